@@ -1,0 +1,135 @@
+"""Generators of large plants, as plain data. The tests use small instances of the same ones."""
+
+import random
+
+import yaml
+
+from plantrel.files.shipped import find_plant
+
+
+def shipped(name):
+    """Return a shipped plant as plain data."""
+    return yaml.safe_load(find_plant(name).read_text(encoding="utf-8"))
+
+
+def in_a_row(name, count, q):
+    """Chain copies of a plant: each copy's last stations feed the next one's first."""
+    one = shipped(name)
+    first, last = (
+        [key for key, station in one["stations"].items() if station["stage"] == stage]
+        for stage in (one["stages"][0], one["stages"][-1])
+    )
+    row = {"stages": [], "target": one["target"], "stations": {}, "junctions": [], "edges": {}}
+    row["variables"] = {
+        f"{key}_{k}": {"failure_probability": q} for k in range(count) for key in one["variables"]
+    }
+    for k in range(count):
+        row["stages"] += _renamed(one["stages"], k)
+        row["junctions"] += _renamed(one["junctions"], k)
+        for section in ("stations", "edges"):
+            for key, entry in one[section].items():
+                row[section][f"{key}_{k}"] = {
+                    field: value if field == "capacity" else _renamed(value, k)
+                    for field, value in entry.items()
+                }
+        for start in last if k else ():
+            for end in first:
+                row["edges"][f"{start}_{end}_{k}"] = {
+                    "from": f"{start}_{k - 1}",
+                    "to": f"{end}_{k}",
+                    "carries": f"{one['stages'][-1]}_{k - 1}",
+                    "capacity": one["stations"][start]["capacity"],
+                    "failure_probability": q,
+                }
+    return row
+
+
+def _renamed(value, copy):
+    return [_renamed(item, copy) for item in value] if isinstance(value, list) else f"{value}_{copy}"
+
+
+def grid(n, q, target=1):
+    """An n x n grid of two-way unit edges, from corner to corner. Only the edges fail."""
+    edges = {"in": {"from": "S", "to": "j0_0"}, "out": {"from": f"j{n - 1}_{n - 1}", "to": "T"}}
+    for row in range(n):
+        for column in range(n):
+            for down, right in ((0, 1), (1, 0)):
+                if row + down < n and column + right < n:
+                    ends = {"from": f"j{row}_{column}", "to": f"j{row + down}_{column + right}"}
+                    edges[f"e{row}_{column}_{down}"] = {**ends, "type": "pipe"}
+    return {
+        "stages": ["in", "out"],
+        "target": target,
+        "types": {"pipe": {"capacity": 1, "both_ways": True, "failure_probability": q}},
+        "stations": {"S": {"stage": "in", "capacity": target}, "T": {"stage": "out", "capacity": target}},
+        "junctions": [f"j{row}_{column}" for row in range(n) for column in range(n)],
+        "edges": edges,
+    }
+
+
+def ring_main(n, q):
+    """A two-way ring of n junctions, with the stations of three stages spread around it."""
+    plant = _empty(["supply", "boost", "use"], target=4, q=q)
+    plant["junctions"] = [f"j{k}" for k in range(n)]
+    for k in range(n):
+        plant["stations"][f"s{k}"] = {"stage": plant["stages"][k % 3], "capacity": 1, "type": "any"}
+        for key, end in ((f"ring{k}", f"j{(k + 1) % n}"), (f"tap{k}", f"s{k}")):
+            ends = {"from": f"j{k}", "to": end}
+            plant["edges"][key] = {**ends, "capacity": 2, "both_ways": True, "type": "any"}
+    return plant
+
+
+def trains(count, length, q):
+    """Parallel trains, with two-way crossovers between neighbours after every stage."""
+    plant = _empty([f"stage{m}" for m in range(length)], target=count - 1, q=q)
+    for m in range(length):
+        for k in range(count):
+            plant["stations"][f"s{m}_{k}"] = {"stage": f"stage{m}", "capacity": 1, "type": "any"}
+            if m == 0:
+                continue
+            joint = f"j{m}_{k}"
+            plant["junctions"].append(joint)
+            plant["edges"][f"a{m}_{k}"] = {"from": f"s{m - 1}_{k}", "to": joint, "type": "any"}
+            plant["edges"][f"b{m}_{k}"] = {"from": joint, "to": f"s{m}_{k}", "type": "any"}
+            if k:
+                ends = {"from": f"j{m}_{k - 1}", "to": joint}
+                plant["edges"][f"x{m}_{k}"] = {**ends, "capacity": 1, "both_ways": True, "type": "any"}
+    return plant
+
+
+def wide_stages(width, length, q):
+    """Stages of many equal stations, of which nine in ten are needed."""
+    plant = _empty([f"stage{m}" for m in range(length)], target=width * 9 // 10, q=q)
+    for m in range(length):
+        for k in range(width):
+            plant["stations"][f"s{m}_{k}"] = {"stage": f"stage{m}", "capacity": 1, "type": "any"}
+    return {key: value for key, value in plant.items() if key not in ("junctions", "edges")}
+
+
+def parallel_units(length, width, q):
+    """A process graph of stages in series, each of which needs one of its parallel units."""
+    units = {
+        f"u{m}_{k}": {"inputs": [f"m{m}"], "outputs": [f"m{m + 1}"], "failure_probability": q}
+        for m in range(length)
+        for k in range(width)
+    }
+    return {"process": {"raw": ["m0"], "products": [f"m{length}"], "units": units}}
+
+
+def _empty(stages, target, q):
+    plant = {"stages": stages, "target": target, "types": {"any": {"failure_probability": q}}}
+    return plant | {"stations": {}, "junctions": [], "edges": {}}
+
+
+def scrambled(plant, seed=0):
+    """The same plant with its entries shuffled and `carries` left out."""
+    rng, result = random.Random(seed), dict(plant)
+    for section in plant.keys() & {"stations", "edges", "variables"}:
+        keys = random.Random(seed).sample(list(plant[section]), len(plant[section]))
+        result[section] = {
+            key: {field: value for field, value in plant[section][key].items() if field != "carries"}
+            for key in keys
+        }
+    if "junctions" in plant:
+        result["junctions"] = rng.sample(plant["junctions"], len(plant["junctions"]))
+    return result

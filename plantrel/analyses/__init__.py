@@ -1,0 +1,1 @@
+"""One analysis to a module: each takes a plant and returns a frozen result."""

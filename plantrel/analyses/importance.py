@@ -1,0 +1,164 @@
+"""Importance measures of every variable at once.
+
+With F the failure probability, and F0 and F1 the same with a variable held in its best and in its
+failed (worst) state, which has probability q:
+
+- Birnbaum = F1 - F0
+- criticality = (F1 - F0) q / F
+- Fussell-Vesely = (F - F0) / F, which equals criticality for two states
+- risk achievement worth = F1 / F
+- risk reduction worth = F / F0
+- conditional = P(variable failed | plant failed) = q F1 / F
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from plantrel.analyses.result import ROWS, Method, Result, exact_or_sampled, tie_rounded
+from plantrel.arrays import Floats, Probabilities
+from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.diagram.compile import failure_diagram
+from plantrel.model.plant import Plant
+from plantrel.model.variables import Variable
+from plantrel.sampling.run import Sampling
+from plantrel.sampling.tally import Estimate, proportion
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariableImportance:
+    """The measures of one variable. ``None`` marks what is undefined, or was never sampled."""
+
+    id: str
+    assets: tuple[str, ...]
+    birnbaum: float | None = None
+    criticality: float | None = None
+    fussell_vesely: float | None = None
+    raw: float | None = None
+    rrw: float | None = None
+    conditional: float | None = None
+    probability: float
+    """The probability that the variable has failed."""
+    birnbaum_interval: tuple[float, float] | None = None
+    """The 95% interval, when sampled."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Importance(Result):
+    """Variables ranked by Birnbaum's measure."""
+
+    failure_probability: float
+    variables: tuple[VariableImportance, ...] = field(metadata=ROWS)
+    std_error: float | None = None
+    interval: tuple[float, float] | None = None
+    samples: int | None = None
+
+
+def importance(
+    plant: Plant,
+    *,
+    method: Method = "auto",
+    memory_mb: float = DEFAULT_MEMORY_MB,
+    sampling: Sampling | None = None,
+) -> Importance:
+    """Return Birnbaum, criticality, Fussell-Vesely, RAW, RRW and conditional importance."""
+    probabilities = plant.probabilities()
+    return exact_or_sampled(
+        method,
+        lambda: _exact(plant, probabilities, Budget(memory_mb)),
+        lambda: sampled_importance(plant, probabilities, sampling or Sampling()),
+    )
+
+
+def _exact(plant: Plant, probabilities: Probabilities, budget: Budget) -> Importance:
+    diagram = failure_diagram(plant, budget)
+    failure = min(diagram.expectation(probabilities), 1.0)
+    best, steps = diagram.steps(probabilities, diagram.values)
+    rows = []
+    for index, variable in enumerate(plant.variables):
+        rises = np.maximum(steps[index], 0).cumsum()  # over the best state, in each worse one
+        birnbaum = float(rises[-1]) if len(rises) else 0.0
+        removable = float(probabilities[index][1:] @ rises)
+        figures = failure, float(best[index]), birnbaum, removable
+        rows.append(_measures(plant, variable, probabilities[index], *figures))
+    return Importance(failure_probability=failure, variables=_ranked(rows))
+
+
+def _measures(
+    plant: Plant,
+    variable: Variable,
+    states: Floats,
+    failure: float,
+    if_best: float,
+    birnbaum: float,
+    removable: float,
+) -> VariableImportance:
+    failed, if_failed = float(states[variable.worst :].sum()), if_best + birnbaum
+    return VariableImportance(
+        id=variable.id,
+        assets=plant.governed[variable.id],
+        birnbaum=min(birnbaum, 1.0),
+        criticality=min(birnbaum * failed / failure, 1.0) if failure else 0.0,
+        fussell_vesely=min(removable / failure, 1.0) if failure else 0.0,
+        raw=_ratio(if_failed, failure) if birnbaum else 1.0,
+        rrw=_ratio(failure, if_best) if removable else 1.0,
+        conditional=min(failed * if_failed / failure, 1.0) if failure else None,
+        probability=failed,
+    )
+
+
+def _ratio(numerator: float, denominator: float) -> float:
+    return numerator / denominator if denominator else math.inf
+
+
+def _ranked(rows: list[VariableImportance]) -> tuple[VariableImportance, ...]:
+    def rank(row: VariableImportance) -> tuple[float, float]:
+        if row.birnbaum_interval:  # or seldom-sampled variables would lead by luck
+            return -max(row.birnbaum_interval[0], 0.0), -(row.birnbaum or 0.0)
+        return -tie_rounded(row.birnbaum or 0.0), -tie_rounded(row.criticality or 0.0)
+
+    return tuple(sorted(rows, key=rank))
+
+
+def sampled_importance(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> Importance:
+    """Estimate every measure from one set of samples, split by the state of each variable."""
+    from plantrel.analyses.monte_carlo import run_notes
+    from plantrel.sampling.bits import event_probabilities
+    from plantrel.sampling.judge import Judge
+    from plantrel.sampling.plain import PlainSampling
+    from plantrel.sampling.run import run_experiment
+
+    judge = Judge(plant)
+    run = run_experiment(PlainSampling(judge, event_probabilities(probabilities), True), sampling)
+    overall, failure = np.array([run.tally.samples, run.tally.failures]), run.estimate.value
+    rows = []
+    for index, (variable, span) in enumerate(zip(plant.variables, judge.events.spans(), strict=True)):
+        # Samples and failures with the variable in each state or a worse one, and then in none.
+        tails = np.vstack([overall, run.tally.details[:, span].T, [0, 0]])
+        best, worst = (proportion(n, t) for t, n in (tails[0] - tails[1], tails[variable.worst]))
+        if not variable.worst:
+            best = worst = run.estimate
+        figures = failure, best.value, worst.value - best.value, failure - best.value
+        row = _measures(plant, variable, probabilities[index], *figures)
+        if not (best.samples and worst.samples):
+            row = VariableImportance(id=row.id, assets=row.assets, probability=row.probability)
+        interval = _difference_interval(worst, best) if variable.worst else (0.0, 0.0)
+        rows.append(replace(row, birnbaum_interval=interval))
+    return Importance(
+        method="sampled",
+        notes=run_notes(run, sampling),
+        failure_probability=failure,
+        variables=_ranked(rows),
+        std_error=run.estimate.std_error,
+        interval=run.estimate.interval,
+        samples=run.tally.samples,
+    )
+
+
+def _difference_interval(first: Estimate, second: Estimate) -> tuple[float, float]:
+    """Return Newcombe's interval for the difference of two proportions."""
+    difference = first.value - second.value
+    down = math.hypot(first.value - first.interval[0], second.interval[1] - second.value)
+    up = math.hypot(first.interval[1] - first.value, second.value - second.interval[0])
+    return max(difference - down, -1.0), min(difference + up, 1.0)

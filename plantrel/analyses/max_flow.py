@@ -1,0 +1,121 @@
+"""The maximum processable flow in one state of the plant, and what limits it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from plantrel.analyses.result import ROWS, Result
+from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
+from plantrel.model.network import build_network
+from plantrel.model.plant import Plant
+from plantrel.model.process import producers, running_intact
+from plantrel.solver.flow import best_flow
+
+
+@dataclass(frozen=True)
+class EdgeFlow:
+    """The output of one stage on one edge, in the direction in which it runs."""
+
+    edge: str | None
+    """``None`` in a plant without edges."""
+    from_: str
+    to: str
+    stage: str
+    flow: float
+
+
+@dataclass(frozen=True)
+class StationLoad:
+    """What one station processes, against its capacity in this state."""
+
+    station: str
+    stage: str
+    flow: float
+    capacity: float
+    utilisation: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaxFlow(Result):
+    """The plant with every variable in its best state, but for what is held failed."""
+
+    max_flow: float
+    meets_target: bool
+    flows: tuple[EdgeFlow, ...] = field(default=(), metadata=ROWS)
+    stations: tuple[StationLoad, ...] = field(default=(), metadata=ROWS)
+    bottleneck: tuple[str, ...] = ()
+    """The assets of the minimum cut nearest the first stage, failed ones included."""
+    stopped_units: tuple[str, ...] = ()
+    lost_materials: tuple[str, ...] = ()
+
+
+def max_flow(plant: Plant) -> MaxFlow:
+    """Return the flows and the bottleneck; for a process graph, what stops and what is lost."""
+    if isinstance(plant.system, ProcessGraph):
+        return _process_state(plant, plant.system)
+    system, network = plant.system, build_network(plant)
+    flow = best_flow(network)
+    carried = {
+        (arc.asset, arc.stage, *(arc.sites[::-1] if amount < 0 else arc.sites)): abs(amount)
+        for arc, amount in zip(network.arcs, flow.arcs.tolist(), strict=True)
+    }
+    amounts = {key: amount * network.unit for key, amount in carried.items()}
+    processed = {name: amount for (name, *_), amount in amounts.items()}
+    loads = []
+    for station in system.stations:
+        amount, capacity = processed[station.id], _present_capacity(plant, station)
+        share = float(amount / capacity) if capacity else None
+        stage = system.stages[station.stage]
+        loads.append(StationLoad(station.id, stage, float(amount), float(capacity), share))
+    if system.edges is None:
+        flows = list(_transfers(system, processed))
+    else:
+        order = {edge.id: index for index, edge in enumerate(system.edges)}
+        used = [key for key, amount in amounts.items() if amount and key[0] in order]
+        used.sort(key=lambda key: (key[1], order[key[0]]))
+        flows = [EdgeFlow(k[0], k[2], k[3], system.stages[k[1]], float(amounts[k])) for k in used]
+    cut = {arc.asset for arc, is_cut in zip(network.arcs, flow.cut, strict=True) if is_cut}
+    return MaxFlow(
+        max_flow=float(flow.value * network.unit),
+        meets_target=flow.value * network.unit >= plant.target,
+        flows=tuple(flows),
+        stations=tuple(loads),
+        bottleneck=tuple(name for name in plant.assets if name in cut),
+    )
+
+
+def _present_capacity(plant: Plant, asset: Asset) -> Fraction:
+    if asset.id in plant.failed or not asset.capacity:
+        return Fraction(0)
+    ratios = (plant.variables[plant.index[name]].ratios[0] for name in asset.variables)
+    return asset.capacity * min(ratios, default=1)
+
+
+def _transfers(system: FlowNetwork, processed: dict[str, Fraction]) -> Iterator[EdgeFlow]:
+    """Match each stage's output to the next stage's stations, in a plant without edges."""
+    busy: list[list[str]] = [[] for _ in system.stages]
+    for station in system.stations:
+        if processed[station.id]:
+            busy[station.stage].append(station.id)
+    for stage, givers, takers in zip(system.stages, busy, busy[1:], strict=False):
+        left = {name: processed[name] for name in givers + takers}
+        waiting = takers[::-1]
+        for giver in givers:
+            while left[giver]:
+                taker = waiting[-1]
+                amount = min(left[giver], left[taker])
+                yield EdgeFlow(None, giver, taker, stage, float(amount))
+                left[giver] -= amount
+                left[taker] -= amount
+                if not left[taker]:
+                    waiting.pop()
+
+
+def _process_state(plant: Plant, graph: ProcessGraph) -> MaxFlow:
+    running = running_intact(plant, graph)
+    return MaxFlow(
+        max_flow=float(running.works),
+        meets_target=running.works,
+        stopped_units=tuple(name for name, runs in running.units.items() if not runs),
+        lost_materials=tuple(name for name in producers(graph) if not running.materials[name]),
+    )

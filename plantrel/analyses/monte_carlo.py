@@ -1,0 +1,84 @@
+"""The failure probability by sampling, without the diagram."""
+
+import time
+from dataclasses import dataclass, field
+
+from plantrel.analyses.result import ROWS, Result
+from plantrel.model.plant import Plant
+from plantrel.sampling.bits import event_probabilities
+from plantrel.sampling.chunks import Experiment, generator
+from plantrel.sampling.judge import Judge
+from plantrel.sampling.plain import PlainSampling
+from plantrel.sampling.rare import learn_mixture
+from plantrel.sampling.run import Run, Sampling, Stop, run_experiment
+
+_PILOT_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """The estimate and its 95% interval after some samples."""
+
+    samples: int
+    failure_probability: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonteCarlo(Result):
+    """A sampled failure probability."""
+
+    failure_probability: float
+    std_error: float
+    interval: tuple[float, float]
+    """The 95% interval: Wilson's, or with ``rare`` the normal one."""
+    samples: int
+    failures: int
+    """How many samples failed. With ``rare``, far more than the probability suggests."""
+    seed: int
+    rare: bool
+    stopped: Stop
+    interrupted: bool
+    convergence: tuple[Checkpoint, ...] = field(metadata=ROWS)
+
+
+def monte_carlo(plant: Plant, sampling: Sampling | None = None, *, rare: bool = False) -> MonteCarlo:
+    """Estimate the failure probability; with ``rare``, by importance sampling."""
+    sampling, start = sampling or Sampling(), time.monotonic()
+    judge, chances = Judge(plant), event_probabilities(plant.probabilities())
+    experiment: Experiment = PlainSampling(judge, chances)
+    if rare:
+        deadline = start + min(sampling.seconds / 2, _PILOT_SECONDS)
+        experiment = learn_mixture(judge, chances, generator(sampling.seed, 0), deadline)
+    run = run_experiment(experiment, sampling, spent=time.monotonic() - start)
+    return MonteCarlo(
+        method="sampled",
+        notes=run_notes(run, sampling, suggest_rare=not rare),
+        failure_probability=run.estimate.value,
+        std_error=run.estimate.std_error,
+        interval=run.estimate.interval,
+        samples=run.tally.samples,
+        failures=run.tally.failures,
+        seed=sampling.seed,
+        rare=rare,
+        stopped=run.stopped,
+        interrupted=run.stopped == "interrupted",
+        convergence=tuple(Checkpoint(e.samples, e.value, *e.interval) for e in run.history),
+    )
+
+
+def run_notes(run: Run, sampling: Sampling, *, suggest_rare: bool = True) -> tuple[str, ...]:
+    """Return what the reader of a sampled result should know about its run."""
+    notes = []
+    samples = f"{run.tally.samples:,} samples"
+    if run.stopped == "interrupted":
+        notes.append(f"Interrupted: this is the estimate from the first {samples}.")
+    elif run.stopped == "time_limit":
+        notes.append(f"Stopped by the time limit of {sampling.seconds:g} s, after {samples}.")
+    if sampling.rel_error and run.stopped != "rel_error":
+        notes.append(f"The relative error of {sampling.rel_error:g} was not reached.")
+    if not run.tally.failures:
+        advice = "; `plantrel mc --rare` finds rare failures" if suggest_rare else ""
+        notes.append(f"No sample failed, so only the interval's upper end has meaning{advice}.")
+    return tuple(notes)

@@ -1,0 +1,139 @@
+"""Run an analysis on every plant and swept value, and deliver the results."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from plantrel.cli.analysis import Analyse
+from plantrel.cli.console import choose_format, deliver, guard_outputs, say, screen_for, warn
+from plantrel.cli.inputs import Adjustments, read_all
+from plantrel.cli.options import FORMATS
+from plantrel.cli.sweep import Sweep
+from plantrel.errors import InputError, NoDesignError, PlantrelError, Problem
+from plantrel.files.document import Document
+from plantrel.model.plant import Plant
+from plantrel.output.runs import Run, chart_of, no_design, runs_csv, runs_json, runs_text
+from plantrel.schema.scalars import parse_number
+
+
+def run_batch(
+    command: str,
+    analyse: Analyse,
+    without_plant: Analyse | None,
+    /,
+    *,
+    plants: Sequence[str],
+    target: str | None,
+    fail: Sequence[str],
+    overrides: Mapping[str, str],
+    sweep: str | None,
+    form: str | None,
+    output: Path | None,
+    rows: str | None,
+    plot: Path | None,
+    **options: Any,
+) -> None:
+    """Carry out an analysis command; ``options`` are the command's own."""
+    form = choose_format(form, output, FORMATS)
+    documents = read_all(plants)
+    inputs = [*(document.name for document in documents), *filter(None, [options.get("series")])]
+    guard_outputs([output, plot, options.get("write")], inputs)
+    if (len(plants) > 1 or sweep) and options.get("write"):
+        raise click.UsageError("--write saves one plant; give one, and no --sweep")
+    if plot:
+        from plantrel.output.plots import picture_format
+
+        picture_format(plot)
+        if len(plants) > 1 and not sweep:
+            raise click.UsageError("--plot draws one plant, or a --sweep over several")
+    if documents:
+        adjustments = Adjustments(target, fail, overrides)
+        varied = Sweep.parse(sweep) if sweep else None
+        runs = list(_runs(analyse, documents, adjustments, varied, options))
+    elif without_plant is None or target or fail or overrides or sweep:
+        raise click.UsageError("--target, --fail, --set and --sweep need a PLANT")
+    else:
+        view = without_plant(**options)
+        runs = [Run(Path(inputs[0]).stem, str(inputs[0]), options, view)]
+    present(command, runs, form, output, rows)
+    if plot:
+        from plantrel.output.plots import render_chart
+
+        subject = runs[0].plant if len(documents) <= 1 else ""
+        deliver(render_chart(chart_of(runs), subject, picture_format(plot)), plot)
+
+
+def present(
+    command: str, runs: Sequence[Run], form: str, output: Path | None, rows: str | None = None
+) -> None:
+    """Write results in a format. Caveats go to standard error unless the reader sees them."""
+    if form == "table":
+        from plantrel.output.terminal import Screen
+
+        content = runs_text(runs, Screen(*screen_for(output)))
+    else:
+        content = runs_json(command, runs) if form == "json" else runs_csv(runs, rows)
+    deliver(content, output)
+    if form != "table" or output:
+        for note in dict.fromkeys(note for run in runs for note in run.view.result.notes):
+            say(f"note: {note}")
+
+
+def settings_of(plant: Plant, adjustments: Adjustments) -> dict[str, Any]:
+    """Return the settings that shaped a plant, as results record them."""
+    return {"target": plant.target, "fail": sorted(plant.failed), "set": adjustments.overrides}
+
+
+def _runs(
+    analyse: Analyse,
+    documents: Sequence[Document],
+    adjustments: Adjustments,
+    sweep: Sweep | None,
+    options: Mapping[str, Any],
+) -> Iterator[Run]:
+    shown: set[Problem] = set()
+    cases = [(adjustments, options, dict[str, float]())]
+    if sweep:
+        cases = [
+            (*sweep.at(value, adjustments, options), {sweep.key: float(parse_number(value, percent=True))})
+            for value in sweep.values
+        ]
+    for document, first in zip(documents, _opened(documents, cases[0][0]), strict=True):
+        failures: list[NoDesignError] = []
+        for adjusted, own, swept in cases:
+            plant, warnings = first if adjusted == cases[0][0] else adjusted.apply(document)
+            warn([problem for problem in warnings if problem not in shown])
+            shown.update(warnings)
+            try:
+                view = analyse(plant, **own)
+            except NoDesignError as error:
+                failures.append(error)
+                if len(failures) == len(cases):
+                    raise
+                view = no_design(error)
+            except InputError:
+                raise
+            except PlantrelError as error:
+                prefix = f"{document.name}: " if len(documents) > 1 else ""
+                raise type(error)(f"{prefix}{error}") from error
+            settings = settings_of(plant, adjusted) | dict(own)
+            yield Run(plant.name, document.name, settings, view, swept, warnings)
+            if getattr(view.result, "interrupted", False):
+                return
+
+
+def _opened(
+    documents: Sequence[Document], adjustments: Adjustments
+) -> list[tuple[Plant, list[Problem]]]:
+    """Build every plant before any is analysed, so that all their errors show at once."""
+    opened, problems = [], list[Problem]()
+    for document in documents:
+        try:
+            opened.append(adjustments.apply(document))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return opened

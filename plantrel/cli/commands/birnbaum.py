@@ -1,0 +1,30 @@
+"""``plantrel birnbaum``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from plantrel.cli.analysis import analysis
+from plantrel.cli.options import engine_from, engine_options, top_option
+
+if TYPE_CHECKING:
+    from plantrel.model.plant import Plant
+    from plantrel.output.view import View
+
+
+@analysis("birnbaum", "birnbaum gas_supply --top 10")
+@top_option
+@engine_options
+def command(plant: Plant, top: int | None, **options: Any) -> View:
+    """Rank variables by importance (alias: importance).
+
+    Birnbaum is the rise in failure probability when a variable fails. Crit. is the chance that it
+    is the cause, F-V (Fussell-Vesely) the share of failures that making it perfect removes, RAW
+    and RRW the factors by which risk rises when it fails and falls when it cannot, and Cond. the
+    chance that it has failed, given that the plant has.
+    """
+    from plantrel.analyses.importance import importance
+    from plantrel.output.views.importance import view
+
+    with engine_from(options) as engine:
+        return view(plant, importance(plant, **engine), top)

@@ -1,0 +1,95 @@
+"""Standard output, standard error and the files that commands write."""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from plantrel.errors import PlantrelError, Problem
+from plantrel.files.text import write_atomically
+from plantrel.output.escape import printable
+
+_MOST_WARNINGS = 3
+_FORMATS = {".csv": "csv", ".json": "json", ".xml": "junit", ".txt": "table", ".log": "table"}
+
+
+def say(text: str) -> None:
+    """Write a line to standard error."""
+    click.echo(printable(text), err=True)
+
+
+def warn(problems: Sequence[Problem]) -> None:
+    """Show the first few warnings."""
+    for problem in problems[:_MOST_WARNINGS]:
+        say(str(problem))
+    if len(problems) > _MOST_WARNINGS:
+        say(f"{len(problems) - _MOST_WARNINGS} more warnings; `plantrel check` lists them all")
+
+
+def deliver(content: str | bytes, output: Path | None) -> None:
+    """Write a result to its file, or to standard output."""
+    if output is None:
+        click.echo(content, nl=False, color=True)
+    else:
+        write_atomically(output, content)
+
+
+def choose_format(asked: str | None, output: Path | None, choices: Sequence[str]) -> str:
+    """Return the format asked for, or else the one that the output's extension implies."""
+    if asked or output is None or not output.suffix:
+        return asked or "table"
+    implied = _FORMATS.get(output.suffix.lower())
+    if implied is None or implied not in choices:
+        raise PlantrelError(f"cannot tell a format from {output.name}; add --format")
+    return implied
+
+
+def screen_for(output: Path | None) -> tuple[int, bool, bool]:
+    """Return the width, and whether colour and Unicode can be used."""
+    if output is not None:
+        return 80, False, True
+    terminal = sys.stdout.isatty()
+    colour = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    width = shutil.get_terminal_size().columns if terminal or "COLUMNS" in os.environ else 80
+    return max(width, 40), colour, "utf" in (sys.stdout.encoding or "").lower()
+
+
+def guard_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path]) -> None:
+    """Refuse, before any work is done, an output that would destroy an input or cannot be made."""
+    sources = [Path(source) for source in inputs if Path(source).is_file()]
+    seen: set[Path] = set()
+    for output in filter(None, outputs):
+        if output.is_file() and any(output.samefile(source) for source in sources):
+            raise PlantrelError(f"{output} is an input, and is never overwritten; name another file")
+        if output.resolve() in seen:
+            raise PlantrelError(f"{output} is named for two outputs; name another file")
+        if not output.parent.is_dir():
+            raise PlantrelError(f"cannot write {output}: there is no such folder; create it first")
+        seen.add(output.resolve())
+
+
+@contextmanager
+def progress_bar(task: str) -> Iterator[Callable[[float], None] | None]:
+    """Yield a callback that draws a bar on a terminal, from its first call on."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    row = bar.add_task(task, total=1.0)
+
+    def advance(share: float) -> None:
+        bar.start()
+        bar.update(row, completed=share)
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,64 @@
+"""From command-line arguments to plants."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from plantrel.analyses.lint import lint
+from plantrel.cli.console import warn
+from plantrel.cli.options import split_ids
+from plantrel.errors import InputError, PlantrelError, Problem
+from plantrel.files.document import Document
+from plantrel.files.shipped import find_plant
+from plantrel.files.yaml_reader import parse_yaml, read_yaml
+from plantrel.model.build import build_plant, overridden
+from plantrel.model.plant import Plant
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    """What ``--target``, ``--fail`` and ``--set`` change in a plant."""
+
+    target: str | None = None
+    fail: Sequence[str] = ()
+    overrides: Mapping[str, str] = field(default_factory=dict)
+
+    def apply(self, document: Document) -> tuple[Plant, list[Problem]]:
+        """Return the adjusted plant, and its warnings."""
+        values = {key: _value(key, text) for key, text in self.overrides.items()}
+        try:
+            plant = build_plant(overridden(document, values))
+        except InputError as error:
+            if not values:
+                raise
+            build_plant(document)  # the file's own errors come first
+            given = ", ".join(f"{key}={text}" for key, text in self.overrides.items())
+            reasons = "; ".join(problem.message for problem in error.problems[:3])
+            raise PlantrelError(f"with {given}, {document.name} is invalid: {reasons}") from error
+        if self.target is not None:
+            plant = plant.with_target(self.target)
+        ids = split_ids(self.fail, lambda name: name in plant.assets or name in plant.index)
+        return plant.with_failed(*ids), lint(plant)
+
+
+def _value(key: str, text: str) -> object:
+    return parse_yaml(text, f"--set {key}").data if text.startswith(("[", "{")) else text
+
+
+def read_all(names: Sequence[str]) -> list[Document]:
+    """Read files or shipped plants, and report all that cannot be read together."""
+    documents, problems = [], list[Problem]()
+    for name in names:
+        try:
+            documents.append(read_yaml(find_plant(name)))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return documents
+
+
+def open_plant(name: str, adjustments: Adjustments) -> Plant:
+    """Return one plant, having shown its warnings."""
+    plant, warnings = adjustments.apply(read_all([name])[0])
+    warn(warnings)
+    return plant

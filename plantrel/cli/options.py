@@ -1,0 +1,174 @@
+"""The options that commands share, so that each means the same everywhere."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from plantrel.cli.console import progress_bar
+
+if TYPE_CHECKING:
+    from plantrel.sampling.run import Sampling
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+FORMATS = ("table", "csv", "json")
+
+
+class Number(click.ParamType):
+    """A finite number as plant files write it: 1e7 may be whole, and 5% a share."""
+
+    def __init__(self, low: float = 0, high: float = math.inf, *, whole: bool = False) -> None:
+        self.name = "integer" if whole else "number"
+        self._low, self._high, self._whole = low, high, whole
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from plantrel.schema.scalars import parse_number
+
+        try:
+            number = parse_number(str(value), percent=self._high == 1)
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+        if self._whole and number.denominator != 1:
+            self.fail(f"{value} is not a whole number", param, ctx)
+        if not self._low <= number <= self._high:
+            least = "above 0" if 0 < self._low < 1e-99 else f"at least {self._low:g}"
+            most = f" and at most {self._high:g}" if self._high < math.inf else ""
+            self.fail(f"{value} is out of range; it must be {least}{most}", param, ctx)
+        return int(number) if self._whole else float(number)
+
+
+POSITIVE, COUNT, WHOLE = Number(1e-300), Number(1, whole=True), Number(0, whole=True)
+FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
+
+
+def together(*decorators: Callable[[_F], _F]) -> Callable[[_F], _F]:
+    """Combine options, which then appear in this order."""
+
+    def decorate(function: _F) -> _F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def assignments(_: click.Context, __: click.Parameter, values: Sequence[str]) -> dict[str, str]:
+    """Read repeated ``NAME=VALUE`` options."""
+    pairs: dict[str, str] = {}
+    for text in values:
+        name, _equals, value = (part.strip() for part in text.rpartition("="))
+        if not name or not value:
+            raise click.BadParameter(f"{text!r} is not of the form NAME=VALUE")
+        if name in pairs:
+            raise click.BadParameter(f"{name} is given twice")
+        pairs[name] = value
+    return pairs
+
+
+def output_option(description: str, *, required: bool = False) -> Callable[[_F], _F]:
+    """Declare ``-o FILE``, where ``-`` is standard output."""
+    return click.option(
+        "-o",
+        "--output",
+        type=FILE,
+        required=required,
+        callback=lambda _, __, path: None if str(path) == "-" else path,
+        help=description,
+    )
+
+
+def format_options(formats: Sequence[str] = FORMATS) -> Callable[[_F], _F]:
+    """Declare ``--format`` and ``-o``."""
+    return together(
+        click.option("--format", "form", type=click.Choice(formats), help="[default: table]"),
+        output_option("Write to this file; its extension gives the format."),
+    )
+
+
+set_option = click.option(
+    "--set",
+    "overrides",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=assignments,
+    help="Override a value of the file, as in types.pump.mttr=12.",
+)
+plant_options = together(
+    click.option("--target", metavar="FLOW", help="Use this target in place of the file's."),
+    click.option("--fail", metavar="A,B", multiple=True, help="Hold assets or variables failed."),
+    set_option,
+)
+memory_option = click.option(
+    "--memory",
+    "memory_mb",
+    metavar="MB",
+    type=POSITIVE,
+    default=1024,
+    show_default=True,
+    help="The budget of exact methods.",
+)
+top_option = click.option("--top", metavar="K", type=COUNT, help="Keep the K highest-ranked rows.")
+force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
+
+
+def time_limit_option(default: float | None = None) -> Callable[[_F], _F]:
+    """Declare ``--time-limit``."""
+    return click.option(
+        "--time-limit",
+        metavar="SECONDS",
+        type=POSITIVE,
+        default=default,
+        show_default=default is not None,
+        help="Stop after this long, with the result so far.",
+    )
+
+
+sampling_options = together(
+    click.option("--samples", metavar="N", type=COUNT, help="[default: 1e6, or 20 s of them]"),
+    click.option("--seed", metavar="S", type=WHOLE, default=0, show_default=True),
+    click.option("--rel-error", metavar="R", type=Number(1e-300, 1), help="Stop at this relative standard error."),
+    time_limit_option(),
+    click.option("--jobs", metavar="J", type=Number(1, 512, whole=True), default=1, help="Sample in J local processes."),
+    click.option("--scheduler", metavar="ADDRESS", help="Sample on this Dask cluster."),
+)
+engine_options = together(
+    click.option(
+        "--method",
+        type=click.Choice(["auto", "exact", "sampled"]),
+        default="auto",
+        help="By default, exact unless that is over the budget.",
+    ),
+    memory_option,
+    sampling_options,
+)
+
+
+@contextmanager
+def sampling_from(options: Mapping[str, Any]) -> Iterator["Sampling"]:
+    """Yield the sampling settings among ``options``, with a progress bar."""
+    from plantrel.sampling.run import Sampling
+
+    names = "samples", "seed", "rel_error", "time_limit", "jobs", "scheduler"
+    with progress_bar("Sampling") as progress:
+        yield Sampling(**{name: options[name] for name in names}, progress=progress)
+
+
+@contextmanager
+def engine_from(options: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the keyword arguments that ``engine_options`` stand for."""
+    with sampling_from(options) as sampling:
+        yield {"method": options["method"], "memory_mb": options["memory_mb"], "sampling": sampling}
+
+
+def split_ids(texts: Sequence[str], known: Callable[[str], bool]) -> list[str]:
+    """Split repeated ``A,B`` options. An id that holds a comma itself can stand alone."""
+    parts = (part for text in texts for part in ([text] if known(text) else text.split(",")))
+    return [part if known(part) else part.strip() for part in parts if part.strip()]
+
+
+def example(*lines: str) -> str:
+    """Return the closing lines of a command's help."""
+    return "\b\nExample:\n" + "\n".join(f"  plantrel {line}" for line in lines)

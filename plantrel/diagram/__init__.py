@@ -1,0 +1,1 @@
+"""The exact engine: a plant compiled once into a layered decision diagram."""

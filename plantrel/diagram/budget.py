@@ -1,0 +1,26 @@
+"""How much memory and work an exact method may use."""
+
+from dataclasses import dataclass
+
+from plantrel.errors import TooLargeError
+
+DEFAULT_MEMORY_MB = 1024
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A limit on memory, which also bounds the work: that may pass over it only a few times."""
+
+    megabytes: float = DEFAULT_MEMORY_MB
+
+    @property
+    def bytes(self) -> float:
+        return self.megabytes * 2**20
+
+    def require(self, size: float, subject: str = "decision diagram") -> None:
+        """Raise ``TooLargeError`` if this many bytes are over the budget."""
+        if size > self.bytes:
+            raise TooLargeError(
+                f"the {subject} of this plant would exceed the budget of {self.megabytes:g} MB; "
+                "raise --memory, or estimate the failure probability with `plantrel mc`"
+            )

@@ -1,0 +1,138 @@
+"""The layered decision diagram, and the passes that answer questions on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from plantrel.arrays import Floats, Ints, Probabilities
+from plantrel.diagram.distinct import distinct
+
+_BATCH_CELLS = 1 << 24
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """One level for every variable, with outcomes at the bottom. No path skips a level."""
+
+    variables: tuple[int, ...]
+    """The index of the variable that each level decides."""
+    children: tuple[Ints, ...]
+    """For each level, the node of the next level that ``[state, node]`` leads to."""
+    outcomes: tuple[Fraction, ...]
+    """The value of each bottom node, in rising order."""
+
+    @classmethod
+    def reduced(
+        cls, variables: Sequence[int], children: Sequence[Ints], outcomes: Sequence[Fraction]
+    ) -> "Diagram":
+        """Return the diagram with its equal nodes merged, from the bottom up."""
+        rank = {outcome: index for index, outcome in enumerate(sorted(set(outcomes)))}
+        place: Ints = np.array([rank[outcome] for outcome in outcomes], np.int32)
+        levels = []
+        for level in reversed(children):
+            merged = place.take(level)
+            kept, place = distinct(merged)
+            levels.append(merged.take(kept, axis=1))
+        return cls(tuple(variables), tuple(reversed(levels)), tuple(rank))
+
+    def completed(self, sizes: Sequence[int]) -> "Diagram":
+        """Give each absent variable a level on top; ``sizes`` counts the states of them all."""
+        absent = sorted(set(range(len(sizes))).difference(self.variables))
+        top = [np.zeros((sizes[index], 1), np.int32) for index in absent]
+        return Diagram((*absent, *self.variables), (*top, *self.children), self.outcomes)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return sum(self.widths)
+
+    @property
+    def widths(self) -> list[int]:
+        """The number of nodes on each level, the bottom included."""
+        return [*(level.shape[1] for level in self.children), len(self.outcomes)]
+
+    @property
+    def values(self) -> Floats:
+        """The outcomes as floats."""
+        return np.array([float(outcome) for outcome in self.outcomes])
+
+    def distribution(self, probabilities: Probabilities) -> Floats:
+        """Return the probability of each outcome, in one pass from the top."""
+        reach = np.ones(1)
+        for level, variable, width in self._levels():
+            reach = _push(level, probabilities[variable], reach, width)
+        return reach
+
+    def expectation(self, probabilities: Probabilities, values: Floats | None = None) -> float:
+        """Return the mean outcome, or the mean of other ``values`` given to the bottom nodes."""
+        below = self.values if values is None else values
+        for level, variable in zip(self.children[::-1], self.variables[::-1], strict=True):
+            below = probabilities[variable] @ below.take(level)
+        return float(below[0])
+
+    def expectations(self, probabilities: Probabilities, values: Floats, cases: int) -> Floats:
+        """Return the mean of ``values`` in many cases, from probabilities as ``[state, case]``."""
+        means = np.empty(cases)
+        for part in _batches(cases, 4 * max(self.widths)):
+            below = np.repeat(values[:, None], part.stop - part.start, axis=1)
+            for level, variable in zip(self.children[::-1], self.variables[::-1], strict=True):
+                below = (probabilities[variable][:, None, part] * below[level]).sum(axis=0)
+            means[part] = below[0]
+        return means
+
+    def steps(self, probabilities: Probabilities, values: Floats) -> tuple[Floats, list[Floats]]:
+        """Return how the mean of ``values`` depends on every variable, in two passes.
+
+        The first result is the mean with each variable in its best state. The second holds, for
+        each variable, what every further step to the next worse state adds to that. With a second
+        axis on the probabilities, both gain a last axis for the cases.
+        """
+        cases = probabilities[0].shape[1:] if probabilities else ()
+        reaches = [np.ones((1, *cases))]
+        for level, variable, width in self._levels():
+            reaches.append(_push(level, probabilities[variable], reaches[-1], width))
+        best = np.empty((len(self.variables), *cases))
+        steps: list[Floats] = [best] * len(self.variables)
+        # Differences are taken of whichever is smaller, the value or its distance from the top.
+        pair = np.stack([values, values.max() - values])
+        below = np.broadcast_to(pair[..., None], (*pair.shape, *cases)) if cases else pair
+        for depth in reversed(range(len(self.variables))):
+            variable, reach = self.variables[depth], reaches[depth]
+            both = below.take(self.children[depth], axis=1)
+            rises, falls = both[0, 1:] - both[0, :-1], both[1, :-1] - both[1, 1:]
+            change = np.where(both[0, 1:] <= both[1, :-1], rises, falls)
+            best[variable] = (both[0, 0] * reach).sum(axis=0)
+            steps[variable] = (change * reach).sum(axis=1)
+            below = (both * probabilities[variable][:, None]).sum(axis=1)
+        return best, steps
+
+    def batches(self, cases: int) -> list[slice]:
+        """Split cases into batches that ``steps`` can hold in memory."""
+        return _batches(cases, self.size)
+
+    def outcome(self, states: Sequence[int]) -> Fraction:
+        """Return the outcome with each variable in the given state."""
+        node = 0
+        for level, variable in zip(self.children, self.variables, strict=True):
+            node = level[states[variable], node]
+        return self.outcomes[node]
+
+    def _levels(self) -> list[tuple[Ints, int, int]]:
+        return list(zip(self.children, self.variables, self.widths[1:], strict=True))
+
+
+def _batches(cases: int, cells: int) -> list[slice]:
+    size = max(1, _BATCH_CELLS // cells)
+    return [slice(start, min(start + size, cases)) for start in range(0, cases, size)]
+
+
+def _push(level: Ints, probabilities: Floats, reach: Floats, width: int) -> Floats:
+    """Pass the probability of reaching each node on to the next level."""
+    weights = (probabilities[:, None] * reach).ravel()
+    if reach.ndim == 1:
+        return np.bincount(level.ravel(), weights, width).astype(float, copy=False)
+    cases = reach.shape[1]
+    cells = (level[:, :, None].astype(np.intp) * cases + np.arange(cases)).ravel()
+    return np.bincount(cells, weights, width * cases).astype(float, copy=False).reshape(width, cases)

@@ -1,0 +1,160 @@
+"""The order in which arcs are compiled, which decides the size of the diagram.
+
+Physical nodes are put in order, and each arc is taken when its last node appears. The plant is
+split wherever a single node joins what is done to what is left, and each piece gets whichever
+traversal keeps its frontier smallest. Ids break ties, so the order of the file does not matter.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from plantrel.diagram.traversals import TRAVERSALS, Graph, along_depth_first_tree, breadth_first
+from plantrel.model.network import SINK, SOURCE, Arc
+from plantrel.model.variables import Variable
+
+_LARGEST_GROUP = 8  # a variable on more arcs than this is not worth keeping together
+
+
+def order_arcs(arcs: Sequence[Arc], variables: Sequence[Variable]) -> list[Arc]:
+    """Return the arcs in a good order."""
+    sharing = Counter(variable for arc in arcs for variable, _ in arc.limits)
+
+    def rank(arc: Arc) -> tuple[object, ...]:
+        governors = sorted((-sharing[index], variables[index].id) for index, _ in arc.limits)
+        return governors, arc.asset, arc.stage, arc.sites
+
+    planner = _Planner(sorted(arcs, key=rank))
+    pipes = {frozenset(arc.sites) for arc in arcs}
+    graphs = [pipes]
+    if ties := _ties(planner.arcs, sharing) - pipes:
+        graphs.append(pipes | ties)
+    orders = [planner.plan(_graph(links)) for links in graphs]
+    best = orders[0] if len(orders) == 1 else min(orders, key=lambda o: planner.cost(o, {}))
+    return [planner.arcs[index] for index in best]
+
+
+def _ties(arcs: Sequence[Arc], sharing: Counter[int]) -> set[frozenset[str]]:
+    """Return links between the places where one variable acts."""
+    places = defaultdict(list)
+    for arc in arcs:
+        for variable, _ in arc.limits:
+            if 1 < sharing[variable] <= _LARGEST_GROUP:
+                places[variable].append(arc.sites)
+    pairs = (pair for sites in places.values() for pair in pairwise(sites))
+    return {frozenset((a[0], b[0])) for a, b in pairs if set(a).isdisjoint(b)}
+
+
+def _graph(links: set[frozenset[str]]) -> Graph:
+    neighbours: dict[str, set[str]] = defaultdict(set)
+    for link in links:
+        for site in link:
+            neighbours[site] |= link - {site}
+    return {site: sorted(neighbours[site]) for site in sorted(neighbours)}
+
+
+class _Planner:
+    """Orders arcs, which it knows by their index."""
+
+    def __init__(self, arcs: Sequence[Arc]) -> None:
+        self.arcs = arcs
+        self._at: dict[str, list[int]] = defaultdict(list)
+        for index, arc in enumerate(arcs):
+            for site in set(arc.sites):
+                self._at[site].append(index)
+        # What an arc keeps open: vertices, which double the tables and multiply the nodes too,
+        # and variables (as negative numbers), whose states multiply only the nodes.
+        self._holds = [
+            [(vertex, 2) for vertex in (arc.tail, arc.head) if vertex not in (SOURCE, SINK)]
+            + [(-1 - variable, (len(states) - 1).bit_length()) for variable, states in arc.limits]
+            for arc in arcs
+        ]
+        self._uses = Counter(held for holds in self._holds for held, _ in holds)
+
+    def plan(self, graph: Graph) -> list[int]:
+        """Return the best order of arcs found by walking ``graph``."""
+        inlets = sorted(arc.sites[0] for arc in self.arcs if arc.tail == SOURCE)
+        order: list[int] = []
+        placed: dict[str, int] = {}
+        done: dict[int, int] = Counter()
+        for root in [*inlets, *graph]:
+            if root in placed:
+                continue
+            for entry, piece in _pieces(graph, root):
+                walks = _walks(graph, entry, piece)
+                candidates = [(self._arcs_along(walk, placed), walk) for walk in walks]
+                arcs, walk = min(candidates, key=lambda candidate: self.cost(candidate[0], done))
+                order += arcs
+                placed.update((site, place) for place, site in enumerate(walk, len(placed)))
+                for index in arcs:
+                    for held, _ in self._holds[index]:
+                        done[held] += 1
+        return order
+
+    def _arcs_along(self, walk: Sequence[str], placed: dict[str, int]) -> list[int]:
+        places: dict[str, int] = {}
+        order = []
+        for place, site in enumerate(walk, len(placed)):
+            places[site] = place
+            ready = []
+            for index in self._at[site]:
+                first, second = self.arcs[index].sites
+                other = first if second == site else second
+                earlier = places.get(other, placed.get(other))
+                if earlier is not None:
+                    ready.append((earlier, index))
+            order += [index for _, index in sorted(ready)]
+        return order
+
+    def cost(self, order: Sequence[int], done: dict[int, int]) -> int:
+        """Estimate the work of compiling these arcs, given how often each thing was used before."""
+        earlier = {held: bits for i in order for held, bits in self._holds[i] if held in done}
+        left = {held: self._uses[held] - done[held] for held in earlier}
+        width, total = sum(earlier.values()), 0
+        for index in order:
+            for held, bits in self._holds[index]:
+                if held not in left:
+                    left[held] = self._uses[held]
+                    width += bits
+                left[held] -= 1
+                if not left[held]:
+                    width -= bits
+            total += 1 << width
+        return total
+
+
+def _pieces(graph: Graph, root: str) -> Iterator[tuple[str | None, list[str]]]:
+    """Split a connected graph at its bottlenecks; yield each piece and the node it hangs from."""
+    unvisited: dict[str, int] = {}
+    half_done: set[str] = set()
+    entry, piece = None, []
+    for site in along_depth_first_tree(graph, root):
+        piece.append(site)
+        unvisited[site] = len(graph[site])
+        for other in graph[site]:
+            if other in unvisited:
+                unvisited[site] -= 1
+                unvisited[other] -= 1
+                if not unvisited[other]:
+                    half_done.discard(other)
+        if unvisited[site]:
+            half_done.add(site)
+        if len(half_done) <= 1:
+            yield entry, piece
+            entry, piece = next(iter(half_done), None), []
+
+
+def _walks(graph: Graph, entry: str | None, piece: list[str]) -> list[list[str]]:
+    """Return the candidate orders of the nodes of a piece."""
+    if len(piece) <= 2:
+        return [piece]
+    inside = {*piece, entry}
+    local = {site: [other for other in graph[site] if other in inside] for site in piece}
+    root = piece[0]
+    if entry is not None:
+        local[entry], root = [site for site in piece if entry in local[site]], entry
+    # A sweep from the far end wins where the entry lies in the middle of a mesh.
+    roots = (root, breadth_first(local, root)[-1])
+    walks = [*(walk(local, root) for walk in TRAVERSALS), breadth_first(local, roots[1])]
+    distinct = dict.fromkeys(tuple(site for site in walk if site != entry) for walk in walks)
+    return [list(walk) for walk in distinct]

@@ -1,0 +1,99 @@
+"""Ways to walk an undirected graph while keeping few nodes half finished."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+from typing import TypeAlias
+
+Graph: TypeAlias = Mapping[str, Sequence[str]]
+Traversal: TypeAlias = Callable[[Graph, str], list[str]]
+
+
+def breadth_first(graph: Graph, root: str) -> list[str]:
+    """Sweep outwards: good for meshes and ladders."""
+    return list(_breadth_first_tree(graph, root))
+
+
+def along_breadth_first_tree(graph: Graph, root: str) -> list[str]:
+    """Finish the small branches of the shortest-route tree first: good for branching headers."""
+    return _small_branches_first(_breadth_first_tree(graph, root), root)
+
+
+def along_depth_first_tree(graph: Graph, root: str) -> list[str]:
+    """Finish the small branches of a deep tree first: good for rings and parallel trains."""
+    parents = {root: root}
+    stack: list[tuple[str, Iterator[str]]] = [(root, iter(graph[root]))]
+    while stack:
+        node, neighbours = stack[-1]
+        fresh = next((other for other in neighbours if other not in parents), None)
+        if fresh is None:
+            stack.pop()
+        else:
+            parents[fresh] = node
+            stack.append((fresh, iter(graph[fresh])))
+    return _small_branches_first(parents, root)
+
+
+def greedy(graph: Graph, root: str, *, newest_first: bool) -> list[str]:
+    """Always take the neighbour that leaves the fewest nodes half finished."""
+    unvisited = {root: len(graph[root])}  # for each node seen, its neighbours still to visit
+    closes = {root: 0}
+    ages = {root: 0}
+    clock = count(-1, -1) if newest_first else count(1)
+    order: dict[str, None] = {}
+    queue = [(0, 0, root)]
+
+    def offer(node: str) -> None:
+        heappush(queue, ((unvisited[node] > 0) - closes[node], ages[node], node))
+
+    while queue:
+        node = heappop(queue)[2]
+        if node in order:
+            continue
+        order[node] = None
+        for other in graph[node]:
+            if other not in ages:
+                unvisited[other], closes[other], ages[other] = len(graph[other]), 0, next(clock)
+            unvisited[other] -= 1
+            if other not in order:
+                offer(other)
+        for done in (node, *graph[node]):
+            if done in order and unvisited[done] == 1:
+                last = next(other for other in graph[done] if other not in order)
+                closes[last] += 1
+                offer(last)
+    return list(order)
+
+
+TRAVERSALS: tuple[Traversal, ...] = (
+    along_depth_first_tree,
+    along_breadth_first_tree,
+    breadth_first,
+    partial(greedy, newest_first=False),
+    partial(greedy, newest_first=True),
+)
+
+
+def _breadth_first_tree(graph: Graph, root: str) -> dict[str, str]:
+    parents, queue = {root: root}, [root]
+    for node in queue:
+        for other in graph[node]:
+            if other not in parents:
+                parents[other] = node
+                queue.append(other)
+    return parents
+
+
+def _small_branches_first(parents: dict[str, str], root: str) -> list[str]:
+    sizes = dict.fromkeys(parents, 1)
+    branches: dict[str, list[str]] = {node: [] for node in parents}
+    for node in reversed(parents):
+        if node != root:
+            sizes[parents[node]] += sizes[node]
+            branches[parents[node]].append(node)
+    order, stack = [], [root]
+    while stack:
+        order.append(stack.pop())
+        stack += sorted(branches[order[-1]], key=sizes.__getitem__, reverse=True)
+    return order

@@ -1,0 +1,1 @@
+"""Bytes in and out: encodings, YAML with positions, tables and atomic writes."""

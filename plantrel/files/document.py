@@ -1,0 +1,120 @@
+"""A parsed file: mappings, lists and text that remember where they stood."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from plantrel.errors import InputError, PlantrelError, Problem, Severity, suggestion
+
+KeyPath: TypeAlias = tuple[str | int, ...]
+Position: TypeAlias = tuple[int, int]
+
+
+class PlacedDict(dict[str, Any]):
+    """A mapping with the position of each key and of its value."""
+
+    __slots__ = ("places",)
+
+    def __init__(self) -> None:
+        self.places: dict[str, tuple[Position, Position]] = {}
+
+
+class PlacedList(list[Any]):
+    """A list with the position of each item."""
+
+    __slots__ = ("places",)
+
+    def __init__(self) -> None:
+        self.places: list[Position] = []
+
+
+@dataclass(frozen=True)
+class Document:
+    """The content of one file. Scalars stay text until the schema says what they are."""
+
+    name: str
+    data: Any
+    sha256: str = ""
+    problems: tuple[Problem, ...] = ()
+    """Mistakes that did not stop the parser, such as duplicate keys."""
+
+    def get(self, path: KeyPath) -> Any:
+        """Return what the mappings hold at ``path``, or ``None``."""
+        node = self.data
+        for step in path:
+            node = node.get(step) if isinstance(node, dict) else None
+        return node
+
+    def locate(self, path: KeyPath, *, key: bool = False) -> Position:
+        """Return the position of a value or its key, or of the nearest entry that holds it."""
+        node, at_key, at_value = self.data, (1, 1), (1, 1)
+        for step in path:
+            if isinstance(node, PlacedDict) and step in node.places and step in node:
+                at_key, at_value = node.places[str(step)]
+                node = node[str(step)]
+            elif isinstance(node, PlacedList) and isinstance(step, int) and step < len(node):
+                at_key = at_value = node.places[step]
+                node = node[step]
+            elif isinstance(node, PlacedList) and step in node:  # a list of ids
+                return node.places[node.index(step)]
+            else:
+                return at_value if isinstance(node, str) else at_key
+        return at_key if key or isinstance(node, dict) else at_value
+
+    def problem(
+        self, path: KeyPath, code: str, message: str, severity: Severity = "error"
+    ) -> Problem:
+        """Return a problem placed at ``path``."""
+        line, column = self.locate(path, key=code in ("unknown-key", "conflict"))
+        return Problem(self.name, line, column, severity, code, message)
+
+    def error(self, path: KeyPath, code: str, message: str) -> InputError:
+        """Return the error for one problem at ``path``."""
+        return InputError([self.problem(path, code, message)])
+
+    def with_value(self, path: KeyPath, value: object) -> "Document":
+        """Return a copy with ``value`` at ``path``, or without that entry if it is ``REMOVED``."""
+        return replace(self, data=_edited(self.data, path, value))
+
+    def resolve(self, dotted: str) -> KeyPath:
+        """Split ``stations.P1.capacity`` into keys, some of which may hold dots themselves."""
+        node, parts = self.data, dotted.split(".")
+        path: list[str | int] = []
+        while parts:
+            if isinstance(node, list) and parts[0].isdecimal() and int(parts[0]) < len(node):
+                path.append(int(parts.pop(0)))
+                node = node[int(path[-1])]
+                continue
+            known = node if isinstance(node, dict) else {}
+            sizes = (n for n in range(len(parts), 0, -1) if ".".join(parts[:n]) in known)
+            size = next(sizes, 0)
+            if not size and (isinstance(node, list) or (path and len(parts) > 1)):
+                options = map(str, range(len(node))) if isinstance(node, list) else known
+                remedy = suggestion(parts[0], options)
+                raise PlantrelError(f"cannot set {dotted}: there is no {parts[0]}; {remedy}")
+            path.append(".".join(parts[: size or 1]))
+            node, parts = known.get(path[-1]), parts[size or 1 :]
+        return tuple(path)
+
+
+REMOVED = object()
+
+
+def _edited(node: Any, path: KeyPath, value: object) -> Any:
+    # Every container on the path is copied, since aliases may share it with other entries.
+    if not path:
+        return value
+    step, rest = path[0], path[1:]
+    if isinstance(node, list) and isinstance(step, int):
+        items = PlacedList()
+        items.extend(node)
+        items.places = getattr(node, "places", [(1, 1)] * len(node))
+        items[step] = _edited(node[step], rest, value)
+        return items
+    entries = PlacedDict()
+    entries.update(node if isinstance(node, Mapping) else {})
+    entries.places = getattr(node, "places", {})
+    entries[str(step)] = _edited(entries.get(str(step)), rest, value)
+    if entries[str(step)] is REMOVED:
+        del entries[str(step)]
+    return entries

@@ -1,0 +1,184 @@
+"""Parse YAML or JSON into a document, within fixed limits.
+
+PyYAML's own loaders guess at scalars (``NO`` is false, ``010`` is 8), keep the last of two equal
+keys and expand aliases without limit, so the document is built here from the parser's events.
+"""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from plantrel.errors import InputError, Problem, input_error
+from plantrel.files.document import Document, PlacedDict, PlacedList, Position
+from plantrel.files.text import decode, read_bytes
+
+MAX_BYTES = 16 << 20
+MAX_DEPTH = 32
+MAX_ALIASED_VALUES = 1_000_000
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
+_SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+_WHOLE_PART = re.compile(r"[-+]?[\d.,]+")
+_DECIMAL_PART = re.compile(r"\d[\d.]*([eE][-+]?\d+)? ?%?")
+
+
+def read_yaml(path: Path) -> Document:
+    """Read and parse a file."""
+    content = read_bytes(path, MAX_BYTES)
+    return parse_yaml(decode(content, str(path)), str(path), hashlib.sha256(content).hexdigest())
+
+
+def parse_yaml(text: str, name: str, sha256: str = "") -> Document:
+    """Parse text; ``name`` is what messages call it."""
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        column = control.start() - text.rfind("\n", 0, control.start())
+        message = f"control character {control[0]!r}; remove it, or save the file as plain text"
+        raise input_error(name, line, column, "encoding", message)
+    if text.lstrip().startswith("{"):  # JSON spells some characters as pairs that YAML rejects
+        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
+    text = re.sub(r"(?m)^[ \t\xa0]+(?=#|$)", lambda blank: " " * len(blank[0]), text)
+    builder = _Builder(text, name)
+    try:
+        data = builder.document()
+    except yaml.MarkedYAMLError as error:
+        raise InputError([*builder.problems, _syntax_problem(error, text, name)]) from error
+    return Document(name, data, sha256, tuple(builder.problems))
+
+
+def _syntax_problem(error: yaml.MarkedYAMLError, text: str, name: str) -> Problem:
+    mark = error.problem_mark or error.context_mark
+    line, column = (mark.line + 1, mark.column + 1) if mark else (1, 1)
+    lines = [*text.split("\n"), ""]
+    for code, pattern, cause in (
+        ("tab-indentation", " *\t", "a tab"),
+        ("syntax", " *\xa0", "a non-breaking space"),
+    ):
+        if re.match(pattern, lines[min(line, len(lines)) - 1]):
+            message = f"this line is indented with {cause}, which YAML forbids; use spaces"
+            return Problem(name, line, column, "error", code, message)
+    context = ""
+    if error.context and error.context_mark:
+        context = f" ({error.context} from line {error.context_mark.line + 1})"
+    message = f"{error.problem}{context}; check the indentation, brackets and quotes"
+    return Problem(name, line, column, "error", "syntax", message)
+
+
+def _position(event: Any) -> Position:
+    mark = event.start_mark
+    return mark.line + 1, mark.column + 1
+
+
+class _Builder:
+    """Turns parser events into placed containers, sharing whatever an alias repeats."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.problems: list[Problem] = []
+        self._name = name
+        self._next: Any = _LOADER(text).get_event
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._values = 0
+        self._aliased = 0
+
+    def document(self) -> Any:
+        self._next()
+        data = None
+        while isinstance(event := self._next(), yaml.DocumentStartEvent):
+            value = self._value(self._next(), 0)
+            if data and value:
+                raise self._error(event, "syntax", "a second document starts here; keep only one")
+            data = data or value
+            self._next()
+        return data
+
+    def _value(self, event: Any, depth: int) -> Any:
+        kind, before = type(event), self._values
+        if kind is yaml.AliasEvent:
+            return self._alias(event)
+        self._values += 1
+        if kind is yaml.ScalarEvent:
+            value = event.value if event.value or event.style else None
+        elif depth >= MAX_DEPTH:
+            message = f"nesting is deeper than the limit of {MAX_DEPTH}; check the brackets"
+            raise self._error(event, "limit", message)
+        elif kind is yaml.MappingStartEvent:
+            value = self._mapping(depth + 1)
+        else:
+            value = self._sequence(depth + 1)
+        if event.tag and not re.fullmatch(r"!|tag:yaml.org,2002:(str|int|float|bool|map|seq)", event.tag):
+            raise self._error(event, "syntax", "tags (!) are not read; remove it, or add quotes")
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._values - before
+        return value
+
+    def _alias(self, event: Any) -> Any:
+        if event.anchor not in self._anchors:
+            message = f"no complete anchor &{event.anchor} comes before this alias; define it first"
+            raise self._error(event, "syntax", message)
+        value, size = self._anchors[event.anchor]
+        self._values += size
+        self._aliased += size
+        if self._aliased > MAX_ALIASED_VALUES:
+            message = f"aliases expand past the limit of {MAX_ALIASED_VALUES:,} values; use types"
+            raise self._error(event, "limit", message)
+        return value
+
+    def _sequence(self, depth: int) -> PlacedList:
+        items = PlacedList()
+        while type(event := self._next()) is not yaml.SequenceEndEvent:
+            items.places.append(_position(event))
+            items.append(self._value(event, depth))
+        return items
+
+    def _mapping(self, depth: int) -> PlacedDict:
+        entries = PlacedDict()
+        merged: list[Any] = []
+        last_key, last_event = "", None
+        while type(key_event := self._next()) is not yaml.MappingEndEvent:
+            key = self._value(key_event, depth)
+            if not isinstance(key, str):
+                raise self._error(key_event, "syntax", "a key must be text; put it in quotes")
+            event = self._next()
+            value = self._value(event, depth)
+            if value is None and _split_at_comma(last_event, key_event):
+                entries[last_key] = f"{entries.get(last_key)},{key}"  # the schema names the cause
+                event = key_event
+            elif key == "<<" and not getattr(key_event, "style", None):
+                merged += self._merge_sources(value, event)
+            elif key in entries:
+                first = entries.places[key][0][0]
+                message = f"{key} is already given on line {first}; rename or remove one"
+                self.problems += self._error(key_event, "duplicate-key", message).problems
+            else:
+                entries[key] = value
+                entries.places[key] = _position(key_event), _position(event)
+                last_key = key
+            last_event = event
+        for source in merged:
+            for key in [key for key in source if key not in entries]:
+                entries[key], entries.places[key] = source[key], source.places[key]
+        return entries
+
+    def _merge_sources(self, value: Any, event: Any) -> list[Any]:
+        sources = value if isinstance(value, list) else [value]
+        if not all(isinstance(source, dict) for source in sources):
+            raise self._error(event, "syntax", "<< merges mappings only; write <<: *anchor")
+        return sources
+
+    def _error(self, event: Any, code: str, message: str) -> InputError:
+        return input_error(self._name, *_position(event), code, message)
+
+
+def _split_at_comma(value: Any, key: Any) -> bool:
+    """Whether ``{a: 0,03}`` has been taken for the value ``0`` and an empty key ``03``."""
+    return bool(
+        type(value) is type(key) is yaml.ScalarEvent
+        and value.end_mark.index + 1 == key.start_mark.index
+        and _WHOLE_PART.fullmatch(value.value)
+        and _DECIMAL_PART.fullmatch(key.value)
+    )

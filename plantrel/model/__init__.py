@@ -1,0 +1,1 @@
+"""The plant as the engines see it: assets, random variables and the layered network."""

@@ -1,0 +1,54 @@
+"""Split a network at the vertices that all flow must pass."""
+
+from collections import defaultdict
+
+from plantrel.model.network import SINK, SOURCE, Arc, Network
+
+
+def series_blocks(network: Network) -> list[Network]:
+    """Return networks in series: the flow of the whole is the least of theirs.
+
+    The network must be pruned. If it has no route at all, the one block has no arcs.
+    """
+    if not network.arcs:
+        return [network]
+    onward = defaultdict(list)
+    for arc in network.arcs:
+        for tail, head in arc.directions():
+            onward[tail].append(head)
+    route = _any_route(onward)
+    along = {vertex: place for place, vertex in enumerate(route)}
+    # A vertex of the route is a joint if nothing before it leads to anything after it.
+    joints, block_of, farthest = [], {}, 0
+    for place, start in enumerate(route):
+        if farthest == place:
+            joints.append(start)
+        block_of[start], stack = len(joints) - 1, [start]
+        while stack:
+            for head in onward[stack.pop()]:
+                if head in along:
+                    farthest = max(farthest, along[head])
+                elif head not in block_of:
+                    block_of[head] = len(joints) - 1
+                    stack.append(head)
+    blocks: list[list[Arc]] = [[] for _ in joints[1:]]
+    for arc in network.arcs:
+        block = min(block_of[arc.tail], block_of[arc.head])
+        if arc.both_ways or block == block_of[arc.tail]:  # a way back into an earlier block is idle
+            ends = {joints[block]: SOURCE, joints[block + 1]: SINK}
+            tail, head = ends.get(arc.tail, arc.tail), ends.get(arc.head, arc.head)
+            blocks[block].append(arc._replace(tail=tail, head=head))
+    return [network.part(arcs) for arcs in blocks]
+
+
+def _any_route(onward: dict[int, list[int]]) -> list[int]:
+    parents, queue = {SOURCE: SOURCE}, [SOURCE]
+    for vertex in queue:
+        for head in onward[vertex]:
+            if head not in parents:
+                parents[head] = vertex
+                queue.append(head)
+    route = [SINK]
+    while route[-1] != SOURCE:
+        route.append(parents[route[-1]])
+    return route[::-1]

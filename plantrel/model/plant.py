@@ -1,0 +1,101 @@
+"""The plant that every analysis takes."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from plantrel.arrays import Floats
+from plantrel.errors import InputError, PlantrelError, Problem, suggestion
+from plantrel.files.document import Document
+from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
+from plantrel.model.variables import Variable
+from plantrel.schema.plant import PlantSpec
+from plantrel.schema.scalars import parse_quantity
+
+_MOST_NAMED = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """A valid, immutable plant, as ``plantrel.load`` returns it.
+
+    ``name``, ``target``, ``with_target`` and ``with_failed`` are public; the rest is internal.
+    """
+
+    name: str
+    target: Fraction
+    system: FlowNetwork | ProcessGraph = field(repr=False)
+    variables: tuple[Variable, ...] = field(repr=False)
+    spec: PlantSpec = field(repr=False)
+    document: Document = field(repr=False)
+    failed: frozenset[str] = frozenset()
+
+    def with_target(self, target: float | Fraction | str) -> "Plant":
+        """Return the same plant with another target flow."""
+        if isinstance(self.system, ProcessGraph):
+            raise PlantrelError("a process graph has no target flow; it must make every product")
+        if isinstance(target, Fraction) and target >= 0:
+            return replace(self, target=target)
+        try:
+            return replace(self, target=parse_quantity(str(target)))
+        except ValueError as error:
+            raise PlantrelError(f"target: {error}") from error
+
+    def with_failed(self, *ids: str) -> "Plant":
+        """Return the plant with these assets out of service, or variables in their worst state."""
+        for name in ids:
+            if name not in self.assets and name not in self.index:
+                remedy = suggestion(name, [*self.assets, *self.index])
+                raise PlantrelError(f"{self.name} has no asset or variable {name}; {remedy}")
+        failed = self.failed.union(ids)
+        variables = tuple(v.held_failed() if v.id in failed else v for v in self.variables)
+        return replace(self, variables=variables, failed=failed)
+
+    @cached_property
+    def assets(self) -> Mapping[str, Asset]:
+        """Every asset, by id."""
+        return {asset.id: asset for asset in self.system.assets}
+
+    @cached_property
+    def index(self) -> Mapping[str, int]:
+        """The position of each variable in ``variables``, by id."""
+        return {variable.id: index for index, variable in enumerate(self.variables)}
+
+    @cached_property
+    def governed(self) -> Mapping[str, tuple[str, ...]]:
+        """The assets that each variable governs."""
+        governed: dict[str, list[str]] = {variable.id: [] for variable in self.variables}
+        for asset in self.assets.values():
+            for name in asset.variables:
+                governed[name].append(asset.id)
+        return {name: tuple(assets) for name, assets in governed.items()}
+
+    @property
+    def structure(self) -> Hashable:
+        """All that decides the flow in a given state; neither probabilities nor the target do."""
+        states = tuple((variable.id, variable.ratios) for variable in self.variables)
+        return self.system, states, self.failed
+
+    def probabilities(self) -> list[Floats]:
+        """Return the probability of each state of each variable, or say which are missing."""
+        lacking = [v for v in self.variables if v.probabilities is None]
+        if lacking:
+            raise InputError(self.lack_of_probability(v) for v in lacking[:_MOST_NAMED])
+        return [np.array(variable.probabilities) for variable in self.variables]
+
+    def lack_of_probability(self, variable: Variable) -> Problem:
+        """Return the reason why a variable has no single probability."""
+        if variable.interval is not None:
+            message = (
+                f"{variable.id} has an interval, which only `bounds` accepts; "
+                "give one probability, or run `plantrel bounds`"
+            )
+            return self.document.problem(variable.path, "interval", message)
+        message = (
+            f"{variable.id} fails over time and is not repaired; "
+            "give the plant a `mission_time`, or give it a repair rate"
+        )
+        return self.document.problem(variable.path, "no-mission-time", message)

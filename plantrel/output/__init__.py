@@ -1,0 +1,1 @@
+"""Results as text, data, pictures and documents. Nothing here prints."""

@@ -1,0 +1,1 @@
+"""How each result reads: one module for each analysis."""

@@ -1,0 +1,38 @@
+"""Wording that several views share."""
+
+from plantrel.errors import listing
+from plantrel.model.assets import ProcessGraph
+from plantrel.model.plant import Plant
+from plantrel.output.view import amount, number
+
+
+def flow_text(plant: Plant, flow: float | None) -> str:
+    """Format a flow in the plant's unit."""
+    return amount(flow, plant.spec.units.flow)
+
+
+def time_text(plant: Plant, time: float | None) -> str:
+    """Format a duration in the plant's unit."""
+    return amount(time, plant.spec.units.time)
+
+
+def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
+    """Return the facts that say what was asked: the target, and what was held failed."""
+    facts = {}
+    if isinstance(plant.system, ProcessGraph):
+        facts["Must make"] = listing(plant.system.products)
+    else:
+        facts["Target"] = amount(float(plant.target), plant.spec.units.flow, 15)
+    if plant.failed:
+        facts["Held failed"] = ", ".join(sorted(plant.failed))
+    if samples:
+        facts["Samples"] = number(samples)
+    return facts
+
+
+def assets_text(plant: Plant, variable: str) -> str:
+    """Name the assets that a variable governs; an asset's own variable shows its label."""
+    assets = plant.governed[variable]
+    if assets == (variable,):
+        return plant.assets[variable].spec.label or variable
+    return " ".join(assets[:2]) + (f" +{len(assets) - 2}" if len(assets) > 2 else "")

@@ -1,0 +1,45 @@
+"""The view of `maxflow`."""
+
+from plantrel.analyses.max_flow import MaxFlow
+from plantrel.model.assets import ProcessGraph
+from plantrel.model.plant import Plant
+from plantrel.output.view import Bar, Table, View, amount, labelled
+from plantrel.output.views.common import conditions
+
+
+def view(plant: Plant, result: MaxFlow) -> View:
+    verdict, unit = "yes" if result.meets_target else "no", plant.spec.units.flow
+    flow = labelled("Flow", unit)
+    if isinstance(plant.system, ProcessGraph):
+        facts = {
+            "Makes every product": verdict,
+            "Stopped units": ", ".join(result.stopped_units) or "none",
+            "Lost materials": ", ".join(result.lost_materials) or "none",
+        }
+    else:
+        limiting = [f"{name} (failed)" if _is_out(plant, name) else name for name in result.bottleneck]
+        facts = {
+            "Maximum flow": amount(result.max_flow, unit, 15),
+            "Meets the target": verdict,
+            "Bottleneck": ", ".join(limiting) or "no route leads through every stage",
+        }
+    stations = [
+        (s.station, s.stage, s.flow, s.capacity, s.utilisation, Bar(s.utilisation or 0))
+        for s in result.stations
+    ]
+    edges = [(f.edge or "-", f.from_, f.to, f.stage, f.flow) for f in result.flows]
+    return View(
+        result=result,
+        title="maximum flow",
+        facts=facts | conditions(plant),
+        headline={labelled("Maximum flow", unit): result.max_flow, "Meets the target": verdict},
+        tables=[
+            Table("Stations", ("Station", "Stage", flow, "Capacity", "Utilisation", ""), stations),
+            Table("Edges in use", ("Edge", "From", "To", "Output of", flow), edges),
+        ],
+        rows="flows",
+    )
+
+
+def _is_out(plant: Plant, asset: str) -> bool:
+    return not plant.failed.isdisjoint((asset, *plant.assets[asset].variables))

@@ -1,0 +1,52 @@
+"""The view of `reliability`."""
+
+from plantrel.analyses.reliability import Reliability
+from plantrel.model.assets import FlowNetwork
+from plantrel.model.plant import Plant
+from plantrel.output.view import Bar, Cell, Curves, Series, Table, View, estimate, labelled, number
+from plantrel.output.views.common import conditions, flow_text
+
+_MOST_LEVELS = 30
+
+
+def view(plant: Plant, result: Reliability) -> View:
+    facts = {
+        "Failure probability": estimate(result.failure_probability, result.interval),
+        "Reliability": number(result.reliability),
+    }
+    headline: dict[str, Cell] = {"Failure probability": result.failure_probability}
+    tables, chart = [], None
+    flow_label = labelled("Maximum flow", plant.spec.units.flow)
+    if levels := result.distribution:
+        flows, chances = [level.flow for level in levels], [level.probability for level in levels]
+        series = [Series("Probability", flows, chances, "stems")]
+        marks = {"Target": float(plant.target)}
+        spread = max(chances) / min(chances) > 100
+        chart = Curves("Flow distribution", flow_label, "Probability", series, False, spread, marks)
+    if isinstance(plant.system, FlowNetwork):
+        facts["Intact flow"] = flow_text(plant, result.intact_flow)
+        headline[labelled("Expected flow", plant.spec.units.flow)] = result.expected_flow
+        if levels:
+            facts["Expected flow"] = flow_text(plant, result.expected_flow)
+            likeliest = sorted(levels, key=lambda level: -level.probability)[:_MOST_LEVELS]
+            rows = [
+                (
+                    level.flow,
+                    level.probability,
+                    Bar(level.probability),
+                    "meets" if level.flow >= float(plant.target) else "misses",
+                )
+                for level in sorted(likeliest, key=lambda level: -level.flow)
+            ]
+            hidden = len(levels) - len(rows)
+            footer = f"{hidden} less likely flows; --format json has them all." if hidden else ""
+            columns = flow_label, "Probability", "", "Target"
+            tables.append(Table("Flow distribution", columns, rows, footer))
+    return View(
+        result=result,
+        title="reliability",
+        facts=facts | conditions(plant, result.samples),
+        headline=headline,
+        tables=tables,
+        chart=chart,
+    )

@@ -1,0 +1,33 @@
+"""Plain Monte Carlo."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plantrel.arrays import Floats
+from plantrel.sampling.bits import count_set, draw
+from plantrel.sampling.judge import Judge
+from plantrel.sampling.tally import Estimate, Tally, proportion
+
+
+@dataclass(frozen=True)
+class PlainSampling:
+    """Draws every variable by its own probabilities."""
+
+    judge: Judge
+    chances: Floats
+    """The probability of each event."""
+    by_event: bool = False
+    """Whether to count how often each event holds: in all samples, and in failed ones."""
+
+    def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
+        bits = draw(self.judge.events, self.chances, samples, rng)
+        solves = self.judge.solves
+        failed = self.judge.failures(bits, samples, deadline)
+        failures, details = count_set(failed), np.zeros(())
+        if self.by_event:
+            details = np.array([np.bitwise_count(b).sum(axis=1) for b in (bits, bits & failed)])
+        return Tally(samples, failures, failures, failures, self.judge.solves - solves, details)
+
+    def estimate(self, tally: Tally) -> Estimate:
+        return proportion(tally.failures, tally.samples)

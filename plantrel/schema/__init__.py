@@ -1,0 +1,1 @@
+"""What a plant file may hold, and the checks that turn its mistakes into located problems."""

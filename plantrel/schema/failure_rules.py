@@ -1,0 +1,74 @@
+"""The rules for failure data: which keys go together, and what must add up."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations, product
+
+from plantrel.files.document import KeyPath
+from plantrel.schema.defaults import FAILURE_KEYS, LIFETIME_KEYS, PROBABILITY_KEYS, REPAIR_KEYS
+from plantrel.schema.entries import StateSpec, VariableSpec
+from plantrel.schema.findings import Findings
+
+_TOLERANCE = Fraction(1, 10**9)
+_CONFLICTS = (
+    *combinations(PROBABILITY_KEYS, 2),
+    *combinations(LIFETIME_KEYS, 2),
+    *combinations(REPAIR_KEYS, 2),
+    *product(["states"], LIFETIME_KEYS),
+    *product(["weibull", "transitions"], REPAIR_KEYS),
+    *product(["variable"], sorted(FAILURE_KEYS)),
+)
+
+
+def numbered(names: Sequence[str | None]) -> dict[str, int]:
+    """Map each name and each 1-based number to its index. A name wins over a number."""
+    by_number = {str(index + 1): index for index in range(len(names))}
+    return by_number | {name: index for index, name in enumerate(names) if name is not None}
+
+
+def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> None:
+    """Check the failure data of one type, asset or variable."""
+    given = spec.model_fields_set
+    if len(given & FAILURE_KEYS) + ("variable" in given) > 1:
+        for first, second in _CONFLICTS:
+            if first in given and second in given:
+                message = f"{path[-1]} has both `{first}` and `{second}`; keep one"
+                found.add((*path, second), "conflict", message)
+    for index, choice in enumerate(spec.choices or ()):
+        if (choice.reliability is None) == (choice.failure_probability is None):
+            message = "give each choice either `reliability` or `failure_probability`"
+            found.add((*path, "choices", index), "conflict", message)
+    if spec.states is not None:
+        found.distinct((*path, "states"), [state.name for state in spec.states if state.name])
+        if spec.transitions is not None:
+            _check_chain(found, path, spec)
+        elif found.intact(path):
+            _check_total(found, path, spec.states)
+    elif spec.transitions is not None and found.intact(path):
+        found.add((*path, "transitions"), "missing-key", "`transitions` needs `states`; add them")
+
+
+def _check_total(found: Findings, path: KeyPath, states: Sequence[StateSpec]) -> None:
+    lacking = [index for index, state in enumerate(states) if state.probability is None]
+    total = sum(state.probability or 0 for state in states)
+    if lacking:
+        message = f"give every state of {path[-1]} a `probability`, or add `transitions`"
+        found.add((*path, "states", lacking[0]), "missing-key", message)
+    elif abs(total - 1) > _TOLERANCE:
+        message = f"the probabilities of {path[-1]} sum to {float(total):.12g}; make them sum to 1"
+        found.add((*path, "states"), "probability-sum", message)
+
+
+def _check_chain(found: Findings, path: KeyPath, spec: VariableSpec) -> None:
+    states = spec.states or ()
+    for index, state in enumerate(states):
+        if state.probability is not None:
+            message = "a Markov chain gets its probabilities from `transitions`; remove this one"
+            found.add((*path, "states", index, "probability"), "conflict", message)
+    known = numbered([state.name for state in states])
+    for index, transition in enumerate(spec.transitions or ()):
+        place = (*path, "transitions", index)
+        has_tail = found.refers((*place, "from"), transition.tail, known, "state")
+        has_head = found.refers((*place, "to"), transition.head, known, "state")
+        if has_tail and has_head and known[transition.tail] == known[transition.head]:
+            found.add(place, "conflict", "this transition leads to its own state; remove it")

@@ -1,0 +1,193 @@
+"""The schema of a whole plant file, format 1."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from plantrel.schema.entries import (
+    Blank,
+    EdgeSpec,
+    Items,
+    JunctionSpec,
+    Maybe,
+    Section,
+    Spec,
+    StationSpec,
+    TypeSpec,
+    UnitSpec,
+    VariableSpec,
+    key,
+    section,
+)
+from plantrel.schema.scalars import (
+    Confidence,
+    Count,
+    Id,
+    Ids,
+    Interval,
+    NonNegative,
+    Positive,
+    Probability,
+    Quantity,
+    Real,
+    Text,
+    mistake,
+)
+
+FORMAT = 1
+
+
+def _by_id(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        return value
+    if not all(isinstance(name, str | int | float) for name in value):
+        raise mistake("wrong-type", "mixes two forms; give a list of ids, or a mapping by id")
+    return {str(name): {} for name in value}
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, dict) else value
+
+
+_JUNCTION_FORMS = Section[JunctionSpec] | list[Id]
+Junctions = Annotated[
+    Section[JunctionSpec], BeforeValidator(_by_id, json_schema_input_type=_JUNCTION_FORMS)
+]
+
+
+class UnitsSpec(Spec):
+    """Labels for results. Nothing is converted."""
+
+    flow: Text = key("The unit of capacities and of the target.", "")
+    time: Text = key("The unit of every rate and duration.", "")
+
+
+class MaterialSpec(Spec):
+    """A material of a process graph."""
+
+    at_least: Count = key("How many running producers it needs.", 1)
+
+
+class ProcessSpec(Spec):
+    """A process graph."""
+
+    raw: Ids = key("Materials that are always there.", ())
+    products: Ids = key("Materials that must all be made.", ...)
+    units: Section[UnitSpec] = key("Operating units by id.", ...)
+    materials: Section[MaterialSpec] = section("Materials that need several producers.")
+
+
+class CommonCauseSpec(Spec):
+    """A beta-factor group."""
+
+    members: Ids = key("Two-state variables with equal failure data.", ...)
+    beta: Probability = key("The share of their failure probability that strikes them all.", ...)
+
+
+class JointFailureSpec(Spec):
+    """What is known about several variables failing together."""
+
+    variables: Ids = key("The variables.", ...)
+    probability: Interval = key("P(all of them have failed): a number or `[low, high]`.", ...)
+
+
+class FragilitySpec(Spec):
+    """A lognormal fragility."""
+
+    median: Positive = key("The intensity at which damage is as likely as not.", ...)
+    beta: NonNegative = key("The logarithmic standard deviation.", ...)
+
+
+Fragilities = Annotated[
+    tuple[FragilitySpec, ...],
+    BeforeValidator(_as_list, json_schema_input_type=FragilitySpec | list[FragilitySpec]),
+]
+
+
+class HazardSpec(Spec):
+    """An external event."""
+
+    intensity: Text = key("The measure of intensity, with its unit.", "intensity")
+    curve: Items[tuple[Positive, Positive]] = key(
+        "Pairs of intensity and annual rate of exceedance.", ()
+    )
+    fragilities: dict[Id, Fragilities] = key(
+        "By type or id: one fragility, or a list with one for each damage state.", ...
+    )
+    correlation: Probability = Field(
+        0, validate_default=True, description="Between the log-capacities of any two assets."
+    )
+
+
+class ScenarioSpec(Spec):
+    """A disruption."""
+
+    fails: Ids = key("The assets or variables that fail at time 0.", ...)
+    response_time: NonNegative = key("The time before repairs start.", 0.0)
+    repair_confidence: Confidence = key("The probability that a repair is done in its time.", 0.9)
+    crews: Maybe[Count] = key("How many repairs can run at once; all, if left out.")
+    horizon: Maybe[Positive] = key("The time over which to measure; to recovery, if left out.")
+
+
+class RequirementsSpec(Spec):
+    """What `check` enforces."""
+
+    max_failure_probability: Maybe[Probability] = key("The highest failure probability.")
+    min_flow: Maybe[Quantity] = key("The least flow of the intact plant.")
+    min_cut_order: Maybe[Count] = key("The fewest failures that may stop the plant.")
+    min_availability: Maybe[Probability] = key("The least steady-state availability.")
+
+
+class ParameterSpec(Spec):
+    """A process parameter driven by the shortfall in flow."""
+
+    unit: Text = key("A label.", "")
+    nominal: Real = key("Its value in normal operation.", ...)
+    max: Maybe[Real] = key("Its upper limit.")
+    min: Maybe[Real] = key("Its lower limit.")
+    gain: Real = key("Its rate of change per unit of shortfall; negative if it falls.", ...)
+    time_constant: Maybe[Positive] = key("How slowly it relaxes by itself; never, if left out.")
+    catch_up: NonNegative = key("The most flow above the target that works off a backlog.", 0.0)
+
+
+class CandidateSpec(Spec):
+    """An addition that `layout` may choose. Every other analysis ignores it."""
+
+    label: Maybe[Text] = key("A description.")
+    uses: Section[Quantity] = section("Resources that it takes as a whole, such as `cost`.")
+    stations: Section[StationSpec] = section("Stations to add.")
+    junctions: Junctions = section("Junctions to add.")
+    edges: Section[EdgeSpec] = section("Edges to add.")
+    units: Section[UnitSpec] = section("Units to add to a process graph.")
+    variables: Section[VariableSpec] = section("Variables to add.")
+
+
+class PlantSpec(Spec):
+    """A plant: a flow network or a process graph."""
+
+    format: Count = key("The version of the file format.", FORMAT)
+    name: Maybe[Text] = key("What results call the plant; the file's name, if left out.")
+    units: Annotated[UnitsSpec, Blank] = Field(
+        {}, validate_default=True, description="Labels for flow and time."
+    )
+    stages: Maybe[Ids] = key("The stages of a flow network, in order.")
+    target: Maybe[Quantity] = key("A flow network fails when its maximum flow is below this.")
+    mission_time: Maybe[NonNegative] = key("The age of assets that fail and are not repaired.")
+    types: Section[TypeSpec] = section("Shared defaults by name.")
+    stations: Section[StationSpec] = section("Stations by id.")
+    junctions: Junctions = section("A list of ids, or junctions by id.")
+    edges: Maybe[Section[EdgeSpec]] = key(
+        "Edges by id. If left out, every station feeds every station of the next stage."
+    )
+    process: Maybe[ProcessSpec] = key("A process graph, in place of stages and stations.")
+    variables: Section[VariableSpec] = section("Variables that are not one asset's own.")
+    common_causes: Section[CommonCauseSpec] = section("Beta-factor groups by id.")
+    joint_failures: Items[JointFailureSpec] = key("Statements on dependence, for `bounds`.", ())
+    hazards: Section[HazardSpec] = section("External events by name, for `hazard`.")
+    scenarios: Section[ScenarioSpec] = section("Disruptions by name, for `resilience`.")
+    parameters: Section[ParameterSpec] = section("Process parameters by name, for `resilience`.")
+    candidates: Section[CandidateSpec] = section("Possible additions by name, for `layout`.")
+    requirements: Annotated[RequirementsSpec, Blank] = Field(
+        {}, validate_default=True, description="What `check` enforces."
+    )
+    ignore_warnings: Ids = key("Warning codes to silence, each as `code` or `code:id`.", ())

@@ -1,0 +1,143 @@
+"""The rules for a plant's structure: ids, stages, edges and materials."""
+
+from collections.abc import Sequence
+
+from plantrel.files.document import KeyPath
+from plantrel.schema.defaults import FAILURE_KEYS, Entry
+from plantrel.schema.entries import AssetSpec, EdgeSpec, StationSpec
+from plantrel.schema.failure_rules import check_failure_data, numbered
+from plantrel.schema.findings import Findings
+from plantrel.schema.plant import PlantSpec, ProcessSpec
+
+_FLOW_KEYS = ("stages", "stations", "junctions", "edges", "target")
+_ASSET_SECTIONS = (("stations",), ("junctions",), ("edges",), ("process", "units"))
+
+
+def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
+    """Check every asset and variable, and how they connect."""
+    _check_ids(found, plant, entries)
+    for name, defaults in plant.types.items():
+        check_failure_data(found, ("types", name), defaults)
+        if defaults.type is not None:
+            message = "a type cannot have a type; share its keys with an anchor and <<"
+            found.add(("types", name, "type"), "conflict", message)
+    variables = {entry.id for entry in entries if entry.is_variable}
+    assets = {entry.id for entry in entries}
+    for entry in entries:
+        _check_entry(found, plant, entry)
+        if isinstance(entry.spec, AssetSpec):
+            shared = [("variable", entry.spec.variable)] if entry.spec.variable else []
+            for key, name in [*shared, *(("needs", name) for name in entry.spec.needs)]:
+                check_variable(found, _origin(found, entry, key), name, variables, assets)
+    if plant.process is not None:
+        _check_process(found, plant, plant.process)
+    elif "process" not in found.document.data:
+        _check_network(found, plant, entries)
+
+
+def check_variable(
+    found: Findings, path: KeyPath, name: str, variables: set[str], assets: set[str]
+) -> bool:
+    """Check that ``name`` is a variable, or an asset with one of its own."""
+    if name in variables or name not in assets:
+        return found.refers(path, name, variables, "variable")
+    if found.intact(("types",), *((*section, name) for section in _ASSET_SECTIONS)):
+        message = f"{name} has no failure data of its own; give it some, or name its variable"
+        found.add(path, "unknown-id", message)
+    return False
+
+
+def _origin(found: Findings, entry: Entry, key: str) -> KeyPath:
+    """Return where a key's value was written: in the entry, or in its type."""
+    written = found.document.get(entry.path)
+    if entry.spec.type and isinstance(written, dict) and key not in written:
+        return ("types", entry.spec.type, key)
+    return (*entry.path, key)
+
+
+def _check_ids(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
+    owners: dict[str, Entry] = {}
+    for entry in entries:
+        first = owners.setdefault(entry.id, entry)
+        names_its_variable = getattr(first.spec, "variable", None) == entry.id and entry.is_variable
+        if first is not entry and not names_its_variable:
+            message = f"the id {entry.id} is already used in `{first.path[-2]}`; rename one"
+            found.add(entry.path, "duplicate-id", message)
+    for name in plant.common_causes.keys() & owners.keys():
+        message = f"the id {name} is already used in `{owners[name].path[-2]}`; rename one"
+        found.add(("common_causes", name), "duplicate-id", message)
+    if isinstance(listed := found.document.data.get("junctions"), list) and plant.junctions:
+        found.distinct(("junctions",), [str(name) for name in listed])
+
+
+def _check_entry(found: Findings, plant: PlantSpec, entry: Entry) -> None:
+    if entry.spec.type is not None:
+        found.refers((*entry.path, "type"), entry.spec.type, plant.types, "type")
+    written = found.document.get(entry.path)
+    if isinstance(written, dict) and not FAILURE_KEYS.isdisjoint(written):
+        check_failure_data(found, entry.path, entry.spec)
+
+
+def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
+    for key in ("stages", "target"):
+        if getattr(plant, key) in (None, ()) and found.intact((key,)):
+            message = f"a flow network needs `{key}`; add it, or describe a `process`"
+            found.add((key,), "missing-key", message)
+    found.distinct(("stages",), plant.stages or ())
+    stages = numbered(plant.stages or ())
+    nodes = plant.stations.keys() | plant.junctions.keys()
+    staffed = set()
+    for entry in entries:
+        if isinstance(entry.spec, StationSpec):
+            staffed.add(_check_station(found, plant, entry, entry.spec, stages))
+        elif isinstance(entry.spec, EdgeSpec):
+            found.refers((*entry.path, "from"), entry.spec.tail, nodes, "station or junction")
+            found.refers((*entry.path, "to"), entry.spec.head, nodes, "station or junction")
+            for index, stage in enumerate(entry.spec.carries or () if stages else ()):
+                found.refers((*_origin(found, entry, "carries"), index), stage, stages, "stage")
+    none_dropped = not any(path[0] == "stations" and len(path) < 3 for path in found.dropped)
+    if None not in staffed and none_dropped:
+        for index, stage in enumerate(plant.stages or ()):
+            if stages[stage] not in staffed:
+                message = f"stage {stage} has no station; give it one, or remove the stage"
+                found.add(("stages", index), "empty-stage", message)
+
+
+def _check_station(
+    found: Findings, plant: PlantSpec, entry: Entry, spec: StationSpec, stages: dict[str, int]
+) -> int | None:
+    """Check a station, and return its stage if it has a valid one."""
+    known_type = spec.type is None or spec.type in plant.types
+    if known_type and found.intact(entry.path, ("types", spec.type or "")):
+        for key in ("stage", "capacity"):
+            if getattr(spec, key) is None:
+                message = f"station {entry.id} lacks `{key}`; add it here or in its type"
+                found.add(entry.path, "missing-key", message)
+    if spec.stage is None or not stages:
+        return None
+    found.refers(_origin(found, entry, "stage"), spec.stage, stages, "stage")
+    return stages.get(spec.stage)
+
+
+def _check_process(found: Findings, plant: PlantSpec, process: ProcessSpec) -> None:
+    for key in _FLOW_KEYS:
+        if key in plant.model_fields_set:
+            message = f"`{key}` belongs to a flow network, but this plant is a `process`; remove it"
+            found.add((key,), "conflict", message)
+    if not process.products:
+        found.add(("process", "products"), "missing-key", "name at least one product")
+    if not found.intact(("process", "raw"), ("process", "units")):
+        return
+    made = {material for unit in process.units.values() for material in unit.outputs}
+    known = made | set(process.raw)
+    kind = "raw material or unit output"
+    for name, unit in process.units.items():
+        for index, material in enumerate(unit.inputs):
+            found.refers(("process", "units", name, "inputs", index), material, known, kind)
+    for index, material in enumerate(process.products):
+        found.refers(("process", "products", index), material, known, kind)
+    for material in process.materials:
+        path = ("process", "materials", material)
+        if found.refers(path, material, known, kind) and material in process.raw:
+            message = f"{material} is raw, so it is always there; remove it here or from `raw`"
+            found.add(path, "conflict", message)

@@ -1,0 +1,129 @@
+"""Validate a document against the schema, and word each error for the file's author."""
+
+import typing
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from plantrel.errors import InputError, Problem, suggestion
+from plantrel.files.document import REMOVED, Document, KeyPath
+from plantrel.schema.entries import Spec
+from plantrel.schema.plant import FORMAT, PlantSpec
+from plantrel.schema.scalars import parse_number
+
+MAX_PROBLEMS = 200
+
+_SHAPES = {
+    "dict_type": "should be a mapping; write `key: value` entries",
+    "model_type": "should be a mapping; write it as {key: value, ...}",
+    "tuple_type": "should be a list; write it as [a, b, ...]",
+    "too_short": "has too few entries; complete it",
+    "too_long": "has too many entries; remove some, and write decimals with a point",
+}
+
+
+@dataclass(frozen=True)
+class Validated:
+    """The valid part of a document, so that its references can be checked in the same run."""
+
+    spec: PlantSpec
+    problems: tuple[Problem, ...]
+    dropped: frozenset[KeyPath]
+    """The entries left out of ``spec``."""
+
+
+def validate(document: Document) -> Validated:
+    """Validate a document, dropping invalid entries until the rest passes."""
+    _check_outline(document)
+    problems = list(document.problems)
+    dropped: set[KeyPath] = set()
+    while True:
+        try:
+            spec = PlantSpec.model_validate(document.data)
+        except ValidationError as failure:
+            errors = failure.errors(include_url=False, include_input=False)
+        else:
+            return Validated(spec, tuple(problems), frozenset(dropped))
+        if not dropped:
+            problems += [_problem(document, error) for error in errors[:MAX_PROBLEMS]]
+        culprits = {_culprit(document.data, error["loc"]) for error in errors[:MAX_PROBLEMS]}
+        if len(errors) > MAX_PROBLEMS:
+            message = f"{len(errors) - MAX_PROBLEMS:,} more problems; fix these, and check again"
+            raise InputError([*problems, document.problem((), "limit", message)])
+        if () in culprits or culprits <= dropped:
+            raise InputError(problems)
+        for path in sorted(culprits, key=len, reverse=True):
+            document = document.with_value(path, REMOVED)
+        dropped |= culprits
+
+
+def _check_outline(document: Document) -> None:
+    if not isinstance(document.data, dict):
+        message = "this is not a plant, which is a mapping of keys; `plantrel init` writes one"
+        raise document.error((), "wrong-type", message)
+    try:
+        version = parse_number(str(document.data.get("format", FORMAT)))
+    except ValueError:
+        return  # the schema reports it
+    if version > FORMAT:
+        message = f"format {version} is later than this plantrel reads ({FORMAT}); upgrade plantrel"
+        raise document.error(("format",), "format", message)
+
+
+def _culprit(node: Any, location: KeyPath) -> KeyPath:
+    """Return the innermost mapping entry that holds an error; lists go as a whole."""
+    path: list[str | int] = []
+    for step in location:
+        if not isinstance(node, dict) or step not in node:
+            break
+        path.append(step)
+        node = node[step]
+    return tuple(path)
+
+
+def _problem(document: Document, error: ErrorDetails) -> Problem:
+    path, kind = error["loc"], error["type"]
+    if "fragilities" in path[2:3] and isinstance(document.get(path[:4]), dict):
+        path = path[:4] + path[5:]  # a lone fragility was validated as a list of one
+    names = [step for step in path if isinstance(step, str) and step != "[key]"]
+    where = ".".join(names[-2:])
+    if kind == "plantrel":
+        return document.problem(path, error["ctx"]["code"], f"{where}: {error['msg']}")
+    if kind == "extra_forbidden":
+        remedy = suggestion(names[-1], _known_keys(error["loc"][:-1]))
+        if ":" in names[-1]:
+            remedy = "put a space after the colon"
+        elif "\xa0" in names[-1]:
+            remedy = "replace its non-breaking spaces with ordinary ones"
+        return document.problem(path, "unknown-key", f"unknown key {names[-1]!r}; {remedy}")
+    if kind == "missing" and isinstance(path[-1], str):
+        return document.problem(path, "missing-key", f"{names[-2]} lacks `{path[-1]}`; add it")
+    shape = _SHAPES["too_short"] if kind == "missing" else _SHAPES.get(kind, error["msg"])
+    return document.problem(path, "wrong-type", f"{where} {shape}")
+
+
+def keys_of(spec: type[Spec]) -> list[str]:
+    """Return the keys that a kind of entry takes, as files spell them."""
+    return [field.alias or name for name, field in spec.model_fields.items()]
+
+
+def _known_keys(location: KeyPath) -> list[str]:
+    spec: type[Spec] = PlantSpec
+    is_id = False
+    for step in location:
+        if is_id or isinstance(step, int):
+            is_id = False
+            continue
+        parts = list(_parts(spec.model_fields[step].annotation))
+        spec = next(part for part in parts if isinstance(part, type) and issubclass(part, Spec))
+        is_id = dict in parts
+    return keys_of(spec)
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield typing.get_origin(annotation) or annotation
+    for argument in typing.get_args(annotation):
+        yield from _parts(argument)

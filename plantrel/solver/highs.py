@@ -1,0 +1,142 @@
+"""The one place that talks to HiGHS. Every status is checked, so a failure is never a number.
+
+HiGHS has absolute tolerances (1e-7) and drops coefficients below 1e-9: callers scale their models.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import highspy
+import numpy as np
+
+from plantrel.arrays import Array, Floats
+from plantrel.errors import SolverError
+
+Column: TypeAlias = Sequence[tuple[int, float]]
+"""The row and coefficient of each nonzero entry."""
+
+_Vector: TypeAlias = Sequence[float] | Array
+_Status = highspy.HighsModelStatus
+_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An optimal solution."""
+
+    objective: float
+    values: Floats
+    duals: Floats
+
+
+@dataclass(frozen=True)
+class IntegerSolution:
+    """The outcome of an integer program, which a time limit may have cut short."""
+
+    values: Floats | None
+    """The best solution found, if any."""
+    bound: float
+    """No solution costs less."""
+    finished: bool
+
+
+class Program:
+    """A minimisation whose bounds, costs and columns can change between solves."""
+
+    def __init__(self, lower: _Vector, upper: _Vector, **options: float | str | bool) -> None:
+        """Start with rows between these bounds, and no columns."""
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in (_OPTIONS | options).items():
+            _check(self._highs.setOptionValue(name, value))
+        none = np.zeros(0, np.int32)
+        rows = len(lower), _floats(lower), _floats(upper)
+        _check(self._highs.addRows(*rows, 0, none, none, np.zeros(0)))
+
+    def add_columns(
+        self,
+        columns: Sequence[Column],
+        costs: _Vector,
+        upper: float = np.inf,
+        *,
+        integer: bool = False,
+    ) -> None:
+        """Add variables that lie between 0 and ``upper``."""
+        count, first = len(columns), self._highs.getNumCol()
+        starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        rows = np.array([row for column in columns for row, _ in column], np.int32)
+        values = _floats([value for column in columns for _, value in column])
+        bounds = np.zeros(count), np.full(count, float(upper))
+        _check(self._highs.addCols(count, _floats(costs), *bounds, len(rows), starts, rows, values))
+        if integer:
+            indices = np.arange(first, first + count, dtype=np.int32)
+            _check(self._highs.changeColsIntegrality(count, indices, np.ones(count, np.uint8)))
+
+    def add_row(self, entries: Column, lower: float, upper: float) -> None:
+        """Add a constraint, given its column and coefficient pairs."""
+        columns = np.array([column for column, _ in entries], np.int32)
+        values = _floats([value for _, value in entries])
+        _check(self._highs.addRow(lower, upper, len(entries), columns, values))
+
+    def set_bounds(self, lower: _Vector, upper: _Vector) -> None:
+        """Set the bounds of all columns."""
+        indices = np.arange(len(lower), dtype=np.int32)
+        _check(self._highs.changeColsBounds(len(lower), indices, _floats(lower), _floats(upper)))
+
+    def set_row_bounds(self, lower: _Vector, upper: _Vector) -> None:
+        """Set the bounds of all rows."""
+        indices = np.arange(len(lower), dtype=np.int32)
+        _check(self._highs.changeRowsBounds(len(lower), indices, _floats(lower), _floats(upper)))
+
+    def set_costs(self, costs: _Vector) -> None:
+        """Set the costs of all columns."""
+        indices = np.arange(len(costs), dtype=np.int32)
+        _check(self._highs.changeColsCost(len(costs), indices, _floats(costs)))
+
+    def solve(self, seconds: float = np.inf) -> Solution:
+        """Solve a linear program that has an optimum. Raises ``TimeoutError`` past ``seconds``."""
+        status = self._run(seconds)
+        if status not in (_Status.kOptimal, _Status.kTimeLimit):  # a stale basis can mislead it
+            _check(self._highs.clearSolver())
+            status = self._run(seconds)
+        if status == _Status.kTimeLimit:
+            raise TimeoutError
+        if status != _Status.kOptimal:
+            raise self._failure(status)
+        solution = self._highs.getSolution()
+        objective = self._highs.getObjectiveValue()
+        return Solution(objective, _floats(solution.col_value), _floats(solution.row_dual))
+
+    def solve_integer(self, seconds: float) -> IntegerSolution:
+        """Solve an integer program with zero gap, or as far as ``seconds`` allow."""
+        status = self._run(seconds)
+        if status == _Status.kInfeasible:
+            return IntegerSolution(None, np.inf, finished=True)
+        if status not in (_Status.kOptimal, _Status.kTimeLimit):
+            raise self._failure(status)
+        solution = self._highs.getSolution()
+        values = _floats(solution.col_value) if solution.value_valid else None
+        bound = self._highs.getInfo().mip_dual_bound
+        return IntegerSolution(values, bound, finished=status == _Status.kOptimal)
+
+    def _run(self, seconds: float) -> Any:
+        limit = self._highs.getRunTime() + max(seconds, 0.0)  # HiGHS counts all runs together
+        _check(self._highs.setOptionValue("time_limit", limit))
+        failed = self._highs.run() == highspy.HighsStatus.kError
+        return _Status.kSolveError if failed else self._highs.getModelStatus()
+
+    def _failure(self, status: Any) -> SolverError:
+        reason = self._highs.modelStatusToString(status)
+        return SolverError(f"HiGHS found no optimum ({reason}), so there is no result")
+
+
+def _floats(values: _Vector) -> Floats:
+    array = np.asarray(values, dtype=np.float64)
+    if np.isnan(array).any():
+        raise SolverError("a linear program holds NaN, so there is no result")
+    return array
+
+
+def _check(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS rejected the model, so there is no result")
