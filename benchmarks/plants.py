@@ -133,3 +133,37 @@ def scrambled(plant, seed=0):
     if "junctions" in plant:
         result["junctions"] = rng.sample(plant["junctions"], len(plant["junctions"]))
     return result
+
+
+def with_pairs(plant, pairs, probability):
+    """The plant with a statement on each pair of variables."""
+    joints = [{"variables": list(pair), "probability": probability} for pair in pairs]
+    return plant | {"joint_failures": joints}
+
+
+def gas_with_common_causes():
+    """The gas plant with ten groups of neighbours, and a supply that every station needs."""
+    plant = shipped("gas_supply")
+    plant["common_causes"] = {
+        f"group{k}": {"members": [f"X{3 + 2 * k}", f"X{4 + 2 * k}"], "beta": 0.1} for k in range(10)
+    }
+    plant["variables"]["power"] = {"failure_probability": 0.001}
+    for station in plant["stations"].values():
+        station["needs"] = ["power"]
+    return plant
+
+
+def series_with_choices(positions=14, seed=0):
+    """A series in which each position can mix three or four models, of up to eight units."""
+    rng, units = random.Random(seed), {}
+    for k in range(positions):
+        choices = [
+            {
+                "reliability": rng.randint(70, 99) / 100,
+                "uses": {"cost": rng.randint(1, 6), "weight": rng.randint(3, 9)},
+            }
+            for _ in range(rng.choice([3, 4]))
+        ]
+        ends = {"inputs": [f"m{k}"], "outputs": [f"m{k + 1}"]}
+        units[f"u{k}"] = {**ends, "max_units": 8, "choices": choices}
+    return {"process": {"raw": ["m0"], "products": [f"m{positions}"], "units": units}}

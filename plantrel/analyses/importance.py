@@ -124,7 +124,7 @@ def _ranked(rows: list[VariableImportance]) -> tuple[VariableImportance, ...]:
 def sampled_importance(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> Importance:
     """Estimate every measure from one set of samples, split by the state of each variable."""
     from plantrel.analyses.monte_carlo import run_notes
-    from plantrel.sampling.bits import event_probabilities
+    from plantrel.model.events import event_probabilities
     from plantrel.sampling.judge import Judge
     from plantrel.sampling.plain import PlainSampling
     from plantrel.sampling.run import run_experiment

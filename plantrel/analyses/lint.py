@@ -65,10 +65,10 @@ def _network(plant: Plant, network: FlowNetwork) -> Iterator[_Warning]:
                 yield "dead-edge", edge.path, message
         fed, drained = {leg.head for leg in live}, {leg.tail for leg in live}
         for station in network.stations:
-            if station.stage > 0 and station.id not in fed:
+            if station.stage > 0 and station.site not in fed:
                 message = f"no flow can reach station {station.id}; check the edges into it"
                 yield "unreachable-station", station.path, message
-            elif station.stage < len(network.stages) - 1 and station.id not in drained:
+            elif station.stage < len(network.stages) - 1 and station.site not in drained:
                 message = f"no flow can leave station {station.id}; check the edges out of it"
                 yield "unreachable-station", station.path, message
     if (flow := intact_flow(plant, plant.target)) < plant.target:

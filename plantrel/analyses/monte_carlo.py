@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from plantrel.analyses.result import ROWS, Result
 from plantrel.model.plant import Plant
-from plantrel.sampling.bits import event_probabilities
+from plantrel.model.events import event_probabilities
 from plantrel.sampling.chunks import Experiment, generator
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.plain import PlainSampling

@@ -92,8 +92,14 @@ def cli() -> None:
 def main() -> None:
     """Run the command line."""
     gc.set_threshold(200_000, 20, 100)  # a large plant is millions of objects, and no cycles
+    # Neither helps here, and each adds to the time that every command takes to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     sys.set_int_max_str_digits(0)  # counts of cut sets can be very long
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="plantrel")
+    try:
+        cli(prog_name="plantrel")
+    finally:
+        gc.freeze()  # spares the collections at exit

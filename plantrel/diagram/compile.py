@@ -16,7 +16,7 @@ from plantrel.model.assets import ProcessGraph, Unit
 from plantrel.model.blocks import series_blocks
 from plantrel.model.network import Network, build_network
 from plantrel.model.plant import Plant
-from plantrel.model.process import Running, stopping_states, upstream_first
+from plantrel.model.process import Running, upstream_first
 
 _KEPT = 3
 _recent: dict[Hashable, Diagram] = {}
@@ -88,13 +88,16 @@ def _compile_process(plant: Plant, graph: ProcessGraph, budget: Budget) -> Diagr
     sizes = [len(variable.states) for variable in plant.variables]
     units = upstream_first(graph, graph.products)
     # With later units on top, adding one to the functions of its inputs touches few nodes.
-    order = list(dict.fromkeys(i for u in reversed(units) for i, _ in stopping_states(plant, u)))
+    order = list(dict.fromkeys(plant.index[name] for unit in units[::-1] for name in unit.variables))
     level = {variable: depth for depth, variable in enumerate(order)}
     functions = Functions([sizes[variable] for variable in order], budget)
 
     def sound(unit: Unit) -> int:
         start = functions.false if unit.id in plant.failed else functions.true
-        terms = (functions.below(level[i], state) for i, state in stopping_states(plant, unit))
+        terms = (
+            functions.test(level[plant.index[name]], [r > 0 for r in plant.ratios(unit, name)])
+            for name in unit.variables
+        )
         return reduce(functions.both, terms, start)
 
     with recursion_room(len(order)):

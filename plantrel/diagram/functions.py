@@ -35,9 +35,9 @@ class Functions:
         self._numbers: dict[tuple[int, tuple[int, ...]], int] = {}
         self._results: dict[tuple[int, int, int], int] = {}
 
-    def below(self, level: int, state: int) -> int:
-        """Return the function that is true while a level's variable is better than ``state``."""
-        return self._node(level, tuple(int(s < state) for s in range(self._sizes[level])))
+    def test(self, level: int, truths: Sequence[bool]) -> int:
+        """Return the function of one level's variable that has these values in its states."""
+        return self._node(level, tuple(map(int, truths)))
 
     def both(self, first: int, second: int) -> int:
         return self._combine(self.false, first, second)

@@ -61,8 +61,8 @@ class Diagram:
     def distribution(self, probabilities: Probabilities) -> Floats:
         """Return the probability of each outcome, in one pass from the top."""
         reach = np.ones(1)
-        for level, variable, width in self._levels():
-            reach = _push(level, probabilities[variable], reach, width)
+        for level, variable, width in self.levels():
+            reach = push(level, probabilities[variable], reach, width)
         return reach
 
     def expectation(self, probabilities: Probabilities, values: Floats | None = None) -> float:
@@ -91,8 +91,8 @@ class Diagram:
         """
         cases = probabilities[0].shape[1:] if probabilities else ()
         reaches = [np.ones((1, *cases))]
-        for level, variable, width in self._levels():
-            reaches.append(_push(level, probabilities[variable], reaches[-1], width))
+        for level, variable, width in self.levels():
+            reaches.append(push(level, probabilities[variable], reaches[-1], width))
         best = np.empty((len(self.variables), *cases))
         steps: list[Floats] = [best] * len(self.variables)
         # Differences are taken of whichever is smaller, the value or its distance from the top.
@@ -119,7 +119,8 @@ class Diagram:
             node = level[states[variable], node]
         return self.outcomes[node]
 
-    def _levels(self) -> list[tuple[Ints, int, int]]:
+    def levels(self) -> list[tuple[Ints, int, int]]:
+        """Return each level's children, its variable, and the number of nodes below it."""
         return list(zip(self.children, self.variables, self.widths[1:], strict=True))
 
 
@@ -128,8 +129,8 @@ def _batches(cases: int, cells: int) -> list[slice]:
     return [slice(start, min(start + size, cases)) for start in range(0, cases, size)]
 
 
-def _push(level: Ints, probabilities: Floats, reach: Floats, width: int) -> Floats:
-    """Pass the probability of reaching each node on to the next level."""
+def push(level: Ints, probabilities: Floats, reach: Floats, width: int) -> Floats:
+    """Pass the probability of reaching each node on to the next level, of this width."""
     weights = (probabilities[:, None] * reach).ravel()
     if reach.ndim == 1:
         return np.bincount(level.ravel(), weights, width).astype(float, copy=False)

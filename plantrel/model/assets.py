@@ -20,6 +20,15 @@ class Asset:
     """The one among them that is its own state, or that it shares by ``variable``."""
     spec: AssetSpec = field(compare=False, repr=False)
     path: KeyPath = field(compare=False, repr=False)
+    parallel_to: str | None = field(default=None, kw_only=True)
+    """The station or junction whose edges it shares."""
+    switches: tuple[tuple[str, tuple[Fraction, ...]], ...] = field(default=(), kw_only=True)
+    """Variables whose states give this asset other ratios than their own, as design choices do."""
+
+    @property
+    def site(self) -> str:
+        """The node at which its edges end."""
+        return self.parallel_to or self.id
 
 
 @dataclass(frozen=True)

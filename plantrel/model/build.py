@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from plantrel.errors import InputError
+from plantrel.errors import InputError, Problem
 from plantrel.files.document import Document
 from plantrel.files.shipped import find_plant
 from plantrel.files.yaml_reader import parse_yaml, read_yaml
 from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph, Station, Unit
+from plantrel.model.candidates import candidate_clashes, with_candidates
 from plantrel.model.common_causes import split_common_causes
 from plantrel.model.plant import Plant
 from plantrel.model.variables import build_variable
@@ -45,7 +46,19 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
 
 
 def build_plant(document: Document) -> Plant:
-    """Check a document and return its plant."""
+    """Check a document, with each of its candidates in turn, and return its plant."""
+    plant, problems = _build(document), list[Problem]()
+    for name in plant.spec.candidates:
+        try:
+            _build(with_candidates(plant, [name]))
+        except InputError as error:
+            problems += error.problems
+    if problems := problems + candidate_clashes(plant):
+        raise InputError(problems)
+    return plant
+
+
+def _build(document: Document) -> Plant:
     valid = validate(document)
     spec, listed = valid.spec, entries(valid.spec)
     found = Findings(document, valid.dropped)
@@ -62,7 +75,7 @@ def build_plant(document: Document) -> Plant:
         name=spec.name or Path(document.name).stem,
         target=Fraction(1) if spec.target is None else spec.target,
         system=_system(spec, listed),
-        variables=split_common_causes(variables, spec, document),
+        variables=tuple(v.with_units() for v in split_common_causes(variables, spec, document)),
         spec=spec,
         document=document,
     )
@@ -104,10 +117,10 @@ def _asset(
     variables = tuple(dict.fromkeys(named + shared))
     common = entry.id, getattr(spec, "capacity", None), variables, own, spec, entry.path
     if isinstance(spec, StationSpec):
-        return Station(*common, stages[spec.stage or ""])
+        return Station(*common, stages[spec.stage or ""], parallel_to=spec.parallel_to)
     if isinstance(spec, EdgeSpec):
         carries = None if spec.carries is None else frozenset(stages[s] for s in spec.carries)
         return Edge(*common, spec.tail, spec.head, carries, spec.both_ways)
     if isinstance(spec, UnitSpec):
         return Unit(*common, tuple(dict.fromkeys(spec.inputs)), tuple(dict.fromkeys(spec.outputs)))
-    return Asset(*common)
+    return Asset(*common, parallel_to=getattr(spec, "parallel_to", None))

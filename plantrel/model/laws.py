@@ -7,6 +7,7 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.model import markov
+from plantrel.model.events import best_of, tails
 
 
 class Law(Protocol):
@@ -19,8 +20,8 @@ class Law(Protocol):
     def probabilities(self, times: Floats) -> Floats:
         """Return the probability of each state, indexed ``[state, time]``."""
 
-    def frequencies(self, times: Floats) -> Floats:
-        """Return the expected transitions per unit of time, indexed ``[from, to, time]``."""
+    def onsets(self, times: Floats) -> Floats:
+        """Return how often per unit of time each event begins, indexed ``[event, time]``."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,8 @@ class Exponential:
         up = self.repair_rate + self.failure_rate * np.exp(-total * times)
         return np.stack([up, -self.failure_rate * np.expm1(-total * times)]) / total
 
-    def frequencies(self, times: Floats) -> Floats:
-        rates = np.array([[0, self.failure_rate], [self.repair_rate, 0]])
-        return rates[:, :, None] * self.probabilities(times)[:, None, :]
+    def onsets(self, times: Floats) -> Floats:
+        return self.failure_rate * self.probabilities(times)[:1]
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,13 @@ class Weibull:
             exposure = (times / self.scale) ** self.shape
         return np.stack([np.exp(-exposure), -np.expm1(-exposure)])
 
-    def frequencies(self, times: Floats) -> Floats:
+    def onsets(self, times: Floats) -> Floats:
         up = self.probabilities(times)[0]
-        frequencies = np.zeros((2, 2, len(times)))
+        density = np.zeros((1, len(times)))
         with np.errstate(divide="ignore"):  # below shape 1, the density at time 0 is infinite
             hazard = self.shape / self.scale * (times[up > 0] / self.scale) ** (self.shape - 1)
-        frequencies[0, 1, up > 0] = hazard * up[up > 0]
-        return frequencies
+        density[0, up > 0] = hazard * up[up > 0]
+        return density
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,10 @@ class Chain:
     def probabilities(self, times: Floats) -> Floats:
         return markov.state_probabilities(np.array(self.rates), self.start, times)
 
-    def frequencies(self, times: Floats) -> Floats:
-        return np.array(self.rates)[:, :, None] * self.probabilities(times)[:, None, :]
+    def onsets(self, times: Floats) -> Floats:
+        rates, occupied = np.array(self.rates), self.probabilities(times)
+        crossings = [rates[:s, s:].sum(axis=1) @ occupied[:s] for s in range(1, len(rates))]
+        return np.array(crossings).reshape(-1, len(times))
 
 
 @dataclass(frozen=True)
@@ -105,5 +107,24 @@ class Share:
         up, down = self.whole.probabilities(times)
         return np.stack([up + (1 - self.share) * down, self.share * down])
 
-    def frequencies(self, times: Floats) -> Floats:
-        return self.share * self.whole.frequencies(times)
+    def onsets(self, times: Floats) -> Floats:
+        return self.share * self.whole.onsets(times)
+
+
+@dataclass(frozen=True)
+class Parallel:
+    """Equal independent units, the best of which does the work."""
+
+    unit: Law
+    count: int
+
+    @property
+    def repairable(self) -> bool:
+        return self.unit.repairable
+
+    def probabilities(self, times: Floats) -> Floats:
+        return best_of([self.unit.probabilities(times)] * self.count)
+
+    def onsets(self, times: Floats) -> Floats:
+        others = tails(self.unit.probabilities(times)) ** (self.count - 1)
+        return self.count * others * np.where(others > 0, self.unit.onsets(times), 0)

@@ -16,6 +16,7 @@ from plantrel.model.plant import Plant
 from plantrel.model.routes import legs, reachable
 
 SOURCE, SINK = 0, 1
+_WHOLE = (Fraction(1),)
 
 Limits: TypeAlias = tuple[tuple[int, tuple[int, ...]], ...]
 """Pairs of a variable's index and the capacity that it allows in each of its states."""
@@ -106,7 +107,10 @@ def build_network(plant: Plant, limit: Fraction | None = None) -> Network:
         arcs.append(Arc(tail, head, False, *sizer.size(station), station.id, stage, (inlet, outlet)))
 
     junctions = {junction.id: junction for junction in system.junctions}
-    split = {name for name, junction in junctions.items() if sizer.throttles(junction, limit)}
+    sharing = defaultdict(list)
+    for name in sorted(junctions):
+        sharing[junctions[name].site].append(junctions[name])
+    split = {n for n, here in sharing.items() if len(here) > 1 or sizer.throttles(here[0], limit)}
     for edge, stage, start, end, both_ways in legs(system):
         one_arc = not both_ways or split.isdisjoint((start, end))
         passed = [junctions[n] for n in (start, end) if n in junctions and n not in split]
@@ -118,14 +122,14 @@ def build_network(plant: Plant, limit: Fraction | None = None) -> Network:
     for key in [key for key in vertices if isinstance(key, tuple) and key[2] == "out"]:
         name, stage, _ = key
         ends = vertex(name, stage, "in"), vertices[key]
-        arcs.append(Arc(*ends, False, *sizer.size(junctions[name]), name, stage, (name, name)))
+        arcs += [Arc(*ends, False, *sizer.size(j), j.id, stage, (name, name)) for j in sharing[name]]
     return Network(tuple(arcs), sizer.unit, sizer.limit)
 
 
 def _ports(system: FlowNetwork, station: Station) -> tuple[str, str]:
     """Return the nodes at a station's inlet and outlet: itself, or without edges two headers."""
     if system.edges is not None:
-        return station.id, station.id
+        return station.site, station.site
     return f"header {station.stage:09}", f"header {station.stage + 1:09}"
 
 
@@ -135,18 +139,16 @@ class _Sizer:
     def __init__(self, plant: Plant, limit: Fraction) -> None:
         self._plant = plant
         # Fractions are slow to hash and multiply, so each distinct one is handled once.
-        kinds: dict[tuple[Fraction, ...], int] = {(Fraction(1),): 0}
-        self._kinds = [kinds.setdefault(v.ratios, len(kinds)) for v in plant.variables]
-        ratings = {
-            (_key(asset), kind)
-            for asset in plant.assets.values()
-            for kind in [0, *(self._kinds[plant.index[name]] for name in asset.variables)]
-        }
-        ratios = list(kinds)
+        by_identity = {}
+        ratings = set()
+        for asset in plant.assets.values():
+            for ratios in [_WHOLE, *(plant.ratios(asset, name) for name in asset.variables)]:
+                by_identity[id(ratios)] = ratios
+                ratings.add((_key(asset), id(ratios)))
         allowed = {
             (key, kind): [
                 min(limit, Fraction(*key) * ratio) if key else limit * (ratio > 0)
-                for ratio in ratios[kind]
+                for ratio in by_identity[kind]
             ]
             for key, kind in ratings
         }
@@ -160,10 +162,10 @@ class _Sizer:
         limits: dict[int, tuple[int, ...]] = {}
         for asset in assets:
             key = _key(asset)
-            best = 0 if asset.id in self._plant.failed else min(best, self._allowed[key, 0][0])
+            best = 0 if asset.id in self._plant.failed else min(best, self._allowed[key, id(_WHOLE)][0])
             for name in asset.variables:
                 index = self._plant.index[name]
-                allowed = self._allowed[key, self._kinds[index]]
+                allowed = self._allowed[key, id(self._plant.ratios(asset, name))]
                 limits[index] = tuple(map(min, allowed, limits.get(index, allowed)))
                 best = min(best, allowed[0])
         return best, tuple(

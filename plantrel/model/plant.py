@@ -79,6 +79,10 @@ class Plant:
         states = tuple((variable.id, variable.ratios) for variable in self.variables)
         return self.system, states, self.failed
 
+    def ratios(self, asset: Asset, variable: str) -> tuple[Fraction, ...]:
+        """Return the share of an asset's capacity that each state of a variable leaves."""
+        return dict(asset.switches).get(variable) or self.variables[self.index[variable]].ratios
+
     def probabilities(self) -> list[Floats]:
         """Return the probability of each state of each variable, or say which are missing."""
         lacking = [v for v in self.variables if v.probabilities is None]

@@ -7,7 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from plantrel.files.document import KeyPath
-from plantrel.model.laws import Chain, Exponential, Law, Share, Weibull
+from plantrel.model.events import best_of
+from plantrel.model.laws import Chain, Exponential, Law, Parallel, Share, Weibull
 from plantrel.schema.entries import ChoiceSpec, StateSpec, VariableSpec
 from plantrel.schema.failure_rules import numbered
 
@@ -32,6 +33,8 @@ class Variable:
     repair_rate: float | None = None
     own_share: Fraction = Fraction(1)
     """The part of its failure probability that common causes have left to it."""
+    units: tuple[tuple[float, ...], ...] = ()
+    """The state probabilities of each installed unit, where there is more than the one."""
 
     @property
     def worst(self) -> int:
@@ -46,6 +49,28 @@ class Variable:
     def held_failed(self) -> "Variable":
         """Return this variable with its worst state as the only one."""
         return Variable(self.id, self.spec, self.path, self.states[-1:], self.ratios[-1:], (1.0,))
+
+    def models(self) -> list[tuple[float, ...]]:
+        """Return the state probabilities of one unit of each model that can be installed."""
+        if self.spec.choices and not self.is_fixed:
+            failures = (self.own_share * choice_failure(c) for c in self.spec.choices)
+            return [(float(1 - failure), float(failure)) for failure in failures]
+        return [self.units[0] if self.units else self.probabilities or ()]
+
+    def with_units(self) -> "Variable":
+        """Return the variable of all its installed units, given that of one."""
+        counts = self.spec.installed
+        if counts is None:
+            return self
+        total, pairs = sum(counts), zip(self.models(), counts, strict=False)
+        units = tuple(model for model, count in pairs if model for _ in range(count))
+        return replace(
+            self,
+            units=units,
+            probabilities=tuple(best_of([*map(np.array, units)]).tolist()) if units else None,
+            interval=self.interval and (self.interval[0] ** total, self.interval[1] ** total),
+            law=self.law and Parallel(self.law, total),
+        )
 
     def share(self, part: Fraction) -> "Variable":
         """Return this two-state variable with only a part of its failure probability."""

@@ -1,47 +1,16 @@
-"""Samples as bits, 64 to a word.
+"""Samples as bits, 64 to a word. A batch has one row for each event."""
 
-A batch has one row for each *event*: that a variable is in a given state or a worse one. A
-two-state variable has one event, its failure.
-"""
-
-from collections.abc import Sequence
-from itertools import accumulate
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from plantrel.arrays import Bools, Floats, Ints, Probabilities
+from plantrel.arrays import Bools, Floats, Ints
+from plantrel.model.events import Events
 
-Bits: TypeAlias = NDArray[np.uint64]
+Bits: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
 
 ONES = ~np.uint64(0)
 _DENSE = 0.25  # above this probability, drawing every sample beats drawing the gaps
-
-
-class Events:
-    """Numbers the events of a plant's variables."""
-
-    def __init__(self, sizes: Sequence[int]) -> None:
-        self._starts = list(accumulate((size - 1 for size in sizes), initial=0))
-        self.count = self._starts[-1]
-
-    def row(self, variable: int, state: int) -> int:
-        """Return the event that a variable is in ``state`` or worse. ``state`` counts from 1."""
-        return self._starts[variable] + state - 1
-
-    def spans(self) -> list[slice]:
-        """Return the events of each variable."""
-        return [slice(*ends) for ends in zip(self._starts, self._starts[1:], strict=False)]
-
-
-def event_probabilities(probabilities: Probabilities) -> Floats:
-    """Return the probability of every event."""
-    tails = [np.cumsum(states[:0:-1], axis=0)[::-1] for states in probabilities]
-    certain = [np.cumsum(states[:-1], axis=0) == 0 for states in probabilities]
-    if not tails:
-        return np.zeros(0)
-    return np.where(np.concatenate(certain), 1.0, np.minimum(np.concatenate(tails), 1.0))
 
 
 def word_count(samples: int) -> int:

@@ -8,9 +8,10 @@ import numpy as np
 
 from plantrel.model.assets import ProcessGraph
 from plantrel.model.blocks import series_blocks
+from plantrel.model.events import Events
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
-from plantrel.sampling.bits import Bits, Events, first_bits
+from plantrel.sampling.bits import Bits, first_bits
 from plantrel.sampling.rules import RuleJudge
 from plantrel.sampling.shortcuts import ProcessJudge, RouteJudge, SumJudge
 

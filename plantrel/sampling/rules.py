@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from plantrel.arrays import Array, Bools, Ints
+from plantrel.model.events import Events
 from plantrel.model.network import Network
-from plantrel.sampling.bits import Bits, Events, count_set, first_bits, pack, select, unpack
+from plantrel.sampling.bits import Bits, count_set, first_bits, pack, select, unpack
 from plantrel.solver.flow import Flow, FlowProgram
 
 MAX_RULES = 1024

@@ -5,10 +5,11 @@ from collections import defaultdict
 import numpy as np
 
 from plantrel.model.assets import ProcessGraph, Unit
+from plantrel.model.events import Events
 from plantrel.model.network import SINK, SOURCE, Network
 from plantrel.model.plant import Plant
 from plantrel.model.process import Running, stopping_states, upstream_first
-from plantrel.sampling.bits import ONES, Bits, Events, pack, unpack
+from plantrel.sampling.bits import ONES, Bits, pack, unpack
 
 
 def _none_of(bits: Bits, rows: list[int]) -> Bits:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from plantrel.schema.scalars import (
     Count,
+    Counts,
     Flag,
     Id,
     Ids,
@@ -114,6 +115,9 @@ class VariableSpec(Spec):
     repair_rate: Maybe[Positive] = key("Repairs per unit of time.")
     mttr: Maybe[Positive] = key("Mean time to repair.")
     uses: Maybe[dict[Id, Quantity]] = key("Resources that one unit takes, such as `cost`.")
+    installed: Maybe[Counts] = key(
+        "How many units stand by for each other; with `choices`, a count for each."
+    )
     max_units: Maybe[Count] = key("The most units that `redundancy` may install.")
     choices: Maybe[tuple[ChoiceSpec, ...]] = key(
         "Models that `redundancy` may mix; other commands use the first.", min_length=1
@@ -130,10 +134,14 @@ class AssetSpec(VariableSpec):
     y: Maybe[Real] = key("Vertical position in drawings, upwards.")
 
 
-class JunctionSpec(AssetSpec):
+class _Sized(AssetSpec):
+    capacity: Maybe[Quantity] = key("The most flow. Stations need it; elsewhere it may be left out.")
+
+
+class JunctionSpec(_Sized):
     """A point where edges meet."""
 
-    capacity: Maybe[Quantity] = key("The most flow. Stations need it; elsewhere it may be left out.")
+    parallel_to: Maybe[Id] = key("Another of its kind, whose edges it shares.")
 
 
 class StationSpec(JunctionSpec):
@@ -142,7 +150,7 @@ class StationSpec(JunctionSpec):
     stage: Maybe[Id] = key("Its stage, by name or 1-based number. Required.")
 
 
-class _Routed(JunctionSpec):
+class _Routed(_Sized):
     carries: Maybe[Ids] = key("The stages whose output it transports; all, if left out.")
     both_ways: Flag = key("Whether flow may run in either direction.", False)
 

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
+from copy import deepcopy
 from fractions import Fraction
 from functools import lru_cache
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
-from pydantic_core import PydanticCustomError
+from pydantic import BeforeValidator
+from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
 _T = TypeVar("_T")
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)", re.ASCII)
@@ -114,57 +115,57 @@ def is_empty(value: object) -> bool:
     return value is None or value in ("null", "Null", "NULL", "~")
 
 
-def _schema(**keywords: Any) -> WithJsonSchema:
-    return WithJsonSchema(keywords)
+def _identifiers(value: object) -> object:
+    return [value] if isinstance(value, str | int | float) else value
+
+
+class _Read:
+    """Annotates a type with the function that reads it, and with its JSON Schema."""
+
+    def __init__(self, read: Callable[[object], object], **json_schema: Any) -> None:
+        self._read, self._json_schema = read, json_schema
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self._read)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return deepcopy(self._json_schema)
 
 
 # Editors that follow YAML 1.1 see 1e-3 as text, so every number may also be a string.
 _NUMERIC = {"type": ["number", "string"], "pattern": f"^{_NUMBER.pattern}$"}
 _UNIT_RANGE = {**_NUMERIC, "minimum": 0, "maximum": 1}
-_NAME = {"type": ["string", "number", "boolean"]}
+_PAIR = {"type": "array", "items": _UNIT_RANGE, "minItems": 2, "maxItems": 2}
+_SCALAR = ["string", "number", "boolean"]
 
-Id = Annotated[str, PlainValidator(_identifier), _schema(**_NAME)]
-Ids = Annotated[
-    tuple[Id, ...],
-    BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value),
-    _schema(anyOf=[_NAME, {"type": "array", "items": _NAME}]),
-]
-Text = Annotated[str, PlainValidator(lambda value: _text(value, "some text")), _schema(**_NAME)]
-Flag = Annotated[bool, PlainValidator(_flag), _schema(type="boolean")]
-Quantity = Annotated[Fraction, PlainValidator(parse_quantity), _schema(**_NUMERIC, minimum=0)]
-Probability = Annotated[Fraction, PlainValidator(_probability), _schema(**_UNIT_RANGE)]
-Ratio = Annotated[
-    Fraction,
-    PlainValidator(_number(lambda x: 0 <= x <= 1, _SHARE, recurring)),
-    _schema(**_UNIT_RANGE),
-]
-Interval = Annotated[
-    tuple[Fraction, Fraction],
-    PlainValidator(_interval),
-    _schema(
-        anyOf=[_UNIT_RANGE, {"type": "array", "items": _UNIT_RANGE, "minItems": 2, "maxItems": 2}]
-    ),
-]
-Confidence = Annotated[
-    float,
-    PlainValidator(_number(lambda x: 0 < float(x) < 1, "a number above 0 and below 1 (100%)", float)),
-    _schema(**_NUMERIC, exclusiveMinimum=0, exclusiveMaximum=1),
-]
-Real = Annotated[
-    float, PlainValidator(_number(lambda _: True, "a number", float)), _schema(**_NUMERIC)
-]
-NonNegative = Annotated[
-    float,
-    PlainValidator(_number(lambda x: x >= 0, "a number, 0 or more", float)),
-    _schema(**_NUMERIC, minimum=0),
-]
-Positive = Annotated[
-    float,
-    PlainValidator(_number(lambda x: x > 0, "a number above 0", float)),
-    _schema(**_NUMERIC, exclusiveMinimum=0),
-]
-Count = Annotated[
-    int,
-    PlainValidator(_number(lambda x: x >= 1 and x.denominator == 1, "a whole number from 1", int)),
-    _schema(type="integer", minimum=1),
+_ratio = _number(lambda x: 0 <= x <= 1, _SHARE, recurring)
+_confidence = _number(lambda x: 0 < float(x) < 1, "a number above 0 and below 1 (100%)", float)
+_non_negative = _number(lambda x: x >= 0, "a number, 0 or more", float)
+_positive = _number(lambda x: x > 0, "a number above 0", float)
+_count = _number(lambda x: x >= 1 and x.denominator == 1, "a whole number from 1", int)
+_whole = _number(lambda x: 0 <= x <= 1000 and x.denominator == 1, "a whole number up to 1000", int)
+
+
+def _counts(value: object) -> tuple[int, ...]:
+    counts = tuple(map(_whole, value if isinstance(value, list | tuple) else [value]))
+    if not any(counts):
+        raise mistake("out-of-range", "counts no unit; install at least one")
+    return counts
+
+
+Id = Annotated[str, _Read(_identifier, type=_SCALAR)]
+Ids = Annotated[tuple[Id, ...], BeforeValidator(_identifiers, json_schema_input_type=Id | list[Id])]
+Text = Annotated[str, _Read(lambda value: _text(value, "some text"), type=_SCALAR)]
+Flag = Annotated[bool, _Read(_flag, type="boolean")]
+Quantity = Annotated[Fraction, _Read(parse_quantity, **_NUMERIC, minimum=0)]
+Probability = Annotated[Fraction, _Read(_probability, **_UNIT_RANGE)]
+Ratio = Annotated[Fraction, _Read(_ratio, **_UNIT_RANGE)]
+Interval = Annotated[tuple[Fraction, Fraction], _Read(_interval, anyOf=[_UNIT_RANGE, _PAIR])]
+Confidence = Annotated[float, _Read(_confidence, **_UNIT_RANGE)]
+Real = Annotated[float, _Read(_number(lambda _: True, "a number", float), **_NUMERIC)]
+NonNegative = Annotated[float, _Read(_non_negative, **_NUMERIC, minimum=0)]
+Positive = Annotated[float, _Read(_positive, **_NUMERIC, exclusiveMinimum=0)]
+Count = Annotated[int, _Read(_count, type="integer", minimum=1)]
+Counts = Annotated[
+    tuple[int, ...], _Read(_counts, type=["integer", "array"], minimum=1, items={"type": "integer"})
 ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from plantrel.files.document import KeyPath
 from plantrel.schema.defaults import FAILURE_KEYS, Entry
-from plantrel.schema.entries import AssetSpec, EdgeSpec, StationSpec
+from plantrel.schema.entries import AssetSpec, EdgeSpec, JunctionSpec, StationSpec
 from plantrel.schema.failure_rules import check_failure_data, numbered
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import PlantSpec, ProcessSpec
@@ -76,6 +76,20 @@ def _check_entry(found: Findings, plant: PlantSpec, entry: Entry) -> None:
     written = found.document.get(entry.path)
     if isinstance(written, dict) and not FAILURE_KEYS.isdisjoint(written):
         check_failure_data(found, entry.path, entry.spec)
+    if entry.spec.installed is not None and found.intact(entry.path, ("types",)):
+        _check_installed(found, entry, entry.spec.installed)
+
+
+def _check_installed(found: Findings, entry: Entry, counts: Sequence[int]) -> None:
+    if not entry.is_variable:
+        message = f"{entry.id} has no failure data of its own; put `installed` on its variable"
+    elif len(counts) not in (1, len(entry.spec.choices or ())):
+        message = "give `installed` as one number, or as one for each of the `choices`"
+    elif sum(counts) > (entry.spec.max_units or sum(counts)):
+        message = f"{entry.id} has more units installed than `max_units`; raise that"
+    else:
+        return
+    found.add(_origin(found, entry, "installed"), "conflict", message)
 
 
 def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
@@ -86,6 +100,7 @@ def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
     found.distinct(("stages",), plant.stages or ())
     stages = numbered(plant.stages or ())
     nodes = plant.stations.keys() | plant.junctions.keys()
+    _check_twins(found, entries, stages)
     staffed = set()
     for entry in entries:
         if isinstance(entry.spec, StationSpec):
@@ -101,6 +116,27 @@ def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
             if stages[stage] not in staffed:
                 message = f"stage {stage} has no station; give it one, or remove the stage"
                 found.add(("stages", index), "empty-stage", message)
+
+
+def _check_twins(found: Findings, entries: Sequence[Entry], stages: dict[str, int]) -> None:
+    """Check that a node which shares another's edges is of its kind, and has none of its own."""
+    nodes = {e.id: e.spec for e in entries if isinstance(e.spec, JunctionSpec)}
+    twins = {name: spec.parallel_to for name, spec in nodes.items() if spec.parallel_to}
+
+    def kind(name: str) -> tuple[type, int | None]:
+        return type(nodes[name]), stages.get(getattr(nodes[name], "stage", ""))
+
+    for entry in entries if twins else ():
+        if isinstance(entry.spec, EdgeSpec):
+            for end in twins.keys() & {entry.spec.tail, entry.spec.head}:
+                message = f"{end} shares the edges of {twins[end]}; connect this edge to that"
+                found.add(entry.path, "conflict", message)
+        elif entry.id in twins and isinstance(entry.spec, JunctionSpec):
+            path, anchor = _origin(found, entry, "parallel_to"), twins[entry.id]
+            known = found.refers(path, anchor, nodes, "station or junction")
+            if known and (anchor in twins or kind(anchor) != kind(entry.id)):
+                message = "name a junction, or a station of the same stage, with edges of its own"
+                found.add(path, "conflict", message)
 
 
 def _check_station(

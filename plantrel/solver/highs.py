@@ -28,6 +28,7 @@ class Solution:
     objective: float
     values: Floats
     duals: Floats
+    reduced_costs: Floats
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,10 @@ class Program:
             indices = np.arange(first, first + count, dtype=np.int32)
             _check(self._highs.changeColsIntegrality(count, indices, np.ones(count, np.uint8)))
 
+    def remove_columns(self, columns: Array) -> None:
+        """Remove some columns; the rest keep their order."""
+        _check(self._highs.deleteCols(len(columns), columns.astype(np.int32)))
+
     def add_row(self, entries: Column, lower: float, upper: float) -> None:
         """Add a constraint, given its column and coefficient pairs."""
         columns = np.array([column for column, _ in entries], np.int32)
@@ -105,7 +110,8 @@ class Program:
             raise self._failure(status)
         solution = self._highs.getSolution()
         objective = self._highs.getObjectiveValue()
-        return Solution(objective, _floats(solution.col_value), _floats(solution.row_dual))
+        vectors = solution.col_value, solution.row_dual, solution.col_dual
+        return Solution(objective, *map(_floats, vectors))
 
     def solve_integer(self, seconds: float) -> IntegerSolution:
         """Solve an integer program with zero gap, or as far as ``seconds`` allow."""

@@ -1,0 +1,1 @@
+"""The narrowest bounds on the failure probability that the data allow, whatever the dependence."""

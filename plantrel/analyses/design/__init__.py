@@ -1,0 +1,1 @@
+"""What to buy, and where to put it: each position of a design takes one of its options."""

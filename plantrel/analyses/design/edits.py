@@ -1,0 +1,143 @@
+"""Carry a layout into the plant's document, leaving it valid and free of loose ends."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from plantrel.analyses.design.superplant import Piece
+from plantrel.files.document import Document
+from plantrel.model.assets import Edge, Unit
+from plantrel.model.candidates import SECTIONS, by_id, members
+from plantrel.model.plant import Plant
+from plantrel.model.variables import Variable
+from plantrel.schema.entries import VariableSpec
+
+
+class Editor:
+    """Edits a copy of a plant's data."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
+        self._data: dict[str, Any] = json.loads(json.dumps(plant.document.data))
+        self._taken = {*plant.assets, *plant.index, *plant.spec.candidates}
+        self._taken |= {name for c in plant.spec.candidates for _, name in members(plant, c)}
+
+    @property
+    def document(self) -> Document:
+        """The edited document."""
+        data = {key: value for key, value in self._data.items() if value or key in ("edges", "target", "mission_time")}
+        return replace(self._plant.document, data=data)
+
+    def copy(self, piece: Piece) -> None:
+        """Add a copy with a variable of its own, in the same common causes and hazards."""
+        variable, shared = piece.variable, None
+        if variable and variable.path != piece.assets[0].path:
+            shared = self._fresh(variable.id)
+            dropped = () if piece.exclusive else ("uses", "consequence")
+            self._section("variables")[shared] = self._as_variable(variable, dropped)
+            self._inherit(variable.id, shared)
+        for asset in piece.assets:
+            section = self._section(str(asset.path[-2]))
+            entry = {key: value for key, value in section[asset.id].items() if key not in ("x", "y")}
+            if shared:
+                entry["variable"] = shared
+            if not isinstance(asset, Edge | Unit) and self._plant.spec.edges is not None:
+                entry["parallel_to"] = asset.site
+            name = self._fresh(asset.id)
+            self._insert_after(section, asset.id, name, entry)
+            if not (shared and variable and variable.id == asset.id):
+                self._inherit(asset.id, name)
+
+    def remove(self, removed: Sequence[Piece]) -> None:
+        """Remove some pieces, with the edges and units that cannot exist without them."""
+        gone = {asset.id for piece in removed for asset in piece.assets}
+        while orphans := set(self._orphans(gone)) - gone:
+            gone |= orphans
+        for section in SECTIONS.keys() - {"variables"}:
+            for name in gone & set(Document("", self._data).get(SECTIONS[section]) or ()):
+                del self._section(section)[name]
+        for name in self._plant.spec.candidates:
+            if gone.intersection(_texts(self._data["candidates"][name])):
+                del self._data["candidates"][name]
+        self._tidy_variables(gone)
+        self._forget(gone - set(self._section("variables")))
+
+    def _section(self, name: str) -> dict[str, Any]:
+        *parents, key = map(str, SECTIONS[name])
+        holder = self._data[parents[0]] if parents else self._data
+        holder[key] = dict(by_id(Document("", self._data), SECTIONS[name]))
+        section: dict[str, Any] = holder[key]
+        return section
+
+    def _fresh(self, name: str) -> str:
+        fresh = next(f"{name}_{n}" for n in count(2) if f"{name}_{n}" not in self._taken)
+        self._taken.add(fresh)
+        return fresh
+
+    def _insert_after(self, section: dict[str, Any], earlier: str, name: str, entry: Any) -> None:
+        entries = list(section.items())
+        entries.insert(list(section).index(earlier) + 1, (name, entry))
+        section.clear()
+        section.update(entries)
+
+    def _as_variable(self, variable: Variable, dropped: Sequence[str] = ()) -> dict[str, Any]:
+        written = by_id(self._plant.document, variable.path[:-1])[variable.id]
+        return {k: v for k, v in written.items() if k in VariableSpec.model_fields and k not in dropped}
+
+    def _inherit(self, original: str, copy: str) -> None:
+        for name, group in self._plant.spec.common_causes.items():
+            if original in group.members:
+                self._data["common_causes"][name]["members"].append(copy)
+        for name in self._plant.spec.hazards:
+            fragilities = self._data["hazards"][name]["fragilities"]
+            if original in fragilities:
+                fragilities[copy] = fragilities[original]
+
+    def _orphans(self, gone: set[str]) -> Iterator[str]:
+        """Yield the edges that lack an end, and the units that lack a supplier."""
+        left = [asset for asset in self._plant.assets.values() if asset.id not in gone]
+        process = self._plant.spec.process
+        made = {*(process.raw if process else ()), *(m for u in left if isinstance(u, Unit) for m in u.outputs)}
+        for name, edge in self._section("edges").items() if self._plant.spec.edges else ():
+            if not gone.isdisjoint((edge["from"], edge["to"])):
+                yield name
+        for name, unit in self._section("units").items() if process else ():
+            if not made.issuperset(_texts(unit.get("inputs"))):
+                yield name
+        if process and process.materials:
+            materials = self._data["process"]["materials"]
+            self._data["process"]["materials"] = {m: v for m, v in materials.items() if m in made}
+
+    def _tidy_variables(self, gone: set[str]) -> None:
+        """Keep a removed asset's variable only if something else still refers to it."""
+        plant, variables = self._plant, self._section("variables")
+        spoken_of = {name for group in plant.spec.common_causes.values() for name in group.members}
+        spoken_of |= {name for joint in plant.spec.joint_failures for name in joint.variables}
+        spoken_of |= {*_texts(self._data.get("candidates")), *_texts(self._data.get("types"))}
+        for variable in plant.variables:
+            governed = set(plant.governed[variable.id])
+            if governed.isdisjoint(gone) or variable.id in plant.spec.common_causes:
+                continue
+            if variable.id in spoken_of or governed - gone:
+                if variable.id in gone:
+                    variables[variable.id] = self._as_variable(variable)
+            elif variables.pop(variable.id, None) is not None:
+                gone.add(variable.id)
+
+    def _forget(self, gone: set[str]) -> None:
+        for name, scenario in self._plant.spec.scenarios.items():
+            self._data["scenarios"][name]["fails"] = [f for f in scenario.fails if f not in gone]
+        for name in self._plant.spec.hazards:
+            for subject in gone - self._plant.spec.types.keys():
+                self._data["hazards"][name]["fragilities"].pop(subject, None)
+
+
+def _texts(value: Any) -> Iterator[str]:
+    """Yield every scalar within a value."""
+    if isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(item)
+    elif value is not None:
+        yield str(value)

@@ -1,0 +1,154 @@
+"""Layout improvement: which assets to copy or remove, and which candidates to build."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from plantrel.analyses.design import accounts
+from plantrel.analyses.design.edits import Editor
+from plantrel.analyses.design.problem import Clock, Position, Problem, Uses
+from plantrel.analyses.design.result import Design, caveats, plant_file
+from plantrel.analyses.design.solve import any_design, most_reliable, no_design
+from plantrel.analyses.design.superplant import Piece, Superplant, pieces
+from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.diagram.compile import failure_diagram
+from plantrel.errors import NoDesignError, PlantrelError, SolverError
+from plantrel.model.build import build_plant, loads
+from plantrel.model.candidates import members, with_candidates
+from plantrel.model.plant import Plant
+from plantrel.sampling.run import Progress
+
+DEFAULT_SECONDS = 15.0
+_ADDED, _REMOVED = "\0added", "\0removed"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout(Design):
+    """The best layout."""
+
+    added: tuple[str, ...]
+    """Each asset that is copied, once for every copy, and each candidate that is built."""
+    removed: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """What an option does."""
+
+    id: str
+    piece: Piece | None
+    change: int
+
+
+def layout(
+    plant: Plant,
+    *,
+    add: int | None = None,
+    remove: int = 0,
+    limits: Mapping[str, float | str] | None = None,
+    only: Sequence[str] = (),
+    time_limit: float = DEFAULT_SECONDS,
+    memory_mb: float = DEFAULT_MEMORY_MB,
+    progress: Progress | None = None,
+) -> Layout:
+    """Return the most reliable layout with up to ``add`` additions and exactly ``remove`` removals.
+
+    Without ``add``, nothing is copied, and candidates are limited by ``limits`` alone.
+    """
+    clock, budget = Clock(time_limit, progress), Budget(memory_mb)
+    if add is None and not remove and not plant.spec.candidates:
+        raise PlantrelError("there is nothing to choose; give --add or --remove, or list `candidates`")
+    if accounts.RISK in (limits or ()):
+        raise PlantrelError("risk is defined for standby units; use `plantrel redundancy` to limit it")
+    before = failure_diagram(plant, budget).expectation(plant.probabilities())
+    problem, choices = _pose(plant, add, remove, only, budget)
+    names = {*problem.fixed, *(n for p in problem.positions for uses in p.uses for n in uses)}
+    stated = accounts.read_limits(limits or {}, (names | {accounts.UNITS}) - {_ADDED, _REMOVED})
+
+    def limited(limits: Uses) -> Problem:
+        return replace(problem, limits={**problem.limits, **limits})
+
+    start = any_design(limited(stated))
+    if start is None:
+        raise no_design(stated, limited)
+    outcome = most_reliable(limited(stated), start, clock)
+    if remove and outcome.failure == 1:
+        raise NoDesignError(f"no layout that was found works with {remove} removed; remove fewer")
+    chosen = [options[pick] for options, pick in zip(choices, outcome.picks, strict=True)]
+    text = _improved(plant, chosen)
+    improved = loads(text)
+    improved = improved.with_failed(*plant.failed & {*improved.assets, *improved.index})
+    failure = failure_diagram(improved, budget).expectation(improved.probabilities())
+    if not math.isclose(failure, outcome.failure, rel_tol=1e-9):
+        raise SolverError("the layout failed its check against the rebuilt plant, so there is no result")
+    used = problem.used(outcome.picks)
+    return Layout(
+        notes=caveats(outcome),
+        failure_probability=failure,
+        before=before,
+        optimal=outcome.proven,
+        bound=min(outcome.bound, failure),
+        added=tuple(choice.id for choice in chosen for _ in range(choice.change)),
+        removed=tuple(choice.id for choice in chosen if choice.change < 0),
+        used={name: amount for name, amount in used.items() if name not in (_ADDED, _REMOVED)},
+        limits={name: float(limit) for name, limit in stated.items()},
+        plant_file=text,
+    )
+
+
+def _pose(
+    plant: Plant, add: int | None, remove: int, only: Sequence[str], budget: Budget
+) -> tuple[Problem, list[list[_Choice]]]:
+    equipment = pieces(plant)
+    names = {p.id: [p.id, *(n for a in p.assets for n in (a.id, a.variable, a.spec.type))] for p in equipment}
+    wanted = accounts.selection(only, names | {name: [name] for name in plant.spec.candidates})
+    candidates = [name for name in plant.spec.candidates if name in wanted]
+    superplant = Superplant(_with(plant, candidates))
+    anchors = {asset.parallel_to for asset in plant.assets.values()}
+    anchors |= {getattr(a, "parallel_to", None) for c in plant.spec.candidates.values() for a in (*c.stations.values(), *c.junctions.values())}
+    positions, choices = [], []
+    for piece in (piece for piece in equipment if piece.id in wanted and (add or remove)):
+        entries = [*(a.spec for a in piece.assets), *([piece.variable.spec] if piece.variable else [])]
+        copies = min([add or 0, *(entry.max_units - 1 for entry in entries if entry.max_units)])
+        switch, probabilities = superplant.add_piece(piece, copies)
+        each = {**piece.uses(plant, copy=True), _ADDED: Fraction(1)}
+        uses, changes = [accounts.times(n, each) for n in range(copies + 1)], [*range(copies + 1)]
+        if remove and piece.id not in anchors:
+            uses.append({**accounts.times(-1, piece.uses(plant, copy=False)), _REMOVED: Fraction(1)})
+            changes.append(-1)
+        positions.append(Position(switch, probabilities[: len(uses)], uses))
+        choices.append([_Choice(piece.id, piece, change) for change in changes])
+    removable = sum(options[-1].change < 0 for options in choices)
+    if remove > removable:
+        raise NoDesignError(f"cannot remove {remove} assets; there are {removable} to choose from")
+    present = accounts.plant_uses(plant)
+    for name in candidates:
+        assets = [asset for section, asset in members(plant, name) if section != "variables"]
+        parts = [accounts.plant_uses(_with(plant, [name])), accounts.times(-1, present)]
+        cost = accounts.total([*parts, plant.spec.candidates[name].uses, {_ADDED: Fraction(1)}])
+        positions.append(Position(*superplant.add_candidate(name, assets), [{}, cost]))
+        choices.append([_Choice(name, None, 0), _Choice(name, None, 1)])
+    whole = superplant.build()
+    limits = {_ADDED: Fraction(len(candidates) if add is None else add), _REMOVED: Fraction(remove)}
+    diagram, exact = failure_diagram(whole, budget), frozenset([_REMOVED])
+    return Problem(diagram, whole.probabilities(), positions, limits, present, exact), choices
+
+
+def _with(plant: Plant, candidates: Sequence[str]) -> Plant:
+    """Return the plant with some candidates built, under the same conditions."""
+    if not candidates:
+        return plant
+    built = build_plant(with_candidates(plant, candidates))
+    return replace(built, target=plant.target).with_failed(*plant.failed)
+
+
+def _improved(plant: Plant, chosen: Sequence[_Choice]) -> str:
+    built = _with(plant, [choice.id for choice in chosen if choice.change and not choice.piece])
+    editor = Editor(built)
+    for choice in chosen:
+        for _ in range(choice.change):
+            if choice.piece:
+                editor.copy(choice.piece)
+    editor.remove([choice.piece for choice in chosen if choice.piece and choice.change < 0])
+    return plant_file(plant, editor.document, "layout")

@@ -1,0 +1,80 @@
+"""The ways to fill one position with units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from plantrel.analyses.design import accounts
+from plantrel.analyses.design.accounts import RISK, SPARES
+from plantrel.analyses.design.problem import TIE, Position, Uses, undominated
+from plantrel.arrays import Floats, Ints
+from plantrel.errors import PlantrelError
+from plantrel.model.events import from_tails, tails
+from plantrel.model.plant import Plant
+from plantrel.model.variables import Variable
+
+MOST_UNITS = 100
+"""In a position without ``max_units``."""
+
+_MOST_MIXES = 20_000
+
+
+@dataclass(frozen=True)
+class Mixes:
+    """A position, and for each of its options the number of units of each model."""
+
+    position: Position
+    counts: Sequence[tuple[int, ...]]
+
+
+def max_units(plant: Plant, variable: Variable) -> int | None:
+    """Return the most units that a variable, and the assets that share it, allow."""
+    entries = accounts.entries_of(plant, variable)
+    return min(filter(None, (entry.max_units for entry in entries)), default=None)
+
+
+def mixes(plant: Plant, variable: Variable, most: int, room: Uses, tracked: Sequence[str]) -> Mixes:
+    """Return the mixes of up to ``most`` units that fit ``room`` and that no other mix beats.
+
+    Installed units stay. ``tracked`` names what matters besides reliability.
+    """
+    uses, present = accounts.model_uses(plant, variable), accounts.installed(variable)
+    resources = [name for name in tracked if name not in (RISK, SPARES)]
+    prices = np.array([[float(each.get(name, 0)) for name in resources] for each in uses])
+    spare = np.array([float(room.get(name, np.inf)) * (1 + TIE) for name in resources])
+    chances = np.array([tails(np.array(model)) for model in variable.models()])
+
+    def events(counts: Ints) -> Floats:
+        product: Floats = (chances[None] ** counts[:, :, None]).prod(axis=1)
+        return product
+
+    def best_of(counts: Ints, more: Floats) -> Ints:
+        criteria = np.hstack([counts @ prices, more, events(counts)])
+        order = np.lexsort(criteria.T[::-1]) if criteria.size else np.arange(len(counts))
+        return counts[np.sort(order[undominated(criteria[order])])]
+
+    one_more = np.eye(len(uses), dtype=np.intp)
+    layer = np.array([present]) if variable.spec.installed else one_more
+    layers = []
+    while len(layer) and layer[0].sum() <= most:
+        layer = layer[(layer @ prices <= spare).all(axis=1)]
+        layer = best_of(layer, layer @ chances if RISK in tracked else np.zeros((len(layer), 0)))
+        layers.append(layer)
+        if sum(map(len, layers)) > _MOST_MIXES:
+            raise PlantrelError(f"{variable.id} has too many mixes of its choices; give it `max_units`")
+        if len(layer) and not events(layer).any():
+            break
+        layer = np.unique((layer[:, None] + one_more).reshape(-1, len(uses)), axis=0)
+    found = np.vstack([np.array([present]), *layers])
+    units = found.sum(axis=1, keepdims=True) * (SPARES in tracked)
+    risks = [[sum(accounts.risk(plant, variable, row)) if RISK in tracked else 0] for row in found]
+    counts = list(dict.fromkeys([present, *map(tuple, best_of(found, np.hstack([units, risks])).tolist())]))
+    probabilities = from_tails(events(np.array(counts)).T).T
+    probabilities[0] = variable.probabilities
+    options = [
+        accounts.total(map(accounts.times, mix, uses))
+        | {SPARES: sum(mix) - sum(present), RISK: sum(accounts.risk(plant, variable, mix))}
+        for mix in counts
+    ]
+    return Mixes(Position(plant.index[variable.id], probabilities, options), counts)

@@ -1,0 +1,129 @@
+"""The problem that `redundancy` and `layout` share."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from plantrel.arrays import Floats, Ints, Probabilities
+from plantrel.diagram.layered import Diagram
+from plantrel.sampling.run import Progress
+
+Uses: TypeAlias = Mapping[str, Fraction | float]
+Picks: TypeAlias = tuple[int, ...]
+"""The option that each position takes."""
+
+TIE = 1e-12
+"""Failure probabilities, or uses of a resource, that are this close (relatively) are equal."""
+
+
+@dataclass(frozen=True)
+class Position:
+    """A variable whose probabilities are a matter of choice. Option 0 is the plant as it is."""
+
+    variable: int
+    probabilities: Floats
+    """Indexed ``[option, state]``."""
+    uses: Sequence[Uses]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise the failure probability within limits on what the positions use."""
+
+    diagram: Diagram
+    probabilities: Probabilities
+    positions: Sequence[Position]
+    limits: Uses
+    fixed: Uses
+    """What the rest of the plant uses."""
+    exact: frozenset[str] = frozenset()
+    """Limits on whole numbers that must be met exactly."""
+
+    def matrices(self) -> list[Floats]:
+        """Return each position's uses as ``[option, limit]``."""
+        return [
+            np.array([[float(uses.get(name, 0)) for name in self.limits] for uses in position.uses])
+            for position in self.positions
+        ]
+
+    def room(self) -> Floats:
+        """Return what each limit leaves to the positions, with an allowance for rounding."""
+        pairs = [(float(limit), float(self.fixed.get(n, 0))) for n, limit in self.limits.items()]
+        return np.array([limit - fixed + TIE * max(limit, fixed) for limit, fixed in pairs])
+
+    def used(self, picks: Picks) -> dict[str, float]:
+        """Return the whole plant's use of every resource."""
+        totals = dict.fromkeys(self.limits, Fraction(0))
+        chosen = [position.uses[pick] for position, pick in zip(self.positions, picks, strict=True)]
+        for uses in [self.fixed, *chosen]:
+            for name, amount in uses.items():
+                totals[name] = totals.get(name, 0) + Fraction(amount)
+        return {name: float(total) for name, total in totals.items()}
+
+    def fits(self, picks: Picks) -> bool:
+        """Return whether a design meets every limit."""
+        used = self.used(picks)
+        return all(
+            used[name] == limit if name in self.exact else used[name] <= limit * (1 + TIE)
+            for name, limit in self.limits.items()
+        )
+
+    def failure(self, picks: Picks) -> float:
+        """Return the exact failure probability of a design."""
+        probabilities = list(self.probabilities)
+        for position, pick in zip(self.positions, picks, strict=True):
+            probabilities[position.variable] = position.probabilities[pick]
+        return min(self.diagram.expectation(probabilities), 1.0)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best design found, and a failure probability that no design is below."""
+
+    picks: Picks
+    failure: float
+    bound: float
+    proven: bool
+
+
+class Clock:
+    """A time limit, and the progress towards it."""
+
+    def __init__(self, seconds: float, progress: Progress | None = None) -> None:
+        self.deadline = time.monotonic() + seconds
+        self._seconds, self._progress = seconds, progress
+
+    def tick(self) -> None:
+        """Report progress, or raise ``TimeoutError`` if time is up."""
+        left = self.deadline - time.monotonic()
+        if left < 0:
+            raise TimeoutError
+        if self._progress and self._seconds - left > 0.5:
+            self._progress(1 - left / self._seconds)
+
+
+def undominated(rows: Floats, most: int | None = None, clock: Clock | None = None) -> Ints:
+    """Return the rows that no earlier one matches or beats in every column, ``most`` at most."""
+    kept = np.zeros(0, np.intp)
+    generous = rows + TIE / 100 * np.abs(rows)
+    for start in range(0, len(rows), 256):
+        if clock:
+            clock.tick()
+        block = np.arange(start, min(start + 256, len(rows)))
+        block = block[~_beats(rows[kept], generous[block]).any(axis=0)]
+        beaten = np.triu(_beats(rows[block], generous[block]), 1).any(axis=0)
+        kept = np.concatenate([kept, block[~beaten]])
+        if most is not None and len(kept) >= most:
+            break
+    return kept[:most]
+
+
+def _beats(first: Floats, second: Floats) -> Ints:
+    beats = np.ones((len(first), len(second)), np.uint8)
+    for ours, theirs in zip(first.T, second.T, strict=True):
+        beats &= ours[:, None] <= theirs
+    return beats

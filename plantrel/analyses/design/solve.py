@@ -1,0 +1,111 @@
+"""Choose the method for a design problem, and explain one that has no solution."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from plantrel.analyses.design.linear import best_in_series, cheapest, fatal_states
+from plantrel.analyses.design.problem import TIE, Clock, Outcome, Picks, Problem, Uses
+from plantrel.analyses.design.search import Search
+from plantrel.errors import NoDesignError, PlantrelError
+from plantrel.model.network import common_unit
+
+_GRACE_SECONDS = 10.0  # to find any design at all, however short the time limit
+
+
+def any_design(problem: Problem) -> Picks | None:
+    """Return a design that fits, or ``None`` if there is none."""
+    as_it_is = (0,) * len(problem.positions)
+    if problem.fits(as_it_is):
+        return as_it_is
+    free = [np.zeros(len(position.uses)) for position in problem.positions]
+    found = cheapest(problem, free, time.monotonic() + _GRACE_SECONDS)
+    if found.picks is None and not found.finished:
+        raise PlantrelError("time ran out before any design was found to fit; loosen the limits")
+    return found.picks
+
+
+def most_reliable(problem: Problem, start: Picks, clock: Clock, cutoff: float = 1.0) -> Outcome:
+    """Return the best design, from one that fits. Those worse than ``cutoff`` may be ignored."""
+    if not problem.positions or len(problem.diagram.outcomes) == 1:
+        failure = problem.failure(start)
+        return Outcome(start, failure, failure, proven=True)
+    if fatal := fatal_states(problem.diagram):
+        return best_in_series(problem, fatal, start, clock)
+    return Search(problem, clock).run(start, cutoff)
+
+
+def least_costly(
+    problem: Problem, resource: str, allowed: float, clock: Clock
+) -> tuple[Outcome, float]:
+    """Return the design that uses least of a resource and fails no more often than ``allowed``.
+
+    Also return an amount that no such design uses less than. The search halves the range of
+    budgets, and asks at each whether the most reliable design is good enough.
+    """
+    amounts = [[Fraction(uses.get(resource, 0)) for uses in p.uses] for p in problem.positions]
+    unit = common_unit([amount - min(each) for each in amounts for amount in each])
+    base = Fraction(problem.fixed.get(resource, 0)) + sum(map(min, amounts))
+    most = min(base + sum(max(each) - min(each) for each in amounts), problem.limits.get(resource, math.inf))
+    top, best, proven = int((most - base) / unit), None, True
+    low, high, trial = -1, top + 1, 0  # in units above the base: too little, and enough
+    while high - low > 1 and (proven or best is None):
+        within = replace(problem, limits={**problem.limits, resource: base + trial * unit})
+        start = any_design(within)
+        outcome = None if start is None else most_reliable(within, start, clock, allowed)
+        if outcome and outcome.failure <= allowed * (1 + TIE):
+            best, proven = outcome, proven and outcome.proven
+            high = int(sum(a[pick] - min(a) for a, pick in zip(amounts, outcome.picks, strict=True)) / unit)
+        elif outcome is None or outcome.proven or outcome.bound > allowed:
+            low = trial
+        elif best is None and trial == top:
+            raise PlantrelError("time ran out before any design was reliable enough; raise --time-limit")
+        else:
+            proven, trial = False, top
+            continue
+        trial = (low + high) // 2 if best else min(4 * trial + 4, top)
+    if best is None:
+        raise _out_of_reach(problem, allowed, clock)
+    return replace(best, proven=proven), float(base + (low + 1) * unit)
+
+
+def _out_of_reach(problem: Problem, allowed: float, clock: Clock) -> NoDesignError:
+    outcome = most_reliable(problem, any_design(problem) or (), clock)
+    reach = "is" if outcome.proven else "found is"
+    return NoDesignError(
+        f"no design reaches a reliability of {1 - allowed:.15g}; "
+        f"within the limits, the highest {reach} {1 - outcome.failure:.12g}"
+    )
+
+
+def no_design(limits: Uses, pose: Callable[[Uses], Problem]) -> NoDesignError:
+    """Return the error that says, for each limit, the least value at which a design would fit."""
+    remedies = []
+    for name in limits:
+        others = {other: limit for other, limit in limits.items() if other != name}
+        if (least := _least(pose(others), name)) is not None:
+            remedies.append(_remedy(name, limits[name], least))
+    if remedies:
+        return NoDesignError(f"no design fits: {'; or '.join(remedies)}")
+    for name in limits:
+        least = _least(pose({}), name)
+        if least is not None and least > limits[name]:
+            remedies.append(_remedy(name, limits[name], least))
+    return NoDesignError(f"no design fits: {'; and '.join(remedies) or 'raise several limits'}")
+
+
+def _least(problem: Problem, name: str) -> float | None:
+    costs = [np.array([float(uses.get(name, 0)) for uses in p.uses]) for p in problem.positions]
+    picks = cheapest(problem, costs, time.monotonic() + _GRACE_SECONDS).picks
+    return None if picks is None else problem.used(picks).get(name, 0.0)
+
+
+def _remedy(name: str, limit: Fraction | float, least: float) -> str:
+    enough = float(f"{least:.10g}")
+    if enough * (1 + TIE) < least:  # round up, so that the figure shown does work
+        enough += 10 ** (math.floor(math.log10(least)) - 9)
+    return f"the limit {name}={float(limit):.10g} cannot be met, and the least that would do is {enough:.10g}"

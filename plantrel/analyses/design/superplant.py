@@ -1,0 +1,129 @@
+"""A plant that holds every possible layout at once, so that one diagram scores them all.
+
+Each piece of equipment gets a *switch*: a variable whose state says whether the original is kept,
+and what state each of its possible copies is in. A layout is a choice of probabilities for those.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from plantrel.analyses.design import accounts
+from plantrel.analyses.design.problem import Uses
+from plantrel.arrays import Floats
+from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph, Station, Unit
+from plantrel.model.plant import Plant
+from plantrel.model.variables import Variable
+from plantrel.schema.entries import VariableSpec
+
+_ON, _OFF = Fraction(1), Fraction(0)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """What is copied or removed as one: an asset, or the edges that are a single pipe."""
+
+    id: str
+    assets: tuple[Asset, ...]
+    variable: Variable | None
+    exclusive: bool
+    """Whether the variable is the state of nothing else."""
+
+    def uses(self, plant: Plant, *, copy: bool) -> Uses:
+        """Return what a copy takes, or what a removal frees."""
+        if self.variable and self.exclusive:
+            return accounts.installed_uses(plant, self.variable)
+        count = sum(accounts.installed(self.variable)) if self.variable else 1
+        units = {accounts.UNITS: Fraction(copy and self.variable is not None)}
+        return accounts.times(count, accounts.total([units, *(a.spec.uses or {} for a in self.assets)]))
+
+
+def pieces(plant: Plant) -> list[Piece]:
+    """Return the plant's equipment, without plain junctions and what is held failed."""
+    found: dict[str, Piece] = {}
+    sharing = {v.id: accounts.sharers(plant, v) for v in plant.variables}
+    for asset in plant.assets.values():
+        plain = type(asset) is Asset and asset.capacity is None and not asset.variables
+        if plain or not plant.failed.isdisjoint((asset.id, asset.variable)):
+            continue
+        variable = None if asset.variable is None else plant.variables[plant.index[asset.variable]]
+        group = sharing[variable.id] if variable else [asset]
+        ends = {frozenset((a.tail, a.head)) if isinstance(a, Edge) else a.id for a in group}
+        if variable and len(group) > 1 and len(ends) == 1:
+            found[variable.id] = Piece(variable.id, tuple(group), variable, exclusive=True)
+        else:
+            found[asset.id] = Piece(asset.id, (asset,), variable, exclusive=len(group) == 1)
+    return list(found.values())
+
+
+class Superplant:
+    """Collects the switches. Their ids hold a control character, which no user's id can."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._plant = plant
+        self._assets = dict(plant.assets)
+        self._variables = list(plant.variables)
+
+    def add_piece(self, piece: Piece, copies: int) -> tuple[int, Floats]:
+        """Return a piece's switch, and its probabilities with 0, 1, ... copies and when removed."""
+        chances: dict[Fraction, float] = Counter()
+        ratios = piece.variable.ratios if piece.variable else (_ON,)
+        for ratio, chance in zip(ratios, piece.variable and piece.variable.probabilities or (1.0,), strict=True):
+            chances[ratio] += chance
+        # A state is the ratio of each copy, best first; an absent copy is like a failed one.
+        levels = sorted({*chances, _OFF}, reverse=True)
+        states = list(combinations_with_replacement(levels, copies))
+        switch = f"\0{piece.id}"
+        for asset in piece.assets:
+            self._add(asset, switch, (*[_ON] * len(states), _OFF))
+            needs = tuple(name for name in asset.variables if name != asset.variable or name in asset.spec.needs)
+            for number in range(copies):
+                copy = replace(asset, id=f"{asset.id}\0{number}", variables=needs, parallel_to=asset.site)
+                self._add(copy, switch, (*(state[number] for state in states), _OFF))
+        rows = [[*(_chance(state, count, chances) for state in states), 0.0] for count in range(copies + 1)]
+        return self._switch(switch, len(states) + 1), np.array([*rows, [0.0] * len(states) + [1.0]])
+
+    def add_candidate(self, name: str, assets: Sequence[str]) -> tuple[int, Floats]:
+        """Return a candidate's switch, and its probabilities when left out and when built."""
+        for asset in assets:
+            self._add(self._assets[asset], f"\0{name}", (_ON, _OFF))
+        return self._switch(f"\0{name}", 2), np.array([[0.0, 1.0], [1.0, 0.0]])
+
+    def build(self) -> Plant:
+        """Return the plant with all its copies and switches."""
+        assets, system = self._assets.values(), self._plant.system
+        if isinstance(system, ProcessGraph):
+            system = replace(system, units=tuple(a for a in assets if isinstance(a, Unit)))
+        else:
+            system = FlowNetwork(
+                system.stages,
+                tuple(asset for asset in assets if isinstance(asset, Station)),
+                tuple(asset for asset in assets if type(asset) is Asset),
+                None if system.edges is None else tuple(a for a in assets if isinstance(a, Edge)),
+            )
+        return replace(self._plant, system=system, variables=tuple(self._variables))
+
+    def _add(self, asset: Asset, switch: str, ratios: tuple[Fraction, ...]) -> None:
+        # The switch comes first, so the diagram decides it before it shows the asset's own state.
+        variables = (switch, *asset.variables)
+        self._assets[asset.id] = replace(asset, variables=variables, switches=((switch, ratios),))
+
+    def _switch(self, name: str, count: int) -> int:
+        unset = (1.0,) + (0.0,) * (count - 1)
+        states, ratios = tuple(map(str, range(count))), (_ON,) * count
+        self._variables.append(Variable(name, VariableSpec(), (), states, ratios, unset))
+        return len(self._variables) - 1
+
+
+def _chance(state: Sequence[Fraction], copies: int, chances: Mapping[Fraction, float]) -> float:
+    """Return the probability that this many copies, and no others, have these ratios."""
+    if any(state[copies:]):
+        return 0.0
+    counts = Counter(state[:copies])
+    orders = math.factorial(copies) // math.prod(map(math.factorial, counts.values()))
+    return orders * math.prod(chances.get(ratio, 0.0) ** count for ratio, count in counts.items())

@@ -1,0 +1,57 @@
+"""The view of `cutsets`."""
+
+import math
+
+from plantrel.analyses.cut_sets import CutSets, MinimalSet
+from plantrel.errors import listing
+from plantrel.model.plant import Plant
+from plantrel.output.view import Ranking, Table, View, left_out, number
+from plantrel.output.views.common import conditions
+
+_ORDERS_SHOWN = 8
+
+
+def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
+    kind = "path" if result.paths else "cut"
+    count = number(result.count)
+    if [entry.order for entry in result.orders] == [0]:
+        count += f" (the empty set: the plant {'cannot fail' if result.paths else 'always fails'})"
+    elif not result.count:
+        count += f" (the plant {'always fails' if result.paths else 'cannot fail'})"
+    eligible = sum(e.count for e in result.orders if max_order is None or e.order <= max_order)
+    rows = [(entry.probability, entry.order, _members(plant, entry)) for entry in result.sets]
+    orders = [(entry.order, entry.count) for entry in result.orders]
+    more = f"Orders go up to {orders[-1][0]}." if len(orders) > _ORDERS_SHOWN else ""
+    return View(
+        result=result,
+        title=f"minimal {kind} sets",
+        facts={
+            f"Minimal {kind} sets": count,
+            "Single points of failure": listing(result.single_points, 40) or "none",
+        }
+        | conditions(plant),
+        headline={f"Minimal {kind} sets": result.count, "Single points": len(result.single_points)},
+        tables=[
+            Table(
+                f"Most probable {kind} sets",
+                ("Probability", "Order", "Working" if result.paths else "Failed"),
+                rows,
+                left_out(len(rows), eligible, "sets"),
+            ),
+            Table("Sets by order", ("Order", "Sets"), orders[:_ORDERS_SHOWN], more),
+        ],
+        chart=Ranking(
+            f"Minimal {kind} sets by order",
+            "Number of sets (base-10 logarithm)",
+            {f"Order {order}": math.log10(sets) for order, sets in orders[:40]},
+        ),
+        rows="sets",
+    )
+
+
+def _members(plant: Plant, entry: MinimalSet) -> str:
+    names = (
+        name if len(plant.variables[plant.index[name]].states) == 2 else f"{name}={state}"
+        for name, state in zip(entry.variables, entry.states, strict=True)
+    )
+    return ", ".join(names) or "(nothing)"

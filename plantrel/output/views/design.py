@@ -1,0 +1,88 @@
+"""The views of `redundancy` and `layout`."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from plantrel.analyses.design.layout import Layout
+from plantrel.analyses.design.redundancy import Allocation, Redundancy
+from plantrel.analyses.design.result import Design
+from plantrel.model.plant import Plant
+from plantrel.output.view import Cell, Ranking, Table, View, number
+from plantrel.output.views.common import assets_text, conditions
+
+_ALL_ROWS = 20  # up to which unchanged positions are shown too
+
+
+def redundancy_view(plant: Plant, result: Redundancy) -> View:
+    changed = [row for row in result.allocation if (row.units, row.failure) != (row.units_before, row.failure_before)]
+    shown = result.allocation if len(result.allocation) <= _ALL_ROWS else changed
+    rows = [
+        (r.id, _equipment(plant, r), r.units_before, r.units, r.failure_before, r.failure) for r in shown
+    ]
+    rest = len(result.allocation) - len(shown)
+    columns = "Position", "Equipment", "Units before", "after", "Failure before", "after"
+    tables = [Table("Units", columns, rows, f"{rest} more are unchanged." if rest else "", 4)]
+    tables.append(_resources(result))
+    if "risk" in result.used:
+        risks = [(r.maintenance, r.lost_production, r.maintenance + r.lost_production) for r in (result.risk_before, result.risk)]
+        parts = zip(("Maintenance", "Lost production", "Total"), *risks, strict=True)
+        tables.append(Table("Risk", ("Part", "Before", "After"), list(parts)))
+    facts = {"Reliability": f"{number(1 - result.before)} before, {number(result.reliability)} after"}
+    goal = result.minimised
+    return View(
+        result=result,
+        title="redundancy",
+        facts=facts | _outcome(result, goal or "failure probability") | conditions(plant),
+        headline=({goal: result.used.get(goal, 0.0)} if goal else {})
+        | {"Reliability": result.reliability}
+        | _headline(result),
+        tables=tables,
+        chart=_before_and_after(result),
+    )
+
+
+def layout_view(plant: Plant, result: Layout) -> View:
+    changes = {"Add": _counted(result.added), "Remove": _counted(result.removed)}
+    return View(
+        result=result,
+        title="layout",
+        facts=_outcome(result, "failure probability") | changes | conditions(plant),
+        headline=_headline(result),
+        tables=[_resources(result)] if result.limits else [],
+        chart=_before_and_after(result),
+    )
+
+
+def _outcome(result: Design, goal: str) -> dict[str, str]:
+    unproven = f"the best found; no design has a {goal} below {number(result.bound)}"
+    return {
+        "Failure probability": f"{number(result.before)} before, {number(result.failure_probability)} after",
+        "Design": f"proven optimal (least {goal})" if result.optimal else unproven,
+    }
+
+
+def _headline(result: Design) -> dict[str, Cell]:
+    used: dict[str, Cell] = {f"{name} used": result.used[name] for name in result.limits}
+    proven = "yes" if result.optimal else "no"
+    return {"Failure probability": result.failure_probability, **used, "Proven": proven}
+
+
+def _resources(result: Design) -> Table:
+    rows = [(name, used, result.limits.get(name)) for name, used in result.used.items()]
+    return Table("Resources", ("Resource", "Used", "Limit"), rows, digits=8)
+
+
+def _before_and_after(result: Design) -> Ranking:
+    values = {"Before": result.before, "After": result.failure_probability}
+    return Ranking("Effect of the design", "Failure probability", values)
+
+
+def _equipment(plant: Plant, row: Allocation) -> str:
+    spec = plant.variables[plant.index[row.id]].spec
+    models = enumerate(zip(spec.choices or (), row.choices, strict=True), 1)
+    mix = ", ".join(f"{n} x {model.name or f'choice {k}'}" for k, (model, n) in models if n)
+    return mix or spec.label or assets_text(plant, row.id)
+
+
+def _counted(names: Iterable[str]) -> str:
+    return ", ".join(name if n == 1 else f"{name} x {n}" for name, n in Counter(names).items()) or "nothing"

@@ -1,0 +1,108 @@
+"""A linear program solved past the solver's tolerance, by iterative refinement.
+
+HiGHS cannot tell 1e-9 from 0. So the solution is kept in exact fractions, and each further round
+solves for a correction, with what is still wrong magnified to about 1 (Gleixner, Steffy and
+Wolter, "Iterative Refinement for Linear Programming"). Coefficients must be whole numbers.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from plantrel.arrays import Bools, Floats
+from plantrel.errors import SolverError
+from plantrel.solver.highs import Column, Program, Solution
+
+Range = tuple[Fraction | None, Fraction | None]
+
+_REACH = 10**6  # no correction needs to be larger, after magnification
+_MOST_ROUNDS = 100
+
+
+class RefinedProgram:
+    """A minimisation over variables that are 0 or more, with rows in exact ranges."""
+
+    def __init__(self, ranges: Sequence[Range], tolerance: Fraction, *, growing: bool = False) -> None:
+        """``growing`` chooses the primal simplex method, which suits added columns."""
+        self.values: dict[int, Fraction] = {}
+        """The columns that are not 0."""
+        self.costs: list[float] = []
+        self._ranges, self._tolerance = ranges, tolerance
+        self._columns: list[Column] = []
+        self.duals: Floats = np.zeros(len(ranges))
+        self._program = Program(self.duals, self.duals, presolve="off", simplex_scale_strategy=0, simplex_strategy=4 if growing else 1)
+
+    def add_columns(self, columns: Sequence[Column], costs: Sequence[float]) -> None:
+        self._columns += columns
+        self.costs += costs
+        self._program.add_columns(columns, costs)
+
+    def remove_columns(self, unwanted: Bools) -> None:
+        """Remove columns that are 0, in the latest solution and in ``values``."""
+        kept = np.flatnonzero(~unwanted).tolist()
+        self.values = {new: self.values[old] for new, old in enumerate(kept) if old in self.values}
+        self.costs = [self.costs[column] for column in kept]
+        self._columns = [self._columns[column] for column in kept]
+        self._program.remove_columns(np.flatnonzero(unwanted))
+
+    def set_costs(self, costs: list[float]) -> None:
+        self.costs, self.values = costs, {}
+        self._program.set_costs(costs)
+
+    def minimise(self, deadline: float, improve: Callable[[Solution], bool] | None = None) -> Fraction:
+        """Return the optimum. ``improve`` may add columns, and says whether it did.
+
+        Raises ``TimeoutError`` past a ``time.monotonic`` deadline.
+        """
+        zoom, activities = Fraction(1), self._activities()
+        for _ in range(_MOST_ROUNDS):
+            self._magnify(activities, zoom)
+            solution = self._program.solve(deadline - time.monotonic())
+            while improve and improve(solution):
+                solution = self._program.solve(deadline - time.monotonic())
+            for column in np.flatnonzero(solution.values).tolist():
+                change = Fraction(solution.values[column]) / zoom
+                self.values[column] = self.values.get(column, 0) + change
+            activities = self._activities()
+            self.duals = solution.duals
+            error = self._error(activities)
+            if error <= self._tolerance:
+                terms = (Fraction(self.costs[c]) * value for c, value in self.values.items())
+                return sum(terms, Fraction(0))
+            zoom = Fraction(2) ** (error.denominator.bit_length() - error.numerator.bit_length())
+        raise SolverError("a linear program did not reach the precision needed, so there is no result")
+
+    def _activities(self) -> list[Fraction]:
+        activities = [Fraction(0)] * len(self._ranges)
+        for column, value in self.values.items():
+            for row, coefficient in self._columns[column]:
+                activities[row] += value * int(coefficient)
+        return activities
+
+    def _magnify(self, activities: list[Fraction], zoom: Fraction) -> None:
+        def gap(bound: Fraction | None, present: Fraction, absent: float) -> float:
+            if bound is None:
+                return absent
+            return float(min(max((bound - present) * zoom, -_REACH), _REACH)) if bound != present else 0
+
+        pairs = list(zip(self._ranges, activities, strict=True))
+        self._program.set_row_bounds(
+            [gap(low, present, -np.inf) for (low, _), present in pairs],
+            [gap(high, present, np.inf) for (_, high), present in pairs],
+        )
+        lower = np.zeros(len(self._columns))
+        for column, value in self.values.items():
+            lower[column] = gap(Fraction(0), value, 0)
+        self._program.set_bounds(lower, np.full(len(lower), np.inf))
+
+    def _error(self, activities: list[Fraction]) -> Fraction:
+        """Return how far the solution is from feasible, or a priced row from its bound."""
+        errors = [Fraction(0), *(-value for value in self.values.values())]
+        for (low, high), present, dual in zip(self._ranges, activities, self.duals.tolist(), strict=True):
+            if low is not None and low != present:
+                errors.append(abs(low - present) if dual > 1e-9 else low - present)
+            if high is not None and high != present:
+                errors.append(abs(high - present) if dual < -1e-9 else present - high)
+        return max(errors)
