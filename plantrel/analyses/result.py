@@ -1,10 +1,11 @@
 """What every result has, and the choice between the two engines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, TypeVar
 
-from plantrel.errors import PlantrelError, TooLargeError
+from plantrel.errors import PlantrelError, TooLargeError, listing, suggestion
+from plantrel.model.plant import Plant
 
 Method: TypeAlias = Literal["auto", "exact", "sampled"]
 
@@ -48,3 +49,14 @@ def exact_or_sampled(
 def tie_rounded(value: float) -> float:
     """Round away the last digits, so that values equal in theory rank as equal."""
     return float(f"{value:.10e}")
+
+
+def chosen_name(plant: Plant, kind: str, name: str | None, known: Collection[str]) -> str:
+    """Return the name of the hazard or scenario meant, which may go unsaid if there is one."""
+    if not known:
+        raise PlantrelError(f"{plant.name} has no {kind}; add a `{kind}s` section to its file")
+    if name is None and len(known) > 1:
+        raise PlantrelError(f"{plant.name} has several {kind}s; add --{kind} with one of {listing(known)}")
+    if name is not None and name not in known:
+        raise PlantrelError(f"{plant.name} has no {kind} {name}; {suggestion(name, known)}")
+    return name or next(iter(known))

@@ -13,6 +13,7 @@ from plantrel.cli.options import FORMATS
 from plantrel.cli.sweep import Sweep
 from plantrel.errors import InputError, NoDesignError, PlantrelError, Problem
 from plantrel.files.document import Document
+from plantrel.files.tables import table_source
 from plantrel.model.plant import Plant
 from plantrel.output.runs import Run, chart_of, no_design, runs_csv, runs_json, runs_text
 from plantrel.schema.scalars import parse_number
@@ -38,7 +39,8 @@ def run_batch(
     """Carry out an analysis command; ``options`` are the command's own."""
     form = choose_format(form, output, FORMATS)
     documents = read_all(plants)
-    inputs = [*(document.name for document in documents), *filter(None, [options.get("series")])]
+    inputs = [document.name for document in documents]
+    inputs += [str(table_source(options["series"])[0])] if options.get("series") else []
     guard_outputs([output, plot, options.get("write")], inputs)
     if (len(plants) > 1 or sweep) and options.get("write"):
         raise click.UsageError("--write saves one plant; give one, and no --sweep")

@@ -112,6 +112,18 @@ memory_option = click.option(
 )
 top_option = click.option("--top", metavar="K", type=COUNT, help="Keep the K highest-ranked rows.")
 force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
+decimal_option = click.option(
+    "--decimal",
+    type=click.Choice(["point", "comma"]),
+    callback=lambda _, __, name: {"point": ".", "comma": ","}.get(name),
+    help="The decimal mark, where the table does not show it.",
+)
+
+
+def points_option(default: int) -> Callable[[_F], _F]:
+    """Declare ``--points``."""
+    kind, description = Number(2, 100_000, whole=True), "The number of points on the curve."
+    return click.option("--points", metavar="N", type=kind, default=default, show_default=True, help=description)
 
 
 def time_limit_option(default: float | None = None) -> Callable[[_F], _F]:

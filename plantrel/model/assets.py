@@ -1,6 +1,7 @@
 """The physical plant: assets, and the two ways in which they are connected."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from plantrel.files.document import KeyPath
@@ -69,6 +70,15 @@ class FlowNetwork:
     def assets(self) -> tuple[Asset, ...]:
         return (*self.stations, *self.junctions, *(self.edges or ()))
 
+    def of(self, assets: Sequence[Asset]) -> "FlowNetwork":
+        """Return the same stages with other assets."""
+        return FlowNetwork(
+            self.stages,
+            tuple(asset for asset in assets if isinstance(asset, Station)),
+            tuple(asset for asset in assets if type(asset) is Asset),
+            None if self.edges is None else tuple(a for a in assets if isinstance(a, Edge)),
+        )
+
 
 @dataclass(frozen=True)
 class ProcessGraph:
@@ -83,3 +93,7 @@ class ProcessGraph:
     @property
     def assets(self) -> tuple[Asset, ...]:
         return self.units
+
+    def of(self, assets: Sequence[Asset]) -> "ProcessGraph":
+        """Return the same materials with other units."""
+        return replace(self, units=tuple(asset for asset in assets if isinstance(asset, Unit)))

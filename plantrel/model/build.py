@@ -92,20 +92,10 @@ def _system(plant: PlantSpec, listed: Sequence[Entry]) -> FlowNetwork | ProcessG
         for entry in listed
         if isinstance(entry.spec, AssetSpec)
     ]
-    if plant.process is not None:
-        materials = plant.process.materials
-        return ProcessGraph(
-            plant.process.raw,
-            plant.process.products,
-            tuple(asset for asset in assets if isinstance(asset, Unit)),
-            tuple((name, material.at_least) for name, material in materials.items()),
-        )
-    return FlowNetwork(
-        plant.stages or (),
-        tuple(asset for asset in assets if isinstance(asset, Station)),
-        tuple(asset for asset in assets if type(asset) is Asset),
-        None if plant.edges is None else tuple(a for a in assets if isinstance(a, Edge)),
-    )
+    if plant.process is None:
+        return FlowNetwork(plant.stages or (), (), (), None if plant.edges is None else ()).of(assets)
+    at_least = tuple((name, m.at_least) for name, m in plant.process.materials.items())
+    return ProcessGraph(plant.process.raw, plant.process.products, (), at_least).of(assets)
 
 
 def _asset(

@@ -1,6 +1,6 @@
 """The plant that every analysis takes."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -82,6 +82,10 @@ class Plant:
     def ratios(self, asset: Asset, variable: str) -> tuple[Fraction, ...]:
         """Return the share of an asset's capacity that each state of a variable leaves."""
         return dict(asset.switches).get(variable) or self.variables[self.index[variable]].ratios
+
+    def with_assets(self, assets: Iterable[Asset], variables: Iterable[Variable]) -> "Plant":
+        """Return the plant with other assets and variables."""
+        return replace(self, system=self.system.of(tuple(assets)), variables=tuple(variables))
 
     def probabilities(self) -> list[Floats]:
         """Return the probability of each state of each variable, or say which are missing."""

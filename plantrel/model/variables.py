@@ -31,6 +31,8 @@ class Variable:
     """The range of the failure probability, where no single value is known."""
     law: Law | None = None
     repair_rate: float | None = None
+    chain: Chain | None = None
+    """The Markov chain of one unit."""
     own_share: Fraction = Fraction(1)
     """The part of its failure probability that common causes have left to it."""
     units: tuple[tuple[float, ...], ...] = ()
@@ -151,4 +153,5 @@ def _multi_state(variable: Variable, states: Sequence[StateSpec]) -> Variable:
     for transition in variable.spec.transitions:
         rates[position[transition.tail], position[transition.head]] += transition.rate
     ranked_rates = tuple(map(tuple, rates[np.ix_(order, order)].tolist()))
-    return replace(variable, law=Chain(ranked_rates, order.index(0)))
+    chain = Chain(ranked_rates, order.index(0))
+    return replace(variable, law=chain, chain=chain)

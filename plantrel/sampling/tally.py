@@ -55,14 +55,17 @@ def proportion(hits: float, trials: float) -> Estimate:
     return Estimate(int(trials), share, math.sqrt(variance), (low, high))
 
 
-def weighted_mean(tally: Tally, scale: float, heaviest: float) -> Estimate:
-    """Estimate ``scale`` times the mean score; no sample can count for more than ``heaviest``."""
+def weighted_mean(tally: Tally, scale: float, heaviest: float, ceiling: float = 1.0) -> Estimate:
+    """Estimate ``scale`` times the mean score, which is at most ``ceiling``.
+
+    No single sample can count for more than ``heaviest``.
+    """
     count = tally.samples
+    mean = tally.total / max(count, 1)
+    value = min(scale * mean, ceiling)
     if tally.failures < 2:  # no variance can be estimated
         high = heaviest * proportion(tally.failures, count).interval[1]
-        value = scale * tally.total / max(count, 1)
-        return Estimate(count, value, value, (0.0, max(value, min(high, 1.0))))
-    mean = tally.total / count
+        return Estimate(count, value, value, (0.0, max(value, min(high, ceiling))))
     error = scale * math.sqrt(max(tally.squares / count - mean**2, 0.0) / (count - 1))
-    value = min(scale * mean, 1.0)
-    return Estimate(count, value, error, (max(value - Z95 * error, 0), min(value + Z95 * error, 1)))
+    interval = max(value - Z95 * error, 0.0), min(value + Z95 * error, ceiling)
+    return Estimate(count, value, error, interval)

@@ -80,12 +80,11 @@ def _check_hazard(found: Findings, name: str, hazard: HazardSpec, known: set[str
 
 def _check_parameter(found: Findings, name: str, parameter: ParameterSpec) -> None:
     path = ("parameters", name)
-    if parameter.max is None and parameter.min is None and found.intact(path):
-        found.add(path, "missing-key", f"parameter {name} needs `max` or `min`; add one")
     if parameter.max is not None and parameter.max <= parameter.nominal:
         found.add((*path, "max"), "out-of-range", "`max` must be above `nominal`; raise it")
     if parameter.min is not None and parameter.min >= parameter.nominal:
         found.add((*path, "min"), "out-of-range", "`min` must be below `nominal`; lower it")
-    if parameter.gain < 0 and parameter.min is None and found.intact(path):
-        message = f"a negative gain lowers {name}, which has no `min`; add one"
+    limit, effect = ("min", "lowers") if parameter.gain < 0 else ("max", "raises")
+    if getattr(parameter, limit) is None and found.intact(path):
+        message = f"a shortfall {effect} {name}; add its `{limit}`, or change the sign of `gain`"
         found.add((*path, "gain"), "missing-key", message)

@@ -20,7 +20,7 @@ class Editor:
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
-        self._data: dict[str, Any] = json.loads(json.dumps(plant.document.data))
+        self._data: dict[str, Any] = json.loads(json.dumps(plant.document.data, default=str))
         self._taken = {*plant.assets, *plant.index, *plant.spec.candidates}
         self._taken |= {name for c in plant.spec.candidates for _, name in members(plant, c)}
 

@@ -16,7 +16,7 @@ import numpy as np
 from plantrel.analyses.design import accounts
 from plantrel.analyses.design.problem import Uses
 from plantrel.arrays import Floats
-from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph, Station, Unit
+from plantrel.model.assets import Asset, Edge
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
 from plantrel.schema.entries import VariableSpec
@@ -96,17 +96,7 @@ class Superplant:
 
     def build(self) -> Plant:
         """Return the plant with all its copies and switches."""
-        assets, system = self._assets.values(), self._plant.system
-        if isinstance(system, ProcessGraph):
-            system = replace(system, units=tuple(a for a in assets if isinstance(a, Unit)))
-        else:
-            system = FlowNetwork(
-                system.stages,
-                tuple(asset for asset in assets if isinstance(asset, Station)),
-                tuple(asset for asset in assets if type(asset) is Asset),
-                None if system.edges is None else tuple(a for a in assets if isinstance(a, Edge)),
-            )
-        return replace(self._plant, system=system, variables=tuple(self._variables))
+        return self._plant.with_assets(self._assets.values(), self._variables)
 
     def _add(self, asset: Asset, switch: str, ratios: tuple[Fraction, ...]) -> None:
         # The switch comes first, so the diagram decides it before it shows the asset's own state.

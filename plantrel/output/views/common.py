@@ -1,9 +1,13 @@
 """Wording that several views share."""
 
+from collections.abc import Sequence
+
 from plantrel.errors import listing
 from plantrel.model.assets import ProcessGraph
 from plantrel.model.plant import Plant
-from plantrel.output.view import amount, number
+from plantrel.output.view import Cell, Table, amount, number
+
+_CURVE_ROWS = 11
 
 
 def flow_text(plant: Plant, flow: float | None) -> str:
@@ -32,7 +36,15 @@ def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
 
 def assets_text(plant: Plant, variable: str) -> str:
     """Name the assets that a variable governs; an asset's own variable shows its label."""
-    assets = plant.governed[variable]
+    assets = plant.governed.get(variable, (variable,))
     if assets == (variable,):
         return plant.assets[variable].spec.label or variable
     return " ".join(assets[:2]) + (f" +{len(assets) - 2}" if len(assets) > 2 else "")
+
+
+def thinned(title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]], digits: int = 6) -> Table:
+    """Return a table of a few evenly spread rows of a curve."""
+    count = min(len(rows), _CURVE_ROWS)
+    shown = [rows[round(k * (len(rows) - 1) / max(count - 1, 1))] for k in range(count)]
+    footer = f"{count} of {len(rows)} points; --format csv has them all." if count < len(rows) else ""
+    return Table(title, columns, shown, footer, digits)

@@ -1,0 +1,1 @@
+"""Availability under independent repairs."""

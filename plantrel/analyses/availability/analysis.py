@@ -1,0 +1,174 @@
+"""Availability, production availability and failure frequency.
+
+The plant fails when some variable worsens at a moment when that is decisive. So the failure
+frequency is the sum, over all events, of how often each begins times its Birnbaum measure.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from plantrel.analyses.availability.states import States, check_data, lacks_rates, states_at
+from plantrel.analyses.result import ROWS, Method, Result, exact_or_sampled, tie_rounded
+from plantrel.arrays import Floats
+from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.diagram.compile import failure_diagram, flow_diagram
+from plantrel.diagram.layered import Diagram
+from plantrel.errors import PlantrelError, TooLargeError, listing
+from plantrel.model.events import event_probabilities, tails
+from plantrel.model.plant import Plant
+from plantrel.sampling.run import Sampling, run_experiment
+
+DEFAULT_POINTS = 101
+
+
+@dataclass(frozen=True)
+class LossShare:
+    """A variable's part in lost production."""
+
+    id: str
+    assets: tuple[str, ...]
+    share: float
+    """Its ``gain`` as a share of the gains of all variables."""
+    gain: float
+    """The rise in production availability if it never failed."""
+
+
+@dataclass(frozen=True)
+class AvailabilityPoint:
+    """The plant at one time."""
+
+    time: float
+    availability: float
+    production_availability: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Availability(Result):
+    """The plant in the steady state, or at ``time`` after starting as new."""
+
+    availability: float
+    unavailability: float
+    production_availability: float | None
+    failure_frequency: float | None
+    """Failures per unit of time; ``None`` if a variable has a probability but no rates."""
+    mean_downtime: float | None
+    """Unavailability over failure frequency: in the steady state, the mean length of an outage."""
+    time: float | None = None
+    losses: tuple[LossShare, ...] = field(default=(), metadata=ROWS)
+    curve: tuple[AvailabilityPoint, ...] = field(default=(), metadata=ROWS)
+    std_error: float | None = None
+    interval: tuple[float, float] | None = None
+    production_interval: tuple[float, float] | None = None
+    frequency_interval: tuple[float, float] | None = None
+    samples: int | None = None
+
+
+def availability(
+    plant: Plant,
+    *,
+    time: float | None = None,
+    until: float | None = None,
+    points: int = DEFAULT_POINTS,
+    method: Method = "auto",
+    memory_mb: float = DEFAULT_MEMORY_MB,
+    sampling: Sampling | None = None,
+) -> Availability:
+    """Return the availability in the steady state or at a ``time``; ``until`` adds a curve.
+
+    A curve of a plant that has no steady state comes with the figures at its end.
+    """
+    if any(not 0 <= value < math.inf for value in (time or 0, until or 0)) or points < 2:
+        raise PlantrelError("times must be finite and 0 or more, and a curve needs two points")
+    if time is None and any(v.law and not v.law.repairable for v in plant.variables):
+        time = until
+    check_data(plant, steady=time is None)
+    if until is not None and method == "sampled":
+        raise PlantrelError("a curve needs the exact method; leave out --until, or --method")
+    states = states_at(plant, np.array([math.inf if time is None else time]))
+    times = np.linspace(0, until, points) if until is not None else np.zeros(0)
+    result = exact_or_sampled(
+        "exact" if len(times) else method,
+        lambda: _exact(plant, states, times, Budget(memory_mb)),
+        lambda: _sampled(plant, states, sampling or Sampling()),
+    )
+    frequency = result.failure_frequency
+    result = replace(result, time=time, mean_downtime=result.unavailability / frequency if frequency else None)
+    if lacking := [v.id for v in plant.variables if lacks_rates(v) and plant.governed[v.id]]:
+        note = (
+            f"There are no rates for {listing(lacking)}. Each counts as a constant unavailability, "
+            "and the failure frequency and mean downtime are unknown."
+        )
+        unknown = replace(result, failure_frequency=None, mean_downtime=None, frequency_interval=None)
+        return replace(unknown, notes=(*result.notes, note))
+    return result
+
+
+def _exact(plant: Plant, states: States, times: Floats, budget: Budget) -> Availability:
+    now = [probabilities[:, 0] for probabilities in states.probabilities]
+    diagram = failure_diagram(plant, budget)
+    steps = diagram.steps(now, diagram.values)[1]
+    terms = (onsets[step > 0, 0] @ step[step > 0] for onsets, step in zip(states.onsets, steps, strict=True))
+    losing, loss = diagram, diagram.values
+    known = plant.target == 0
+    with suppress(TooLargeError):
+        if not known:
+            losing, known = flow_diagram(plant, plant.target, budget), True
+            loss = np.array([float(1 - flow / plant.target) for flow in losing.outcomes])
+    curve: list[AvailabilityPoint] = []
+    if len(times):
+        later = states_at(plant, times).probabilities
+        up = diagram.expectations(later, 1 - diagram.values, len(times)).clip(max=1).tolist()
+        made = losing.expectations(later, 1 - loss, len(times)).clip(max=1).tolist() if known else [None] * len(up)
+        curve += map(AvailabilityPoint, times.tolist(), up, made)
+    return Availability(
+        notes=() if known else ("Production is left out: it is over the memory budget (--memory).",),
+        availability=min(diagram.expectation(now, 1 - diagram.values), 1.0),
+        unavailability=min(diagram.expectation(now), 1.0),
+        production_availability=min(losing.expectation(now, 1 - loss), 1.0) if known else None,
+        failure_frequency=float(sum(terms)),
+        mean_downtime=None,
+        losses=_losses(plant, losing, loss, now) if known else (),
+        curve=tuple(curve),
+    )
+
+
+def _losses(plant: Plant, diagram: Diagram, loss: Floats, now: list[Floats]) -> tuple[LossShare, ...]:
+    steps = diagram.steps(now, loss)[1]
+    gains = [max(float(tails(states) @ step), 0.0) for states, step in zip(now, steps, strict=True)]
+    total = math.fsum(gains) or 1.0
+    shares = (
+        LossShare(variable.id, plant.governed[variable.id], gain / total, gain)
+        for variable, gain in zip(plant.variables, gains, strict=True)
+    )
+    return tuple(sorted(shares, key=lambda entry: -tie_rounded(entry.gain)))
+
+
+def _sampled(plant: Plant, states: States, sampling: Sampling) -> Availability:
+    from plantrel.analyses.availability.sampled import AvailabilitySampling
+    from plantrel.analyses.monte_carlo import run_notes
+
+    chances = event_probabilities([probabilities[:, 0] for probabilities in states.probabilities])
+    onsets = np.concatenate([np.zeros(0), *(onsets[:, 0] for onsets in states.onsets)])
+    if not np.isfinite(onsets).all():
+        raise PlantrelError("a failure rate is infinite at this time; ask for a later --time")
+    experiment = AvailabilitySampling.of(plant, chances, onsets)
+    run = run_experiment(experiment, sampling)
+    production, production_interval = experiment.production(run.tally)
+    frequency, frequency_interval = experiment.frequency(run.tally)
+    return Availability(
+        method="sampled",
+        notes=(*run_notes(run, sampling), "Shares of lost production need the exact method."),
+        availability=1 - run.estimate.value,
+        unavailability=run.estimate.value,
+        production_availability=production,
+        failure_frequency=frequency,
+        mean_downtime=None,
+        std_error=run.estimate.std_error,
+        interval=(1 - run.estimate.interval[1], 1 - run.estimate.interval[0]),
+        production_interval=production_interval,
+        frequency_interval=frequency_interval,
+        samples=run.tally.samples,
+    )

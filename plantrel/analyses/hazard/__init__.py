@@ -1,0 +1,1 @@
+"""Failure under an external event, such as an earthquake."""

@@ -1,0 +1,1 @@
+"""How a plant rides out a disruption, by the measures of Sun and others."""

@@ -1,0 +1,146 @@
+"""Performance over time, in closed form, and the measures of Sun and others."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from plantrel.arrays import Floats
+
+NEARLY_WHOLE = 0.999
+"""The performance that counts as recovered, where 1 is only ever approached."""
+
+_MOST_POINTS = 1000
+
+
+class Piece(NamedTuple):
+    """Performance from ``start`` on: it sets off at ``slope``, which dies away as exp(-decay t)."""
+
+    start: float
+    value: float
+    slope: float = 0.0
+    decay: float = 0.0
+
+    def at(self, time: float) -> float:
+        elapsed = time - self.start
+        if not self.slope:
+            return self.value
+        return self.value + self.slope * (-math.expm1(-self.decay * elapsed) / self.decay if self.decay else elapsed)
+
+    def from_time(self, time: float) -> "Piece":
+        slope = self.slope * math.exp(-self.decay * (time - self.start))
+        return Piece(time, self.at(time), slope, self.decay)
+
+    def reaches(self, level: float) -> float:
+        """Return when it arrives at a level that it is moving towards, or infinity."""
+        distance = (level - self.value) / self.slope if self.slope else -1.0
+        if distance < 0 or self.decay * distance >= 1 - 1e-12:
+            return math.inf
+        return self.start + (-math.log1p(-self.decay * distance) / self.decay if self.decay else distance)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measures:
+    """How a disruption went. Times count from its start."""
+
+    resilience: float
+    """The mean performance up to ``horizon`` (Eq. 10)."""
+    absorption: float
+    """The mean performance until the lowest point is first reached (Eq. 11)."""
+    min_performance: float
+    recovery_time: float | None
+    limit_time: float | None
+    center: float | None
+    """The mean time of recovery after the lowest point (Eq. 14)."""
+    bandwidth: float | None
+    """The spread of recovery around its centre (Eq. 16)."""
+    horizon: float | None
+    """The time measured over; ``None`` where there is no recovery, and so no end."""
+
+
+@dataclass(frozen=True)
+class Course:
+    """Pieces in order of time, as rows of an array. The last goes on for ever."""
+
+    pieces: Floats
+    recovery_time: float | None
+    limit_time: float | None
+
+    @property
+    def settled(self) -> float:
+        """A time after which nothing more happens."""
+        start, _, slope, decay = self.pieces[-1].tolist()
+        return float(start + (5 / decay if slope and decay else 0))
+
+    def values(self, times: Floats, side: str = "right") -> Floats:
+        """Return the performance just after these times, or with ``left`` just before them."""
+        found = np.searchsorted(self.pieces[:, 0], times, "right" if side == "right" else "left")
+        start, value, slope, decay = self.pieces[(found - 1).clip(min=0)].T
+        result: Floats = value + slope * (times - start) * _shape(decay * (times - start), 0)
+        return result.clip(0, 1)
+
+    def measures(self, horizon: float | None) -> Measures:
+        """Measure up to the horizon, or without one to recovery."""
+        window = horizon or self.recovery_time
+        end = self.settled if window is None else window
+        corners = np.append(self.pieces[self.pieces[:, 0] < end, 0], end)
+        heights = np.append(self.values(corners[:-1]), self.values(corners[-1:], "left"))
+        lowest = float(heights.min())
+        trough = float(corners[(heights <= lowest + 1e-12).argmax()])
+        final = float(self.values(corners[-1:])[0])
+        center = bandwidth = None
+        if final > 0:
+            span, (area, moment) = end - trough, self._integrals(trough, end)
+            center = max(span - area / final, 0.0)
+            bandwidth = math.sqrt(max(span**2 - 2 * moment / final - center**2, 0.0))
+        if window is None:  # the mean over all time is the performance that it ends up at
+            resilience = max(Piece(*self.pieces[-1].tolist()).at(math.inf), 0.0)
+        else:
+            resilience = self._integrals(0, end)[0] / end if end else final
+        return Measures(
+            resilience=min(resilience, 1.0),
+            absorption=min(self._integrals(0, trough)[0] / trough, 1.0) if trough else lowest,
+            min_performance=lowest,
+            recovery_time=self.recovery_time,
+            limit_time=self.limit_time,
+            center=center,
+            bandwidth=bandwidth,
+            horizon=window,
+        )
+
+    def points(self, end: float) -> list[tuple[float, float]]:
+        """Return times and performances that draw the course, with both sides of each jump."""
+        corners = np.append(self.pieces[self.pieces[:, 0] < end, 0], end)
+        if len(corners) > _MOST_POINTS:  # keep the lowest point of each stretch
+            heights = self.values(corners)
+            stretches = np.array_split(np.arange(len(corners)), _MOST_POINTS)
+            corners = corners[[0, *(part[heights[part].argmin()] for part in stretches), -1]]
+        smooth = np.linspace(0, end, 101) if self.pieces[:, 3].any() else np.zeros(0)
+        times = np.unique(np.concatenate([corners, smooth]))
+        points = []
+        for time, before, after in zip(times.tolist(), self.values(times, "left").tolist(), self.values(times).tolist(), strict=True):
+            points += [(time, before)] * (abs(before - after) > 1e-9) + [(time, after)]
+        return points
+
+    def _integrals(self, since: float, until: float) -> tuple[float, float]:
+        """Return the integrals of performance, and of performance times the time since ``since``."""
+        start, value, slope, decay = self.pieces.T
+        inside = (since <= start) & (start < until)  # ``since`` is always the start of a piece
+        width = (np.minimum(np.append(start[1:], until), until) - start)[inside]
+        value, slope, exponent = value[inside], slope[inside], decay[inside] * width
+        areas = value * width + slope * width**2 * _shape(exponent, 1)
+        moments = value * width**2 / 2 + slope * width**3 * _shape(exponent, 2)
+        return float(areas.sum()), float((moments + (start[inside] - since) * areas).sum())
+
+
+def _shape(exponent: Floats, order: int) -> Floats:
+    """Return how decay scales a piece's rise (order 0), its area (1) and its first moment (2)."""
+    x = exponent.clip(min=1e-3)
+    if order == 0:
+        exact, series = -np.expm1(-x) / x, (1, -1 / 2, 1 / 6, -1 / 24)
+    elif order == 1:
+        exact, series = (x + np.expm1(-x)) / x**2, (1 / 2, -1 / 6, 1 / 24, -1 / 120)
+    else:
+        exact, series = (x**2 / 2 + x + (1 + x) * np.expm1(-x)) / x**3, (1 / 3, -1 / 8, 1 / 30, -1 / 144)
+    return np.where(exponent < 1e-3, np.polyval(series[::-1], exponent), exact)

@@ -1,0 +1,77 @@
+"""Dates and clock times in tables, as hours."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from functools import cache
+
+import numpy as np
+
+from plantrel.arrays import Floats
+from plantrel.files.tables import Grid
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_DATE = r"\d{1,4}[-/. ] ?(?:\d{1,2}|[A-Za-z]{3,9})[-/. ] ?\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
+_CLOCK = r"\d+:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:\s?[AaPp][Mm])?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?"
+STAMP = re.compile(rf"(?=.)(?:({_DATE})(?:[T, ]+(?=\d)|$))?({_CLOCK})?")
+_CLOCK_PARTS = re.compile(r"(\d+):(\d\d)(?::([\d.,]+))?\s?([ap]m)? ?(?:z|utc|([-+]\d\d):?(\d\d))?")
+
+
+def elapsed_hours(
+    grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], day_first: bool | None
+) -> Floats:
+    """Return the hours since the first cell. ``rows`` says where in the grid each cell stands."""
+    with suppress(ValueError, TypeError):
+        first = datetime.fromisoformat(cells[0])
+        return np.array([(datetime.fromisoformat(c) - first).total_seconds() for c in cells]) / 3600
+    days, clocks = [], []
+    for row, cell in zip(rows, cells, strict=True):
+        match = STAMP.fullmatch(cell)
+        if match is None or (days and (match[1] is None) != (days[0] is None)):
+            message = f"{cell!r} is not a time like the others; write it as 2024-03-31 14:30:00"
+            raise grid.error(row, column, "bad-number", message)
+        days.append(match[1])
+        clocks.append(match[2])
+    hours = np.array(list(map(cache(_clock_hours), clocks)))
+    if days[0] is None:
+        return hours - float(hours[0])
+    if day_first is None and "." in days[0]:
+        day_first = True
+    readings = []
+    for order in (True, False) if day_first is None else (day_first,):
+        numbers = {text: _day_number(text, order) for text in set(days)}
+        if None not in numbers.values():
+            total = 24.0 * (np.array([numbers[text] for text in days]) - numbers[days[0]]) + hours
+            readings.append(total - total[0])
+    if not readings:
+        bad = next(i for i, text in enumerate(days) if numbers[text] is None)
+        raise grid.error(rows[bad], column, "bad-number", f"{days[bad]} is no date, or its day and month are not in the others' order; correct it")
+    if not np.array_equal(readings[0], readings[-1]):
+        message = f"{days[0]} may give the day or the month first; add --dates day-first or --dates month-first"
+        raise grid.error(rows[0], column, "ambiguous", message)
+    elapsed: Floats = readings[0]
+    return elapsed
+
+
+def _clock_hours(text: str | None) -> float:
+    match = _CLOCK_PARTS.fullmatch((text or "0:00").lower())
+    assert match is not None
+    hours, minutes, seconds, half, zone, zone_minutes = match.groups()
+    hour = int(hours) % 12 + 12 * (half == "pm") if half else int(hours)
+    offset = int(zone) + int(zone[0] + zone_minutes) / 60 if zone else 0
+    return hour + int(minutes) / 60 + float((seconds or "0").replace(",", ".")) / 3600 - offset
+
+
+def _day_number(text: str, day_first: bool) -> int | None:
+    first, second, third = re.findall(r"\d+|[a-z]+", text.lower())
+    if len(first) == 4 and first.isdigit():
+        year, month, day = first, second, third
+    elif second.isalpha() or (day_first and first.isdigit()):
+        day, month, year = first, second, third
+    else:
+        month, day, year = first, second, third
+    with suppress(ValueError):
+        number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+        return date(int(year) + 2000 * (len(year) < 3), number, int(day)).toordinal()
+    return None
