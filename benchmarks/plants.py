@@ -45,7 +45,9 @@ def in_a_row(name, count, q):
 
 
 def _renamed(value, copy):
-    return [_renamed(item, copy) for item in value] if isinstance(value, list) else f"{value}_{copy}"
+    return (
+        [_renamed(item, copy) for item in value] if isinstance(value, list) else f"{value}_{copy}"
+    )
 
 
 def grid(n, q, target=1):
@@ -61,7 +63,10 @@ def grid(n, q, target=1):
         "stages": ["in", "out"],
         "target": target,
         "types": {"pipe": {"capacity": 1, "both_ways": True, "failure_probability": q}},
-        "stations": {"S": {"stage": "in", "capacity": target}, "T": {"stage": "out", "capacity": target}},
+        "stations": {
+            "S": {"stage": "in", "capacity": target},
+            "T": {"stage": "out", "capacity": target},
+        },
         "junctions": [f"j{row}_{column}" for row in range(n) for column in range(n)],
         "edges": edges,
     }
@@ -93,7 +98,12 @@ def trains(count, length, q):
             plant["edges"][f"b{m}_{k}"] = {"from": joint, "to": f"s{m}_{k}", "type": "any"}
             if k:
                 ends = {"from": f"j{m}_{k - 1}", "to": joint}
-                plant["edges"][f"x{m}_{k}"] = {**ends, "capacity": 1, "both_ways": True, "type": "any"}
+                plant["edges"][f"x{m}_{k}"] = {
+                    **ends,
+                    "capacity": 1,
+                    "both_ways": True,
+                    "type": "any",
+                }
     return plant
 
 
@@ -127,7 +137,9 @@ def scrambled(plant, seed=0):
     for section in plant.keys() & {"stations", "edges", "variables"}:
         keys = random.Random(seed).sample(list(plant[section]), len(plant[section]))
         result[section] = {
-            key: {field: value for field, value in plant[section][key].items() if field != "carries"}
+            key: {
+                field: value for field, value in plant[section][key].items() if field != "carries"
+            }
             for key in keys
         }
     if "junctions" in plant:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from plantrel.arrays import Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.diagram.families import Member, MinimalSets
+from plantrel.errors import TooLargeError
 from plantrel.model.plant import Plant
+from plantrel.sampling.bits import pack, unpack
+from plantrel.sampling.judge import Judge
 
 DEFAULT_TOP = 20
 _IMPOSSIBLE = 1e4  # stands for -log(0), so that sets which cannot occur still come, but last
@@ -20,7 +23,7 @@ _IMPOSSIBLE = 1e4  # stands for -log(0), so that sets which cannot occur still c
 
 @dataclass(frozen=True)
 class MinimalSet:
-    """A cut set fails the plant with each variable in its state or worse; a path set is the dual."""
+    """Each variable is in its state or worse (in a cut set), or better (in a path set)."""
 
     variables: tuple[str, ...]
     states: tuple[str, ...]
@@ -64,7 +67,9 @@ def cut_sets(
     found = islice(likeliest_sets(family, probabilities, paths, binding), top)
 
     def chance(variable: int, state: int) -> float:
-        return float(probabilities[variable][slice(state + 1) if paths else slice(state, None)].sum())
+        return float(
+            probabilities[variable][slice(state + 1) if paths else slice(state, None)].sum()
+        )
 
     sets = [
         MinimalSet(
@@ -75,7 +80,9 @@ def cut_sets(
         )
         for members, _ in found
     ]
-    sets.sort(key=lambda s: (-tie_rounded(s.probability), s.order, [*map(plant.index.get, s.variables)]))
+    sets.sort(
+        key=lambda s: (-tie_rounded(s.probability), s.order, [*map(plant.index.get, s.variables)])
+    )
     return CutSets(
         count=family.count,
         paths=paths,
@@ -102,7 +109,17 @@ def likeliest_sets(
 
 def single_points(plant: Plant, budget: Budget) -> tuple[str, ...]:
     """Return the variables that, in their worst state, stop an otherwise intact plant."""
-    diagram = failure_diagram(plant, budget)
-    intact = [np.eye(len(variable.states))[0] for variable in plant.variables]
-    steps = diagram.steps(intact, diagram.values)[1]
-    return tuple(v.id for v, step in zip(plant.variables, steps, strict=True) if step.any())
+    try:
+        diagram = failure_diagram(plant, budget)
+    except TooLargeError:  # then try each in turn, which is exact too
+        judge = Judge(plant)
+        spans = judge.events.spans()
+        cases = np.zeros((judge.events.count, len(spans) + 1), bool)
+        for index, span in enumerate(spans):
+            cases[span, index] = True
+        *stops, always = unpack(judge.failures(pack(cases), len(spans) + 1), len(spans) + 1)
+        fatal = [bool(stop and not always) for stop in stops]
+    else:
+        intact = [np.eye(len(variable.states))[0] for variable in plant.variables]
+        fatal = [bool(step.any()) for step in diagram.steps(intact, diagram.values)[1]]
+    return tuple(variable.id for variable in compress(plant.variables, fatal))

@@ -121,7 +121,9 @@ def _ranked(rows: list[VariableImportance]) -> tuple[VariableImportance, ...]:
     return tuple(sorted(rows, key=rank))
 
 
-def sampled_importance(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> Importance:
+def sampled_importance(
+    plant: Plant, probabilities: Probabilities, sampling: Sampling
+) -> Importance:
     """Estimate every measure from one set of samples, split by the state of each variable."""
     from plantrel.analyses.monte_carlo import run_notes
     from plantrel.model.events import event_probabilities
@@ -133,7 +135,9 @@ def sampled_importance(plant: Plant, probabilities: Probabilities, sampling: Sam
     run = run_experiment(PlainSampling(judge, event_probabilities(probabilities), True), sampling)
     overall, failure = np.array([run.tally.samples, run.tally.failures]), run.estimate.value
     rows = []
-    for index, (variable, span) in enumerate(zip(plant.variables, judge.events.spans(), strict=True)):
+    for index, (variable, span) in enumerate(
+        zip(plant.variables, judge.events.spans(), strict=True)
+    ):
         # Samples and failures with the variable in each state or a worse one, and then in none.
         tails = np.vstack([overall, run.tally.details[:, span].T, [0, 0]])
         best, worst = (proportion(n, t) for t, n in (tails[0] - tails[1], tails[variable.worst]))

@@ -4,8 +4,8 @@ import time
 from dataclasses import dataclass, field
 
 from plantrel.analyses.result import ROWS, Result
-from plantrel.model.plant import Plant
 from plantrel.model.events import event_probabilities
+from plantrel.model.plant import Plant
 from plantrel.sampling.chunks import Experiment, generator
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.plain import PlainSampling
@@ -43,7 +43,9 @@ class MonteCarlo(Result):
     convergence: tuple[Checkpoint, ...] = field(metadata=ROWS)
 
 
-def monte_carlo(plant: Plant, sampling: Sampling | None = None, *, rare: bool = False) -> MonteCarlo:
+def monte_carlo(
+    plant: Plant, sampling: Sampling | None = None, *, rare: bool = False
+) -> MonteCarlo:
     """Estimate the failure probability; with ``rare``, by importance sampling."""
     sampling, start = sampling or Sampling(), time.monotonic()
     judge, chances = Judge(plant), event_probabilities(plant.probabilities())

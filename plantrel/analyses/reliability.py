@@ -62,7 +62,7 @@ def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability
     probabilities = plant.probabilities()
     diagram, intact = failure_diagram(plant, budget), intact_flow(plant)
     chances = dict(zip(diagram.outcomes, diagram.distribution(probabilities).tolist(), strict=True))
-    failed, works = (min(float(chances.get(outcome, 0.0)), 1.0) for outcome in (1, 0))
+    failed, works = (min(float(chances.get(Fraction(outcome), 0.0)), 1.0) for outcome in (1, 0))
     result = Reliability(
         failure_probability=failed if works else 1.0,
         reliability=works if failed else 1.0,

@@ -56,7 +56,9 @@ def chosen_name(plant: Plant, kind: str, name: str | None, known: Collection[str
     if not known:
         raise PlantrelError(f"{plant.name} has no {kind}; add a `{kind}s` section to its file")
     if name is None and len(known) > 1:
-        raise PlantrelError(f"{plant.name} has several {kind}s; add --{kind} with one of {listing(known)}")
+        raise PlantrelError(
+            f"{plant.name} has several {kind}s; add --{kind} with one of {listing(known)}"
+        )
     if name is not None and name not in known:
         raise PlantrelError(f"{plant.name} has no {kind} {name}; {suggestion(name, known)}")
     return name or next(iter(known))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from plantrel.cli.options import FILE, example, format_options, plant_options, together
+from plantrel.cli.options import FILE, example, format_options, plant_options, rows_option, together
 
 if TYPE_CHECKING:
     from plantrel.output.view import View
@@ -19,7 +19,7 @@ _batch_options = together(
         help="Vary a --set key, the target or a numeric option, over A,B,C or FROM:TO:COUNT.",
     ),
     format_options(),
-    click.option("--rows", metavar="FIELD", help="The JSON list that makes CSV rows, or summary."),
+    rows_option,
 )
 _plot_option = click.option("--plot", type=FILE, help="Also draw a chart: .svg, .png or .pdf.")
 

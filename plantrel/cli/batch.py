@@ -26,9 +26,6 @@ def run_batch(
     /,
     *,
     plants: Sequence[str],
-    target: str | None,
-    fail: Sequence[str],
-    overrides: Mapping[str, str],
     sweep: str | None,
     form: str | None,
     output: Path | None,
@@ -38,7 +35,7 @@ def run_batch(
 ) -> None:
     """Carry out an analysis command; ``options`` are the command's own."""
     form = choose_format(form, output, FORMATS)
-    documents = read_all(plants)
+    adjustments, documents = Adjustments.taken_from(options), read_all(plants)
     inputs = [document.name for document in documents]
     inputs += [str(table_source(options["series"])[0])] if options.get("series") else []
     guard_outputs([output, plot, options.get("write")], inputs)
@@ -51,10 +48,9 @@ def run_batch(
         if len(plants) > 1 and not sweep:
             raise click.UsageError("--plot draws one plant, or a --sweep over several")
     if documents:
-        adjustments = Adjustments(target, fail, overrides)
         varied = Sweep.parse(sweep) if sweep else None
         runs = list(_runs(analyse, documents, adjustments, varied, options))
-    elif without_plant is None or target or fail or overrides or sweep:
+    elif without_plant is None or sweep or adjustments != Adjustments():
         raise click.UsageError("--target, --fail, --set and --sweep need a PLANT")
     else:
         view = without_plant(**options)
@@ -99,7 +95,10 @@ def _runs(
     cases = [(adjustments, options, dict[str, float]())]
     if sweep:
         cases = [
-            (*sweep.at(value, adjustments, options), {sweep.key: float(parse_number(value, percent=True))})
+            (
+                *sweep.at(value, adjustments, options),
+                {sweep.key: float(parse_number(value, percent=True))},
+            )
             for value in sweep.values
         ]
     for document, first in zip(documents, _opened(documents, cases[0][0]), strict=True):

@@ -13,6 +13,8 @@ from plantrel.errors import PlantrelError, Problem
 from plantrel.files.text import write_atomically
 from plantrel.output.escape import printable
 
+FINDING, COULD_NOT_RUN, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
 _MOST_WARNINGS = 3
 _FORMATS = {".csv": "csv", ".json": "json", ".xml": "junit", ".txt": "table", ".log": "table"}
 
@@ -64,12 +66,21 @@ def guard_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path]) 
     seen: set[Path] = set()
     for output in filter(None, outputs):
         if output.is_file() and any(output.samefile(source) for source in sources):
-            raise PlantrelError(f"{output} is an input, and is never overwritten; name another file")
+            raise PlantrelError(
+                f"{output} is an input, and is never overwritten; name another file"
+            )
         if output.resolve() in seen:
             raise PlantrelError(f"{output} is named for two outputs; name another file")
         if not output.parent.is_dir():
             raise PlantrelError(f"cannot write {output}: there is no such folder; create it first")
         seen.add(output.resolve())
+
+
+def guard_new_file(output: Path | None, inputs: Iterable[Path], *, force: bool) -> None:
+    """Also refuse to replace a plant file, which may hold someone's edits, unless forced."""
+    guard_outputs([output], inputs)
+    if output and output.is_file() and not force:
+        raise PlantrelError(f"{output} exists; name another file, or add --force to replace it")
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from plantrel.analyses.lint import lint
 from plantrel.cli.console import warn
@@ -21,6 +22,11 @@ class Adjustments:
     target: str | None = None
     fail: Sequence[str] = ()
     overrides: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any]) -> "Adjustments":
+        """Take the adjustments out of a command's options."""
+        return cls(options.pop("target"), options.pop("fail"), options.pop("overrides"))
 
     def apply(self, document: Document) -> tuple[Plant, list[Problem]]:
         """Return the adjusted plant, and its warnings."""

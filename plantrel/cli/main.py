@@ -9,11 +9,9 @@ from typing import Any
 
 import click
 
-from plantrel.cli.console import say
+from plantrel.cli.console import COULD_NOT_RUN, FINDING, INTERRUPTED, PIPE_CLOSED, say
 from plantrel.errors import InputError, NoDesignError, PlantrelError, suggestion
 from plantrel.version import __version__
-
-FINDING, COULD_NOT_RUN, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 GROUPS = {
     "Describe a plant": ("plants", "init", "import", "schema", "check"),
@@ -46,7 +44,9 @@ class _Commands(click.Group):
         for title, names in GROUPS.items():
             commands = [(name, self.get_command(ctx, name)) for name in names]
             with formatter.section(title):
-                formatter.write_dl([(f"{n:12}", c.get_short_help_str(62)) for n, c in commands if c])
+                formatter.write_dl(
+                    [(f"{n:12}", c.get_short_help_str(62)) for n, c in commands if c]
+                )
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -69,13 +69,13 @@ class _Commands(click.Group):
             if isinstance(error, BrokenPipeError):
                 ctx.exit(PIPE_CLOSED)
             say(f"error: {error.filename or 'cannot write the output'}: {error.strerror}")
-        ctx.exit(COULD_NOT_RUN)
+        raise SystemExit(COULD_NOT_RUN)
 
 
 def _abandon_standard_output() -> None:
     """Keep Python from failing once more as it flushes at exit."""
     if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
 @click.group(
@@ -86,7 +86,7 @@ def _abandon_standard_output() -> None:
 )
 @click.version_option(__version__, prog_name="plantrel")
 def cli() -> None:
-    """How likely a process plant is to deliver its target flow, why it fails, and what to change."""
+    """How likely a process plant is to deliver its target, why it fails, and what to change."""
 
 
 def main() -> None:

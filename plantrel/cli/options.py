@@ -17,7 +17,7 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 FORMATS = ("table", "csv", "json")
 
 
-class Number(click.ParamType):
+class Number(click.ParamType[float]):
     """A finite number as plant files write it: 1e7 may be whole, and 5% a share."""
 
     def __init__(self, low: float = 0, high: float = math.inf, *, whole: bool = False) -> None:
@@ -111,6 +111,9 @@ memory_option = click.option(
     help="The budget of exact methods.",
 )
 top_option = click.option("--top", metavar="K", type=COUNT, help="Keep the K highest-ranked rows.")
+rows_option = click.option(
+    "--rows", metavar="FIELD", help="The JSON list that makes CSV rows, or summary."
+)
 force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
 decimal_option = click.option(
     "--decimal",
@@ -123,7 +126,9 @@ decimal_option = click.option(
 def points_option(default: int) -> Callable[[_F], _F]:
     """Declare ``--points``."""
     kind, description = Number(2, 100_000, whole=True), "The number of points on the curve."
-    return click.option("--points", metavar="N", type=kind, default=default, show_default=True, help=description)
+    return click.option(
+        "--points", metavar="N", type=kind, default=default, show_default=True, help=description
+    )
 
 
 def time_limit_option(default: float | None = None) -> Callable[[_F], _F]:
@@ -141,9 +146,20 @@ def time_limit_option(default: float | None = None) -> Callable[[_F], _F]:
 sampling_options = together(
     click.option("--samples", metavar="N", type=COUNT, help="[default: 1e6, or 20 s of them]"),
     click.option("--seed", metavar="S", type=WHOLE, default=0, show_default=True),
-    click.option("--rel-error", metavar="R", type=Number(1e-300, 1), help="Stop at this relative standard error."),
+    click.option(
+        "--rel-error",
+        metavar="R",
+        type=Number(1e-300, 1),
+        help="Stop at this relative standard error.",
+    ),
     time_limit_option(),
-    click.option("--jobs", metavar="J", type=Number(1, 512, whole=True), default=1, help="Sample in J local processes."),
+    click.option(
+        "--jobs",
+        metavar="J",
+        type=Number(1, 512, whole=True),
+        default=1,
+        help="Sample in J local processes.",
+    ),
     click.option("--scheduler", metavar="ADDRESS", help="Sample on this Dask cluster."),
 )
 engine_options = together(

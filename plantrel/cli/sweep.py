@@ -35,7 +35,9 @@ class Sweep:
                 if count.denominator != 1 or not 2 <= count <= _MOST_VALUES:
                     raise ValueError(f"in FROM:TO:COUNT, COUNT is whole, from 2 to {_MOST_VALUES}")
                 step = (stop - start) / (count - 1)
-                texts = [repr(float(start + k * step)).removesuffix(".0") for k in range(int(count))]
+                texts = [
+                    repr(float(start + k * step)).removesuffix(".0") for k in range(int(count))
+                ]
         except ValueError as error:
             raise click.BadParameter(str(error), param_hint="--sweep") from error
         return cls(key, tuple(texts))
@@ -48,7 +50,10 @@ class Sweep:
         flag = "--" + self.key.replace("_", "-")
         for option in context.command.params:
             if flag in option.opts and isinstance(option.type, Number):
-                return adjustments, {**options, str(option.name): option.type(value, option, context)}
+                return adjustments, {
+                    **options,
+                    str(option.name): option.type(value, option, context),
+                }
         if self.key == "target":
             return replace(adjustments, target=value), options
         if "limits" in options and "." not in self.key and self.key not in _PLANT_NUMBERS:

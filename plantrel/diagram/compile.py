@@ -12,14 +12,15 @@ from plantrel.diagram.functions import Functions, recursion_room
 from plantrel.diagram.layered import Diagram
 from plantrel.diagram.ordering import order_arcs
 from plantrel.diagram.reach_masks import WIDEST_FRONTIER, ReachMasks
+from plantrel.errors import TooLargeError
 from plantrel.model.assets import ProcessGraph, Unit
 from plantrel.model.blocks import series_blocks
 from plantrel.model.network import Network, build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import Running, upstream_first
 
-_KEPT = 3
-_recent: dict[Hashable, Diagram] = {}
+_KEPT = 4
+_recent: dict[Hashable, Diagram | str] = {}  # text is the reason for a refusal
 
 
 def failure_diagram(plant: Plant, budget: Budget) -> Diagram:
@@ -56,16 +57,25 @@ def _diagram(plant: Plant, limit: Fraction, budget: Budget, *, threshold: bool) 
     key = plant.structure, limit, budget, threshold
     diagram = _recent.pop(key, None)
     if diagram is None:
-        if isinstance(plant.system, ProcessGraph):
-            diagram = _compile_process(plant, plant.system, budget)
-        else:
-            network = build_network(plant, limit).pruned()
-            diagram = _compile_network(plant, network, budget, threshold=threshold)
-        diagram = diagram.completed([len(variable.states) for variable in plant.variables])
+        try:
+            diagram = _compile(plant, limit, budget, threshold=threshold)
+        except TooLargeError as error:
+            diagram = str(error)
     _recent[key] = diagram
     if len(_recent) > _KEPT:
         _recent.pop(next(iter(_recent)), None)
+    if isinstance(diagram, str):
+        raise TooLargeError(diagram)
     return diagram
+
+
+def _compile(plant: Plant, limit: Fraction, budget: Budget, *, threshold: bool) -> Diagram:
+    if isinstance(plant.system, ProcessGraph):
+        diagram = _compile_process(plant, plant.system, budget)
+    else:
+        network = build_network(plant, limit).pruned()
+        diagram = _compile_network(plant, network, budget, threshold=threshold)
+    return diagram.completed([len(variable.states) for variable in plant.variables])
 
 
 def _compile_network(plant: Plant, network: Network, budget: Budget, *, threshold: bool) -> Diagram:
@@ -88,7 +98,9 @@ def _compile_process(plant: Plant, graph: ProcessGraph, budget: Budget) -> Diagr
     sizes = [len(variable.states) for variable in plant.variables]
     units = upstream_first(graph, graph.products)
     # With later units on top, adding one to the functions of its inputs touches few nodes.
-    order = list(dict.fromkeys(plant.index[name] for unit in units[::-1] for name in unit.variables))
+    order = list(
+        dict.fromkeys(plant.index[name] for unit in units[::-1] for name in unit.variables)
+    )
     level = {variable: depth for depth, variable in enumerate(order)}
     functions = Functions([sizes[variable] for variable in order], budget)
 

@@ -123,7 +123,7 @@ class MinimalSets:
         level, children = self._nodes[family]
         while self._nodes[unwanted][0] < level:
             unwanted = self._nodes[unwanted][1][0]
-        if family == unwanted or family == _NONE:
+        if family in (unwanted, _NONE):
             return _NONE
         if unwanted == _NONE:
             return family

@@ -50,7 +50,7 @@ class Functions:
 
     def layers(self, function: int) -> tuple[list[Ints], list[int]]:
         """Lay a function out with no level skipped; return the children and the bottom values."""
-        levels, current, total = [], [function], 0
+        levels, current, total = list[Ints](), [function], 0
         for level in range(len(self._sizes)):
             places: dict[int, int] = {}
             rows = [

@@ -136,4 +136,6 @@ def push(level: Ints, probabilities: Floats, reach: Floats, width: int) -> Float
         return np.bincount(level.ravel(), weights, width).astype(float, copy=False)
     cases = reach.shape[1]
     cells = (level[:, :, None].astype(np.intp) * cases + np.arange(cases)).ravel()
-    return np.bincount(cells, weights, width * cases).astype(float, copy=False).reshape(width, cases)
+    return (
+        np.bincount(cells, weights, width * cases).astype(float, copy=False).reshape(width, cases)
+    )

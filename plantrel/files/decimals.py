@@ -22,7 +22,10 @@ def with_decimal_points(
     Unless ``mark`` is given, the cells themselves must show which one is the decimal mark. What is
     no number under that convention is left as it is.
     """
-    texts = {index: _tidied("\n".join(cell.replace("\n", " ") for cell in cells)) for index, cells in columns.items()}
+    texts = {
+        index: _tidied("\n".join(cell.replace("\n", " ") for cell in cells))
+        for index, cells in columns.items()
+    }
     if not grid.separator:  # a workbook's numbers have points; only those typed as text may not
         commas = {i: re.sub(r"(?m)^.*\..*$", "", text) for i, text in texts.items()}
         mark = mark or _decimal_mark(grid, commas, first_row)
@@ -48,7 +51,9 @@ def _decimal_mark(grid: Grid, texts: Mapping[int, str], first_row: int) -> str:
         return None
 
     proof = {
-        mark: find(rf"^(?!{_GROUPED[mark]}$)(?:{_GROUPED[_other(mark)]}|[-+]?\d*)[{mark}]\d+{_END}", mark)
+        mark: find(
+            rf"^(?!{_GROUPED[mark]}$)(?:{_GROUPED[_other(mark)]}|[-+]?\d*)[{mark}]\d+{_END}", mark
+        )
         or find(rf"^{_GROUPED[_other(mark)]}[{_other(mark)}]\d{{3}}$", _other(mark))
         for mark in ".,"
     }
@@ -60,7 +65,10 @@ def _decimal_mark(grid: Grid, texts: Mapping[int, str], first_row: int) -> str:
         return "." if point else ","
     for mark in ",." if grid.separator == ";" else ",":
         if doubt := find(rf"^{_GROUPED[mark]}$", mark):
-            message = f"in {doubt[2]}, the mark may set off decimals or thousands; add --decimal point or --decimal comma"
+            message = (
+                f"in {doubt[2]}, the mark may set off decimals or thousands; "
+                "add --decimal point or --decimal comma"
+            )
             raise grid.error(doubt[0], doubt[1], "ambiguous", message)
     return "."
 

@@ -13,7 +13,9 @@ from plantrel.files.tables import Grid, heading_key, read_grid, table_source
 from plantrel.files.timestamps import STAMP, elapsed_hours
 
 _NUMBER = re.compile("[-+\N{MINUS SIGN}]?[.,]?\\d[\\d.,' \xa0\u202f\u2019]*(?:[eE][-+]?\\d+)?")
-_TIME_HEADING = re.compile(r"(^|_)(time|timestamp|date|datetime|zeit|datum|temps|hours?)(_|$)|^t(_[hsd]|_min)?$")
+_TIME_HEADING = re.compile(
+    r"(^|_)(time|timestamp|date|datetime|zeit|datum|temps|hours?)(_|$)|^t(_[hsd]|_min)?$"
+)
 _MOST_PREAMBLE = 200
 
 
@@ -45,7 +47,9 @@ def read_series(
     stamps = grid.column(when, first)
     used = {when}
     if layout.is_clock(when + 1) and STAMP.fullmatch(stamps[0]) and ":" not in stamps[0]:
-        stamps = [f"{d} {c}".strip() for d, c in zip(stamps, grid.column(when + 1, first), strict=True)]
+        stamps = [
+            f"{d} {c}".strip() for d, c in zip(stamps, grid.column(when + 1, first), strict=True)
+        ]
         used.add(when + 1)
     what = layout.find(column) if column else layout.value_column(used)
     grid.check_width(layout.width, first)
@@ -54,7 +58,12 @@ def read_series(
     numeric = with_decimal_points(grid, numeric, first, decimal)
     rows = [row for row, cell in enumerate(numeric[what], first) if cell]
     if len(rows) < 2:
-        raise grid.error(first, what, "missing-value", "this column has fewer than two values; choose another with --column")
+        raise grid.error(
+            first,
+            what,
+            "missing-value",
+            "this column has fewer than two values; choose another with --column",
+        )
     values = _floats(grid, numeric[what], what, rows, first)
     if dated:
         times = elapsed_hours(grid, [stamps[row - first] for row in rows], when, rows, day_first)
@@ -69,7 +78,9 @@ def read_series(
     return Series(times, values, "h" if dated else "", len(stamps) - len(rows))
 
 
-def _floats(grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], first: int) -> Floats:
+def _floats(
+    grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], first: int
+) -> Floats:
     numbers = np.full(len(rows), np.nan)
     for place, row in enumerate(rows):
         try:
@@ -78,7 +89,8 @@ def _floats(grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], 
             break
     if not np.isfinite(numbers).all():
         row = rows[int(np.isfinite(numbers).argmin())]
-        message = f"{grid.column(column, row)[0][:40]!r} is not a finite number; correct it, or delete the row"
+        cell = grid.column(column, row)[0][:40]
+        message = f"{cell!r} is not a finite number; correct it, or delete the row"
         raise grid.error(row, column, "bad-number", message)
     return numbers
 
@@ -107,7 +119,11 @@ class _Layout:
     def first_row(self, time_column: int) -> int:
         """Return where the data starts, counting earlier rows whose value is missing or bad."""
         first, rows = self._start, self._grid.rows
-        while first and len(rows[first - 1]) > time_column + 1 and _is_data(rows[first - 1][time_column]):
+        while (
+            first
+            and len(rows[first - 1]) > time_column + 1
+            and _is_data(rows[first - 1][time_column])
+        ):
             first -= 1
         return first
 
@@ -116,29 +132,45 @@ class _Layout:
 
     def find(self, name: str) -> int:
         for tidy in (heading_key, lambda cell: heading_key(re.sub(r"[(\[].*", "", cell))):
-            found = {i for row in self._headers for i, c in enumerate(row) if tidy(c) == heading_key(name)}
+            found = {
+                i
+                for row in self._headers
+                for i, c in enumerate(row)
+                if tidy(c) == heading_key(name)
+            }
             if len(found) > 1:
                 raise self._error(f"several columns are called {name}; give the number of one")
             if found:
                 return found.pop()
         if name.isdecimal() and 1 <= int(name) <= self.width:
             return int(name) - 1
-        raise self._error(f"there is no column {name}; {suggestion(name, map(self._title, range(self.width)))}")
+        raise self._error(
+            f"there is no column {name}; {suggestion(name, map(self._title, range(self.width)))}"
+        )
 
     def time_column(self) -> int:
         filled = [index for index, cell in enumerate(self._sample) if _is_data(cell)]
         dated = [index for index in filled if STAMP.fullmatch(self._sample[index])]
-        headed = [index for index in filled if _TIME_HEADING.search(heading_key(self._title(index)))]
+        headed = [
+            index for index in filled if _TIME_HEADING.search(heading_key(self._title(index)))
+        ]
         return (dated or headed or filled)[0]
 
     def value_column(self, used: set[int]) -> int:
         rows = self._grid.rows[self._start : self._start + _MOST_PREAMBLE]
-        numeric = {i for row in rows for i, cell in enumerate(row[: self.width]) if _NUMBER.fullmatch(cell.strip())}
+        numeric = {
+            i
+            for row in rows
+            for i, cell in enumerate(row[: self.width])
+            if _NUMBER.fullmatch(cell.strip())
+        }
         others = sorted(numeric - used)
         self._grid.check_width(self.width, self._start)
         if len(others) != 1:
             names = listing(map(self._title, others)) or "none is numeric"
-            raise self._error(f"cannot tell which column holds the parameter ({names}); add --column")
+            raise self._error(
+                f"cannot tell which column holds the parameter ({names}); add --column"
+            )
         return others[0]
 
     def _title(self, column: int) -> str:

@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -47,7 +48,9 @@ class Grid:
         """Refuse a row with cells beyond the header's."""
         for index, row in enumerate(self.rows[first_row:], first_row):
             if len(row) > width and any(cell.strip() for cell in row[width:]):
-                message = "this row has more cells than the header; quote cells that hold the separator"
+                message = (
+                    "this row has more cells than the header; quote cells that hold the separator"
+                )
                 if self.separator == ",":
                     message += ", such as numbers with a decimal comma"
                 raise self.error(index, width, "syntax", message)
@@ -62,7 +65,9 @@ def read_grid(path: Path, sheet: str | None = None) -> Grid:
     """Read a text table with any common separator, or one sheet of a workbook."""
     content = read_bytes(path, MAX_BYTES)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise input_error(str(path), 1, 1, "unreadable", "this is an old .xls workbook; save it as .xlsx or CSV")
+        raise input_error(
+            str(path), 1, 1, "unreadable", "this is an old .xls workbook; save it as .xlsx or CSV"
+        )
     if content.startswith(b"PK\x03\x04"):
         return _read_workbook(content, str(path), sheet)
     return _read_text(decode(content, str(path)), str(path))
@@ -84,7 +89,9 @@ def _read_text(text: str, name: str) -> Grid:
                 grid.lines.append(line)
             line = reader.line_num + 1
     except csv.Error as error:
-        raise input_error(name, line, 1, "syntax", f"{error}; check for an unclosed quote") from error
+        raise input_error(
+            name, line, 1, "syntax", f"{error}; check for an unclosed quote"
+        ) from error
     return grid
 
 
@@ -105,10 +112,16 @@ def _separator(text: str) -> str:
 def _read_workbook(content: bytes, name: str, sheet: str | None) -> Grid:
     openpyxl = import_extra("openpyxl", "xlsx")
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_BYTES:
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+            > MAX_BYTES
+        ):
             raise ValueError(f"it unpacks to over {MAX_BYTES >> 20} MB")
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it skips
-            books = [openpyxl.load_workbook(io.BytesIO(content), True, data_only=v) for v in (True, False)]
+            books = [
+                openpyxl.load_workbook(io.BytesIO(content), True, data_only=v)
+                for v in (True, False)
+            ]
             title = _sheet_title(books[0], name, sheet)
             return _read_sheet(f"{name}[{title}]", *(book[title] for book in books))
     except InputError:
@@ -123,7 +136,13 @@ def _sheet_title(book: Any, name: str, sheet: str | None) -> str:
     if sheet is not None and heading_key(sheet) in titles:
         return titles[heading_key(sheet)]
     if sheet is not None:
-        raise input_error(name, 1, 1, "unreadable", f"there is no sheet {sheet}; {suggestion(sheet, titles.values())}")
+        raise input_error(
+            name,
+            1,
+            1,
+            "unreadable",
+            f"there is no sheet {sheet}; {suggestion(sheet, titles.values())}",
+        )
     filled = [
         str(each.title)
         for each in book.worksheets
@@ -131,7 +150,9 @@ def _sheet_title(book: Any, name: str, sheet: str | None) -> str:
         and any(sum(v is not None for v in row) > 1 for row in islice(each.values, _SAMPLE_LINES))
     ]
     if len(filled) > 1:
-        message = f"several sheets hold tables ({', '.join(filled)}); name one, as in {name}:{filled[0]}"
+        message = (
+            f"several sheets hold tables ({', '.join(filled)}); name one, as in {name}:{filled[0]}"
+        )
         raise input_error(name, 1, 1, "ambiguous", message)
     return filled[0] if filled else str(book.worksheets[0].title)
 
@@ -140,19 +161,22 @@ def _read_sheet(name: str, values: Any, formulas: Any) -> Grid:
     grid = Grid(name, [], [])
     values.reset_dimensions()  # some programs state them wrongly
     formulas.reset_dimensions()
-    for line, (row, sources) in enumerate(zip(values.values, formulas.values, strict=False), 1):
-        for column, (value, source) in enumerate(zip(row, sources, strict=False), 1):
-            if value is None and source is not None and '""' not in str(source):
+    for line, (row, sources) in enumerate(zip(values.rows, formulas.values, strict=False), 1):
+        for column, (cell, source) in enumerate(zip(row, sources, strict=False), 1):
+            if cell.value is None and source is not None and '""' not in str(source):
                 message = "this formula has no saved value; open the workbook, and save it again"
                 raise input_error(name, line, column, "missing-value", message)
-        cells = [_cell_text(value) for value in row[:_MOST_COLUMNS]]
+        cells = [_cell_text(cell) for cell in row[:_MOST_COLUMNS]]
         if "".join(cells).strip():
             grid.rows.append(cells)
             grid.lines.append(line)
     return grid
 
 
-def _cell_text(value: object) -> str:
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if type(value) in (int, float) and re.search(r"[0#] ?%", cell.number_format):
+        return f"{Decimal(repr(value)).scaleb(2):f}%"
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "" if value is None else str(value)

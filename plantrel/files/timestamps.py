@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cache
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from plantrel.arrays import Floats
 from plantrel.files.tables import Grid
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_HOUR = timedelta(hours=1)
 _DATE = r"\d{1,4}[-/. ] ?(?:\d{1,2}|[A-Za-z]{3,9})[-/. ] ?\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
 _CLOCK = r"\d+:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:\s?[AaPp][Mm])?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?"
 STAMP = re.compile(rf"(?=.)(?:({_DATE})(?:[T, ]+(?=\d)|$))?({_CLOCK})?")
@@ -24,17 +25,17 @@ def elapsed_hours(
     """Return the hours since the first cell. ``rows`` says where in the grid each cell stands."""
     with suppress(ValueError, TypeError):
         first = datetime.fromisoformat(cells[0])
-        return np.array([(datetime.fromisoformat(c) - first).total_seconds() for c in cells]) / 3600
-    days, clocks = [], []
+        return np.array([(datetime.fromisoformat(c) - first) / _HOUR for c in cells])
+    days, clocks = list[str](), list[str]()
     for row, cell in zip(rows, cells, strict=True):
         match = STAMP.fullmatch(cell)
-        if match is None or (days and (match[1] is None) != (days[0] is None)):
+        if match is None or (days and bool(match[1]) != bool(days[0])):
             message = f"{cell!r} is not a time like the others; write it as 2024-03-31 14:30:00"
             raise grid.error(row, column, "bad-number", message)
-        days.append(match[1])
+        days.append(match[1] or "")
         clocks.append(match[2])
-    hours = np.array(list(map(cache(_clock_hours), clocks)))
-    if days[0] is None:
+    hours: Floats = np.array(list(map(cache(_clock_hours), clocks)))
+    if not days[0]:
         return hours - float(hours[0])
     if day_first is None and "." in days[0]:
         day_first = True
@@ -46,9 +47,14 @@ def elapsed_hours(
             readings.append(total - total[0])
     if not readings:
         bad = next(i for i, text in enumerate(days) if numbers[text] is None)
-        raise grid.error(rows[bad], column, "bad-number", f"{days[bad]} is no date, or its day and month are not in the others' order; correct it")
+        raise grid.error(
+            rows[bad],
+            column,
+            "bad-number",
+            f"{days[bad]} is no date, or has day and month in another order; correct it",
+        )
     if not np.array_equal(readings[0], readings[-1]):
-        message = f"{days[0]} may give the day or the month first; add --dates day-first or --dates month-first"
+        message = f"{days[0]} is ambiguous; add --dates day-first or --dates month-first"
         raise grid.error(rows[0], column, "ambiguous", message)
     elapsed: Floats = readings[0]
     return elapsed

@@ -110,7 +110,9 @@ class _Builder:
             value = self._mapping(depth + 1)
         else:
             value = self._sequence(depth + 1)
-        if event.tag and not re.fullmatch(r"!|tag:yaml.org,2002:(str|int|float|bool|map|seq)", event.tag):
+        if event.tag and not re.fullmatch(
+            r"!|tag:yaml.org,2002:(str|int|float|bool|map|seq)", event.tag
+        ):
             raise self._error(event, "syntax", "tags (!) are not read; remove it, or add quotes")
         if event.anchor:
             self._anchors[event.anchor] = value, self._values - before
@@ -177,7 +179,7 @@ class _Builder:
 def _split_at_comma(value: Any, key: Any) -> bool:
     """Whether ``{a: 0,03}`` has been taken for the value ``0`` and an empty key ``03``."""
     return bool(
-        type(value) is type(key) is yaml.ScalarEvent
+        {type(value), type(key)} == {yaml.ScalarEvent}
         and value.end_mark.index + 1 == key.start_mark.index
         and _WHOLE_PART.fullmatch(value.value)
         and _DECIMAL_PART.fullmatch(key.value)

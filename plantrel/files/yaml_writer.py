@@ -25,7 +25,9 @@ def dump_yaml(data: Mapping[str, Any], comment: str = "") -> str:
 def _entry(key: str, value: Any, depth: int, *, block: bool) -> Iterator[str]:
     indent = "  " * depth
     line = f"{indent}{_flow(key)}: {_flow(value)}"
-    items = value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
+    items = (
+        value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
+    )
     nested = any(isinstance(item, Mapping) for item in items)
     if isinstance(value, Mapping) and value and (block or nested or len(line) > _WIDTH):
         yield f"{indent}{_flow(key)}:"

@@ -93,7 +93,9 @@ def _system(plant: PlantSpec, listed: Sequence[Entry]) -> FlowNetwork | ProcessG
         if isinstance(entry.spec, AssetSpec)
     ]
     if plant.process is None:
-        return FlowNetwork(plant.stages or (), (), (), None if plant.edges is None else ()).of(assets)
+        return FlowNetwork(plant.stages or (), (), (), None if plant.edges is None else ()).of(
+            assets
+        )
     at_least = tuple((name, m.at_least) for name, m in plant.process.materials.items())
     return ProcessGraph(plant.process.raw, plant.process.products, (), at_least).of(assets)
 

@@ -61,7 +61,9 @@ def candidate_clashes(plant: Plant) -> list[Problem]:
         for section, name in members(plant, candidate):
             path: KeyPath = ("candidates", candidate, section, name)
             if name in taken:
-                problems.append((path, "duplicate-id", f"the id {name} is already used; rename one"))
+                problems.append(
+                    (path, "duplicate-id", f"the id {name} is already used; rename one")
+                )
             elif section == "edges" and is_network and plant.spec.edges is None:
                 message = "this plant has no `edges`, so everything is connected; remove this edge"
                 problems.append((path, "conflict", message))

@@ -44,7 +44,7 @@ def split_common_causes(
 
 
 def _objection(member: Variable, first: Variable) -> str:
-    if member.ratios != (1, 0):
+    if member.ratios != (Fraction(1), Fraction(0)):
         return f"{member.id} is not simply working or failed; model the cause with `needs`"
     if member.probabilities and first.probabilities:
         alike = math.isclose(member.probabilities[-1], first.probabilities[-1], rel_tol=1e-12)

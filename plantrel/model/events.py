@@ -36,7 +36,7 @@ def tails(states: Floats) -> Floats:
 def from_tails(events: Floats) -> Floats:
     """Return the probability of each state of one variable, from those of its events."""
     ends = np.ones((1, *events.shape[1:]))
-    return np.concatenate([ends, events]) - np.concatenate([events, 0 * ends])
+    return -np.diff(np.concatenate([ends, events, 0 * ends]), axis=0) + 0.0
 
 
 def best_of(units: Sequence[Floats]) -> Floats:

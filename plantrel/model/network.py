@@ -47,7 +47,7 @@ class Arc(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
-    """Arcs from ``SOURCE`` to ``SINK``. No capacity exceeds ``limit``, and no flow beyond it counts.
+    """Arcs from ``SOURCE`` to ``SINK``. No capacity exceeds ``limit``, and no more flow counts.
 
     A limit of 1 makes it all-or-nothing: any open route carries all that counts.
     """
@@ -104,7 +104,9 @@ def build_network(plant: Plant, limit: Fraction | None = None) -> Network:
         stage, (inlet, outlet) = station.stage, _ports(system, station)
         tail = SOURCE if stage == 0 else vertex(inlet, stage - 1, "in")
         head = SINK if stage == len(system.stages) - 1 else vertex(outlet, stage, "in")
-        arcs.append(Arc(tail, head, False, *sizer.size(station), station.id, stage, (inlet, outlet)))
+        arcs.append(
+            Arc(tail, head, False, *sizer.size(station), station.id, stage, (inlet, outlet))
+        )
 
     junctions = {junction.id: junction for junction in system.junctions}
     sharing = defaultdict(list)
@@ -122,7 +124,9 @@ def build_network(plant: Plant, limit: Fraction | None = None) -> Network:
     for key in [key for key in vertices if isinstance(key, tuple) and key[2] == "out"]:
         name, stage, _ = key
         ends = vertex(name, stage, "in"), vertices[key]
-        arcs += [Arc(*ends, False, *sizer.size(j), j.id, stage, (name, name)) for j in sharing[name]]
+        arcs += [
+            Arc(*ends, False, *sizer.size(j), j.id, stage, (name, name)) for j in sharing[name]
+        ]
     return Network(tuple(arcs), sizer.unit, sizer.limit)
 
 
@@ -162,7 +166,11 @@ class _Sizer:
         limits: dict[int, tuple[int, ...]] = {}
         for asset in assets:
             key = _key(asset)
-            best = 0 if asset.id in self._plant.failed else min(best, self._allowed[key, id(_WHOLE)][0])
+            best = (
+                0
+                if asset.id in self._plant.failed
+                else min(best, self._allowed[key, id(_WHOLE)][0])
+            )
             for name in asset.variables:
                 index = self._plant.index[name]
                 allowed = self._allowed[key, id(self._plant.ratios(asset, name))]

@@ -79,9 +79,25 @@ class Plant:
         states = tuple((variable.id, variable.ratios) for variable in self.variables)
         return self.system, states, self.failed
 
+    def is_failed(self, asset: Asset) -> bool:
+        """Return whether an asset, or any of its variables, is held failed."""
+        return not self.failed.isdisjoint((asset.id, *asset.variables))
+
     def ratios(self, asset: Asset, variable: str) -> tuple[Fraction, ...]:
         """Return the share of an asset's capacity that each state of a variable leaves."""
         return dict(asset.switches).get(variable) or self.variables[self.index[variable]].ratios
+
+    def at_interval_end(self, end: int) -> "Plant":
+        """Return the plant with every interval replaced by its low (0) or high (1) end."""
+        variables = []
+        for variable in self.variables:
+            if variable.interval:
+                failure = variable.interval[end]
+                variable = replace(
+                    variable, probabilities=(float(1 - failure), float(failure)), interval=None
+                )
+            variables.append(variable)
+        return replace(self, variables=tuple(variables))
 
     def with_assets(self, assets: Iterable[Asset], variables: Iterable[Variable]) -> "Plant":
         """Return the plant with other assets and variables."""

@@ -83,8 +83,8 @@ class Running(Generic[_T]):
     ) -> None:
         self._logic = logic
         self._products = graph.products
-        self.units = {unit.id: logic.true for unit in units}
-        self.materials: dict[str, _T] = defaultdict(lambda: logic.true)
+        self.units: dict[str, _T] = {unit.id: logic.true for unit in units}
+        self.materials = dict.fromkeys([*graph.raw, *producers(graph)], logic.true)
         made, needed = producers(graph), dict(graph.at_least)
         position = {unit.id: index for index, unit in enumerate(units)}
         users: dict[str, list[int]] = defaultdict(list)

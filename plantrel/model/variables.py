@@ -107,7 +107,9 @@ def build_variable(
         law, (low, high) = _two_state_law(spec, repair_rate), _stated_failure(spec)
         if low is not None and low == high:
             stated = (float(1 - low), float(low))
-            return Variable(name, spec, path, probabilities=stated, law=law, repair_rate=repair_rate)
+            return Variable(
+                name, spec, path, probabilities=stated, law=law, repair_rate=repair_rate
+            )
         variable = Variable(name, spec, path, law=law, repair_rate=repair_rate)
         if low is not None and high is not None:
             return replace(variable, interval=(low, high))
@@ -142,7 +144,9 @@ def _multi_state(variable: Variable, states: Sequence[StateSpec]) -> Variable:
     ranked = [states[index] for index in order]
     variable = replace(
         variable,
-        states=tuple(state.name or f"{float(100 * state.capacity_ratio):.10g}%" for state in ranked),
+        states=tuple(
+            state.name or f"{float(100 * state.capacity_ratio):.10g}%" for state in ranked
+        ),
         ratios=tuple(state.capacity_ratio for state in ranked),
     )
     if variable.spec.transitions is None:

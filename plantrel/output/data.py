@@ -65,7 +65,9 @@ def to_csv(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> st
 def _cells(row: Mapping[str, Any]) -> Iterable[tuple[str, str]]:
     for name, value in row.items():
         if name.endswith("interval"):
-            yield from zip((f"{name}_low", f"{name}_high"), map(_cell, value or (None, None)), strict=True)
+            yield from zip(
+                (f"{name}_low", f"{name}_high"), map(_cell, value or (None, None)), strict=True
+            )
         elif isinstance(value, Mapping) or is_dataclass(value):
             inner = value if isinstance(value, Mapping) else record(value)
             yield from _cells({f"{name}.{key}": item for key, item in inner.items()})

@@ -76,7 +76,9 @@ def runs_text(runs: Sequence[Run], screen: "Screen") -> str:
             [run.swept[key], *(run.view.headline.get(name) for name in headings)] for run in group
         ]
         notes = tuple(
-            f"At {number(run.swept[key])}: {note}" for run in group for note in run.view.result.notes
+            f"At {number(run.swept[key])}: {note}"
+            for run in group
+            for note in run.view.result.notes
         )
         summary = View(
             result=Result(method=max(run.view.result.method for run in group), notes=notes),
@@ -101,7 +103,9 @@ def chart_of(runs: Sequence[Run]) -> Chart:
     for group in _by_plant(runs):
         pairs = ((run.swept[key], run.view.headline.get(figure)) for run in group)
         points = sorted((x, y) for x, y in pairs if isinstance(y, int | float))
-        series.append(Series(group[0].plant, [x for x, _ in points], [y for _, y in points], "points"))
+        series.append(
+            Series(group[0].plant, [x for x, _ in points], [y for _, y in points], "points")
+        )
     heights = [y for each in series for y in each.y] or [0.0]
     spread = 0 < 100 * min(heights) < max(heights)
     return Curves(f"{figure} against {key}", key, figure, series, log_y=spread)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console, RenderableType
+from rich.console import Console, JustifyMethod, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -56,7 +56,7 @@ def render_table(table: Table, screen: Screen) -> str:
         texts = [heading, *(row[index] for row in cells)]
         longest = max((cell_len(word) for text in texts for word in text.split()), default=1)
         needed += longest + 2
-        justify = "left" if table.is_text(index) else "right"
+        justify: JustifyMethod = "left" if table.is_text(index) else "right"
         grid.add_column(Text(heading), justify=justify, min_width=longest, overflow="fold")
     for row in cells:
         grid.add_row(*map(Text, row))

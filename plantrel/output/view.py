@@ -99,7 +99,7 @@ def number(value: float | None, digits: int = 6) -> str:
     if 10**digits <= abs(value) < 1e9 and digits >= 6:
         return f"{value:,.0f}"
     text = f"{value:.{digits}g}"
-    if text == "1" and digits >= 6 and 1e-15 < 1 - value:
+    if text == "1" and digits >= 6 and 1 - value > 1e-15:
         return f"{value:.{min(16, 2 - math.floor(math.log10(1 - value)))}g}"
     return text
 

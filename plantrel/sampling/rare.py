@@ -93,7 +93,9 @@ class RareSampling:
         members: dict[int, list[slice]] = {}
         for index in np.flatnonzero(counts):
             for event in self.cuts[index]:
-                members.setdefault(event, []).append(slice(ends[index] - counts[index], ends[index]))
+                members.setdefault(event, []).append(
+                    slice(ends[index] - counts[index], ends[index])
+                )
         for span in self.judge.events.spans():
             for event in members.keys() & range(span.start, span.stop):
                 flags = unpack(bits[span], samples)

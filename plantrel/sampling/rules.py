@@ -112,7 +112,9 @@ class RuleJudge:
         flow = self._program.solve(self._capacities(sample[self._events]))
         if flow.value == self._limit:
             used = np.abs(flow.arcs)[self._arcs]
-            rule = _Rule(False, np.unique(self._events[(self._after < used) & (used <= self._before)]))
+            rule = _Rule(
+                False, np.unique(self._events[(self._after < used) & (used <= self._before)])
+            )
         else:
             rule = _Rule(True, self._needed_to_fail(sample, flow))
         if len(self._rules) >= MAX_RULES:

@@ -32,7 +32,8 @@ class RouteJudge:
             for tail, head in arc.directions():
                 leaving[tail].append((index, head))
         places, queue = {SOURCE: 0}, [SOURCE]
-        outward, inward = [], []
+        outward: list[tuple[int, int, int]] = []
+        inward: list[tuple[int, int, int]] = []
         for tail in queue:
             for index, head in leaving[tail]:
                 if head not in places:

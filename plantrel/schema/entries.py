@@ -135,7 +135,9 @@ class AssetSpec(VariableSpec):
 
 
 class _Sized(AssetSpec):
-    capacity: Maybe[Quantity] = key("The most flow. Stations need it; elsewhere it may be left out.")
+    capacity: Maybe[Quantity] = key(
+        "The most flow. Stations need it; elsewhere it may be left out."
+    )
 
 
 class JunctionSpec(_Sized):

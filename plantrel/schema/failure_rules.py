@@ -50,7 +50,7 @@ def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> No
 
 def _check_total(found: Findings, path: KeyPath, states: Sequence[StateSpec]) -> None:
     lacking = [index for index, state in enumerate(states) if state.probability is None]
-    total = sum(state.probability or 0 for state in states)
+    total = sum((state.probability or Fraction(0) for state in states), Fraction(0))
     if lacking:
         message = f"give every state of {path[-1]} a `probability`, or add `transitions`"
         found.add((*path, "states", lacking[0]), "missing-key", message)

@@ -7,7 +7,8 @@ from plantrel.files.document import Document, KeyPath
 
 _MOST_SUGGESTIONS = 50  # each compares a name with every id in the file
 _ID_SECTIONS: frozenset[KeyPath] = frozenset(
-    (name,) for name in ("stages", "types", "stations", "junctions", "edges", "variables", "process")
+    (name,)
+    for name in ("stages", "types", "stations", "junctions", "edges", "variables", "process")
 )
 
 

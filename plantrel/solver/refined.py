@@ -17,14 +17,16 @@ from plantrel.solver.highs import Column, Program, Solution
 
 Range = tuple[Fraction | None, Fraction | None]
 
-_REACH = 10**6  # no correction needs to be larger, after magnification
+_REACH = Fraction(10**6)  # no correction needs to be larger, after magnification
 _MOST_ROUNDS = 100
 
 
 class RefinedProgram:
     """A minimisation over variables that are 0 or more, with rows in exact ranges."""
 
-    def __init__(self, ranges: Sequence[Range], tolerance: Fraction, *, growing: bool = False) -> None:
+    def __init__(
+        self, ranges: Sequence[Range], tolerance: Fraction, *, growing: bool = False
+    ) -> None:
         """``growing`` chooses the primal simplex method, which suits added columns."""
         self.values: dict[int, Fraction] = {}
         """The columns that are not 0."""
@@ -32,7 +34,13 @@ class RefinedProgram:
         self._ranges, self._tolerance = ranges, tolerance
         self._columns: list[Column] = []
         self.duals: Floats = np.zeros(len(ranges))
-        self._program = Program(self.duals, self.duals, presolve="off", simplex_scale_strategy=0, simplex_strategy=4 if growing else 1)
+        self._program = Program(
+            self.duals,
+            self.duals,
+            presolve="off",
+            simplex_scale_strategy=0,
+            simplex_strategy=4 if growing else 1,
+        )
 
     def add_columns(self, columns: Sequence[Column], costs: Sequence[float]) -> None:
         self._columns += columns
@@ -51,7 +59,9 @@ class RefinedProgram:
         self.costs, self.values = costs, {}
         self._program.set_costs(costs)
 
-    def minimise(self, deadline: float, improve: Callable[[Solution], bool] | None = None) -> Fraction:
+    def minimise(
+        self, deadline: float, improve: Callable[[Solution], bool] | None = None
+    ) -> Fraction:
         """Return the optimum. ``improve`` may add columns, and says whether it did.
 
         Raises ``TimeoutError`` past a ``time.monotonic`` deadline.
@@ -72,7 +82,9 @@ class RefinedProgram:
                 terms = (Fraction(self.costs[c]) * value for c, value in self.values.items())
                 return sum(terms, Fraction(0))
             zoom = Fraction(2) ** (error.denominator.bit_length() - error.numerator.bit_length())
-        raise SolverError("a linear program did not reach the precision needed, so there is no result")
+        raise SolverError(
+            "a linear program did not reach the precision needed, so there is no result"
+        )
 
     def _activities(self) -> list[Fraction]:
         activities = [Fraction(0)] * len(self._ranges)
@@ -85,7 +97,11 @@ class RefinedProgram:
         def gap(bound: Fraction | None, present: Fraction, absent: float) -> float:
             if bound is None:
                 return absent
-            return float(min(max((bound - present) * zoom, -_REACH), _REACH)) if bound != present else 0
+            return (
+                float(min(max((bound - present) * zoom, -_REACH), _REACH))
+                if bound != present
+                else 0
+            )
 
         pairs = list(zip(self._ranges, activities, strict=True))
         self._program.set_row_bounds(
@@ -100,7 +116,9 @@ class RefinedProgram:
     def _error(self, activities: list[Fraction]) -> Fraction:
         """Return how far the solution is from feasible, or a priced row from its bound."""
         errors = [Fraction(0), *(-value for value in self.values.values())]
-        for (low, high), present, dual in zip(self._ranges, activities, self.duals.tolist(), strict=True):
+        for (low, high), present, dual in zip(
+            self._ranges, activities, self.duals.tolist(), strict=True
+        ):
             if low is not None and low != present:
                 errors.append(abs(low - present) if dual > 1e-9 else low - present)
             if high is not None and high != present:

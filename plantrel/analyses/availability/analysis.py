@@ -95,13 +95,17 @@ def availability(
         lambda: _sampled(plant, states, sampling or Sampling()),
     )
     frequency = result.failure_frequency
-    result = replace(result, time=time, mean_downtime=result.unavailability / frequency if frequency else None)
+    result = replace(
+        result, time=time, mean_downtime=result.unavailability / frequency if frequency else None
+    )
     if lacking := [v.id for v in plant.variables if lacks_rates(v) and plant.governed[v.id]]:
         note = (
             f"There are no rates for {listing(lacking)}. Each counts as a constant unavailability, "
             "and the failure frequency and mean downtime are unknown."
         )
-        unknown = replace(result, failure_frequency=None, mean_downtime=None, frequency_interval=None)
+        unknown = replace(
+            result, failure_frequency=None, mean_downtime=None, frequency_interval=None
+        )
         return replace(unknown, notes=(*result.notes, note))
     return result
 
@@ -110,7 +114,10 @@ def _exact(plant: Plant, states: States, times: Floats, budget: Budget) -> Avail
     now = [probabilities[:, 0] for probabilities in states.probabilities]
     diagram = failure_diagram(plant, budget)
     steps = diagram.steps(now, diagram.values)[1]
-    terms = (onsets[step > 0, 0] @ step[step > 0] for onsets, step in zip(states.onsets, steps, strict=True))
+    terms = (
+        onsets[step > 0, 0] @ step[step > 0]
+        for onsets, step in zip(states.onsets, steps, strict=True)
+    )
     losing, loss = diagram, diagram.values
     known = plant.target == 0
     with suppress(TooLargeError):
@@ -121,10 +128,16 @@ def _exact(plant: Plant, states: States, times: Floats, budget: Budget) -> Avail
     if len(times):
         later = states_at(plant, times).probabilities
         up = diagram.expectations(later, 1 - diagram.values, len(times)).clip(max=1).tolist()
-        made = losing.expectations(later, 1 - loss, len(times)).clip(max=1).tolist() if known else [None] * len(up)
+        made = (
+            losing.expectations(later, 1 - loss, len(times)).clip(max=1).tolist()
+            if known
+            else [None] * len(up)
+        )
         curve += map(AvailabilityPoint, times.tolist(), up, made)
     return Availability(
-        notes=() if known else ("Production is left out: it is over the memory budget (--memory).",),
+        notes=()
+        if known
+        else ("Production is left out: it is over the memory budget (--memory).",),
         availability=min(diagram.expectation(now, 1 - diagram.values), 1.0),
         unavailability=min(diagram.expectation(now), 1.0),
         production_availability=min(losing.expectation(now, 1 - loss), 1.0) if known else None,
@@ -135,7 +148,9 @@ def _exact(plant: Plant, states: States, times: Floats, budget: Budget) -> Avail
     )
 
 
-def _losses(plant: Plant, diagram: Diagram, loss: Floats, now: list[Floats]) -> tuple[LossShare, ...]:
+def _losses(
+    plant: Plant, diagram: Diagram, loss: Floats, now: list[Floats]
+) -> tuple[LossShare, ...]:
     steps = diagram.steps(now, loss)[1]
     gains = [max(float(tails(states) @ step), 0.0) for states, step in zip(now, steps, strict=True)]
     total = math.fsum(gains) or 1.0

@@ -29,11 +29,17 @@ def states_at(plant: Plant, times: Floats) -> States:
     for variable in plant.variables:
         if variable.law is None:
             constant = np.repeat(np.array(variable.probabilities)[:, None], len(times), axis=1)
-            pair = constant, tails(constant) * (variable.repair_rate or 0) * max(len(variable.units), 1)
+            pair = (
+                constant,
+                tails(constant) * (variable.repair_rate or 0) * max(len(variable.units), 1),
+            )
         elif variable.law in known:
             pair = known[variable.law]
         else:
-            pair = known[variable.law] = variable.law.probabilities(times), variable.law.onsets(times)
+            pair = known[variable.law] = (
+                variable.law.probabilities(times),
+                variable.law.onsets(times),
+            )
         states.probabilities.append(pair[0])
         states.onsets.append(pair[1])
     return states

@@ -26,7 +26,9 @@ def arc_columns(
     columns: list[Column] = []
     outcomes: list[float] = []
     values = diagram.values.tolist()
-    for depth, (variable, level) in enumerate(zip(diagram.variables, diagram.children, strict=True)):
+    for depth, (variable, level) in enumerate(
+        zip(diagram.variables, diagram.children, strict=True)
+    ):
         below, last = first_row + level.shape[1], depth == len(diagram.variables) - 1
         counted: list[tuple[int, float]] = []
         for state, children in enumerate(level.tolist()):

@@ -79,7 +79,9 @@ class ColumnGeneration:
         self.prices, base = solution.duals[:-1], solution.duals[-1]
         costs = solution.reduced_costs[self._breaches :]
         in_use = costs <= costs.min() + _IMPROVEMENT
-        starts = np.array([s for s, used in zip(self._known.values(), in_use, strict=True) if used]).T
+        starts = np.array(
+            [s for s, used in zip(self._known.values(), in_use, strict=True) if used]
+        ).T
         for states in self._pricing.promising(self.prices, starts, min(self._leeway, 1.0)):
             if self._add_improving(states, base):
                 self._forget_columns(solution)

@@ -22,7 +22,9 @@ def check_consistency(plant: Plant, deadline: float) -> None:
     with suppress(TimeoutError):
         for suspect in conflict:
             rest = [index for index in conflict if index != suspect]
-            conflict = (suspect in conflict and _conflict(plant, statements, rest, deadline)) or conflict
+            conflict = (
+                suspect in conflict and _conflict(plant, statements, rest, deadline)
+            ) or conflict
     if not conflict:
         return
     names = {
@@ -45,13 +47,15 @@ def check_consistency(plant: Plant, deadline: float) -> None:
 def _conflict(
     plant: Plant, statements: Sequence[Statement], chosen: Sequence[int], deadline: float
 ) -> list[int]:
-    """Return those of the chosen statements that a proof of their conflict uses, if there is one."""
+    """Return the chosen statements that a proof of their conflict uses, if there is one."""
     if not chosen:
         return []
     subset = [statements[index] for index in chosen]
     variables = sorted({variable for statement in subset for variable, _ in statement.members})
     levels = [np.zeros((len(plant.variables[v].states), 1), np.int32) for v in variables]
-    search = ColumnGeneration(Diagram(tuple(variables), tuple(levels), (Fraction(0),)), subset, 0, deadline)
+    search = ColumnGeneration(
+        Diagram(tuple(variables), tuple(levels), (Fraction(0),)), subset, 0, deadline
+    )
     if search.is_consistent():
         return []
     return [index for index, price in zip(chosen, search.prices, strict=True) if abs(price) > 1e-9]

@@ -23,7 +23,7 @@ _CLAMP = 1e12
 
 
 class Pricing:
-    """States are arrays of ``[level, case]``. One costs its outcome, less its statements' prices."""
+    """States are ``[level, case]`` arrays. One costs its outcome, less its statements' prices."""
 
     def __init__(self, diagram: Diagram, statements: Sequence[Statement], sign: int) -> None:
         self._diagram, self._statements, self._sign = diagram, statements, sign
@@ -88,12 +88,16 @@ class Pricing:
 
     def _members_holding(self, states: Ints) -> Ints:
         counts = np.zeros((len(self._sizes), states.shape[1]), np.intp)
-        np.add.at(counts, self._rows, (states[self._levels] >= self._states[:, None]).astype(np.intp))
+        np.add.at(
+            counts, self._rows, (states[self._levels] >= self._states[:, None]).astype(np.intp)
+        )
         return counts
 
     def _state_costs(self, prices: Floats, states: Ints) -> Floats:
         """Return the cost of ``[level, state, case]``, with every other variable as it is."""
-        others = self._members_holding(states)[self._rows] - (states[self._levels] >= self._states[:, None])
+        others = self._members_holding(states)[self._rows] - (
+            states[self._levels] >= self._states[:, None]
+        )
         decisive = others == self._sizes[self._rows, None] - 1
         steps = np.zeros((len(states), self._most_states, states.shape[1]))
         np.add.at(steps, (self._levels, self._states), -prices[self._rows, None] * decisive)
@@ -117,7 +121,9 @@ class Pricing:
         """A path in the diagram, a flag for each member, and a flag for each statement."""
         members = sorted({member for statement in self._statements for member in statement.members})
         row_of = {member: row for row, member in enumerate(members)}
-        arcs, outcomes = arc_columns(self._diagram, {m: [r] for m, r in row_of.items()}, len(members))
+        arcs, outcomes = arc_columns(
+            self._diagram, {m: [r] for m, r in row_of.items()}, len(members)
+        )
         balances = np.zeros(len(members) + self._diagram.size - len(self._diagram.outcomes))
         balances[len(members)] = 1
         program = Program(balances, balances, mip_heuristic_effort=0.0, mip_allow_restart=False)
@@ -136,7 +142,7 @@ class Pricing:
 def _independent_classes(groups: list[set[int]]) -> list[Ints]:
     """Cover the levels by classes with no two in one group; return the levels outside each."""
     tied = sorted(set[int]().union(*groups))
-    classes, uncovered = [], set(tied)
+    classes, uncovered = list[Ints](), set(tied)
     while uncovered:
         blocked: set[int] = set()
         for level in [*sorted(uncovered), *tied]:

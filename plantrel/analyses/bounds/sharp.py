@@ -14,7 +14,7 @@ from plantrel.analyses.bounds.conflicts import check_consistency
 from plantrel.analyses.bounds.statements import Statement, joints, marginals, tolerance
 from plantrel.analyses.cut_sets import likeliest_sets
 from plantrel.analyses.result import Result
-from plantrel.arrays import Floats, Probabilities
+from plantrel.arrays import Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.diagram.families import MinimalSets
@@ -51,7 +51,7 @@ def bounds(
     """Return the least and the greatest failure probability that the plant's data allow."""
     start = time.monotonic()
     diagram = failure_diagram(plant, Budget(memory_mb))
-    least, most = _at_end(plant, 0), _at_end(plant, 1)
+    least, most = (plant.at_interval_end(end).probabilities() for end in (0, 1))
     independent = diagram.expectation(least), diagram.expectation(most)
     notes = []
     stated = build_plant(plant.document) if plant.failed and plant.spec.joint_failures else plant
@@ -76,15 +76,6 @@ def bounds(
         path_bound=_set_bound(diagram, least, paths=True),
         cut_bound=_set_bound(diagram, most, paths=False),
     )
-
-
-def _at_end(plant: Plant, end: int) -> list[Floats]:
-    """Return the probabilities, with every interval at its low or its high end."""
-    variables = tuple(
-        replace(v, probabilities=(float(1 - v.interval[end]), float(v.interval[end]))) if v.interval else v
-        for v in plant.variables
-    )
-    return replace(plant, variables=variables).probabilities()
 
 
 def _with_states_of(plant: Plant, diagram: Diagram) -> Diagram:

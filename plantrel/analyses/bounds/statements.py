@@ -40,7 +40,9 @@ def joints(plant: Plant) -> list[Statement]:
     """Return the plant's ``joint_failures``. A variable that is always failed drops out of them."""
     statements = []
     for joint in plant.spec.joint_failures:
-        members = ((i, plant.variables[i].worst) for i in map(plant.index.__getitem__, joint.variables))
+        members = (
+            (i, plant.variables[i].worst) for i in map(plant.index.__getitem__, joint.variables)
+        )
         statements.append(Statement(tuple(m for m in members if m[1]), *joint.probability))
     return statements
 
@@ -51,7 +53,7 @@ def ranges(statements: Sequence[Statement], sign: int) -> list[Range]:
     More failures never help a plant, so a variable in no joint statement needs only one side.
     """
     seen: set[Member] = set()
-    tied = set()
+    tied: set[int] = set()
     for statement in statements:
         if len(statement.members) > 1 or not seen.isdisjoint(statement.members):
             tied.update(variable for variable, _ in statement.members)

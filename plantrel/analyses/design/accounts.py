@@ -81,7 +81,9 @@ def risk(plant: Plant, variable: Variable, counts: Sequence[int]) -> tuple[float
         return 0.0, 0.0
     own = [sum(model[variable.worst :]) for model in variable.models()]
     groups = plant.spec.common_causes.items()
-    causes = (plant.variables[plant.index[n]] for n, group in groups if variable.id in group.members)
+    causes = (
+        plant.variables[plant.index[n]] for n, group in groups if variable.id in group.members
+    )
     common = sum((cause.probabilities or (0,))[-1] for cause in causes)
     mean = sum(q * count for q, count in zip(own, counts, strict=False)) / sum(counts)
     all_failed = math.prod(q**count for q, count in zip(own, counts, strict=False))
@@ -110,5 +112,7 @@ def selection(only: Sequence[str], names: Mapping[str, Iterable[str | None]]) ->
     every = sorted({alias for known in aliases.values() for alias in known})
     for name in only:
         if name not in every:
-            raise PlantrelError(f"{name} is no id or type that can be changed; {suggestion(name, every)}")
+            raise PlantrelError(
+                f"{name} is no id or type that can be changed; {suggestion(name, every)}"
+            )
     return {position for position, known in aliases.items() if not only or known.intersection(only)}

@@ -27,7 +27,11 @@ class Editor:
     @property
     def document(self) -> Document:
         """The edited document."""
-        data = {key: value for key, value in self._data.items() if value or key in ("edges", "target", "mission_time")}
+        data = {
+            key: value
+            for key, value in self._data.items()
+            if value or key in ("edges", "target", "mission_time")
+        }
         return replace(self._plant.document, data=data)
 
     def copy(self, piece: Piece) -> None:
@@ -40,7 +44,9 @@ class Editor:
             self._inherit(variable.id, shared)
         for asset in piece.assets:
             section = self._section(str(asset.path[-2]))
-            entry = {key: value for key, value in section[asset.id].items() if key not in ("x", "y")}
+            entry = {
+                key: value for key, value in section[asset.id].items() if key not in ("x", "y")
+            }
             if shared:
                 entry["variable"] = shared
             if not isinstance(asset, Edge | Unit) and self._plant.spec.edges is not None:
@@ -84,7 +90,9 @@ class Editor:
 
     def _as_variable(self, variable: Variable, dropped: Sequence[str] = ()) -> dict[str, Any]:
         written = by_id(self._plant.document, variable.path[:-1])[variable.id]
-        return {k: v for k, v in written.items() if k in VariableSpec.model_fields and k not in dropped}
+        return {
+            k: v for k, v in written.items() if k in VariableSpec.model_fields and k not in dropped
+        }
 
     def _inherit(self, original: str, copy: str) -> None:
         for name, group in self._plant.spec.common_causes.items():
@@ -99,7 +107,10 @@ class Editor:
         """Yield the edges that lack an end, and the units that lack a supplier."""
         left = [asset for asset in self._plant.assets.values() if asset.id not in gone]
         process = self._plant.spec.process
-        made = {*(process.raw if process else ()), *(m for u in left if isinstance(u, Unit) for m in u.outputs)}
+        made = {
+            *(process.raw if process else ()),
+            *(m for u in left if isinstance(u, Unit) for m in u.outputs),
+        }
         for name, edge in self._section("edges").items() if self._plant.spec.edges else ():
             if not gone.isdisjoint((edge["from"], edge["to"])):
                 yield name

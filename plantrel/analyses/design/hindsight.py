@@ -47,7 +47,9 @@ class Hindsight:
             self._tables[variable] = table
             position, extra = positions[variable]
             table = np.full(below.shape[1:], _INFEASIBLE)
-            for probabilities, cells in zip(position.probabilities, self._cells(extra, _USED), strict=True):
+            for probabilities, cells in zip(
+                position.probabilities, self._cells(extra, _USED), strict=True
+            ):
                 affordable = np.flatnonzero((grid >= cells).all(axis=1))
                 after = np.tensordot(probabilities, below, 1)[:, affordable - cells @ self._strides]
                 table[:, affordable] = np.minimum(table[:, affordable], after)
@@ -55,7 +57,7 @@ class Hindsight:
         """No design at all has a lower failure probability."""
 
     def bounds(self, variable: int, reach: Floats, left: Floats) -> Floats:
-        """Bound partial designs, given their ``[node, design]`` probabilities just below a level."""
+        """Bound partial designs, given their ``[node, design]`` probabilities below a level."""
         cells = np.minimum(self._cells(left, _LEFT), self._last) @ self._strides
         bounds: Floats = (self._tables[variable][:, cells] * reach).sum(axis=0)
         return bounds

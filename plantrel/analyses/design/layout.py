@@ -58,9 +58,13 @@ def layout(
     """
     clock, budget = Clock(time_limit, progress), Budget(memory_mb)
     if add is None and not remove and not plant.spec.candidates:
-        raise PlantrelError("there is nothing to choose; give --add or --remove, or list `candidates`")
+        raise PlantrelError(
+            "there is nothing to choose; give --add or --remove, or list `candidates`"
+        )
     if accounts.RISK in (limits or ()):
-        raise PlantrelError("risk is defined for standby units; use `plantrel redundancy` to limit it")
+        raise PlantrelError(
+            "risk is defined for standby units; use `plantrel redundancy` to limit it"
+        )
     before = failure_diagram(plant, budget).expectation(plant.probabilities())
     problem, choices = _pose(plant, add, remove, only, budget)
     names = {*problem.fixed, *(n for p in problem.positions for uses in p.uses for n in uses)}
@@ -81,7 +85,9 @@ def layout(
     improved = improved.with_failed(*plant.failed & {*improved.assets, *improved.index})
     failure = failure_diagram(improved, budget).expectation(improved.probabilities())
     if not math.isclose(failure, outcome.failure, rel_tol=1e-9):
-        raise SolverError("the layout failed its check against the rebuilt plant, so there is no result")
+        raise SolverError(
+            "the layout failed its check against the rebuilt plant, so there is no result"
+        )
     used = problem.used(outcome.picks)
     return Layout(
         notes=caveats(outcome),
@@ -101,21 +107,33 @@ def _pose(
     plant: Plant, add: int | None, remove: int, only: Sequence[str], budget: Budget
 ) -> tuple[Problem, list[list[_Choice]]]:
     equipment = pieces(plant)
-    names = {p.id: [p.id, *(n for a in p.assets for n in (a.id, a.variable, a.spec.type))] for p in equipment}
+    names = {
+        p.id: [p.id, *(n for a in p.assets for n in (a.id, a.variable, a.spec.type))]
+        for p in equipment
+    }
     wanted = accounts.selection(only, names | {name: [name] for name in plant.spec.candidates})
     candidates = [name for name in plant.spec.candidates if name in wanted]
     superplant = Superplant(_with(plant, candidates))
     anchors = {asset.parallel_to for asset in plant.assets.values()}
-    anchors |= {getattr(a, "parallel_to", None) for c in plant.spec.candidates.values() for a in (*c.stations.values(), *c.junctions.values())}
+    anchors |= {
+        getattr(a, "parallel_to", None)
+        for c in plant.spec.candidates.values()
+        for a in (*c.stations.values(), *c.junctions.values())
+    }
     positions, choices = [], []
     for piece in (piece for piece in equipment if piece.id in wanted and (add or remove)):
-        entries = [*(a.spec for a in piece.assets), *([piece.variable.spec] if piece.variable else [])]
+        entries = [
+            *(a.spec for a in piece.assets),
+            *([piece.variable.spec] if piece.variable else []),
+        ]
         copies = min([add or 0, *(entry.max_units - 1 for entry in entries if entry.max_units)])
         switch, probabilities = superplant.add_piece(piece, copies)
         each = {**piece.uses(plant, copy=True), _ADDED: Fraction(1)}
         uses, changes = [accounts.times(n, each) for n in range(copies + 1)], [*range(copies + 1)]
         if remove and piece.id not in anchors:
-            uses.append({**accounts.times(-1, piece.uses(plant, copy=False)), _REMOVED: Fraction(1)})
+            uses.append(
+                {**accounts.times(-1, piece.uses(plant, copy=False)), _REMOVED: Fraction(1)}
+            )
             changes.append(-1)
         positions.append(Position(switch, probabilities[: len(uses)], uses))
         choices.append([_Choice(piece.id, piece, change) for change in changes])

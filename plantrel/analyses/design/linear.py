@@ -47,13 +47,20 @@ def _solve(problem: Problem, costs: Sequence[Floats], ceiling: float, deadline: 
     if not count:
         return Cheapest(() if problem.fits(()) else None, 0.0, finished=True)
     scales = np.where(room > 0, room, 1.0)
-    least = [room[row] / scales[row] - 1e-6 if n in problem.exact else -np.inf for row, n in enumerate(problem.limits)]
+    least = [
+        room[row] / scales[row] - 1e-6 if n in problem.exact else -np.inf
+        for row, n in enumerate(problem.limits)
+    ]
     program = Program(
         [1.0] * count + least, [1.0] * count + [*(room / scales)], mip_feasibility_tolerance=1e-9
     )
-    options = [(i, o) for i, each in enumerate(costs) for o in np.flatnonzero(each <= ceiling).tolist()]
+    options = [
+        (i, o) for i, each in enumerate(costs) for o in np.flatnonzero(each <= ceiling).tolist()
+    ]
     shares = [np.minimum(matrix / scales, 1e6).tolist() for matrix in problem.matrices()]
-    columns = [[(i, 1.0), *((r, x) for r, x in enumerate(shares[i][o], count) if x)] for i, o in options]
+    columns = [
+        [(i, 1.0), *((r, x) for r, x in enumerate(shares[i][o], count) if x)] for i, o in options
+    ]
     unit = ceiling / _SCALE or 1.0
     program.add_columns(columns, [costs[i][o] / unit for i, o in options], 1, integer=True)
     while True:
@@ -64,7 +71,9 @@ def _solve(problem: Problem, costs: Sequence[Floats], ceiling: float, deadline: 
         picks = tuple(options[column][1] for column in chosen)
         if problem.fits(picks):
             return Cheapest(picks, solution.bound * unit, solution.finished)
-        program.add_row([(column, 1.0) for column in chosen], 0, count - 1)  # fits only by tolerance
+        program.add_row(
+            [(column, 1.0) for column in chosen], 0, count - 1
+        )  # fits only by tolerance
 
 
 def fatal_states(diagram: Diagram) -> dict[int, Bools] | None:
@@ -86,7 +95,8 @@ def best_in_series(
 
     def cost(variable: int, probabilities: Floats) -> Floats:
         failure = probabilities[..., fatal[variable]].sum(axis=-1)
-        return -np.log1p(-np.minimum(failure, 1 - 1e-16))
+        costs: Floats = -np.log1p(-np.minimum(failure, 1 - 1e-16))
+        return costs
 
     costs = [cost(position.variable, position.probabilities) for position in problem.positions]
     found = cheapest(problem, costs, clock.deadline)

@@ -62,14 +62,18 @@ def mixes(plant: Plant, variable: Variable, most: int, room: Uses, tracked: Sequ
         layer = best_of(layer, layer @ chances if RISK in tracked else np.zeros((len(layer), 0)))
         layers.append(layer)
         if sum(map(len, layers)) > _MOST_MIXES:
-            raise PlantrelError(f"{variable.id} has too many mixes of its choices; give it `max_units`")
+            raise PlantrelError(
+                f"{variable.id} has too many mixes of its choices; give it `max_units`"
+            )
         if len(layer) and not events(layer).any():
             break
         layer = np.unique((layer[:, None] + one_more).reshape(-1, len(uses)), axis=0)
     found = np.vstack([np.array([present]), *layers])
     units = found.sum(axis=1, keepdims=True) * (SPARES in tracked)
     risks = [[sum(accounts.risk(plant, variable, row)) if RISK in tracked else 0] for row in found]
-    counts = list(dict.fromkeys([present, *map(tuple, best_of(found, np.hstack([units, risks])).tolist())]))
+    counts = list(
+        dict.fromkeys([present, *map(tuple, best_of(found, np.hstack([units, risks])).tolist())])
+    )
     probabilities = from_tails(events(np.array(counts)).T).T
     probabilities[0] = variable.probabilities
     options = [

@@ -95,14 +95,18 @@ def redundancy(
     else:
         allowed = float(1 - Fraction(repr(float(min_reliability))))
         outcome, bound = least_costly(problem, minimise, allowed, clock)
-    chosen = {v.id: o.counts[pick] for v, o, pick in zip(poser.open, options, outcome.picks, strict=True)}
+    chosen = {
+        v.id: o.counts[pick] for v, o, pick in zip(poser.open, options, outcome.picks, strict=True)
+    }
     return _result(plant, problem, outcome, chosen, bound, minimise, poser.notes)
 
 
 class _Poser:
     """Turns limits into a problem, over the positions that something keeps from growing."""
 
-    def __init__(self, plant: Plant, budget: Budget, tracked: Sequence[str], only: Sequence[str]) -> None:
+    def __init__(
+        self, plant: Plant, budget: Budget, tracked: Sequence[str], only: Sequence[str]
+    ) -> None:
         self._plant, self._tracked = plant, list(dict.fromkeys(tracked))
         self._probabilities, self._diagram = plant.probabilities(), failure_diagram(plant, budget)
         changeable = [v for v in accounts.equipment(plant) if not v.is_fixed]
@@ -111,8 +115,12 @@ class _Poser:
         self.open = [variable for variable in candidates if self._is_limited(variable)]
         free = [variable.id for variable in candidates if not self._is_limited(variable)]
         if free and not self.open:
-            raise PlantrelError("nothing limits the number of units; add --spares, --limit or `max_units`")
-        self.notes = (f"Left as they are, since no limit prices them: {listing(free)}.",) if free else ()
+            raise PlantrelError(
+                "nothing limits the number of units; add --spares, --limit or `max_units`"
+            )
+        self.notes = (
+            (f"Left as they are, since no limit prices them: {listing(free)}.",) if free else ()
+        )
         levels = zip(self._diagram.variables, self._diagram.children, strict=True)
         self._relevant = {variable for variable, level in levels if (level != level[0]).any()}
 
@@ -130,7 +138,9 @@ class _Poser:
                 for name, limit in limits.items()
             }
             present = sum(accounts.installed(variable))
-            most = min(max_units(plant, variable) or MOST_UNITS, present + limits.get(SPARES, math.inf))
+            most = min(
+                max_units(plant, variable) or MOST_UNITS, present + limits.get(SPARES, math.inf)
+            )
             if plant.index[variable.id] not in self._relevant and RISK not in self._tracked:
                 most = present
             options.append(mixes(plant, variable, int(most), room, self._tracked))
@@ -155,7 +165,9 @@ class _Poser:
         return {name: min(uses.get(name, 0) for uses in models) for name in models[0]}
 
 
-def _risk(plant: Plant, chosen: Mapping[str, Sequence[int]], among: set[str] | None = None) -> tuple[float, float]:
+def _risk(
+    plant: Plant, chosen: Mapping[str, Sequence[int]], among: set[str] | None = None
+) -> tuple[float, float]:
     parts = [
         accounts.risk(plant, variable, chosen.get(variable.id) or accounts.installed(variable))
         for variable in accounts.equipment(plant)

@@ -51,7 +51,7 @@ class Search:
         self._index = {position.variable: i for i, position in enumerate(problem.positions)}
 
     def run(self, start: Picks, cutoff: float = 1.0) -> Outcome:
-        """Improve on a design that fits. Designs that fail more often than ``cutoff`` are ignored."""
+        """Improve on a design. Any that fails more often than ``cutoff`` is ignored."""
         best, failure, bound = start, self._problem.failure(start), 0.0
         diagram = self._problem.diagram
         widest = _MOST_ENTRIES / max(diagram.widths) / max(map(len, self._extras))
@@ -100,7 +100,10 @@ class Search:
     ) -> _Designs:
         """Give every partial design every option of a position that fits and may still win."""
         position = self._index[variable]
-        probabilities, extras = self._problem.positions[position].probabilities, self._extras[position]
+        probabilities, extras = (
+            self._problem.positions[position].probabilities,
+            self._extras[position],
+        )
         by_state = np.array([push(row[None], np.ones((1, 1)), reach, nodes) for row in level])
         options, parents = np.nonzero((left[None] >= extras[:, None]).all(axis=2))
         reach = np.tensordot(probabilities, by_state, 1)[options, :, parents].T

@@ -50,7 +50,10 @@ def least_costly(
     amounts = [[Fraction(uses.get(resource, 0)) for uses in p.uses] for p in problem.positions]
     unit = common_unit([amount - min(each) for each in amounts for amount in each])
     base = Fraction(problem.fixed.get(resource, 0)) + sum(map(min, amounts))
-    most = min(base + sum(max(each) - min(each) for each in amounts), problem.limits.get(resource, math.inf))
+    most = min(
+        base + sum(max(each) - min(each) for each in amounts),
+        problem.limits.get(resource, math.inf),
+    )
     top, best, proven = int((most - base) / unit), None, True
     low, high, trial = -1, top + 1, 0  # in units above the base: too little, and enough
     while high - low > 1 and (proven or best is None):
@@ -59,11 +62,15 @@ def least_costly(
         outcome = None if start is None else most_reliable(within, start, clock, allowed)
         if outcome and outcome.failure <= allowed * (1 + TIE):
             best, proven = outcome, proven and outcome.proven
-            high = int(sum(a[pick] - min(a) for a, pick in zip(amounts, outcome.picks, strict=True)) / unit)
+            high = int(
+                sum(a[pick] - min(a) for a, pick in zip(amounts, outcome.picks, strict=True)) / unit
+            )
         elif outcome is None or outcome.proven or outcome.bound > allowed:
             low = trial
         elif best is None and trial == top:
-            raise PlantrelError("time ran out before any design was reliable enough; raise --time-limit")
+            raise PlantrelError(
+                "time ran out before any design was reliable enough; raise --time-limit"
+            )
         else:
             proven, trial = False, top
             continue
@@ -108,4 +115,5 @@ def _remedy(name: str, limit: Fraction | float, least: float) -> str:
     enough = float(f"{least:.10g}")
     if enough * (1 + TIE) < least:  # round up, so that the figure shown does work
         enough += 10 ** (math.floor(math.log10(least)) - 9)
-    return f"the limit {name}={float(limit):.10g} cannot be met, and the least that would do is {enough:.10g}"
+    unmet = f"the limit {name}={float(limit):.10g} cannot be met"
+    return f"{unmet}, and the least that would do is {enough:.10g}"

@@ -5,7 +5,7 @@ and what state each of its possible copies is in. A layout is a choice of probab
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -40,7 +40,9 @@ class Piece:
             return accounts.installed_uses(plant, self.variable)
         count = sum(accounts.installed(self.variable)) if self.variable else 1
         units = {accounts.UNITS: Fraction(copy and self.variable is not None)}
-        return accounts.times(count, accounts.total([units, *(a.spec.uses or {} for a in self.assets)]))
+        return accounts.times(
+            count, accounts.total([units, *(a.spec.uses or {} for a in self.assets)])
+        )
 
 
 def pieces(plant: Plant) -> list[Piece]:
@@ -71,9 +73,11 @@ class Superplant:
 
     def add_piece(self, piece: Piece, copies: int) -> tuple[int, Floats]:
         """Return a piece's switch, and its probabilities with 0, 1, ... copies and when removed."""
-        chances: dict[Fraction, float] = Counter()
+        chances: dict[Fraction, float] = defaultdict(float)
         ratios = piece.variable.ratios if piece.variable else (_ON,)
-        for ratio, chance in zip(ratios, piece.variable and piece.variable.probabilities or (1.0,), strict=True):
+        for ratio, chance in zip(
+            ratios, (piece.variable and piece.variable.probabilities) or (1.0,), strict=True
+        ):
             chances[ratio] += chance
         # A state is the ratio of each copy, best first; an absent copy is like a failed one.
         levels = sorted({*chances, _OFF}, reverse=True)
@@ -81,11 +85,20 @@ class Superplant:
         switch = f"\0{piece.id}"
         for asset in piece.assets:
             self._add(asset, switch, (*[_ON] * len(states), _OFF))
-            needs = tuple(name for name in asset.variables if name != asset.variable or name in asset.spec.needs)
+            needs = tuple(
+                name
+                for name in asset.variables
+                if name != asset.variable or name in asset.spec.needs
+            )
             for number in range(copies):
-                copy = replace(asset, id=f"{asset.id}\0{number}", variables=needs, parallel_to=asset.site)
+                copy = replace(
+                    asset, id=f"{asset.id}\0{number}", variables=needs, parallel_to=asset.site
+                )
                 self._add(copy, switch, (*(state[number] for state in states), _OFF))
-        rows = [[*(_chance(state, count, chances) for state in states), 0.0] for count in range(copies + 1)]
+        rows = [
+            [*(_chance(state, count, chances) for state in states), 0.0]
+            for count in range(copies + 1)
+        ]
         return self._switch(switch, len(states) + 1), np.array([*rows, [0.0] * len(states) + [1.0]])
 
     def add_candidate(self, name: str, assets: Sequence[str]) -> tuple[int, Floats]:

@@ -30,7 +30,9 @@ def hazard(
     """Analyse one of the plant's hazards; the name may be left out if there is only one."""
     name = chosen_name(plant, "hazard", name, plant.spec.hazards)
     if not 0 <= (intensity or 0) < math.inf or points < 2:
-        raise PlantrelError("the intensity must be finite and 0 or more, and a curve needs two points")
+        raise PlantrelError(
+            "the intensity must be finite and 0 or more, and a curve needs two points"
+        )
     exposure, stated = expose(plant, name), plant.spec.hazards[name].curve
     curve = HazardCurve.of(stated) if stated else None
     grid = np.linspace(exposure.span(3.5)[0], exposure.span(2.5)[1], points)

@@ -27,7 +27,9 @@ _BYTES_PER_NODE, _BYTES_PER_NODE_CORRELATED = 400, 20_000
 class _Response:
     """How far the hazard raises the mean of some values, given to a diagram's outcomes."""
 
-    def __init__(self, exposure: Exposure, diagram: Diagram, values: Floats, budget: Budget) -> None:
+    def __init__(
+        self, exposure: Exposure, diagram: Diagram, values: Floats, budget: Budget
+    ) -> None:
         charge = _BYTES_PER_NODE_CORRELATED if exposure.correlation else _BYTES_PER_NODE
         budget.require(diagram.size * charge, "hazard integral")
         self._exposure, self._diagram, self._values = exposure, diagram, values
@@ -44,8 +46,12 @@ class _Response:
             means = []
             for start in range(0, len(owners), _CASES):
                 part = slice(start, start + _CASES)
-                probabilities = self._exposure.probabilities(intensities[owners[part]], shared[part])
-                means.append(self._diagram.expectations(probabilities, self._values, len(shared[part])))
+                probabilities = self._exposure.probabilities(
+                    intensities[owners[part]], shared[part]
+                )
+                means.append(
+                    self._diagram.expectations(probabilities, self._values, len(shared[part]))
+                )
             return np.concatenate(means) - self.baseline
 
         count = len(intensities)
@@ -70,14 +76,20 @@ class _Response:
         rule = self.rule(intensities)
         weights = weights[rule.owners] * rule.weights
         matters = weights * rule.values > 1e-7 * (weights @ rule.values)
-        at, shared, weights = intensities[rule.owners][matters], rule.points[matters], weights[matters]
+        at, shared, weights = (
+            intensities[rule.owners][matters],
+            rule.points[matters],
+            weights[matters],
+        )
         ordinary = [tails(states)[:, None] for states in self._exposure.plant.probabilities()]
         sums = np.zeros(len(ordinary))
         for part in self._diagram.batches(len(at)):
             probabilities = self._exposure.probabilities(at[part], shared[part])
             steps = self._diagram.steps(probabilities, self._values)[1]
             for index, states in enumerate(probabilities):
-                sums[index] += ((tails(states) - ordinary[index]) * steps[index]).sum(axis=0) @ weights[part]
+                sums[index] += ((tails(states) - ordinary[index]) * steps[index]).sum(
+                    axis=0
+                ) @ weights[part]
         return sums.clip(min=0)
 
 
@@ -104,7 +116,9 @@ def exact_hazard(
         last, last_rate = curve.intensities[-1:], curve.rates(curve.intensities[-1:])
         at_last, at_most = caused(np.array([*last, exposure.span(9)[1]])).tolist()
         rate = float(events.integrals(1)[0] + last_rate[0] * at_last)
-        weaker = _events(caused, curve, curve.intensities[0] - np.array([_DECADES_BELOW * math.log(10), 0]))
+        weaker = _events(
+            caused, curve, curve.intensities[0] - np.array([_DECADES_BELOW * math.log(10), 0])
+        )
         notes = range_notes(rate, float(weaker.integrals(1)[0]), last_rate[0] * (at_most - at_last))
         focus = np.append(events.points, last), np.append(events.weights, last_rate)
     failure = None
@@ -124,7 +138,9 @@ def exact_hazard(
         one_percent_capacity=caused.reaching(working / 100),
         curve=tuple(
             HazardPoint(x, min(caused.baseline + rise, 1.0), min(rise / (working or 1), 1.0), flow)
-            for x, rise, flow in zip(np.exp(grid).tolist(), rises, _flows(exposure, grid, budget), strict=True)
+            for x, rise, flow in zip(
+                np.exp(grid).tolist(), rises, _flows(exposure, grid, budget), strict=True
+            )
         ),
         contributors=_contributors(exposure, caused, *focus),
     )
@@ -152,7 +168,9 @@ def _contributors(
     plant = exposure.plant
     rows = (
         Contributor(variable.id, plant.governed[variable.id], share)
-        for variable, fragilities, share in zip(plant.variables, exposure.fragilities, shares, strict=True)
+        for variable, fragilities, share in zip(
+            plant.variables, exposure.fragilities, shares, strict=True
+        )
         if fragilities
     )
     return tuple(sorted(rows, key=lambda row: -tie_rounded(row.share)))

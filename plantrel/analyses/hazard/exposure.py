@@ -20,7 +20,7 @@ from plantrel.schema.plant import FragilitySpec, HazardSpec
 
 Fragilities: TypeAlias = tuple[FragilitySpec, ...]
 
-_erfc = np.frompyfunc(math.erfc, 1, 1)
+_erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,9 @@ class Exposure:
 
     def probabilities(self, intensities: Floats, shared: Floats) -> list[Floats]:
         """Return ``[state, case]`` probabilities, given the log-intensity and the shared score."""
-        damages = {each: self._damage(each, intensities, shared) for each in set(self.fragilities) if each}
+        damages = {
+            each: self._damage(each, intensities, shared) for each in set(self.fragilities) if each
+        }
         known: dict[object, Floats] = {}
         result = []
         for variable, fragilities in zip(self.plant.variables, self.fragilities, strict=True):
@@ -48,7 +50,9 @@ class Exposure:
                 ordinary = np.array(variable.probabilities)[:, None]
                 known[key] = np.broadcast_to(ordinary, (len(ordinary), len(intensities)))
                 if fragilities:
-                    units = [tails(np.array(unit))[:, None] for unit in unit_probabilities(variable)]
+                    units = [
+                        tails(np.array(unit))[:, None] for unit in unit_probabilities(variable)
+                    ]
                     either = [own + (1 - own) * damages[fragilities] for own in units]
                     known[key] = from_tails(np.prod(either, axis=0))
             result.append(known[key])
@@ -61,7 +65,7 @@ class Exposure:
             margin = intensities - math.log(fragility.median)
             margin = margin - fragility.beta * math.sqrt(self.correlation) * shared
             spread = fragility.beta * math.sqrt(2 * (1 - self.correlation))
-            rows.append(_erfc(-margin / spread).astype(float) / 2 if spread else 1.0 * (margin >= 0))
+            rows.append(_erfc(-margin / spread) / 2 if spread else 1.0 * (margin >= 0))
         damage: Floats = np.maximum.accumulate(rows[::-1])[::-1]
         return damage
 
@@ -80,7 +84,14 @@ def expose(plant: Plant, name: str) -> Exposure:
         by_type = asset.variable is None and asset.spec.type in hazard.fragilities
         if (by_type or asset.id in hazard.fragilities) and asset.id not in plant.index:
             assets[asset.id] = replace(asset, variables=(asset.id, *asset.variables))
-            variables.append(build_variable(asset.id, VariableSpec(type=asset.spec.type) if by_type else VariableSpec(), asset.path, None))
+            variables.append(
+                build_variable(
+                    asset.id,
+                    VariableSpec(type=asset.spec.type) if by_type else VariableSpec(),
+                    asset.path,
+                    None,
+                )
+            )
     plant = plant.with_assets(assets.values(), variables)
     fragilities = [_fragilities_of(plant, variable, name, hazard) for variable in variables]
     return Exposure(plant, fragilities, float(hazard.correlation))
@@ -89,12 +100,22 @@ def expose(plant: Plant, name: str) -> Exposure:
 def _fragilities_of(plant: Plant, variable: Variable, name: str, hazard: HazardSpec) -> Fragilities:
     given = hazard.fragilities
     assets = (plant.assets[asset] for asset in plant.governed[variable.id])
-    types = sorted({a.spec.type for a in assets if a.variable == variable.id and a.spec.type in given and a.spec.type})
+    types = sorted(
+        {
+            a.spec.type
+            for a in assets
+            if a.variable == variable.id and a.spec.type in given and a.spec.type
+        }
+    )
     subject = next((key for key in (variable.id, variable.spec.type, *types) if key in given), None)
     if subject is None or variable.is_fixed:
         return ()
     path = ("hazards", name, "fragilities", subject)
-    if subject in types and subject != variable.spec.type and len({given[each] for each in types}) > 1:
+    if (
+        subject in types
+        and subject != variable.spec.type
+        and len({given[each] for each in types}) > 1
+    ):
         message = f"types {' and '.join(types)} share {variable.id}; give it a fragility by its id"
         raise plant.document.error(path, "conflict", message)
     if len(given[subject]) != len(variable.states) - 1:
@@ -123,7 +144,7 @@ class HazardCurve:
         return rates
 
     def density(self, intensities: Floats, within: Floats) -> Floats:
-        """Return the rate of events per unit of log-intensity, on the segments that hold ``within``."""
+        """Return events per year and unit of log-intensity, on the segments around ``within``."""
         segment = (np.searchsorted(self.intensities, within) - 1).clip(0, len(self.log_rates) - 2)
         slope = (np.diff(self.log_rates) / np.diff(self.intensities))[segment]
         exponent = self.log_rates[segment] + slope * (intensities - self.intensities[segment])

@@ -63,7 +63,9 @@ def adapt(
         allowed = tolerance * totals[owners] + noise * (masses @ _WEIGHTS) + 1e-300
         done = (np.abs(fine - coarse) <= allowed) | (widths < 1e-12)
         settled += np.bincount(owners[done], fine[done], count)
-        parts.append([array[done].ravel() for array in (everyone, points, masses * _WEIGHTS, values)])
+        parts.append(
+            [array[done].ravel() for array in (everyone, points, masses * _WEIGHTS, values)]
+        )
         if done.all():
             return Rule(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
         halves = widths[~done] / 2

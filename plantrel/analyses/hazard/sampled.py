@@ -1,4 +1,4 @@
-"""A hazard by sampling: each sample is a plant with known capacities, and fails at one intensity."""
+"""A hazard by sampling: each sample has known capacities, and so fails at one intensity."""
 
 import math
 from dataclasses import dataclass
@@ -31,7 +31,9 @@ class _CapacitySampling:
 
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
         size = max(64, _CELLS // max(self.judge.events.count, 1))
-        parts = (self._capacities(min(size, samples - s), rng, deadline) for s in range(0, samples, size))
+        parts = (
+            self._capacities(min(size, samples - s), rng, deadline) for s in range(0, samples, size)
+        )
         capacities = np.sort(np.concatenate(list(parts)))
         counts = np.searchsorted(capacities, self.intensities, side="right")
         rates = np.zeros(0)
@@ -40,7 +42,7 @@ class _CapacitySampling:
             rates = self.curve.rates(capacities[counted])
         failures = len(rates) if self.curve and self.intensities[1] == np.inf else int(counts[1])
         sums = float(rates.sum()), float(rates @ rates)
-        return Tally(samples, failures, *sums, details=1.0 * counts)
+        return Tally(samples, failures, *sums, details=counts.astype(float))
 
     def estimate(self, tally: Tally) -> Estimate:
         if self.curve and self.intensities[1] == np.inf:
@@ -62,7 +64,10 @@ class _CapacitySampling:
             middle = (low + high) // 2
             bits = pack(onsets <= candidates[middle, each])
             fails = unpack(self.judge.failures(bits, samples, deadline), samples)
-            low, high = np.where(fails, low, np.minimum(middle + 1, high)), np.where(fails, middle, high)
+            low, high = (
+                np.where(fails, low, np.minimum(middle + 1, high)),
+                np.where(fails, middle, high),
+            )
         capacities: Floats = candidates[high, each]
         return capacities
 
@@ -71,7 +76,9 @@ class _CapacitySampling:
         correlation = self.exposure.correlation
         shared = math.sqrt(correlation) * rng.standard_normal(samples)
         rows = [np.zeros((0, samples))]
-        for variable, fragilities in zip(self.exposure.plant.variables, self.exposure.fragilities, strict=True):
+        for variable, fragilities in zip(
+            self.exposure.plant.variables, self.exposure.fragilities, strict=True
+        ):
             units = []
             for unit in unit_probabilities(variable):
                 damage = np.full((len(unit) - 1, samples), np.inf)
@@ -79,7 +86,9 @@ class _CapacitySampling:
                     score = shared + math.sqrt(1 - correlation) * rng.standard_normal(samples)
                     limits = [math.log(f.median) + f.beta * score for f in fragilities]
                     damage = np.minimum.accumulate(limits[::-1])[::-1]
-                units.append(np.where(rng.random(samples) < tails(np.array(unit))[:, None], -np.inf, damage))
+                units.append(
+                    np.where(rng.random(samples) < tails(np.array(unit))[:, None], -np.inf, damage)
+                )
             rows.append(np.max(units, axis=0))
         return np.vstack(rows)
 
@@ -95,7 +104,9 @@ def sampled_hazard(
     """Analyse a hazard from one set of samples. ``grid`` holds the log-intensities to tabulate."""
     asked = math.inf if intensity is None else math.log(intensity) if intensity else -math.inf
     fine = np.linspace(*exposure.span(6), _FINE)
-    experiment = _CapacitySampling(Judge(exposure.plant), exposure, curve, np.array([-np.inf, asked, *grid, *fine]))
+    experiment = _CapacitySampling(
+        Judge(exposure.plant), exposure, curve, np.array([-np.inf, asked, *grid, *fine])
+    )
     run = run_experiment(experiment, sampling)
     samples, counts = run.tally.samples, run.tally.details
     fragility = (counts[2:] - counts[0]) / max(samples - counts[0], 1)
@@ -107,7 +118,9 @@ def sampled_hazard(
         rate = experiment.annual_rate(run.tally, curve)
         caused = (counts[-_FINE:] - counts[0]) / samples
         weaker = fine < curve.intensities[0]
-        below = float(caused[weaker] @ curve.density(fine[weaker], fine[weaker])) * (fine[1] - fine[0])
+        below = float(caused[weaker] @ curve.density(fine[weaker], fine[weaker])) * (
+            fine[1] - fine[0]
+        )
         unreached = caused[-1] - np.interp(curve.intensities[-1], fine, caused)
         notes += range_notes(rate.value, below, math.exp(curve.log_rates[-1]) * unreached)
 
@@ -120,9 +133,9 @@ def sampled_hazard(
         notes=(*notes, "Expected flow and contributors need the exact method."),
         hazard=name,
         intensity=intensity,
-        failure_probability=at and at.value,
+        failure_probability=at.value if at else None,
         baseline=float(counts[0]) / samples,
-        annual_rate=rate and rate.value,
+        annual_rate=rate.value if rate else None,
         return_period=1 / rate.value if rate and rate.value else None,
         median_capacity=capacity(0.5),
         one_percent_capacity=capacity(0.01),
@@ -130,8 +143,8 @@ def sampled_hazard(
             HazardPoint(math.exp(x), point.value, share, None, point.interval)
             for x, point, share in zip(grid.tolist(), points[1:], fragility.tolist(), strict=False)
         ),
-        std_error=at and at.std_error,
-        interval=at and at.interval,
-        annual_rate_interval=rate and rate.interval,
+        std_error=at.std_error if at else None,
+        interval=at.interval if at else None,
+        annual_rate_interval=rate.interval if rate else None,
         samples=samples,
     )

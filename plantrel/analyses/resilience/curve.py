@@ -26,7 +26,9 @@ class Piece(NamedTuple):
         elapsed = time - self.start
         if not self.slope:
             return self.value
-        return self.value + self.slope * (-math.expm1(-self.decay * elapsed) / self.decay if self.decay else elapsed)
+        return self.value + self.slope * (
+            -math.expm1(-self.decay * elapsed) / self.decay if self.decay else elapsed
+        )
 
     def from_time(self, time: float) -> "Piece":
         slope = self.slope * math.exp(-self.decay * (time - self.start))
@@ -37,7 +39,9 @@ class Piece(NamedTuple):
         distance = (level - self.value) / self.slope if self.slope else -1.0
         if distance < 0 or self.decay * distance >= 1 - 1e-12:
             return math.inf
-        return self.start + (-math.log1p(-self.decay * distance) / self.decay if self.decay else distance)
+        return self.start + (
+            -math.log1p(-self.decay * distance) / self.decay if self.decay else distance
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,12 +123,17 @@ class Course:
         smooth = np.linspace(0, end, 101) if self.pieces[:, 3].any() else np.zeros(0)
         times = np.unique(np.concatenate([corners, smooth]))
         points = []
-        for time, before, after in zip(times.tolist(), self.values(times, "left").tolist(), self.values(times).tolist(), strict=True):
+        for time, before, after in zip(
+            times.tolist(),
+            self.values(times, "left").tolist(),
+            self.values(times).tolist(),
+            strict=True,
+        ):
             points += [(time, before)] * (abs(before - after) > 1e-9) + [(time, after)]
         return points
 
     def _integrals(self, since: float, until: float) -> tuple[float, float]:
-        """Return the integrals of performance, and of performance times the time since ``since``."""
+        """Return the area under the course, and its moment about ``since``."""
         start, value, slope, decay = self.pieces.T
         inside = (since <= start) & (start < until)  # ``since`` is always the start of a piece
         width = (np.minimum(np.append(start[1:], until), until) - start)[inside]
@@ -138,9 +147,12 @@ def _shape(exponent: Floats, order: int) -> Floats:
     """Return how decay scales a piece's rise (order 0), its area (1) and its first moment (2)."""
     x = exponent.clip(min=1e-3)
     if order == 0:
-        exact, series = -np.expm1(-x) / x, (1, -1 / 2, 1 / 6, -1 / 24)
+        exact, series = -np.expm1(-x) / x, (1.0, -1 / 2, 1 / 6, -1 / 24)
     elif order == 1:
         exact, series = (x + np.expm1(-x)) / x**2, (1 / 2, -1 / 6, 1 / 24, -1 / 120)
     else:
-        exact, series = (x**2 / 2 + x + (1 + x) * np.expm1(-x)) / x**3, (1 / 3, -1 / 8, 1 / 30, -1 / 144)
+        exact, series = (
+            (x**2 / 2 + x + (1 + x) * np.expm1(-x)) / x**3,
+            (1 / 3, -1 / 8, 1 / 30, -1 / 144),
+        )
     return np.where(exponent < 1e-3, np.polyval(series[::-1], exponent), exact)

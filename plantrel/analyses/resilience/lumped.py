@@ -30,7 +30,9 @@ def course_of(steps: Steps, target: float, parameters: Collection[ParameterSpec]
     limit = min((end.start for end in ends if end.value <= 0), default=None)
     pieces = tracks[0] if len(tracks) == 1 else _lowest(tracks)
     if limit is not None:
-        return Course(np.array([*(p for p in pieces if p.start < limit), Piece(limit, 0.0)]), None, limit)
+        return Course(
+            np.array([*(p for p in pieces if p.start < limit), Piece(limit, 0.0)]), None, limit
+        )
     recovered = max(map(_recovery, tracks))
     return Course(np.array(pieces), recovered if recovered < math.inf else None, None)
 
@@ -57,7 +59,9 @@ def _track(steps: Steps, target: float, parameter: ParameterSpec) -> Iterator[Pi
 def _recovery(track: Sequence[Piece]) -> float:
     last = track[-1]
     if last.value == 1 and not last.slope:
-        return next((b.start for a, b in list(pairwise(track))[::-1] if a.slope or a.value < 1), 0.0)
+        return next(
+            (b.start for a, b in list(pairwise(track))[::-1] if a.slope or a.value < 1), 0.0
+        )
     if last.at(math.inf) < NEARLY_WHOLE:
         return math.inf
     return last.start if last.value >= NEARLY_WHOLE else last.reaches(NEARLY_WHOLE)

@@ -35,11 +35,17 @@ def series_resilience(
     times, values = _from_start(np.asarray(times, float), np.asarray(values, float), start)
     for level in filter(math.isfinite, (nominal, upper, lower)):
         times, values = _with_crossings(times, values, level)
-    performance = 1 - np.maximum((values - nominal) / (upper - nominal), (nominal - values) / (nominal - lower))
+    performance = 1 - np.maximum(
+        (values - nominal) / (upper - nominal), (nominal - values) / (nominal - lower)
+    )
     record, limit, recovery, notes = float(times[-1]), None, None, []
     if (performance <= 0).any():
         last = int((performance <= 0).argmax())
-        times, performance, limit = times[: last + 1], performance[: last + 1].clip(min=0), float(times[last])
+        times, performance, limit = (
+            times[: last + 1],
+            performance[: last + 1].clip(min=0),
+            float(times[last]),
+        )
         notes.append("The parameter reached its limit, so performance stays 0 from then on.")
     elif performance[-1] >= NEARLY_WHOLE:
         level = 1.0 if performance[-1] == 1 else NEARLY_WHOLE
@@ -50,7 +56,9 @@ def series_resilience(
         raise PlantrelError(f"the record ends at {record:g}, before recovery; shorten --horizon")
     widths = np.diff(times)
     slopes = np.append(np.diff(performance) / np.where(widths > 0, widths, np.inf), 0)
-    course = Course(np.stack([times, performance, slopes, np.zeros(len(times))], axis=1), recovery, limit)
+    course = Course(
+        np.stack([times, performance, slopes, np.zeros(len(times))], axis=1), recovery, limit
+    )
     measures = course.measures(horizon or recovery or record)
     curve = tuple(CurvePoint(*point) for point in course.points(measures.horizon or record))
     return Resilience(notes=tuple(notes), **asdict(measures), curve=curve)
@@ -62,7 +70,9 @@ def _from_start(times: Floats, values: Floats, start: float) -> tuple[Floats, Fl
         raise PlantrelError("a series needs two or more finite points, in order of time")
     times = times - times[0] - start
     if not times[0] <= 0 < times[-1]:
-        raise PlantrelError(f"--start must lie within the record, which lasts {times[-1] + start:g}")
+        raise PlantrelError(
+            f"--start must lie within the record, which lasts {times[-1] + start:g}"
+        )
     later = times >= 0
     if times[later][0] == 0:
         return times[later], values[later]

@@ -58,7 +58,9 @@ class Flows:
         for index, arc in enumerate(network.arcs):
             self._effects.setdefault(arc.asset, []).append((index, 0))
             for variable, allowed in arc.limits:
-                self._effects.setdefault(plant.variables[variable].id, []).append((index, allowed[-1]))
+                self._effects.setdefault(plant.variables[variable].id, []).append(
+                    (index, allowed[-1])
+                )
 
     def __call__(self, failed: frozenset[str]) -> float:
         if failed not in self._known:
@@ -100,7 +102,11 @@ def best_order(
         return names, True
     if len(names) <= MOST_ORDERED_EXACTLY:
         place = {name: index for index, name in enumerate(names)}
-        orders = (o for o in permutations(names) if sorted(o[:crews], key=place.__getitem__) == list(o[:crews]))
+        orders = (
+            o
+            for o in permutations(names)
+            if sorted(o[:crews], key=place.__getitem__) == list(o[:crews])
+        )
         return max(orders, key=merit), True
     deadline = monotonic() + _SEARCH_SECONDS
     order = max(names, sorted(names, key=durations.__getitem__), key=merit)

@@ -68,8 +68,13 @@ class Response:
 
     def __post_init__(self) -> None:
         positive = self.repair_factor, self.crews, self.horizon
-        if not all(x is None or 0 < x < math.inf for x in positive) or not 0 <= (self.response_time or 0) < math.inf:
-            raise PlantrelError("the repair factor, crews and horizon must be above 0, and times finite")
+        if (
+            not all(x is None or 0 < x < math.inf for x in positive)
+            or not 0 <= (self.response_time or 0) < math.inf
+        ):
+            raise PlantrelError(
+                "the repair factor, crews and horizon must be above 0, and times finite"
+            )
 
 
 class _Simulator:
@@ -86,16 +91,20 @@ class _Simulator:
         parameters = [p for n, p in self._plant.spec.parameters.items() if only in (None, n)]
         return course_of(self._flows.during(repairs), float(self._plant.target), parameters)
 
-    def repairs(self, name: str, scenario: ScenarioSpec, horizon: float | None) -> tuple[list[Repair], bool]:
+    def repairs(
+        self, name: str, scenario: ScenarioSpec, horizon: float | None
+    ) -> tuple[list[Repair], bool]:
         """Return the best schedule, and whether that is proven."""
         durations = {}
         for index, failed in enumerate(scenario.fails):
             if failed in self._plant.failed:
                 continue
-            durations[failed] = self.duration(failed, scenario.repair_confidence)
-            if durations[failed] is None:
-                message = f"{failed} is never repaired; give it `mttr`, `repair_rate` or `transitions` back"
-                raise self._plant.document.error(("scenarios", name, "fails", index), "no-repair", message)
+            duration = self.duration(failed, scenario.repair_confidence)
+            if duration is None:
+                path = "scenarios", name, "fails", index
+                message = f"{failed} is never repaired; give it `mttr`, or `transitions` back"
+                raise self._plant.document.error(path, "no-repair", message)
+            durations[failed] = duration
         start = self._response.response_time
         start = scenario.response_time if start is None else start
         crews = min(self._response.crews or scenario.crews or len(durations), len(durations))
@@ -113,7 +122,9 @@ def _merit(measures: Measures) -> tuple[float, ...]:
     return (*(round(figure, 9) for figure in figures), measures.limit_time or math.inf)
 
 
-def resilience(plant: Plant, scenario: str | None = None, response: Response | None = None) -> Resilience:
+def resilience(
+    plant: Plant, scenario: str | None = None, response: Response | None = None
+) -> Resilience:
     """Play out one scenario; its name may be left out if there is only one."""
     name = chosen_name(plant, "scenario", scenario, plant.spec.scenarios)
     spec, simulator = plant.spec.scenarios[name], _Simulator(plant, response or Response())
@@ -167,7 +178,9 @@ def rank_scenarios(
     return ScenarioRanking(
         notes=notes + _notes([entry[0] for entry in played], all(entry[2] for entry in played)),
         scenarios=tuple(
-            RankedScenario(**asdict(m), rank=rank, scenario=name, fails=scenarios[name].fails, optimal=optimal)
+            RankedScenario(
+                **asdict(m), rank=rank, scenario=name, fails=scenarios[name].fails, optimal=optimal
+            )
             for rank, (m, name, optimal) in enumerate(played, 1)
         ),
     )
@@ -181,10 +194,14 @@ def _combinations(
     repaired = [name for name in names if simulator.duration(name, confidence) is not None]
     lacking = listing(name for name in names if name not in set(repaired))
     if not repaired:
-        raise PlantrelError(f"nothing can be repaired; give `mttr` or `repair_rate` to {lacking or 'assets'}")
+        raise PlantrelError(
+            f"nothing can be repaired; give `mttr` or `repair_rate` to {lacking or 'assets'}"
+        )
     sizes = range(1, min(most, len(repaired)) + 1)
     if (count := sum(math.comb(len(repaired), size) for size in sizes)) > _MOST_SCENARIOS:
-        raise PlantrelError(f"that makes {count:,} scenarios, over the limit of {_MOST_SCENARIOS:,}; lower --failures")
+        raise PlantrelError(
+            f"{count:,} scenarios are over the limit of {_MOST_SCENARIOS:,}; lower --failures"
+        )
     groups = (group for size in sizes for group in combinations(repaired, size))
     scenarios = {" + ".join(group): ScenarioSpec(fails=group) for group in groups}
     return scenarios, (f"Left out, for want of repair data: {lacking}.",) if lacking else ()
@@ -193,5 +210,7 @@ def _combinations(
 def _notes(measured: Sequence[Measures], optimal: bool) -> tuple[str, ...]:
     notes = [] if optimal else [_UNPROVEN]
     if any(measures.horizon is None for measures in measured):
-        notes.append("With no recovery and no horizon, resilience is the lasting performance; add --horizon.")
+        notes.append(
+            "With no recovery and no horizon, resilience is the lasting performance; add --horizon."
+        )
     return tuple(notes)

@@ -7,21 +7,37 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from plantrel.cli.analysis import analysis
-from plantrel.cli.options import POSITIVE, Number, engine_from, engine_options, points_option, top_option
+from plantrel.cli.options import (
+    POSITIVE,
+    Number,
+    engine_from,
+    engine_options,
+    points_option,
+    top_option,
+)
 
 if TYPE_CHECKING:
     from plantrel.model.plant import Plant
     from plantrel.output.view import View
 
 
-@analysis("availability", "availability lng_boil_off", "availability lng_boil_off --until 200 -o curve.csv")
+@analysis(
+    "availability",
+    "availability lng_boil_off",
+    "availability lng_boil_off --until 200 -o curve.csv",
+)
 @click.option("--time", metavar="T", type=Number(), help="At this time, not in the steady state.")
 @click.option("--until", metavar="T", type=POSITIVE, help="Add a curve from time 0 to this time.")
 @points_option(101)
 @top_option
 @engine_options
 def command(
-    plant: Plant, time: float | None, until: float | None, points: int, top: int | None, **options: Any
+    plant: Plant,
+    time: float | None,
+    until: float | None,
+    points: int,
+    top: int | None,
+    **options: Any,
 ) -> View:
     """Uptime, lost production and failure frequency.
 
@@ -31,4 +47,6 @@ def command(
     from plantrel.output.views.availability import view
 
     with engine_from(options) as engine:
-        return view(plant, availability(plant, time=time, until=until, points=points, **engine), top)
+        return view(
+            plant, availability(plant, time=time, until=until, points=points, **engine), top
+        )

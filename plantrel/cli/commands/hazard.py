@@ -21,11 +21,18 @@ if TYPE_CHECKING:
 @top_option
 @engine_options
 def command(
-    plant: Plant, hazard: str | None, intensity: float | None, points: int, top: int | None, **options: Any
+    plant: Plant,
+    hazard: str | None,
+    intensity: float | None,
+    points: int,
+    top: int | None,
+    **options: Any,
 ) -> View:
     """Fragility, and the annual rate of failure by a hazard."""
     from plantrel.analyses.hazard.analysis import hazard as analyse
     from plantrel.output.views.hazard import view
 
     with engine_from(options) as engine:
-        return view(plant, analyse(plant, hazard, intensity=intensity, points=points, **engine), top)
+        return view(
+            plant, analyse(plant, hazard, intensity=intensity, points=points, **engine), top
+        )

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 
 @analysis("layout", "layout didactic --add 2 --remove 1 --write better.yaml")
-@click.option("--add", metavar="K", type=Number(0, 100, whole=True), help="Add up to K copies or candidates.")
+@click.option(
+    "--add", metavar="K", type=Number(0, 100, whole=True), help="Add up to K copies or candidates."
+)
 @click.option("--remove", metavar="K", type=WHOLE, default=0, help="Remove K assets.")
 @design_options
 @time_limit_option(15)

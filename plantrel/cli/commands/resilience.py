@@ -18,7 +18,17 @@ if TYPE_CHECKING:
 
 
 _ANY = Number(-math.inf)
-_FOR_SERIES = ("series", "nominal", "max", "min", "column", "time_column", "start", "decimal", "dates")
+_FOR_SERIES = (
+    "series",
+    "nominal",
+    "max",
+    "min",
+    "column",
+    "time_column",
+    "start",
+    "decimal",
+    "dates",
+)
 _FOR_PLANTS = ("scenario", "failures", "repair_factor", "response_time", "crews", "top")
 
 
@@ -65,9 +75,13 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
     "resilience lng_boil_off --failures 2",
     without_plant=_recorded,
 )
-@click.option("--scenario", metavar="NAME", help="Play out this scenario; without it, rank them all.")
+@click.option(
+    "--scenario", metavar="NAME", help="Play out this scenario; without it, rank them all."
+)
 @click.option("--failures", metavar="K", type=COUNT, help="Rank every set of up to K failures.")
-@click.option("--repair-factor", metavar="F", type=POSITIVE, default=1, help="Multiply repair rates.")
+@click.option(
+    "--repair-factor", metavar="F", type=POSITIVE, default=1, help="Multiply repair rates."
+)
 @click.option("--response-time", metavar="T", type=Number(), help="Start repairs at this time.")
 @click.option("--crews", metavar="N", type=COUNT, help="Run at most N repairs at once.")
 @click.option("--horizon", metavar="T", type=POSITIVE, help="Measure up to this time.")
@@ -78,17 +92,29 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
 @click.option("--min", metavar="X", type=_ANY, help="Its lower limit.")
 @click.option("--column", metavar="NAME", help="Its column, by heading or number.")
 @click.option("--time-column", metavar="NAME", help="The column of times.")
-@click.option("--start", metavar="T", type=Number(), default=0, help="The disruption's time after the first row.")
+@click.option(
+    "--start",
+    metavar="T",
+    type=Number(),
+    default=0,
+    help="The disruption's time after the first row.",
+)
 @decimal_option
-@click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2024.")
+@click.option(
+    "--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2024."
+)
 def command(plant: Plant, scenario: str | None, failures: int | None, **options: Any) -> View:
     """How the plant rides out a disruption and recovers."""
     from plantrel.analyses.resilience.scenarios import Response, rank_scenarios, resilience
     from plantrel.output.views.resilience import course_view, ranking_view
 
     _refuse(_FOR_SERIES, "is for a recorded series; leave out the PLANT")
-    response = Response(**{n: options[n] for n in ("repair_factor", "response_time", "crews", "horizon")})
+    response = Response(
+        **{n: options[n] for n in ("repair_factor", "response_time", "crews", "horizon")}
+    )
     if scenario is None:
-        return ranking_view(plant, rank_scenarios(plant, response, failures=failures), options["top"])
+        return ranking_view(
+            plant, rank_scenarios(plant, response, failures=failures), options["top"]
+        )
     _refuse(("failures", "top"), "ranks scenarios; leave out --scenario")
     return course_view(resilience(plant, scenario, response), plant.spec.units.time, plant)

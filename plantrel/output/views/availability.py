@@ -2,7 +2,19 @@
 
 from plantrel.analyses.availability.analysis import Availability
 from plantrel.model.plant import Plant
-from plantrel.output.view import TABLE_ROWS, Bar, Chart, Curves, Ranking, Series, Table, View, estimate, labelled, left_out
+from plantrel.output.view import (
+    TABLE_ROWS,
+    Bar,
+    Chart,
+    Curves,
+    Ranking,
+    Series,
+    Table,
+    View,
+    estimate,
+    labelled,
+    left_out,
+)
 from plantrel.output.views.common import assets_text, conditions, thinned, time_text
 
 
@@ -10,25 +22,42 @@ def view(plant: Plant, result: Availability, top: int | None = None) -> View:
     unit = plant.spec.units.time
     losses = [entry for entry in result.losses if entry.gain]
     shown = losses[: top or TABLE_ROWS]
-    rows = [(e.id, assets_text(plant, e.id), e.share, Bar(e.share / shown[0].share), e.gain) for e in shown]
+    rows = [
+        (e.id, assets_text(plant, e.id), e.share, Bar(e.share / shown[0].share), e.gain)
+        for e in shown
+    ]
     columns = "Variable", "Assets", "Share", "", "Gain if perfect"
-    tables = [Table("Lost production", columns, rows, left_out(len(shown), len(losses), "variables"), 3)]
-    chart: Chart = Ranking("Lost production", "Share of lost production", {e.id: e.share for e in shown})
+    tables = [
+        Table("Lost production", columns, rows, left_out(len(shown), len(losses), "variables"), 3)
+    ]
+    chart: Chart = Ranking(
+        "Lost production", "Share of lost production", {e.id: e.share for e in shown}
+    )
     if result.curve:
         times = [point.time for point in result.curve]
         series = [Series("Availability", times, [point.availability for point in result.curve])]
-        if made := [p.production_availability for p in result.curve if p.production_availability is not None]:
+        if made := [
+            p.production_availability for p in result.curve if p.production_availability is not None
+        ]:
             series.append(Series("Production availability", times, made))
-        chart = Curves("Availability", labelled("Time", unit), "Share of time, or of the target", series)
+        chart = Curves(
+            "Availability", labelled("Time", unit), "Share of time, or of the target", series
+        )
         points = [(p.time, p.availability, p.production_availability) for p in result.curve]
-        tables.append(thinned("Over time", (labelled("Time", unit), "Availability", "Production"), points))
+        tables.append(
+            thinned("Over time", (labelled("Time", unit), "Availability", "Production"), points)
+        )
     frequency = estimate(result.failure_frequency, result.frequency_interval)
     return View(
         result=result,
-        title="steady-state availability" if result.time is None else f"availability at {time_text(plant, result.time)}",
+        title="steady-state availability"
+        if result.time is None
+        else f"availability at {time_text(plant, result.time)}",
         facts={
             "Availability": estimate(result.availability, result.interval),
-            "Production availability": estimate(result.production_availability, result.production_interval),
+            "Production availability": estimate(
+                result.production_availability, result.production_interval
+            ),
             labelled("Failure frequency", unit and f"1/{unit}"): frequency,
             "Mean downtime": time_text(plant, result.mean_downtime),
         }

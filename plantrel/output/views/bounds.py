@@ -24,5 +24,9 @@ def view(plant: Plant, result: Bounds) -> View:
         result=result,
         title="bounds on the failure probability",
         facts=facts | conditions(plant),
-        headline={"Upper": result.upper, "Lower": result.lower, "Sharp": "yes" if result.sharp else "no"},
+        headline={
+            "Upper": result.upper,
+            "Lower": result.lower,
+            "Sharp": "yes" if result.sharp else "no",
+        },
     )

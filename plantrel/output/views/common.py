@@ -42,9 +42,13 @@ def assets_text(plant: Plant, variable: str) -> str:
     return " ".join(assets[:2]) + (f" +{len(assets) - 2}" if len(assets) > 2 else "")
 
 
-def thinned(title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]], digits: int = 6) -> Table:
+def thinned(
+    title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]], digits: int = 6
+) -> Table:
     """Return a table of a few evenly spread rows of a curve."""
     count = min(len(rows), _CURVE_ROWS)
     shown = [rows[round(k * (len(rows) - 1) / max(count - 1, 1))] for k in range(count)]
-    footer = f"{count} of {len(rows)} points; --format csv has them all." if count < len(rows) else ""
+    footer = (
+        f"{count} of {len(rows)} points; --format csv has them all." if count < len(rows) else ""
+    )
     return Table(title, columns, shown, footer, digits)

@@ -14,20 +14,28 @@ _ALL_ROWS = 20  # up to which unchanged positions are shown too
 
 
 def redundancy_view(plant: Plant, result: Redundancy) -> View:
-    changed = [row for row in result.allocation if (row.units, row.failure) != (row.units_before, row.failure_before)]
+    changed = [
+        row
+        for row in result.allocation
+        if (row.units, row.failure) != (row.units_before, row.failure_before)
+    ]
     shown = result.allocation if len(result.allocation) <= _ALL_ROWS else changed
     rows = [
-        (r.id, _equipment(plant, r), r.units_before, r.units, r.failure_before, r.failure) for r in shown
+        (r.id, _equipment(plant, r), r.units_before, r.units, r.failure_before, r.failure)
+        for r in shown
     ]
     rest = len(result.allocation) - len(shown)
     columns = "Position", "Equipment", "Units before", "after", "Failure before", "after"
     tables = [Table("Units", columns, rows, f"{rest} more are unchanged." if rest else "", 4)]
     tables.append(_resources(result))
     if "risk" in result.used:
-        risks = [(r.maintenance, r.lost_production, r.maintenance + r.lost_production) for r in (result.risk_before, result.risk)]
+        risks = [
+            (r.maintenance, r.lost_production, r.maintenance + r.lost_production)
+            for r in (result.risk_before, result.risk)
+        ]
         parts = zip(("Maintenance", "Lost production", "Total"), *risks, strict=True)
         tables.append(Table("Risk", ("Part", "Before", "After"), list(parts)))
-    facts = {"Reliability": f"{number(1 - result.before)} before, {number(result.reliability)} after"}
+    facts = {"Reliability": _change(1 - result.before, result.reliability)}
     goal = result.minimised
     return View(
         result=result,
@@ -56,9 +64,13 @@ def layout_view(plant: Plant, result: Layout) -> View:
 def _outcome(result: Design, goal: str) -> dict[str, str]:
     unproven = f"the best found; no design has a {goal} below {number(result.bound)}"
     return {
-        "Failure probability": f"{number(result.before)} before, {number(result.failure_probability)} after",
+        "Failure probability": _change(result.before, result.failure_probability),
         "Design": f"proven optimal (least {goal})" if result.optimal else unproven,
     }
+
+
+def _change(before: float, after: float) -> str:
+    return f"{number(before)} before, {number(after)} after"
 
 
 def _headline(result: Design) -> dict[str, Cell]:
@@ -85,4 +97,7 @@ def _equipment(plant: Plant, row: Allocation) -> str:
 
 
 def _counted(names: Iterable[str]) -> str:
-    return ", ".join(name if n == 1 else f"{name} x {n}" for name, n in Counter(names).items()) or "nothing"
+    return (
+        ", ".join(name if n == 1 else f"{name} x {n}" for name, n in Counter(names).items())
+        or "nothing"
+    )

@@ -2,7 +2,19 @@
 
 from plantrel.analyses.hazard.result import Hazard
 from plantrel.model.plant import Plant
-from plantrel.output.view import Bar, Cell, Curves, Series, Table, View, amount, estimate, labelled, left_out, number
+from plantrel.output.view import (
+    Bar,
+    Cell,
+    Curves,
+    Series,
+    Table,
+    View,
+    amount,
+    estimate,
+    labelled,
+    left_out,
+    number,
+)
 from plantrel.output.views.common import assets_text, conditions, thinned
 
 _CONTRIBUTORS = 10
@@ -15,25 +27,48 @@ def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
     focus = "at the median capacity" if result.annual_rate is None else "over the hazard curve"
     if result.intensity is not None:
         focus = f"at {measure} {number(result.intensity)}"
-        facts["Failure probability"] = f"{estimate(result.failure_probability, result.interval)} {focus}"
+        facts["Failure probability"] = (
+            f"{estimate(result.failure_probability, result.interval)} {focus}"
+        )
         headline["Failure probability"] = result.failure_probability
     if result.annual_rate is not None:
         facts["Annual rate of failure"] = estimate(result.annual_rate, result.annual_rate_interval)
         facts["Return period"] = amount(result.return_period, "years")
         headline["Annual rate"] = result.annual_rate
     for label, capacity in ("Median", result.median_capacity), ("1%", result.one_percent_capacity):
-        facts[f"{label} capacity"] = f"{measure} {number(capacity, 4)}" if capacity else "never reached"
+        facts[f"{label} capacity"] = (
+            f"{measure} {number(capacity, 4)}" if capacity else "never reached"
+        )
     facts["Failure without the hazard"] = number(result.baseline)
     shown = result.contributors[: top or _CONTRIBUTORS]
-    rows = [(c.id, assets_text(plant, c.id), c.share, Bar(c.share / (shown[0].share or 1))) for c in shown]
+    rows = [
+        (c.id, assets_text(plant, c.id), c.share, Bar(c.share / (shown[0].share or 1)))
+        for c in shown
+    ]
     footer = left_out(len(shown), len(result.contributors), "variables")
-    points = [(p.intensity, p.fragility, p.failure_probability, p.expected_flow) for p in result.curve]
-    columns = measure, "Fragility", "Failure probability", labelled("Expected flow", plant.spec.units.flow)
+    points = [
+        (p.intensity, p.fragility, p.failure_probability, p.expected_flow) for p in result.curve
+    ]
+    columns = (
+        measure,
+        "Fragility",
+        "Failure probability",
+        labelled("Expected flow", plant.spec.units.flow),
+    )
     intensities = [point.intensity for point in result.curve]
     band = [point.interval for point in result.curve if point.interval] or None
     series = [
-        Series("With ordinary failures", intensities, [p.failure_probability for p in result.curve], band=band),
-        Series("Caused by the hazard, if it was working", intensities, [p.fragility for p in result.curve]),
+        Series(
+            "With ordinary failures",
+            intensities,
+            [p.failure_probability for p in result.curve],
+            band=band,
+        ),
+        Series(
+            "Caused by the hazard, if it was working",
+            intensities,
+            [p.fragility for p in result.curve],
+        ),
     ]
     marks = {"1%": result.one_percent_capacity, "Median": result.median_capacity}
     return View(
@@ -45,6 +80,13 @@ def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
             thinned("Fragility curve", columns, points, 4),
             Table(f"Contributors {focus}", ("Variable", "Assets", "Share", ""), rows, footer, 3),
         ],
-        chart=Curves("Fragility", measure, "Failure probability", series, log_x=True, marks={k: x for k, x in marks.items() if x}),
+        chart=Curves(
+            "Fragility",
+            measure,
+            "Failure probability",
+            series,
+            log_x=True,
+            marks={k: x for k, x in marks.items() if x},
+        ),
         rows="curve" if result.intensity is None else "summary",
     )

@@ -15,11 +15,18 @@ def view(plant: Plant, result: Importance, top: int | None = None) -> View:
     rows: list[list[Cell]] = []
     for row in shown:
         measures = row.criticality, row.fussell_vesely, row.raw, row.rrw, row.conditional
-        cells = [row.id, assets_text(plant, row.id), row.birnbaum, Bar((row.birnbaum or 0) / longest)]
+        cells = [
+            row.id,
+            assets_text(plant, row.id),
+            row.birnbaum,
+            Bar((row.birnbaum or 0) / longest),
+        ]
         rest = [*(row.birnbaum_interval or ()), row.criticality, row.raw] if sampled else measures
         rows.append([*cells, *rest])
     columns = ["Variable", "Assets", "Birnbaum", ""]
-    columns += ["95% from", "to", "Crit.", "RAW"] if sampled else ["Crit.", "F-V", "RAW", "RRW", "Cond."]
+    columns += (
+        ["95% from", "to", "Crit.", "RAW"] if sampled else ["Crit.", "F-V", "RAW", "RRW", "Cond."]
+    )
     footer = left_out(len(shown), len(result.variables), "variables")
     return View(
         result=replace(result, variables=shown) if top else result,

@@ -17,7 +17,10 @@ def view(plant: Plant, result: MaxFlow) -> View:
             "Lost materials": ", ".join(result.lost_materials) or "none",
         }
     else:
-        limiting = [f"{name} (failed)" if _is_out(plant, name) else name for name in result.bottleneck]
+        limiting = [
+            f"{name} (failed)" if plant.is_failed(plant.assets[name]) else name
+            for name in result.bottleneck
+        ]
         facts = {
             "Maximum flow": amount(result.max_flow, unit, 15),
             "Meets the target": verdict,
@@ -39,7 +42,3 @@ def view(plant: Plant, result: MaxFlow) -> View:
         ],
         rows="flows",
     )
-
-
-def _is_out(plant: Plant, asset: str) -> bool:
-    return not plant.failed.isdisjoint((asset, *plant.assets[asset].variables))

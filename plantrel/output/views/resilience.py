@@ -5,24 +5,43 @@ from dataclasses import replace
 from plantrel.analyses.resilience.curve import Measures
 from plantrel.analyses.resilience.scenarios import Resilience, ScenarioRanking
 from plantrel.model.plant import Plant
-from plantrel.output.view import TABLE_ROWS, Cell, Curves, Ranking, Series, Table, View, amount, labelled, left_out, number
+from plantrel.output.view import (
+    TABLE_ROWS,
+    Cell,
+    Curves,
+    Ranking,
+    Series,
+    Table,
+    View,
+    amount,
+    labelled,
+    left_out,
+    number,
+)
 from plantrel.output.views.common import conditions
 
 
 def course_view(result: Resilience, unit: str, plant: Plant | None = None) -> View:
     """Show one disruption: of a plant, or of a recorded series."""
     facts = {
-        "Resilience": number(result.resilience, 4) + (f" over {amount(result.horizon, unit, 5)}" if result.horizon else ""),
+        "Resilience": number(result.resilience, 4)
+        + (f" over {amount(result.horizon, unit, 5)}" if result.horizon else ""),
         "Absorption": number(result.absorption, 4),
         "Lowest performance": number(result.min_performance, 4),
-        "Recovered at": "never" if result.recovery_time is None else amount(result.recovery_time, unit, 5),
-        "Limit reached at": "never" if result.limit_time is None else amount(result.limit_time, unit, 5),
+        "Recovered at": "never"
+        if result.recovery_time is None
+        else amount(result.recovery_time, unit, 5),
+        "Limit reached at": "never"
+        if result.limit_time is None
+        else amount(result.limit_time, unit, 5),
         "Centre of recovery": amount(result.center, unit, 4),
         "Bandwidth": amount(result.bandwidth, unit, 4),
     }
     if plant:
         parameters = plant.spec.parameters
-        facts |= {f"Worst {n}": amount(x, parameters[n].unit, 5) for n, x in result.extremes.items()}
+        facts |= {
+            f"Worst {n}": amount(x, parameters[n].unit, 5) for n, x in result.extremes.items()
+        }
         facts |= conditions(plant)
     time = labelled("Time", unit)
     times, heights = [p.time for p in result.curve], [p.performance for p in result.curve]
@@ -33,7 +52,9 @@ def course_view(result: Resilience, unit: str, plant: Plant | None = None) -> Vi
         title=f"resilience to {result.scenario}" if result.scenario else "resilience",
         facts=facts,
         headline=_headline(result, unit),
-        tables=[Table("Repairs, in order", ("Asset", labelled("Start", unit), "End"), repairs, digits=5)],
+        tables=[
+            Table("Repairs, in order", ("Asset", labelled("Start", unit), "End"), repairs, digits=5)
+        ],
         chart=Curves(
             f"Performance in {result.scenario}" if result.scenario else "Performance",
             time,
@@ -52,14 +73,30 @@ def ranking_view(plant: Plant, result: ScenarioRanking, top: int | None = None) 
     columns = "Scenario", *_headline(shown[0], unit), "Centre"
     horizons = {entry.horizon for entry in result.scenarios}
     facts = {"Scenarios": number(len(result.scenarios))}
-    facts |= {"Measured over": amount(shown[0].horizon, unit, 5)} if len(horizons) == 1 and shown[0].horizon else {}
+    facts |= (
+        {"Measured over": amount(shown[0].horizon, unit, 5)}
+        if len(horizons) == 1 and shown[0].horizon
+        else {}
+    )
     return View(
         result=replace(result, scenarios=shown) if top else result,
         title="resilience",
         facts=facts | conditions(plant),
         headline={"Lowest resilience": shown[0].resilience, "Worst scenario": shown[0].scenario},
-        tables=[Table("Scenarios, worst first", columns, rows, left_out(len(shown), len(result.scenarios), "scenarios"), 4)],
-        chart=Ranking("Scenarios, worst first", "Resilience (1 is no loss)", {e.scenario: e.resilience for e in shown}),
+        tables=[
+            Table(
+                "Scenarios, worst first",
+                columns,
+                rows,
+                left_out(len(shown), len(result.scenarios), "scenarios"),
+                4,
+            )
+        ],
+        chart=Ranking(
+            "Scenarios, worst first",
+            "Resilience (1 is no loss)",
+            {e.scenario: e.resilience for e in shown},
+        ),
         rows="scenarios",
     )
 

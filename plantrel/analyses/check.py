@@ -1,0 +1,57 @@
+"""Check plant files: their errors, their warnings and their requirements."""
+
+import os
+from dataclasses import dataclass, field
+
+from plantrel.analyses.lint import lint
+from plantrel.analyses.requirements import Verdict, judge_requirements
+from plantrel.analyses.result import ROWS, Result
+from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.errors import InputError, Problem
+from plantrel.model.build import load
+from plantrel.sampling.run import Sampling
+
+UNMET = "requirement"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check(Result):
+    """Everything found in some files. A requirement that is not met is among the problems."""
+
+    passed: bool
+    files: tuple[str, ...]
+    problems: tuple[Problem, ...] = field(metadata=ROWS)
+    requirements: tuple[Verdict, ...] = field(metadata=ROWS)
+
+
+def check(
+    *paths: str | os.PathLike[str],
+    strict: bool = False,
+    memory_mb: float = DEFAULT_MEMORY_MB,
+    sampling: Sampling | None = None,
+) -> Check:
+    """Check files, without raising for what is wrong in them. ``strict`` fails on warnings too."""
+    files, problems, verdicts = [], list[Problem](), list[Verdict]()
+    for path in dict.fromkeys(paths):
+        try:
+            plant = load(path)
+        except InputError as error:
+            files.append(error.problems[0].file)
+            problems += error.problems
+            continue
+        files.append(plant.document.name)
+        judged = judge_requirements(plant, Budget(memory_mb), sampling or Sampling())
+        unmet = [
+            plant.document.problem(("requirements", v.name), UNMET, v.message)
+            for v in judged
+            if not v.met
+        ]
+        problems += sorted([*lint(plant), *unmet])
+        verdicts += judged
+    return Check(
+        method=max((verdict.method for verdict in verdicts), default="exact"),
+        passed=not any(strict or problem.severity == "error" for problem in problems),
+        files=tuple(files),
+        problems=tuple(problems),
+        requirements=tuple(verdicts),
+    )

@@ -1,0 +1,61 @@
+"""``plantrel compare``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from plantrel.cli.console import FINDING, choose_format, guard_outputs, say
+from plantrel.cli.options import (
+    FORMATS,
+    engine_from,
+    engine_options,
+    example,
+    format_options,
+    plant_options,
+    rows_option,
+)
+
+
+@click.command(
+    "compare", epilog=example("compare pressure_regulation pressure_regulation_expanded")
+)
+@click.argument("before")
+@click.argument("after")
+@click.option("--fail-if-worse", is_flag=True, help="Exit 1 if AFTER is worse in any way.")
+@plant_options
+@format_options()
+@rows_option
+@engine_options
+def command(
+    before: str,
+    after: str,
+    fail_if_worse: bool,
+    form: str | None,
+    output: Path | None,
+    rows: str | None,
+    **options: Any,
+) -> None:
+    """What changed between two plants, and what it did.
+
+    Worse is a higher failure probability, a lower intact flow or target, or a new single point of
+    failure.
+    """
+    from plantrel.analyses.compare import compare
+    from plantrel.cli.batch import present, settings_of
+    from plantrel.cli.inputs import Adjustments, open_plant
+    from plantrel.output.runs import Run
+    from plantrel.output.views.compare import view
+
+    form = choose_format(form, output, FORMATS)
+    adjustments = Adjustments.taken_from(options)
+    old, new = (open_plant(name, adjustments) for name in (before, after))
+    guard_outputs([output], [old.document.name, new.document.name])
+    with engine_from(options) as engine:
+        result = compare(old, new, **engine)
+    settings = settings_of(new, adjustments) | options
+    run = Run(new.name, new.document.name, settings, view(result, new.spec.units.flow))
+    present("compare", [run], form, output, rows)
+    if fail_if_worse and result.worse:
+        say(f"{after} is worse than {before}: {'; '.join(result.regressions)}")
+        raise SystemExit(FINDING)

@@ -1,0 +1,44 @@
+"""``plantrel draw``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from plantrel.cli.console import deliver, guard_outputs
+from plantrel.cli.options import engine_from, engine_options, example, output_option, plant_options
+
+_FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
+
+
+@click.command("draw", epilog=example("draw gas_supply --show importance -o plant.svg"))
+@click.argument("name", metavar="PLANT")
+@output_option("A .svg, .png, .pdf or .dot file. Without one, DOT is printed.")
+@click.option(
+    "--show", type=click.Choice(["flows", "importance"]), help="Write these on the assets."
+)
+@plant_options
+@engine_options
+def command(name: str, output: Path | None, show: str | None, **options: Any) -> None:
+    """Draw the plant.
+
+    Stations are coloured by stage, and placed by x and y where those are given. Anything held
+    failed is marked. All formats but DOT need the plot extra.
+    """
+    from plantrel.analyses.importance import importance
+    from plantrel.analyses.max_flow import max_flow
+    from plantrel.cli.inputs import Adjustments, open_plant
+    from plantrel.output.drawing import Overlay, plant_dot, render_dot
+
+    form = _FORMATS.get(output.suffix.lower()) if output else "dot"
+    if form is None:
+        raise click.BadParameter("end the name in .svg, .png, .pdf or .dot", param_hint="-o")
+    plant, overlay = open_plant(name, Adjustments.taken_from(options)), Overlay()
+    guard_outputs([output], [plant.document.name])
+    if show == "flows":
+        overlay = Overlay.of_flows(plant, max_flow(plant))
+    elif show == "importance":
+        with engine_from(options) as engine:
+            overlay = Overlay.of_importance(plant, importance(plant, **engine))
+    dot = plant_dot(plant, overlay)
+    deliver(dot if form == "dot" else render_dot(dot, form), output)

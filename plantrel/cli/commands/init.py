@@ -1,0 +1,29 @@
+"""``plantrel init``."""
+
+from pathlib import Path
+
+import click
+
+from plantrel.cli.console import deliver, guard_new_file, say
+from plantrel.cli.options import FILE, example, force_option
+from plantrel.errors import PlantrelError, suggestion
+from plantrel.files.shipped import shipped_plants
+
+
+@click.command("init", epilog=example("init", "init gas.yaml --from gas_supply"))
+@click.argument("file", type=FILE, default="plant.yaml")
+@click.option("--from", "name", metavar="NAME", default="starter", help="Copy this shipped plant.")
+@force_option
+def command(file: Path, name: str, force: bool) -> None:
+    """Write a commented starter plant, or a shipped one.
+
+    FILE is plant.yaml unless you name another.
+    """
+    plants = shipped_plants()
+    if name not in plants:
+        raise PlantrelError(f"no shipped plant is called {name}; {suggestion(name, plants)}")
+    if str(file) in plants:
+        raise PlantrelError(f"to copy that plant, run: plantrel init {file}.yaml --from {file}")
+    guard_new_file(file, [plants[name]], force=force)
+    deliver(plants[name].read_bytes(), file)
+    say(f"Wrote {file}. Next: plantrel reliability {file}")

@@ -1,0 +1,219 @@
+"""The plant as a Graphviz graph. Colour never carries meaning alone: text repeats it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, pairwise
+
+from plantrel.analyses.importance import Importance
+from plantrel.analyses.max_flow import MaxFlow
+from plantrel.errors import PlantrelError, import_extra
+from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph
+from plantrel.model.plant import Plant
+from plantrel.output.escape import printable
+from plantrel.output.palette import ALERT, FILLS, GREY, LINES, heat
+from plantrel.output.view import labelled, number
+
+MOST_RANKED = 800
+"""Assets, beyond which a layout in ranks takes too long and a spring layout is used."""
+
+_FONT = "Helvetica,Arial,sans-serif"
+_BAR = "#222222"  # of an operating unit
+_SPACING = 1.5  # inches between the two nearest of the nodes that have positions
+_MOST_SPACINGS = 100  # across a whole drawing
+_FAINT = 0.01  # of the highest importance, below which no figure is written
+
+Attributes = dict[str, str | float]
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Figures to show on the assets."""
+
+    caption: str = ""
+    values: Mapping[str, float] = field(default_factory=dict)
+    texts: Mapping[str, str] = field(default_factory=dict)
+    heated: bool = False
+    stopped: frozenset[str] = frozenset()
+
+    @classmethod
+    def of_flows(cls, plant: Plant, result: MaxFlow) -> "Overlay":
+        if isinstance(plant.system, ProcessGraph):
+            return cls("What runs", stopped=frozenset(result.stopped_units))
+        flows: dict[str, list[float]] = {load.station: [load.flow] for load in result.stations}
+        for flow in result.flows:
+            flows.setdefault(flow.edge or "", []).append(flow.flow)
+        caption = f"{labelled('Flow', plant.spec.units.flow)}, {number(result.max_flow)} in all"
+        texts = {
+            name: " + ".join(number(x, 4) for x in each)
+            for name, each in flows.items()
+            if any(each)
+        }
+        return cls(caption, {name: sum(each) for name, each in flows.items()}, texts)
+
+    @classmethod
+    def of_importance(cls, plant: Plant, result: Importance) -> "Overlay":
+        measures = {row.id: max(row.birnbaum or 0.0, 0.0) for row in result.variables}
+        values = {a.id: measures[a.variable] for a in plant.assets.values() if a.variable}
+        least = _FAINT * max(values.values(), default=0)
+        texts = {name: number(value, 2) for name, value in values.items() if value > least}
+        return cls(f"Birnbaum importance ({result.method})", values, texts, heated=True)
+
+
+def plant_dot(plant: Plant, overlay: Overlay) -> str:
+    """Return the plant in the DOT language."""
+    return "\n".join(_Drawing(plant, overlay).lines()) + "\n"
+
+
+def render_dot(dot: str, form: str) -> bytes:
+    """Lay a graph out, and return it as ``svg``, ``png`` or ``pdf``."""
+    graph = import_extra("pygraphviz", "plot").AGraph(string=dot)
+    if form == "png":
+        graph.graph_attr.update(dpi="110", size="100,100")
+    try:
+        picture: bytes = graph.draw(format=form, prog=graph.graph_attr["layout"])
+    except (OSError, ValueError) as error:
+        raise PlantrelError(f"Graphviz could not draw this ({error}); write a .dot file") from error
+    return picture
+
+
+def _quoted(*lines: str | float) -> str:
+    texts = (printable(str(line)) for line in lines if line != "")
+    escaped = (t.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for t in texts)
+    return '"' + "\\n".join(escaped) + '"'
+
+
+def _statement(subject: str, label: Sequence[str] = (), **attributes: str | float) -> str:
+    pairs = [f"{name}={_quoted(value)}" for name, value in attributes.items()]
+    return f"  {subject} [{', '.join([f'label={_quoted(*label)}'] * bool(label) + pairs)}];"
+
+
+def _places(plant: Plant) -> dict[str, tuple[float, float]]:
+    """Return the given positions in inches, spread so that the nearest two nodes have room."""
+    given = {
+        asset.id: (asset.spec.x, asset.spec.y)
+        for asset in plant.assets.values()
+        if asset.spec.x is not None and asset.spec.y is not None and not isinstance(asset, Edge)
+    }
+    points = list(given.values())
+    distances = [math.dist(*pair) for pair in combinations(points[:1000], 2)]
+    nearest = max(
+        min(filter(None, distances), default=1), max(distances, default=0) / _MOST_SPACINGS
+    )
+    left, bottom = (min((point[axis] for point in points), default=0) for axis in (0, 1))
+    scale = _SPACING / nearest
+    return {name: ((x - left) * scale, (y - bottom) * scale) for name, (x, y) in given.items()}
+
+
+class _Drawing:
+    def __init__(self, plant: Plant, overlay: Overlay) -> None:
+        self._plant, self._overlay = plant, overlay
+        self._highest = max(overlay.values.values(), default=0) or 1
+        self._nodes: dict[object, str] = {}
+        self._places = _places(plant)
+
+    def lines(self) -> Iterator[str]:
+        system = self._plant.system
+        layout = (
+            "neato" if self._places else "dot" if len(self._plant.assets) <= MOST_RANKED else "sfdp"
+        )
+        title = self._plant.name, self._overlay.caption
+        direction = "TB" if isinstance(system, ProcessGraph) else "LR"
+        yield "digraph plant {"
+        yield _statement("graph", title, labelloc="t", fontname=_FONT, fontsize=16, pad=0.2)
+        yield _statement("graph", layout=layout, rankdir=direction, nodesep=0.22, ranksep=0.25)
+        yield _statement(
+            "node", fontname=_FONT, fontsize=11, margin="0.1,0.04", height=0.3, width=0.3
+        )
+        yield _statement("edge", fontname=_FONT, fontsize=10, color=GREY, arrowsize=0.6)
+        yield from (
+            self._process(system) if isinstance(system, ProcessGraph) else self._network(system)
+        )
+        yield "}"
+
+    def _node(self, key: object) -> str:
+        return self._nodes.setdefault(key, f"n{len(self._nodes)}")
+
+    def _network(self, network: FlowNetwork) -> Iterator[str]:
+        for station in network.stations:
+            fill = FILLS[station.stage % len(FILLS)]
+            yield self._asset(station, network.stages[station.stage], "box", fill)
+        for junction in network.junctions:
+            yield self._asset(junction, "", "ellipse", "white")
+        if network.edges is None:
+            yield from self._headers(network)
+            return
+        pipes: dict[object, list[Edge]] = {}
+        for edge in network.edges:  # the two directions of one pipe are one line
+            key = (
+                frozenset((edge.tail, edge.head)),
+                edge.variable or edge.id,
+                self._plant.is_failed(edge),
+            )
+            pipes.setdefault(key, []).append(edge)
+        yield from map(self._pipe, pipes.values())
+        for asset in (*network.stations, *network.junctions):
+            if asset.parallel_to:
+                link = f"{self._node(asset.parallel_to)} -> {self._node(asset.id)}"
+                yield _statement(link, ["same pipes"], style="dotted", dir="none")
+
+    def _headers(self, network: FlowNetwork) -> Iterator[str]:
+        for before, after in pairwise(range(len(network.stages))):
+            yield _statement(header := self._node(before), shape="point", width=0.1)
+            for station in network.stations:
+                if station.stage == before:
+                    yield _statement(f"{self._node(station.id)} -> {header}", dir="none")
+                elif station.stage == after:
+                    yield _statement(f"{header} -> {self._node(station.id)}")
+
+    def _pipe(self, edges: Sequence[Edge]) -> str:
+        first, overlay = edges[0], self._overlay
+        two_way = any(edge.both_ways or edge.tail != first.tail for edge in edges)
+        style: Attributes = {"dir": "both" if two_way else "forward"}
+        figures = [overlay.texts[edge.id] for edge in edges if edge.id in overlay.texts]
+        note = figures[0] if overlay.heated and figures else ", ".join(figures)
+        if figures:
+            share = max(overlay.values.get(edge.id, 0) for edge in edges) / self._highest
+            style |= {
+                "penwidth": round(1 + 3 * share, 2),
+                "color": ALERT if overlay.heated else LINES[0],
+            }
+        if self._plant.is_failed(first):
+            style, note = style | {"style": "dashed", "color": ALERT}, "failed"
+        link = f"{self._node(first.tail)} -> {self._node(first.head)}"
+        return _statement(link, [", ".join(edge.id for edge in edges), note], **style)
+
+    def _process(self, graph: ProcessGraph) -> Iterator[str]:
+        """Draw a P-graph: materials as discs, with a triangle if raw and a ring if a product."""
+        needed = dict(graph.at_least)
+        used = (material for unit in graph.units for material in (*unit.inputs, *unit.outputs))
+        for material in dict.fromkeys([*graph.raw, *used, *graph.products]):
+            symbol = "▼" if material in graph.raw else "◉" if material in graph.products else "●"
+            quorum = f"at least {needed[material]}" if material in needed else ""
+            yield _statement(
+                self._node((material,)), [f"{symbol} {material}", quorum], shape="plain"
+            )
+        for unit in graph.units:
+            yield self._asset(unit, "", "box", _BAR, width=1.0)
+            for material in unit.inputs:
+                yield _statement(f"{self._node((material,))} -> {self._node(unit.id)}")
+            for material in unit.outputs:
+                yield _statement(f"{self._node(unit.id)} -> {self._node((material,))}")
+
+    def _asset(self, asset: Asset, kind: str, shape: str, fill: str, **more: float) -> str:
+        overlay = self._overlay
+        note = overlay.texts.get(asset.id, "")
+        if overlay.heated:
+            fill = heat(overlay.values.get(asset.id, 0) / self._highest)
+        style: Attributes = {"shape": shape, "style": "filled", "fillcolor": fill, **more}
+        if self._plant.is_failed(asset) or asset.id in overlay.stopped:
+            note = "failed" if self._plant.is_failed(asset) else "stopped"
+            style |= {"style": "filled,dashed", "fillcolor": "white", "color": ALERT, "penwidth": 2}
+        elif fill == _BAR:
+            style["fontcolor"] = "white"
+        if asset.id in self._places:
+            x, y = self._places[asset.id]
+            style["pos"] = f"{x:.3f},{y:.3f}!"
+        return _statement(
+            self._node(asset.id), [asset.id, asset.spec.label or "", kind, note], **style
+        )

@@ -1,0 +1,126 @@
+"""Charts as pictures, with matplotlib."""
+
+import io
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+from plantrel.errors import PlantrelError, import_extra
+from plantrel.output.escape import printable
+from plantrel.output.palette import GREY, LINES
+from plantrel.output.view import Chart, Curves, Ranking, number
+
+_FORMATS = ("svg", "png", "pdf")
+_DASHES = ("-", "--", "-.", ":")
+_LONGEST_NAME = 40
+_STYLE = {
+    "text.parse_math": False,  # an id such as $x$ is text
+    "svg.fonttype": "none",
+    "svg.hashsalt": "plantrel",
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e3e3e3",
+}
+
+
+def picture_format(path: Path) -> str:
+    """Return the format that a file's name asks for, once it is clear that it can be drawn."""
+    form = path.suffix.lower().lstrip(".")
+    if form not in _FORMATS:
+        raise PlantrelError(f"cannot draw {path.name}; end its name in .svg, .png or .pdf")
+    import_extra("matplotlib", "plot")
+    return form
+
+
+def render_chart(chart: Chart, subject: str, form: str) -> bytes:
+    """Return a chart as a picture; ``subject`` is the plant's name for its title."""
+    matplotlib = import_extra("matplotlib", "plot")
+    height = 4.2 if isinstance(chart, Curves) else 1.4 + 0.26 * min(len(chart.values), 200)
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = import_extra("matplotlib.figure", "plot").Figure(
+            (7.2, height), layout="constrained"
+        )
+        axes = figure.subplots()
+        title = printable(f"{subject}: {chart.title}" if subject else chart.title)
+        figure.suptitle(textwrap.fill(title, 75), fontsize=11, fontweight="bold")
+        if isinstance(chart, Curves):
+            _draw_curves(axes, chart)
+        else:
+            _draw_ranking(axes, chart)
+        stream = io.BytesIO()
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
+        figure.savefig(stream, format=form, dpi=150, metadata=undated)
+    return stream.getvalue()
+
+
+def _draw_curves(axes: Any, chart: Curves) -> None:
+    axes.set(xlabel=printable(chart.x_label), ylabel=printable(chart.y_label))
+    if chart.log_x:
+        _use_log_scale(
+            axes.set_xscale, axes.xaxis, [x for series in chart.series for x in series.x]
+        )
+    if chart.log_y:
+        _use_log_scale(
+            axes.set_yscale, axes.yaxis, [y for series in chart.series for y in series.y]
+        )
+    legend = []
+    for index, series in enumerate(chart.series):
+        colour, dashes = LINES[index % len(LINES)], _DASHES[index % len(_DASHES)]
+        style = {"line": dashes, "points": f"o{dashes}", "stems": "o"}[series.style]
+        legend += [(axes.plot(series.x, series.y, style, color=colour)[0], series.label)]
+        if series.style == "stems":
+            floor = min(series.y) / 10 if chart.log_y else 0
+            axes.vlines(series.x, floor, series.y, color=colour)
+            axes.set_ylim(bottom=floor)
+        if series.band:
+            axes.fill_between(
+                series.x, *zip(*series.band, strict=True), color=colour, alpha=0.2, linewidth=0
+            )
+    for index, (label, x) in enumerate(chart.marks.items()):
+        line = axes.axvline(
+            x, color=GREY, linestyle=_DASHES[-1 - index % 3], linewidth=1.2, zorder=1
+        )
+        legend.append((line, f"{label}: {number(x, 4)}"))
+    axes.grid()
+    if len(legend) > 1 or any(series.band for series in chart.series):
+        handles, labels = zip(*legend, strict=True)
+        box = axes.figure.legend(
+            handles, ["-"] * len(labels), loc="outside lower center", ncols=2, frameon=False
+        )
+        for text, label in zip(box.get_texts(), labels, strict=True):  # it would hide "_name"
+            text.set_text(printable(label))
+
+
+def _use_log_scale(set_scale: Any, axis: Any, values: list[float]) -> None:
+    """Label a logarithmic axis in plain numbers, since mathematical text is switched off."""
+    ticker = import_extra("matplotlib.ticker", "plot")
+    set_scale("log")
+    if max(values) < 200 * min(values):
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(lambda value, _: f"{value:g}")
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _draw_ranking(axes: Any, chart: Ranking) -> None:
+    values = list(chart.values.values())
+    errors = None
+    if chart.intervals:
+        pairs = zip(values, chart.intervals, strict=True)
+        errors = list(
+            zip(*((max(v - low, 0), max(high - v, 0)) for v, (low, high) in pairs), strict=True)
+        )
+    bars = axes.barh(range(len(values)), values, color=LINES[0], xerr=errors)
+    names = [printable(name) for name in chart.values]
+    axes.set_yticks(
+        range(len(values)),
+        [n if len(n) <= _LONGEST_NAME else f"{n[:_LONGEST_NAME]}…" for n in names],
+    )
+    axes.bar_label(bars, [number(value, 3) for value in values], padding=3, fontsize=9)
+    axes.set(xlabel=printable(chart.label), ylim=(len(values) - 0.4, -0.6))
+    axes.margins(x=0.12)
+    axes.grid(axis="x")

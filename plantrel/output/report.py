@@ -1,0 +1,196 @@
+"""The report for people who will never open a terminal: the verdict first, then the evidence."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import PurePath
+
+from plantrel.analyses.availability.analysis import availability
+from plantrel.analyses.bounds.sharp import bounds
+from plantrel.analyses.cut_sets import cut_sets, single_points
+from plantrel.analyses.hazard.analysis import hazard
+from plantrel.analyses.importance import importance
+from plantrel.analyses.reliability import Reliability, reliability
+from plantrel.analyses.requirements import judge_requirements
+from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
+from plantrel.diagram.budget import Budget
+from plantrel.errors import InputError, PlantrelError, Problem, listing
+from plantrel.model.plant import Plant
+from plantrel.output.drawing import MOST_RANKED, Overlay, plant_dot, render_dot
+from plantrel.output.html import Page, add_facts, add_picture, add_view
+from plantrel.output.markup import add
+from plantrel.output.view import View, estimate, number
+from plantrel.output.views import availability as availability_views
+from plantrel.output.views import bounds as bounds_views
+from plantrel.output.views import cut_sets as cut_set_views
+from plantrel.output.views import hazard as hazard_views
+from plantrel.output.views import importance as importance_views
+from plantrel.output.views import reliability as reliability_views
+from plantrel.output.views.common import conditions, flow_text, time_text
+from plantrel.output.views.resilience import course_view, ranking_view
+from plantrel.sampling.run import Sampling
+from plantrel.version import __version__
+
+_BOUNDS_SECONDS = 15.0
+_MOST_SCENARIOS = 6
+_MOST_WARNINGS = 20
+_IMPORTANCE = (
+    "Birnbaum is the rise in the plant's failure probability when a variable fails. Crit. is the "
+    "chance that the variable is the cause of a failure, and F-V the share of failures that "
+    "making it perfect would remove. RAW and RRW are the factors by which risk rises when it "
+    "fails, and falls when it cannot. Cond. is the chance that it has failed, given that the "
+    "plant has."
+)
+
+
+def report(
+    plant: Plant,
+    warnings: Sequence[Problem],
+    overrides: Mapping[str, str],
+    budget: Budget,
+    sampling: Sampling,
+) -> str:
+    """Return the HTML report of a plant. An analysis that cannot run says why, in its place."""
+    page, memory = Page(f"Reliability report: {plant.name}"), budget.megabytes
+    overall = reliability(plant.at_interval_end(1), memory_mb=memory, sampling=sampling)
+    _verdict(page, plant, overall, budget, sampling)
+    drawing = page.section("The plant")
+    if len(plant.assets) <= MOST_RANKED:
+        add_picture(
+            drawing, render_dot(plant_dot(plant, Overlay()), "svg"), f"Drawing of {plant.name}"
+        )
+    else:
+        add(drawing, "p", f"With {len(plant.assets):,} assets, it is too large to draw on a page.")
+    section = partial(_section, page)
+    section("Flow distribution", lambda: reliability_views.view(plant, overall))
+    section(
+        "Importance",
+        lambda: importance_views.view(
+            plant, importance(plant, memory_mb=memory, sampling=sampling)
+        ),
+        _IMPORTANCE,
+    )
+    section(
+        "Cut sets",
+        lambda: cut_set_views.view(plant, cut_sets(plant, top=12, memory_mb=memory)),
+        "A minimal cut set is a combination of failures that stops the plant, with none to spare.",
+        chart=False,
+    )
+    section(
+        "Bounds",
+        lambda: bounds_views.view(
+            plant, bounds(plant, time_limit=_BOUNDS_SECONDS, memory_mb=memory)
+        ),
+        "If failures are not independent, the failure probability can lie anywhere in this range.",
+    )
+    _time_and_hazards(page, plant, memory, sampling)
+    _assumptions(page, plant, warnings, overrides)
+    return page.text()
+
+
+def _section(
+    page: Page,
+    heading: str,
+    make: Callable[[], View],
+    introduction: str = "",
+    *,
+    chart: bool = True,
+) -> None:
+    section = page.section(heading, introduction)
+    try:
+        add_view(section, make(), chart=chart)
+    except PlantrelError as error:
+        reason = error.problems[0].message if isinstance(error, InputError) else error
+        add(section, "p", f"Not available: {reason}.", class_="note")
+
+
+def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Sampling) -> None:
+    def hazard_view(name: str) -> View:
+        return hazard_views.view(plant, hazard(plant, name, memory_mb=memory, sampling=sampling))
+
+    def scenario_view(name: str) -> View:
+        return course_view(resilience(plant, name), plant.spec.units.time, plant)
+
+    def availability_view() -> View:
+        return availability_views.view(
+            plant, availability(plant, memory_mb=memory, sampling=sampling), 10
+        )
+
+    if any(variable.law and variable.law.repairable for variable in plant.variables):
+        _section(page, "Availability", availability_view, chart=False)
+    for name in plant.spec.hazards:
+        _section(page, f"Hazard: {name}", partial(hazard_view, name))
+    if len(scenarios := plant.spec.scenarios) > 1:
+        _section(
+            page,
+            "Scenarios",
+            lambda: ranking_view(plant, rank_scenarios(plant), len(scenarios)),
+            chart=False,
+        )
+    for name in list(scenarios)[:_MOST_SCENARIOS]:
+        _section(page, f"Scenario: {name}", partial(scenario_view, name))
+
+
+def _verdict(
+    page: Page, plant: Plant, overall: Reliability, budget: Budget, sampling: Sampling
+) -> None:
+    verdicts = judge_requirements(plant, budget, sampling)
+    sound = all(verdict.met for verdict in verdicts) and overall.intact_flow >= float(plant.target)
+    box = add(page.body, "section", class_="verdict" if sound else "verdict unmet")
+    goal = (
+        "make every product"
+        if plant.spec.process
+        else f"deliver its target of {flow_text(plant, float(plant.target))}"
+    )
+    chance = estimate(overall.failure_probability, overall.interval)
+    most = "at most " if any(variable.interval for variable in plant.variables) else ""
+    add(
+        box,
+        "p",
+        f"Verdict: the plant fails to {goal} with probability {most}{chance} ({overall.method}).",
+    )
+    if overall.intact_flow < float(plant.target):
+        add(box, "p", "It falls short even when nothing has failed.")
+    elif singles := single_points(plant, budget):
+        add(box, "p", f"Any one of these failures stops it: {listing(singles, 20)}.")
+    else:
+        add(box, "p", "No single failure stops it.")
+    for verdict in verdicts:
+        add(box, "p", f"{'Met' if verdict.met else 'NOT MET'}: {verdict.message}.")
+    if not verdicts:
+        add(box, "p", "The plant file states no requirements to hold it to.")
+
+
+def _assumptions(
+    page: Page, plant: Plant, warnings: Sequence[Problem], overrides: Mapping[str, str]
+) -> None:
+    section = page.section("Assumptions and provenance")
+    laws = [variable.law for variable in plant.variables if variable.law]
+    assumptions = {
+        "Variables fail independently, except in the bounds. Assets fail together only through a "
+        "shared variable or a common cause.": True,
+        "The plant is always run in the best way that its working assets allow. Switching is "
+        "perfect, and storage buffers nothing.": True,
+        "Repairable assets are in their steady state, and each is repaired without waiting.": any(
+            law.repairable for law in laws
+        ),
+        f"Assets without repair are {time_text(plant, plant.spec.mission_time)} old.": not all(
+            law.repairable for law in laws
+        ),
+        "The verdict and the flow distribution take each interval at its high end.": any(
+            v.interval for v in plant.variables
+        ),
+        "Process parameters follow a lumped model, which is no process simulator.": bool(
+            plant.spec.parameters
+        ),
+    }
+    items = add(section, "ul")
+    for text in (text for text, applies in assumptions.items() if applies):
+        add(items, "li", text)
+    for warning in warnings[:_MOST_WARNINGS]:
+        add(items, "li", f"Warning at line {warning.line}: {warning.message}.")
+    facts = {"Input": PurePath(plant.document.name).name, "SHA-256": plant.document.sha256}
+    facts |= {f"Override of {key}": value for key, value in overrides.items()}
+    size = f"{number(len(plant.assets))} assets, {number(len(plant.variables))} variables"
+    add_facts(
+        section, facts | conditions(plant) | {"Size": size, "Written by": f"plantrel {__version__}"}
+    )

@@ -1,0 +1,42 @@
+"""The view of `compare`."""
+
+from plantrel.analyses.compare import Comparison
+from plantrel.errors import listing
+from plantrel.output.view import Cell, Table, View, labelled
+
+
+def view(result: Comparison, flow_unit: str) -> View:
+    old, new = result.before, result.after
+    figures: list[tuple[str, float | None, float | None]] = [
+        ("Failure probability", old.failure_probability, new.failure_probability),
+        (labelled("Intact flow", flow_unit), old.max_flow, new.max_flow),
+        (labelled("Expected flow", flow_unit), old.expected_flow, new.expected_flow),
+        (labelled("Target", flow_unit), old.target, new.target),
+        ("Single points of failure", len(old.single_points), len(new.single_points)),
+    ]
+    if old.interval or new.interval:
+        ends = [side.interval or (None, None) for side in (old, new)]
+        figures[1:1] = zip(("95% interval from", "95% interval to"), *ends, strict=True)
+    rows: list[tuple[Cell, ...]] = [
+        (name, a, b, None if a is None or b is None else b - a) for name, a, b in figures
+    ]
+    groups: dict[tuple[str, str], list[str]] = {}
+    for change in result.changes:
+        keys = f" ({', '.join(change.keys)})" if change.keys else ""
+        groups.setdefault((change.change, change.section), []).append(change.id + keys)
+    changes = [(*group, listing(names, 40)) for group, names in groups.items()]
+    facts = {"Verdict": f"worse: {'; '.join(result.regressions)}" if result.worse else "no worse"}
+    for label, ours, theirs in ("Single points gone", old, new), ("New single points", new, old):
+        facts[label] = (
+            listing((n for n in ours.single_points if n not in theirs.single_points), 20) or "none"
+        )
+    return View(
+        result=result,
+        title="comparison",
+        facts={"Before": old.plant, "After": new.plant} | facts,
+        headline={"Failure probability": new.failure_probability},
+        tables=[
+            Table("Effect", ("Figure", "Before", "After", "Change"), rows),
+            Table("Changes", ("Change", "Section", "Ids"), changes),
+        ],
+    )

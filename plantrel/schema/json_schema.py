@@ -1,0 +1,34 @@
+"""The plant file's schema, for editors."""
+
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from plantrel.schema.plant import FORMAT, PlantSpec
+
+
+class _Plain(GenerateJsonSchema):
+    """Leaves out titles and defaults: the descriptions say what users need."""
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def default_schema(self, schema: Any) -> dict[str, Any]:
+        return self.generate_inner(schema["schema"])
+
+    def dict_schema(self, schema: Any) -> dict[str, Any]:
+        entry = self.generate_inner(schema["values_schema"])
+        if "$ref" in entry:  # an entry may be left empty
+            entry = {"anyOf": [entry, {"type": "null"}]}
+        return {"type": ["object", "null"], "additionalProperties": entry}
+
+
+def json_schema() -> dict[str, Any]:
+    """Return the JSON Schema of a plant file. `check` goes further: it also follows ids."""
+    schema = PlantSpec.model_json_schema(schema_generator=_Plain)
+    schema["oneOf"] = [{"required": ["stages", "stations", "target"]}, {"required": ["process"]}]
+    return {
+        "$schema": _Plain.schema_dialect,
+        **schema,
+        "title": f"plantrel plant file, format {FORMAT}",
+    }
