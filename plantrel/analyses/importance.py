@@ -73,7 +73,7 @@ def importance(
 
 def _exact(plant: Plant, probabilities: Probabilities, budget: Budget) -> Importance:
     diagram = failure_diagram(plant, budget)
-    failure = min(diagram.expectation(probabilities), 1.0)
+    failure = diagram.probability(probabilities)
     best, steps = diagram.steps(probabilities, diagram.values)
     rows = []
     for index, variable in enumerate(plant.variables):

@@ -61,11 +61,10 @@ def reliability(
 def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability:
     probabilities = plant.probabilities()
     diagram, intact = failure_diagram(plant, budget), intact_flow(plant)
-    chances = dict(zip(diagram.outcomes, diagram.distribution(probabilities).tolist(), strict=True))
-    failed, works = (min(float(chances.get(Fraction(outcome), 0.0)), 1.0) for outcome in (1, 0))
+    failure = diagram.probability(probabilities)
     result = Reliability(
-        failure_probability=failed if works else 1.0,
-        reliability=works if failed else 1.0,
+        failure_probability=failure,
+        reliability=1 - failure if failure < 0.5 else diagram.expectation(probabilities, 1 - diagram.values),
         intact_flow=float(intact),
     )
     if not with_distribution:

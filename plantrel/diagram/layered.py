@@ -72,6 +72,11 @@ class Diagram:
             below = probabilities[variable] @ below.take(level)
         return float(below[0])
 
+    def probability(self, probabilities: Probabilities) -> float:
+        """Return the probability of outcome 1, with the digits of whichever outcome is rarer."""
+        chance = self.expectation(probabilities)
+        return chance if chance < 0.5 else 1 - self.expectation(probabilities, 1 - self.values)
+
     def expectations(self, probabilities: Probabilities, values: Floats, cases: int) -> Floats:
         """Return the mean of ``values`` in many cases, from probabilities as ``[state, case]``."""
         means = np.empty(cases)

@@ -7,10 +7,9 @@ from itertools import combinations, pairwise
 
 from plantrel.analyses.importance import Importance
 from plantrel.analyses.max_flow import MaxFlow
-from plantrel.errors import PlantrelError, import_extra
 from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph
 from plantrel.model.plant import Plant
-from plantrel.output.escape import printable
+from plantrel.output.graphviz import statement
 from plantrel.output.palette import ALERT, FILLS, GREY, LINES, heat
 from plantrel.output.view import labelled, number
 
@@ -65,29 +64,6 @@ def plant_dot(plant: Plant, overlay: Overlay) -> str:
     return "\n".join(_Drawing(plant, overlay).lines()) + "\n"
 
 
-def render_dot(dot: str, form: str) -> bytes:
-    """Lay a graph out, and return it as ``svg``, ``png`` or ``pdf``."""
-    graph = import_extra("pygraphviz", "plot").AGraph(string=dot)
-    if form == "png":
-        graph.graph_attr.update(dpi="110", size="100,100")
-    try:
-        picture: bytes = graph.draw(format=form, prog=graph.graph_attr["layout"])
-    except (OSError, ValueError) as error:
-        raise PlantrelError(f"Graphviz could not draw this ({error}); write a .dot file") from error
-    return picture
-
-
-def _quoted(*lines: str | float) -> str:
-    texts = (printable(str(line)) for line in lines if line != "")
-    escaped = (t.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for t in texts)
-    return '"' + "\\n".join(escaped) + '"'
-
-
-def _statement(subject: str, label: Sequence[str] = (), **attributes: str | float) -> str:
-    pairs = [f"{name}={_quoted(value)}" for name, value in attributes.items()]
-    return f"  {subject} [{', '.join([f'label={_quoted(*label)}'] * bool(label) + pairs)}];"
-
-
 def _places(plant: Plant) -> dict[str, tuple[float, float]]:
     """Return the given positions in inches, spread so that the nearest two nodes have room."""
     given = {
@@ -120,12 +96,12 @@ class _Drawing:
         title = self._plant.name, self._overlay.caption
         direction = "TB" if isinstance(system, ProcessGraph) else "LR"
         yield "digraph plant {"
-        yield _statement("graph", title, labelloc="t", fontname=_FONT, fontsize=16, pad=0.2)
-        yield _statement("graph", layout=layout, rankdir=direction, nodesep=0.22, ranksep=0.25)
-        yield _statement(
+        yield statement("graph", title, labelloc="t", fontname=_FONT, fontsize=16, pad=0.2)
+        yield statement("graph", layout=layout, rankdir=direction, nodesep=0.22, ranksep=0.25)
+        yield statement(
             "node", fontname=_FONT, fontsize=11, margin="0.1,0.04", height=0.3, width=0.3
         )
-        yield _statement("edge", fontname=_FONT, fontsize=10, color=GREY, arrowsize=0.6)
+        yield statement("edge", fontname=_FONT, fontsize=10, color=GREY, arrowsize=0.6)
         yield from (
             self._process(system) if isinstance(system, ProcessGraph) else self._network(system)
         )
@@ -155,16 +131,16 @@ class _Drawing:
         for asset in (*network.stations, *network.junctions):
             if asset.parallel_to:
                 link = f"{self._node(asset.parallel_to)} -> {self._node(asset.id)}"
-                yield _statement(link, ["same pipes"], style="dotted", dir="none")
+                yield statement(link, ["same pipes"], style="dotted", dir="none")
 
     def _headers(self, network: FlowNetwork) -> Iterator[str]:
         for before, after in pairwise(range(len(network.stages))):
-            yield _statement(header := self._node(before), shape="point", width=0.1)
+            yield statement(header := self._node(before), shape="point", width=0.1)
             for station in network.stations:
                 if station.stage == before:
-                    yield _statement(f"{self._node(station.id)} -> {header}", dir="none")
+                    yield statement(f"{self._node(station.id)} -> {header}", dir="none")
                 elif station.stage == after:
-                    yield _statement(f"{header} -> {self._node(station.id)}")
+                    yield statement(f"{header} -> {self._node(station.id)}")
 
     def _pipe(self, edges: Sequence[Edge]) -> str:
         first, overlay = edges[0], self._overlay
@@ -181,7 +157,8 @@ class _Drawing:
         if self._plant.is_failed(first):
             style, note = style | {"style": "dashed", "color": ALERT}, "failed"
         link = f"{self._node(first.tail)} -> {self._node(first.head)}"
-        return _statement(link, [", ".join(edge.id for edge in edges), note], **style)
+        clearance = " " if figures else ""  # keeps the label off a thick line
+        return statement(link, [", ".join(edge.id for edge in edges), note, clearance], **style)
 
     def _process(self, graph: ProcessGraph) -> Iterator[str]:
         """Draw a P-graph: materials as discs, with a triangle if raw and a ring if a product."""
@@ -190,15 +167,15 @@ class _Drawing:
         for material in dict.fromkeys([*graph.raw, *used, *graph.products]):
             symbol = "▼" if material in graph.raw else "◉" if material in graph.products else "●"
             quorum = f"at least {needed[material]}" if material in needed else ""
-            yield _statement(
+            yield statement(
                 self._node((material,)), [f"{symbol} {material}", quorum], shape="plain"
             )
         for unit in graph.units:
             yield self._asset(unit, "", "box", _BAR, width=1.0)
             for material in unit.inputs:
-                yield _statement(f"{self._node((material,))} -> {self._node(unit.id)}")
+                yield statement(f"{self._node((material,))} -> {self._node(unit.id)}")
             for material in unit.outputs:
-                yield _statement(f"{self._node(unit.id)} -> {self._node((material,))}")
+                yield statement(f"{self._node(unit.id)} -> {self._node((material,))}")
 
     def _asset(self, asset: Asset, kind: str, shape: str, fill: str, **more: float) -> str:
         overlay = self._overlay
@@ -214,6 +191,6 @@ class _Drawing:
         if asset.id in self._places:
             x, y = self._places[asset.id]
             style["pos"] = f"{x:.3f},{y:.3f}!"
-        return _statement(
+        return statement(
             self._node(asset.id), [asset.id, asset.spec.label or "", kind, note], **style
         )

@@ -15,7 +15,8 @@ from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
 from plantrel.diagram.budget import Budget
 from plantrel.errors import InputError, PlantrelError, Problem, listing
 from plantrel.model.plant import Plant
-from plantrel.output.drawing import MOST_RANKED, Overlay, plant_dot, render_dot
+from plantrel.output.drawing import MOST_RANKED, Overlay, plant_dot
+from plantrel.output.graphviz import render_dot
 from plantrel.output.html import Page, add_facts, add_picture, add_view
 from plantrel.output.markup import add
 from plantrel.output.view import View, estimate, number

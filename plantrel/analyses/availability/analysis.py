@@ -139,7 +139,7 @@ def _exact(plant: Plant, states: States, times: Floats, budget: Budget) -> Avail
         if known
         else ("Production is left out: it is over the memory budget (--memory).",),
         availability=min(diagram.expectation(now, 1 - diagram.values), 1.0),
-        unavailability=min(diagram.expectation(now), 1.0),
+        unavailability=diagram.probability(now),
         production_availability=min(losing.expectation(now, 1 - loss), 1.0) if known else None,
         failure_frequency=float(sum(terms)),
         mean_downtime=None,

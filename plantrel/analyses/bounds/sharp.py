@@ -52,7 +52,7 @@ def bounds(
     start = time.monotonic()
     diagram = failure_diagram(plant, Budget(memory_mb))
     least, most = (plant.at_interval_end(end).probabilities() for end in (0, 1))
-    independent = diagram.expectation(least), diagram.expectation(most)
+    independent = diagram.probability(least), diagram.probability(most)
     notes = []
     stated = build_plant(plant.document) if plant.failed and plant.spec.joint_failures else plant
     try:
@@ -135,7 +135,7 @@ def _set_bound(diagram: Diagram, probabilities: Probabilities, *, paths: bool) -
         logs = np.array([log for _, log in likeliest_sets(family, probabilities, paths)])
     except TooLargeError:
         return None
-    if paths:
-        return abs(float(np.prod(-np.expm1(logs))))
     with np.errstate(divide="ignore"):
+        if paths:
+            return float(np.exp(np.log(-np.expm1(logs)).sum()))
         return abs(float(-np.expm1(np.log1p(-np.exp(logs).clip(max=1)).sum())))

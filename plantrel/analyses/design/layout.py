@@ -65,7 +65,7 @@ def layout(
         raise PlantrelError(
             "risk is defined for standby units; use `plantrel redundancy` to limit it"
         )
-    before = failure_diagram(plant, budget).expectation(plant.probabilities())
+    before = failure_diagram(plant, budget).probability(plant.probabilities())
     problem, choices = _pose(plant, add, remove, only, budget)
     names = {*problem.fixed, *(n for p in problem.positions for uses in p.uses for n in uses)}
     stated = accounts.read_limits(limits or {}, (names | {accounts.UNITS}) - {_ADDED, _REMOVED})
@@ -83,7 +83,7 @@ def layout(
     text = _improved(plant, chosen)
     improved = loads(text)
     improved = improved.with_failed(*plant.failed & {*improved.assets, *improved.index})
-    failure = failure_diagram(improved, budget).expectation(improved.probabilities())
+    failure = failure_diagram(improved, budget).probability(improved.probabilities())
     if not math.isclose(failure, outcome.failure, rel_tol=1e-9):
         raise SolverError(
             "the layout failed its check against the rebuilt plant, so there is no result"

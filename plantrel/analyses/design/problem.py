@@ -77,7 +77,7 @@ class Problem:
         probabilities = list(self.probabilities)
         for position, pick in zip(self.positions, picks, strict=True):
             probabilities[position.variable] = position.probabilities[pick]
-        return min(self.diagram.expectation(probabilities), 1.0)
+        return self.diagram.probability(probabilities)
 
 
 @dataclass(frozen=True)

@@ -203,7 +203,7 @@ def _result(
         notes=notes + caveats(outcome),
         reliability=diagram.expectation(after, 1 - diagram.values),
         failure_probability=outcome.failure,
-        before=diagram.expectation(problem.probabilities),
+        before=diagram.probability(problem.probabilities),
         optimal=outcome.proven,
         bound=bound,
         units={row.id: row.units for row in rows},
