@@ -72,9 +72,9 @@ def grid(n, q, target=1):
     }
 
 
-def ring_main(n, q):
+def ring_main(n, q, target=2):
     """A two-way ring of n junctions, with the stations of three stages spread around it."""
-    plant = _empty(["supply", "boost", "use"], target=4, q=q)
+    plant = _empty(["supply", "boost", "use"], target=target, q=q)
     plant["junctions"] = [f"j{k}" for k in range(n)]
     for k in range(n):
         plant["stations"][f"s{k}"] = {"stage": plant["stages"][k % 3], "capacity": 1, "type": "any"}

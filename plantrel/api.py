@@ -31,7 +31,7 @@ from plantrel.errors import (
 )
 from plantrel.model.build import load, loads
 from plantrel.model.plant import Plant
-from plantrel.sampling.run import Sampling
+from plantrel.sampling.settings import Sampling
 
 __all__ = [
     "Availability",

@@ -9,7 +9,7 @@ from plantrel.analyses.result import ROWS, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import InputError, Problem
 from plantrel.model.build import load
-from plantrel.sampling.run import Sampling
+from plantrel.sampling.settings import Sampling
 
 UNMET = "requirement"
 

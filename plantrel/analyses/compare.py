@@ -10,7 +10,7 @@ from plantrel.analyses.result import ROWS, Method, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import listing
 from plantrel.model.plant import Plant
-from plantrel.sampling.run import Sampling
+from plantrel.sampling.settings import Sampling
 from plantrel.schema.defaults import entries
 from plantrel.schema.entries import Spec
 

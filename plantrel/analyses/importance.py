@@ -22,8 +22,7 @@ from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
-from plantrel.sampling.run import Sampling
-from plantrel.sampling.tally import Estimate, proportion
+from plantrel.sampling.settings import Sampling
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +66,7 @@ def importance(
     return exact_or_sampled(
         method,
         lambda: _exact(plant, probabilities, Budget(memory_mb)),
-        lambda: sampled_importance(plant, probabilities, sampling or Sampling()),
+        lambda: _sampled(plant, probabilities, sampling or Sampling()),
     )
 
 
@@ -121,15 +120,14 @@ def _ranked(rows: list[VariableImportance]) -> tuple[VariableImportance, ...]:
     return tuple(sorted(rows, key=rank))
 
 
-def sampled_importance(
-    plant: Plant, probabilities: Probabilities, sampling: Sampling
-) -> Importance:
+def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> Importance:
     """Estimate every measure from one set of samples, split by the state of each variable."""
     from plantrel.analyses.monte_carlo import run_notes
     from plantrel.model.events import event_probabilities
     from plantrel.sampling.judge import Judge
     from plantrel.sampling.plain import PlainSampling
     from plantrel.sampling.run import run_experiment
+    from plantrel.sampling.tally import difference_interval, proportion
 
     judge = Judge(plant)
     run = run_experiment(PlainSampling(judge, event_probabilities(probabilities), True), sampling)
@@ -147,7 +145,7 @@ def sampled_importance(
         row = _measures(plant, variable, probabilities[index], *figures)
         if not (best.samples and worst.samples):
             row = VariableImportance(id=row.id, assets=row.assets, probability=row.probability)
-        interval = _difference_interval(worst, best) if variable.worst else (0.0, 0.0)
+        interval = difference_interval(worst, best) if variable.worst else (0.0, 0.0)
         rows.append(replace(row, birnbaum_interval=interval))
     return Importance(
         method="sampled",
@@ -158,11 +156,3 @@ def sampled_importance(
         interval=run.estimate.interval,
         samples=run.tally.samples,
     )
-
-
-def _difference_interval(first: Estimate, second: Estimate) -> tuple[float, float]:
-    """Return Newcombe's interval for the difference of two proportions."""
-    difference = first.value - second.value
-    down = math.hypot(first.value - first.interval[0], second.interval[1] - second.value)
-    up = math.hypot(first.interval[1] - first.value, second.value - second.interval[0])
-    return max(difference - down, -1.0), min(difference + up, 1.0)

@@ -10,7 +10,8 @@ from plantrel.sampling.chunks import Experiment, generator
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.plain import PlainSampling
 from plantrel.sampling.rare import learn_mixture
-from plantrel.sampling.run import Run, Sampling, Stop, run_experiment
+from plantrel.sampling.run import Run, Stop, run_experiment
+from plantrel.sampling.settings import Sampling
 
 _PILOT_SECONDS = 60.0
 

@@ -1,18 +1,17 @@
 """The failure probability, the expected flow and the whole distribution of flow."""
 
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 
 import numpy as np
 
 from plantrel.analyses.result import ROWS, Method, Result, exact_or_sampled
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
-from plantrel.diagram.compile import block_diagrams, failure_diagram, flow_diagram
+from plantrel.diagram.compile import block_diagrams, failure_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
 from plantrel.model.plant import Plant
-from plantrel.sampling.run import Sampling
+from plantrel.sampling.settings import Sampling
 from plantrel.solver.flow import intact_flow
 
 _ENOUGH_FAILURES = 100
@@ -64,13 +63,15 @@ def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability
     failure = diagram.probability(probabilities)
     result = Reliability(
         failure_probability=failure,
-        reliability=1 - failure if failure < 0.5 else diagram.expectation(probabilities, 1 - diagram.values),
+        reliability=1 - failure
+        if failure < 0.5
+        else diagram.expectation(probabilities, 1 - diagram.values),
         intact_flow=float(intact),
     )
     if not with_distribution:
         return result
     try:
-        parts = _flow_diagrams(plant, intact, Budget(budget.megabytes * _DISTRIBUTION_SHARE))
+        parts = block_diagrams(plant, intact, Budget(budget.megabytes * _DISTRIBUTION_SHARE))
     except TooLargeError:
         note = "The flow distribution is left out: it is over the memory budget (--memory)."
         return replace(result, notes=(note,))
@@ -81,16 +82,6 @@ def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability
         expected_flow=float(flows @ masses),
         distribution=tuple(level for level in levels if level.probability > 0),
     )
-
-
-def _flow_diagrams(plant: Plant, intact: Fraction, budget: Budget) -> list[Diagram]:
-    """Return independent diagrams, the least of whose outcomes is the plant's flow."""
-    try:
-        return [flow_diagram(plant, intact, budget)]
-    except TooLargeError:
-        if blocks := block_diagrams(plant, intact, budget):
-            return blocks
-        raise
 
 
 def _least_of(parts: list[Diagram], probabilities: Probabilities) -> tuple[Floats, Floats]:

@@ -17,7 +17,7 @@ from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import InputError, PlantrelError, TooLargeError, listing
 from plantrel.model.plant import Plant
-from plantrel.sampling.run import Sampling
+from plantrel.sampling.settings import Sampling
 from plantrel.solver.flow import intact_flow
 
 _ROUNDING = 1 + 1e-12  # a figure equal to its limit meets it

@@ -13,7 +13,6 @@ from plantrel.cli.options import FORMATS
 from plantrel.cli.sweep import Sweep
 from plantrel.errors import InputError, NoDesignError, PlantrelError, Problem
 from plantrel.files.document import Document
-from plantrel.files.tables import table_source
 from plantrel.model.plant import Plant
 from plantrel.output.runs import Run, chart_of, no_design, runs_csv, runs_json, runs_text
 from plantrel.schema.scalars import parse_number
@@ -37,7 +36,8 @@ def run_batch(
     form = choose_format(form, output, FORMATS)
     adjustments, documents = Adjustments.taken_from(options), read_all(plants)
     inputs = [document.name for document in documents]
-    inputs += [str(table_source(options["series"])[0])] if options.get("series") else []
+    if series := options.get("series"):
+        inputs += [series, series.rpartition(":")[0]]  # the second is a workbook without its sheet
     guard_outputs([output, plot, options.get("write")], inputs)
     if (len(plants) > 1 or sweep) and options.get("write"):
         raise click.UsageError("--write saves one plant; give one, and no --sweep")

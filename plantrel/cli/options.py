@@ -11,7 +11,7 @@ import click
 from plantrel.cli.console import progress_bar
 
 if TYPE_CHECKING:
-    from plantrel.sampling.run import Sampling
+    from plantrel.sampling.settings import Sampling
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 FORMATS = ("table", "csv", "json")
@@ -177,7 +177,7 @@ engine_options = together(
 @contextmanager
 def sampling_from(options: Mapping[str, Any]) -> Iterator["Sampling"]:
     """Yield the sampling settings among ``options``, with a progress bar."""
-    from plantrel.sampling.run import Sampling
+    from plantrel.sampling.settings import Sampling
 
     names = "samples", "seed", "rel_error", "time_limit", "jobs", "scheduler"
     with progress_bar("Sampling") as progress:

@@ -1,6 +1,6 @@
 """From a plant to its diagrams. The latest few are kept, so new probabilities cost one pass."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -20,12 +20,13 @@ from plantrel.model.plant import Plant
 from plantrel.model.process import Running, upstream_first
 
 _KEPT = 4
-_recent: dict[Hashable, Diagram | str] = {}  # text is the reason for a refusal
+_BYTES_PER_NODE = 16
+_recent: dict[Hashable, list[Diagram] | str] = {}  # text is the reason for a refusal
 
 
 def failure_diagram(plant: Plant, budget: Budget) -> Diagram:
     """Return the diagram whose outcome is 1 where the plant misses its target, and else 0."""
-    met = _diagram(plant, plant.target, budget, threshold=True)
+    (met,) = _remembered(_whole, plant, plant.target, budget, True)
     failed = [Fraction(flow < plant.target) for flow in met.outcomes]
     if len(failed) == 1:
         return replace(met, outcomes=tuple(failed))
@@ -35,47 +36,65 @@ def failure_diagram(plant: Plant, budget: Budget) -> Diagram:
 
 def flow_diagram(plant: Plant, limit: Fraction, budget: Budget) -> Diagram:
     """Return the diagram whose outcome is the plant's maximum flow, capped at ``limit``."""
-    return _diagram(plant, limit, budget, threshold=False)
+    return _remembered(_whole, plant, limit, budget, False)[0]
 
 
-def block_diagrams(plant: Plant, limit: Fraction, budget: Budget) -> list[Diagram] | None:
-    """Return the flow diagram of each block in series, or ``None`` if any share a variable.
+def block_diagrams(plant: Plant, limit: Fraction, budget: Budget) -> list[Diagram]:
+    """Return independent diagrams, the least of whose outcomes is that capped flow.
 
-    The plant's flow is the least of theirs. Together they can be far smaller than its own diagram,
-    which has to carry the least flow so far through every block.
+    Together they can be far smaller than the plant's own diagram, which has to carry the least
+    flow so far through every block in series.
     """
-    if isinstance(plant.system, ProcessGraph):
-        return None
-    blocks = series_blocks(build_network(plant, limit).pruned())
-    used = [{variable for arc in block.arcs for variable, _ in arc.limits} for block in blocks]
-    if len(blocks) == 1 or sum(map(len, used)) > len(set[int]().union(*used)):
-        return None
-    return [_compile_network(plant, block, budget, threshold=False) for block in blocks]
+    return _remembered(_blocks, plant, limit, budget, False)
 
 
-def _diagram(plant: Plant, limit: Fraction, budget: Budget, *, threshold: bool) -> Diagram:
-    key = plant.structure, limit, budget, threshold
-    diagram = _recent.pop(key, None)
-    if diagram is None:
+def _remembered(
+    build: Callable[[Plant, Fraction, Budget, bool], list[Diagram]],
+    plant: Plant,
+    limit: Fraction,
+    budget: Budget,
+    threshold: bool,
+) -> list[Diagram]:
+    key = build, plant.structure, limit, budget, threshold
+    diagrams = _recent.pop(key, None)
+    if diagrams is None:
         try:
-            diagram = _compile(plant, limit, budget, threshold=threshold)
+            diagrams = build(plant, limit, budget, threshold)
         except TooLargeError as error:
-            diagram = str(error)
-    _recent[key] = diagram
+            diagrams = str(error)
+    _recent[key] = diagrams
     if len(_recent) > _KEPT:
         _recent.pop(next(iter(_recent)), None)
-    if isinstance(diagram, str):
-        raise TooLargeError(diagram)
-    return diagram
+    if isinstance(diagrams, str):
+        raise TooLargeError(diagrams)
+    return diagrams
 
 
-def _compile(plant: Plant, limit: Fraction, budget: Budget, *, threshold: bool) -> Diagram:
+def _whole(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> list[Diagram]:
     if isinstance(plant.system, ProcessGraph):
         diagram = _compile_process(plant, plant.system, budget)
     else:
         network = build_network(plant, limit).pruned()
         diagram = _compile_network(plant, network, budget, threshold=threshold)
-    return diagram.completed([len(variable.states) for variable in plant.variables])
+    return [diagram.completed([len(variable.states) for variable in plant.variables])]
+
+
+def _blocks(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> list[Diagram]:
+    if isinstance(plant.system, ProcessGraph) or not limit:
+        return [flow_diagram(plant, limit, budget)]
+    network = build_network(plant, limit).pruned()
+    if network.limit == 1 and limit == plant.target:  # the failure diagram says it all
+        return _remembered(_whole, plant, limit, budget, True)
+    blocks = series_blocks(network)
+    used = [{variable for arc in block.arcs for variable, _ in arc.limits} for block in blocks]
+    if sum(map(len, used)) > len(set[int]().union(*used)):
+        blocks = [network]
+    diagrams, nodes = [], 0
+    for block in blocks:
+        diagrams.append(_compile_network(plant, block, budget, threshold=threshold))
+        nodes += diagrams[-1].size
+        budget.require(_BYTES_PER_NODE * nodes)
+    return diagrams
 
 
 def _compile_network(plant: Plant, network: Network, budget: Budget, *, threshold: bool) -> Diagram:

@@ -20,6 +20,7 @@ MAX_BYTES = 16 << 20
 MAX_DEPTH = 32
 MAX_ALIASED_VALUES = 1_000_000
 
+_TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH}; check the brackets"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
@@ -62,6 +63,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, name: str) -> Proble
         if re.match(pattern, lines[min(line, len(lines)) - 1]):
             message = f"this line is indented with {cause}, which YAML forbids; use spaces"
             return Problem(name, line, column, "error", code, message)
+    if "nesting" in (error.problem or ""):  # the parser looks ahead, and has a limit of its own
+        return Problem(name, line, column, "error", "limit", _TOO_DEEP)
     context = ""
     if error.context and error.context_mark:
         context = f" ({error.context} from line {error.context_mark.line + 1})"
@@ -104,8 +107,7 @@ class _Builder:
         if kind is yaml.ScalarEvent:
             value = event.value if event.value or event.style else None
         elif depth >= MAX_DEPTH:
-            message = f"nesting is deeper than the limit of {MAX_DEPTH}; check the brackets"
-            raise self._error(event, "limit", message)
+            raise self._error(event, "limit", _TOO_DEEP)
         elif kind is yaml.MappingStartEvent:
             value = self._mapping(depth + 1)
         else:

@@ -7,7 +7,7 @@ from typing import Any
 
 _WIDTH = 100
 _PLAIN = re.compile(r"(\w|-\d|\.\d)([\w./()%+ -]*[\w./()%+-])?")
-_UNPRINTABLE = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028\u2029\ufeff\ufffe\uffff]")
 _BLOCK_KEYS = ("process", "hazards", "candidates")
 
 

@@ -28,7 +28,7 @@ from plantrel.output.views import importance as importance_views
 from plantrel.output.views import reliability as reliability_views
 from plantrel.output.views.common import conditions, flow_text, time_text
 from plantrel.output.views.resilience import course_view, ranking_view
-from plantrel.sampling.run import Sampling
+from plantrel.sampling.settings import Sampling
 from plantrel.version import __version__
 
 _BOUNDS_SECONDS = 15.0

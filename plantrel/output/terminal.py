@@ -1,21 +1,24 @@
-"""Views as text for a terminal or a pipe. Users' text is never read as markup."""
+"""Views as text for a terminal or a pipe.
 
-import io
+Tables are laid out here, and not by rich, which would take a tenth of a command's whole time on a
+small plant and seconds on a large one.
+"""
+
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
-from rich import box
 from rich.cells import cell_len
-from rich.console import Console, JustifyMethod, RenderableType
-from rich.table import Table as RichTable
-from rich.text import Text
 
 from plantrel.output.escape import printable
 from plantrel.output.view import Bar, Cell, Series, Table, View, number
 
+_GAP = "  "
 _BAR_WIDTH = 8
 _SKETCH_ROWS, _SKETCH_COLUMNS = 6, 60
+_BOLD, _DIM, _YELLOW = 1, 2, 33
 
 
 @dataclass(frozen=True)
@@ -26,61 +29,70 @@ class Screen:
     colour: bool = False
     unicode: bool = True
 
+    def styled(self, line: str, style: int) -> str:
+        return f"\x1b[{style}m{line}\x1b[0m" if self.colour else line
+
+    def paragraph(self, text: str, style: int) -> list[str]:
+        return [self.styled(line, style) for line in _wrapped(printable(text), self.width)]
+
 
 def render_view(view: View, subject: str, screen: Screen) -> str:
     """Return a view as text, under a heading that names its subject and its method."""
-    parts: list[RenderableType] = [_heading(f"{subject}: {view.title} ({view.result.method})")]
-    facts = RichTable.grid(padding=(0, 2))
-    facts.add_column(no_wrap=True)
-    facts.add_column(overflow="fold")
-    for label, text in view.facts.items():
-        facts.add_row(Text(printable(label)), Text(printable(text)))
-    parts += ["", facts] if view.facts else []
-    if view.sketch:
-        parts += ["", _heading(view.sketch.label), *map(Text, _sketch(view.sketch, screen))]
-    blocks = [_render(parts, screen, screen.width)]
-    blocks += [render_table(table, screen) for table in view.tables if table.rows]
-    if view.result.notes:
-        notes = [Text(printable(note), "yellow") for note in view.result.notes]
-        blocks.append(_render(notes, screen, screen.width))
-    return "\n".join(blocks)
+    facts = [[printable(label), printable(text)] for label, text in view.facts.items()]
+    labels = max((cell_len(label) for label, _ in facts), default=0)
+    widths = labels, max(screen.width - labels - len(_GAP), 20)
+    blocks = [
+        screen.paragraph(f"{subject}: {view.title} ({view.result.method})", _BOLD),
+        [line for fact in facts for line in _row(fact, widths, (True, True))],
+        list(_sketch(view.sketch, screen)) if view.sketch else [],
+        *(_table(table, screen) for table in view.tables if table.rows),
+        [line for note in view.result.notes for line in screen.paragraph(note, _YELLOW)],
+    ]
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
-def render_table(table: Table, screen: Screen) -> str:
-    """Return a table as text. It grows past the screen sooner than split an id or a number."""
-    rule = box.SIMPLE_HEAD if screen.unicode else None
-    grid = RichTable(box=rule, show_edge=False, pad_edge=False, collapse_padding=True)
-    cells = [[_text(cell, table.digits, screen) for cell in row] for row in table.rows]
-    needed = 0
-    for index, heading in enumerate(map(printable, table.columns)):
-        texts = [heading, *(row[index] for row in cells)]
-        longest = max((cell_len(word) for text in texts for word in text.split()), default=1)
-        needed += longest + 2
-        justify: JustifyMethod = "left" if table.is_text(index) else "right"
-        grid.add_column(Text(heading), justify=justify, min_width=longest, overflow="fold")
-    for row in cells:
-        grid.add_row(*map(Text, row))
-    _share_width(grid, cells, max(screen.width, needed - 2))
-    parts: list[RenderableType] = [_heading(table.title), grid]
-    parts += [Text(printable(table.footer), "dim")] if table.footer else []
-    return _render(parts, screen, max(screen.width, needed - 2))
+def _table(table: Table, screen: Screen) -> list[str]:
+    headings = [printable(heading) for heading in table.columns]
+    rows = [[_text(cell, table.digits, screen) for cell in row] for row in table.rows]
+    widths = _widths(headings, rows, screen.width)
+    to_the_left = [table.is_text(column) for column in range(len(headings))]
+    rule = ("─" if screen.unicode else "-") * (sum(widths) + len(_GAP) * (len(widths) - 1))
+    return [
+        *screen.paragraph(table.title, _BOLD),
+        *_row(headings, widths, to_the_left),
+        screen.styled(rule, _DIM),
+        *(line for row in rows for line in _row(row, widths, to_the_left)),
+        *(screen.paragraph(table.footer, _DIM) if table.footer else ()),
+    ]
 
 
-def _share_width(grid: RichTable, cells: Sequence[Sequence[str]], width: int) -> None:
-    """Give every column its longest word, and what is left to the cells that have more."""
-    spare = width - sum((column.min_width or 0) + 2 for column in grid.columns) + 2
-    wanted = [max(cell_len(row[index]) for row in cells) for index in range(len(grid.columns))]
-    headed = [max(w, cell_len(str(c.header))) for w, c in zip(wanted, grid.columns, strict=True)]
-    for column in grid.columns:
-        column.width = column.min_width
-    for widths in (wanted, headed):
-        for size, column in sorted(zip(widths, grid.columns, strict=True), key=lambda p: p[0]):
-            extra = min(spare, max(0, size - (column.width or 0)))
-            column.width, spare = (column.width or 0) + extra, spare - extra
+def _widths(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> list[int]:
+    """Give every column its longest word, even past the screen; then share out what is left."""
+    columns = list(zip(headings, *rows, strict=True))
+    widths = [max(cell_len(word) for word in " ".join(c).split(" ")) for c in columns]
+    spare = max(total - sum(widths) - len(_GAP) * (len(widths) - 1), 0)
+    for first_row in (1, 0):  # cells before headings, and narrow columns before wide ones
+        wanted = [max(map(cell_len, column[first_row:])) for column in columns]
+        for index in sorted(range(len(widths)), key=wanted.__getitem__):
+            extra = min(spare, max(wanted[index] - widths[index], 0))
+            widths[index], spare = widths[index] + extra, spare - extra
+    return widths
 
 
-def _heading(text: str) -> Text:
-    return Text(printable(text), "bold")
+def _row(cells: Sequence[str], widths: Sequence[int], to_the_left: Sequence[bool]) -> Iterator[str]:
+    for parts in zip_longest(*map(_wrapped, cells, widths), fillvalue=""):
+        padded = []
+        for part, width, left in zip(parts, widths, to_the_left, strict=True):
+            padding = " " * (width - cell_len(part))
+            padded.append(part + padding if left else padding + part)
+        yield _GAP.join(padded).rstrip()
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    if cell_len(text) <= width:
+        return [text]
+    characters = max(width * len(text) // cell_len(text), 1)
+    return textwrap.wrap(text, characters, break_long_words=False, break_on_hyphens=False)
 
 
 def _text(cell: Cell, digits: int, screen: Screen) -> str:
@@ -93,26 +105,14 @@ def _text(cell: Cell, digits: int, screen: Screen) -> str:
 
 
 def _sketch(series: Series, screen: Screen) -> Iterator[str]:
-    times = np.linspace(series.x[0], series.x[-1], _SKETCH_COLUMNS)
+    yield from screen.paragraph(series.label, _BOLD)
+    columns = min(_SKETCH_COLUMNS, screen.width - 3)
+    times = np.linspace(series.x[0], series.x[-1], columns)
     heights = np.rint(8 * _SKETCH_ROWS * np.interp(times, series.x, series.y)).astype(int)
     glyphs = " ▁▂▃▄▅▆▇█" if screen.unicode else "    ..###"
     for row in reversed(range(_SKETCH_ROWS)):
         label = {_SKETCH_ROWS - 1: "1", 0: "0"}.get(row, " ")
-        yield f"{label} |" + "".join(glyphs[level] for level in (heights - 8 * row).clip(0, 8))
+        levels = (heights - 8 * row).clip(0, 8)
+        yield f"{label} |{''.join(glyphs[level] for level in levels)}".rstrip()
     start, end = number(series.x[0], 4), number(series.x[-1], 4)
-    yield f"   {start}{end:>{_SKETCH_COLUMNS - len(start)}}"
-
-
-def _render(parts: Sequence[RenderableType], screen: Screen, width: int) -> str:
-    stream = io.StringIO()
-    console = Console(
-        file=stream,
-        width=width,
-        height=25,
-        color_system="standard" if screen.colour else None,
-        force_terminal=screen.colour,
-        legacy_windows=False,
-    )
-    for part in parts:
-        console.print(part)
-    return "".join(line.rstrip() + "\n" for line in stream.getvalue().splitlines())
+    yield f"   {start}{end:>{columns - len(start)}}"

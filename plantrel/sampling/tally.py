@@ -69,3 +69,11 @@ def weighted_mean(tally: Tally, scale: float, heaviest: float, ceiling: float = 
     error = scale * math.sqrt(max(tally.squares / count - mean**2, 0.0) / (count - 1))
     interval = max(value - Z95 * error, 0.0), min(value + Z95 * error, ceiling)
     return Estimate(count, value, error, interval)
+
+
+def difference_interval(first: Estimate, second: Estimate) -> tuple[float, float]:
+    """Return Newcombe's interval for the difference of two proportions."""
+    difference = first.value - second.value
+    down = math.hypot(first.value - first.interval[0], second.interval[1] - second.value)
+    up = math.hypot(first.interval[1] - first.value, second.value - second.interval[0])
+    return max(difference - down, -1.0), min(difference + up, 1.0)

@@ -123,14 +123,16 @@ class ScenarioSpec(Spec):
     """A disruption."""
 
     fails: Ids = key("The assets or variables that fail at time 0.", ...)
-    response_time: NonNegative = key("The time before repairs start.", 0.0)
-    repair_confidence: Confidence = key("The probability that a repair is done in its time.", 0.9)
+    response_time: NonNegative = key("The time before repairs start; 0 by default.", 0.0)
+    repair_confidence: Confidence = key(
+        "The chance of a repair being done in time; 0.9 by default.", 0.9
+    )
     crews: Maybe[Count] = key("How many repairs can run at once; all, if left out.")
     horizon: Maybe[Positive] = key("The time over which to measure; to recovery, if left out.")
 
 
 class RequirementsSpec(Spec):
-    """What `check` enforces."""
+    """What the plant must achieve."""
 
     max_failure_probability: Maybe[Probability] = key("The highest failure probability.")
     min_flow: Maybe[Quantity] = key("The least flow of the intact plant.")

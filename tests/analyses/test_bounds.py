@@ -117,7 +117,11 @@ def test_tiny_and_large_probabilities_mix():
 
 def test_a_grid_is_bounded_by_generating_columns():
     result = plantrel.bounds(build(large.grid(5, 0.01)))
-    assert (result.lower, result.upper, result.sharp) == (0, close(8 * 0.01), True)  # the shortest route
+    assert (result.lower, result.upper, result.sharp) == (
+        0,
+        close(8 * 0.01),
+        True,
+    )  # the shortest route
 
 
 def test_sules_path_and_cut_bounds():

@@ -130,7 +130,14 @@ def test_designs_that_differ_by_a_billionth_are_told_apart(size, weaker, in_seri
 def test_six_spares_on_the_gas_plant():
     result = plantrel.redundancy(plantrel.load("gas_supply"), spares=6)
     assert result.optimal
-    assert [name for name, n in result.units.items() if n > 1] == ["X30", "X33", "X35", "X46", "X61", "X87"]
+    assert [name for name, n in result.units.items() if n > 1] == [
+        "X30",
+        "X33",
+        "X35",
+        "X46",
+        "X61",
+        "X87",
+    ]
 
 
 def test_the_series_program_agrees_with_the_general_search(monkeypatch):

@@ -77,7 +77,7 @@ def test_performance_is_flow_over_target():
 
 
 def integrated(parameter, steps, times):
-    """Return a parameter's performance by an ODE solver, which stops at nominal and at the limit."""
+    """Return a parameter's performance by an ODE solver, stopping at nominal and the limit."""
     limit, offset, heights = parameter.get("max", parameter.get("min")), 0.0, []
     for (start, flow), (end, _) in itertools.pairwise([*steps, (times[-1] + 1, 0)]):
         push = parameter["gain"] * (2 - min(flow, 2 + parameter["catch_up"]))

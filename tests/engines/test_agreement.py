@@ -203,7 +203,10 @@ def test_the_diagram_of_a_long_plant_grows_in_proportion(make):
 
 def test_the_distribution_of_wide_stages_is_combined_block_by_block():
     data = large.wide_stages(60, 3, 0.05)
-    whole, in_blocks = (plantrel.reliability(build(data), memory_mb=mb) for mb in (1024, 1))
+    in_blocks = plantrel.reliability(build(data))
+    data["variables"] = {"sound": failing(0)}  # a shared variable keeps the blocks together
+    data["types"]["any"]["needs"] = ["sound"]
+    whole = plantrel.reliability(build(data))
     assert [level.probability for level in in_blocks.distribution] == close(
         [level.probability for level in whole.distribution]
     )

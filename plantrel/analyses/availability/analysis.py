@@ -19,7 +19,8 @@ from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError, TooLargeError, listing
 from plantrel.model.events import event_probabilities, tails
 from plantrel.model.plant import Plant
-from plantrel.sampling.run import Sampling, run_experiment
+from plantrel.sampling.run import run_experiment
+from plantrel.sampling.settings import Sampling
 
 DEFAULT_POINTS = 101
 

@@ -17,7 +17,7 @@ from plantrel.errors import NoDesignError, PlantrelError, SolverError
 from plantrel.model.build import build_plant, loads
 from plantrel.model.candidates import members, with_candidates
 from plantrel.model.plant import Plant
-from plantrel.sampling.run import Progress
+from plantrel.sampling.settings import Progress
 
 DEFAULT_SECONDS = 15.0
 _ADDED, _REMOVED = "\0added", "\0removed"

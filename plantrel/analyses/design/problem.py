@@ -10,7 +10,7 @@ import numpy as np
 
 from plantrel.arrays import Floats, Ints, Probabilities
 from plantrel.diagram.layered import Diagram
-from plantrel.sampling.run import Progress
+from plantrel.sampling.settings import Progress
 
 Uses: TypeAlias = Mapping[str, Fraction | float]
 Picks: TypeAlias = tuple[int, ...]

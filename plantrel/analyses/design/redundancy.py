@@ -17,7 +17,7 @@ from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import PlantrelError, listing
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
-from plantrel.sampling.run import Progress
+from plantrel.sampling.settings import Progress
 
 DEFAULT_SECONDS = 30.0
 

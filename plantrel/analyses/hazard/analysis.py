@@ -12,7 +12,7 @@ from plantrel.analyses.result import Method, chosen_name, exact_or_sampled
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError
 from plantrel.model.plant import Plant
-from plantrel.sampling.run import Sampling
+from plantrel.sampling.settings import Sampling
 
 DEFAULT_POINTS = 41
 

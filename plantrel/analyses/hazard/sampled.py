@@ -12,7 +12,8 @@ from plantrel.arrays import Floats
 from plantrel.model.events import tails
 from plantrel.sampling.bits import pack, unpack
 from plantrel.sampling.judge import Judge
-from plantrel.sampling.run import Sampling, run_experiment
+from plantrel.sampling.run import run_experiment
+from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate, Tally, proportion, weighted_mean
 
 _CELLS = 1 << 23

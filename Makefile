@@ -1,0 +1,48 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PEERS := .venv-peers
+PIP := -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench docs clean
+
+demo: $(VENV)/core  ## Run the main job on the gas supply plant
+	$(BIN)/plantrel birnbaum plants/gas_supply.yaml
+
+test: $(VENV)/test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+lint: $(VENV)/lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/core $(PEERS)/ready  ## GROUPS="main_job design" runs only some
+	$(BIN)/python -m benchmarks.run --peers $(PEERS)/bin/python $(GROUPS)
+
+docs: $(VENV)/test  ## Rewrite what is generated: the key reference and the drawing
+	$(BIN)/python docs/keys.py > docs/keys.md
+	$(BIN)/plantrel draw gas_supply -o docs/gas_supply.svg
+
+clean:
+	rm -rf $(VENV) $(PEERS)
+
+$(VENV)/core: pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "plantrel needs Python 3.11 or later; set PYTHON")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python $(PIP) --editable .
+	touch $@
+
+$(VENV)/test: $(VENV)/core
+	$(BIN)/python $(PIP) --editable '.[test]'
+	touch $@
+
+$(VENV)/lint: $(VENV)/test
+	$(BIN)/python $(PIP) --editable '.[lint]'
+	touch $@
+
+$(PEERS)/ready: benchmarks/peers.txt
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/python $(PIP) --requirement $< --editable .
+	touch $@

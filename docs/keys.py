@@ -1,0 +1,63 @@
+"""Write the key reference from the schema. A test keeps docs/keys.md equal to this output."""
+
+import sys
+
+from plantrel.schema.json_schema import json_schema
+
+ENTRIES = {
+    "PlantSpec": ("The plant", None),
+    "UnitsSpec": ("`units`", None),
+    "VariableSpec": ("`variables`", None),
+    "JunctionSpec": ("`junctions`", "VariableSpec"),
+    "StationSpec": ("`stations`", "JunctionSpec"),
+    "EdgeSpec": ("`edges`", "VariableSpec"),
+    "TypeSpec": ("`types`", "StationSpec"),
+    "ProcessSpec": ("`process`", None),
+    "UnitSpec": ("`process.units`", "VariableSpec"),
+    "MaterialSpec": ("`process.materials`", None),
+    "StateSpec": ("`states`", None),
+    "TransitionSpec": ("`transitions`", None),
+    "WeibullSpec": ("`weibull`", None),
+    "ChoiceSpec": ("`choices`", None),
+    "ConsequenceSpec": ("`consequence`", None),
+    "CommonCauseSpec": ("`common_causes`", None),
+    "JointFailureSpec": ("`joint_failures`", None),
+    "HazardSpec": ("`hazards`", None),
+    "FragilitySpec": ("`fragilities`", None),
+    "ScenarioSpec": ("`scenarios`", None),
+    "ParameterSpec": ("`parameters`", None),
+    "CandidateSpec": ("`candidates`", None),
+    "RequirementsSpec": ("`requirements`", None),
+}
+
+
+def reference():
+    schema = json_schema()
+    definitions = {"PlantSpec": schema, **schema["$defs"]}
+    assert definitions.keys() == ENTRIES.keys()
+    lines = [
+        "# Key reference",
+        "",
+        "Every key of a [plant file](plant-files.md). `make docs` writes this from the schema.",
+    ]
+    for name, (title, base) in ENTRIES.items():
+        entry, inherited = definitions[name], definitions[base]["properties"] if base else {}
+        also = f" It also takes the keys of {ENTRIES[base][0]}." if base else ""
+        lines += [
+            "",
+            f"## {title}",
+            "",
+            entry["description"] + also,
+            "",
+            "| key | meaning |",
+            "| --- | --- |",
+        ]
+        for key, field in entry["properties"].items():
+            if key not in inherited:
+                required = " Required." if key in entry.get("required", ()) else ""
+                lines.append(f"| `{key}` | {field['description']}{required} |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(reference().encode())

@@ -1,0 +1,120 @@
+"""The documentation is true: its commands run, and give the output that it shows."""
+
+import os
+import re
+import runpy
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+import yaml
+
+import plantrel
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# .ci/run calls the first two, and test_install.py installs the package.
+SET_UP = re.compile(r'(?m)^(make demo|make test|pip install "\.\[plot\]") .*$')
+
+
+def shell(script, folder, status=0, **variables):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = {k: v for k, v in os.environ.items() if k != "COLUMNS" and "MAKE" not in k}
+    environment |= {"PATH": path, "PYTHONIOENCODING": "utf-8", **variables}
+    with (folder / "output").open("w+", encoding="utf-8") as output:
+        child = subprocess.Popen(
+            ["bash", "-ec", script],
+            cwd=folder,
+            env=environment,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
+        try:
+            child.wait(300)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(child.pid, signal.SIGKILL)
+        output.seek(0)
+        text = output.read()
+    assert child.returncode == status, f"{script}\n{text}"
+    return text.splitlines()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return str(probe.getsockname()[1])
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=lambda p: p.name
+)
+def test_every_example_runs(page, tmp_path):
+    shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
+    for kind, block in re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text("utf-8")):
+        assert kind in ("yaml", "python", "sh", "console")
+        if kind == "yaml":
+            path = tmp_path / block.split()[1]
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(block, "utf-8")
+        elif kind == "python":
+            exec(block, {})
+        elif kind == "sh":
+            shell(SET_UP.sub("", block).replace("8786", free_port()), tmp_path)
+        else:
+            for step in re.split(r"(?m)^\$ ", block)[1:]:
+                command, *shown = step.splitlines()
+                lines = shell(command, tmp_path, status=int(command.endswith("# exits 1")))
+                assert [line for line in shown if line not in lines] == [], "\n".join(lines)
+
+
+def test_the_example_workflow_passes_on_an_unchanged_plant(tmp_path):
+    steps = yaml.safe_load((ROOT / "docs/examples/workflow.yml").read_text())["jobs"]["check"][
+        "steps"
+    ]
+    shell(
+        "mkdir plants; plantrel init plants/line.yaml; git init -q; git add plants;"
+        "git -c user.name=test -c user.email=test@example.invalid commit -qm plant;"
+        "git update-ref refs/remotes/origin/main HEAD",
+        tmp_path,
+    )
+    script = "\n".join(step["run"] for step in steps if "name" in step)
+    assert "Verdict             no worse" in shell(script, tmp_path, GITHUB_BASE_REF="main")
+
+
+def test_the_pre_commit_hook_checks_plant_files(tmp_path):
+    (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
+    assert [
+        bool(re.search(hook["files"], name)) for name in ("plants/a.yaml", "a.plant.yml", "ci.yaml")
+    ] == [True, True, False]
+    assert (
+        "Failed"
+        in shell(f"echo 'stages: []' > a.yaml; {hook['entry']} a.yaml", tmp_path, status=1)[-1]
+    )
+
+
+def test_the_key_reference_matches_the_schema():
+    generated = runpy.run_path(str(ROOT / "docs/keys.py"))["reference"]()
+    assert (ROOT / "docs/keys.md").read_text("utf-8") == generated, "run: make docs"
+
+
+def test_every_public_name_is_documented():
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    assert [name for name in plantrel.__all__ if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        text = (page.parent / target).read_text("utf-8")
+        headings = [
+            re.sub(r"[^\w -]", "", h).lower().replace(" ", "-")
+            for h in re.findall(r"(?m)^#+ (.*)", text)
+        ]
+        assert not anchor or anchor in headings
