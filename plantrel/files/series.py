@@ -46,14 +46,14 @@ def read_series(
     first = layout.first_row(when)
     stamps = grid.column(when, first)
     used = {when}
-    if layout.is_clock(when + 1) and STAMP.fullmatch(stamps[0]) and ":" not in stamps[0]:
+    if layout.is_dated(when) and layout.is_clock(when + 1) and ":" not in stamps[0]:
         stamps = [
             f"{d} {c}".strip() for d, c in zip(stamps, grid.column(when + 1, first), strict=True)
         ]
         used.add(when + 1)
     what = layout.find(column) if column else layout.value_column(used)
     grid.check_width(layout.width, first)
-    dated = bool(STAMP.fullmatch(stamps[0]))
+    dated = layout.is_dated(when)
     numeric = {what: grid.column(what, first)} | ({} if dated else {when: stamps})
     numeric = with_decimal_points(grid, numeric, first, decimal)
     rows = [row for row, cell in enumerate(numeric[what], first) if cell]
@@ -99,6 +99,10 @@ def _is_data(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell.strip()) or STAMP.fullmatch(cell.strip()))
 
 
+def _filled(row: Sequence[str]) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
 class _Layout:
     """Tells the data from the titles, headings and units above it."""
 
@@ -112,20 +116,23 @@ class _Layout:
             raise grid.error(0, 0, "missing-value", message)
         self._start = start
         self._sample = [cell.strip() for cell in grid.rows[start]]
-        above = [row for i, row in enumerate(grid.rows[:start]) if not counts[i]][-3:]
-        self._headers = [row for row in above if sum(bool(cell.strip()) for cell in row) > 1]
+        wordy = [i for i in range(start) if not counts[i] and _filled(grid.rows[i]) > 1][-3:]
+        self._headers = [grid.rows[index] for index in wordy]
+        self._below_headers = wordy[-1] + 1 if wordy else None
         self.width = max(map(len, self._headers or [self._sample]))
 
     def first_row(self, time_column: int) -> int:
-        """Return where the data starts, counting earlier rows whose value is missing or bad."""
+        """Return where the data starts, counting earlier rows with a missing or bad cell."""
         first, rows = self._start, self._grid.rows
-        while (
-            first
-            and len(rows[first - 1]) > time_column + 1
-            and _is_data(rows[first - 1][time_column])
-        ):
+        if self._below_headers is not None:
+            later = range(self._below_headers, first)
+            return next((row for row in later if any(map(_is_data, rows[row]))), first)
+        while first and _is_data("".join(rows[first - 1][time_column : time_column + 1])):
             first -= 1
         return first
+
+    def is_dated(self, column: int) -> bool:
+        return column < len(self._sample) and bool(STAMP.fullmatch(self._sample[column]))
 
     def is_clock(self, column: int) -> bool:
         return column < len(self._sample) and bool(re.match(r"\d+:\d\d", self._sample[column]))
@@ -150,7 +157,7 @@ class _Layout:
 
     def time_column(self) -> int:
         filled = [index for index, cell in enumerate(self._sample) if _is_data(cell)]
-        dated = [index for index in filled if STAMP.fullmatch(self._sample[index])]
+        dated = [index for index in filled if self.is_dated(index)]
         headed = [
             index for index in filled if _TIME_HEADING.search(heading_key(self._title(index)))
         ]

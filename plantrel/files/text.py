@@ -54,6 +54,8 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if 2 * zeros.count(0) > len(zeros):
             return (encoding,)
+    if re.search(rb"[\xc2\xc3][\x80-\xbf]", content):  # as Windows-1252, this would be gibberish
+        return ("utf-8",)
     return ("utf-8", "windows-1252")
 
 

@@ -57,11 +57,11 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, name: str) -> Proble
     line, column = (mark.line + 1, mark.column + 1) if mark else (1, 1)
     lines = [*text.split("\n"), ""]
     for code, pattern, cause in (
-        ("tab-indentation", " *\t", "a tab"),
-        ("syntax", " *\xa0", "a non-breaking space"),
+        ("tab-indentation", " *\t", "is indented with a tab"),
+        ("syntax", ".*\xa0", "has a non-breaking space"),
     ):
         if re.match(pattern, lines[min(line, len(lines)) - 1]):
-            message = f"this line is indented with {cause}, which YAML forbids; use spaces"
+            message = f"this line {cause}, which YAML cannot use; use spaces"
             return Problem(name, line, column, "error", code, message)
     if "nesting" in (error.problem or ""):  # the parser looks ahead, and has a limit of its own
         return Problem(name, line, column, "error", "limit", _TOO_DEEP)

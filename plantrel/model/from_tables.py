@@ -1,6 +1,7 @@
 """Build a plant from a table of equipment and a table of pipes."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -28,39 +29,29 @@ class TableImport:
         }
         self.problems = [problem for table in self._tables for problem in table.problems]
         self.new_junctions: list[str] = []
+        self._stages: dict[str, str] = {}
         for row in equipment.rows:
-            kind = _KINDS.get(row["stage"].text.lower()) if "stage" in row else None
-            self._add(
-                kind or "stations", {k: c for k, c in row.items() if not (kind and k == "stage")}
-            )
+            self._add_equipment(row)
         nodes = [*self._sections["stations"], *self._sections["junctions"]]
-        self._spellings = {_squeezed(name): name for name in nodes}
+        self._nodes = {_squeezed(name): name for name in nodes}
         for number, row in enumerate(pipes.rows if pipes else (), 1):
-            self._add(
-                "edges", {"id": replace(next(iter(row.values())), text=f"pipe{number}")} | row
-            )
+            unnamed = replace(next(iter(row.values())), text=f"pipe{number}")
+            self._add("edges", {"id": unnamed} | row)
             for end in (row[key] for key in ("from", "to") if key in row):
                 self._add_junction(end)
 
     def plant(self, settings: Mapping[str, Any], stages: Sequence[str]) -> Plant:
         """Return the plant. Without ``stages``, they go by the table's order, or by number."""
         if not stages:
-            stages = list(
-                dict.fromkeys(
-                    s["stage"] for s in self._sections["stations"].values() if "stage" in s
-                )
-            )
+            stages = list(self._stages.values())
             stages = sorted(stages, key=int) if all(map(str.isdecimal, stages)) else stages
         data = PlacedDict()
-        data.update(format="1", **settings, units=self._units(), stages=list(stages))
-        data.update(self._sections)
+        units = self._units()
+        data.update(format="1", **settings, **({"units": units} if units else {}), stages=[*stages])
+        data.update((name, section) for name, section in self._sections.items() if section)
+        if len(self._tables) > 1:  # a table of no pipes connects nothing
+            data["edges"] = self._sections["edges"]
         data.places = dict.fromkeys(data, ((0, 1), (0, 1)))
-        for key in [
-            key
-            for key, value in data.items()
-            if not value and (key != "edges" or len(self._tables) < 2)
-        ]:
-            del data[key]
         try:
             plant = build_plant(Document(str(settings["name"]), data))
         except InputError as error:
@@ -79,6 +70,23 @@ class TableImport:
     def _put(self, mapping: PlacedDict, key: str, value: object, cell: Cell) -> None:
         self._cells.append(cell)
         mapping[key], mapping.places[key] = value, ((len(self._cells), 1),) * 2
+
+    def _add_equipment(self, row: dict[str, Cell]) -> None:
+        stage = row.get("stage")
+        if stage and (section := _KINDS.get(stage.text.lower())):
+            self._add(section, {key: cell for key, cell in row.items() if key != "stage"})
+            return
+        if stage:
+            row["stage"] = replace(stage, text=self._one_spelling(stage, self._stages))
+        self._add("stations", row)
+
+    def _one_spelling(self, cell: Cell, known: dict[str, str]) -> str:
+        """Refuse a second way to spell a name, which would silently be another stage or node."""
+        first = known.setdefault(_squeezed(cell.text), cell.text)
+        if first != cell.text:
+            message = f"there is no {cell.text}; did you mean {first}?"
+            self.problems.append(cell.problem("unknown-id", message))
+        return first
 
     def _add(self, section: str, row: dict[str, Cell]) -> None:
         if "id" not in row:
@@ -126,10 +134,7 @@ class TableImport:
     def _add_junction(self, end: Cell) -> None:
         if end.text in self._sections["stations"] or end.text in self._sections["junctions"]:
             return
-        if (alike := self._spellings.setdefault(_squeezed(end.text), end.text)) != end.text:
-            self.problems.append(
-                end.problem("unknown-id", f"there is no {end.text}; did you mean {alike}?")
-            )
+        self._one_spelling(end, self._nodes)
         self._put(self._sections["junctions"], end.text, PlacedDict(), end)
         self.new_junctions.append(end.text)
 
@@ -154,7 +159,9 @@ class TableImport:
 
 
 def _squeezed(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name.casefold())
+    """Return a name without its case, and without separators that do not part two digits."""
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"(?<!\d)[\s_.,-]|[\s_.,-](?!\d)", "", plain)
 
 
 def _time_unit(text: str) -> str:

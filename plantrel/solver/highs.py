@@ -3,7 +3,7 @@
 HiGHS has absolute tolerances (1e-7) and drops coefficients below 1e-9: callers scale their models.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -113,8 +113,13 @@ class Program:
         vectors = solution.col_value, solution.row_dual, solution.col_dual
         return Solution(objective, *map(_floats, vectors))
 
-    def solve_integer(self, seconds: float) -> IntegerSolution:
-        """Solve an integer program with zero gap, or as far as ``seconds`` allow."""
+    def solve_integer(
+        self, seconds: float, pulse: Callable[[], None] | None = None
+    ) -> IntegerSolution:
+        """Solve with zero gap, or as far as ``seconds`` allow. ``pulse`` is called now and then."""
+        if pulse:
+            self._highs.cbMipInterrupt.clear()
+            self._highs.cbMipInterrupt.subscribe(lambda _: pulse())
         status = self._run(seconds)
         if status == _Status.kInfeasible:
             return IntegerSolution(None, np.inf, finished=True)

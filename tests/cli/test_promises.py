@@ -40,7 +40,8 @@ def interface():
         if inspect.isfunction(member):
             yield f"function {name}: {' '.join(inspect.signature(member).parameters)}"
         elif member is plantrel.Plant:
-            plant, public = plantrel.load("starter"), ["name", "target", "with_target", "with_failed"]
+            plant = plantrel.load("starter")
+            public = "name", "target", "with_target", "with_failed"
             yield f"class Plant: {' '.join(n for n in public if hasattr(plant, n))}"
         else:
             yield from list(fields_of(member, f"class {name}")) or [f"class {name}:"]

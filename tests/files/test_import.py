@@ -83,6 +83,8 @@ def test_rows_that_share_a_variable_fail_together(run):
             "p.csv:3:3: error [unknown-id] there is no süd; did you mean Süd?",
         ),
         (EQUIPMENT.replace("probability", "probabilty"), PIPES, "e.csv:1:4: error [unknown-key]"),
+        (EQUIPMENT + "x,OUT.,1,\n", PIPES, "e.csv:4:2: error [unknown-id] there is no OUT."),
+        (EQUIPMENT.encode() + b"\xe9,out,1,\n", PIPES, "e.csv:4:1: error [encoding]"),
         (EQUIPMENT.replace("stage", "step"), PIPES, "found no column stage"),
         (
             "id,stage,capacity,MTTF (years),MTTR (h)\n010,in,5,2,8\n",

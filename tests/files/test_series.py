@@ -89,6 +89,7 @@ def test_ambiguity_is_named_and_an_option_resolves_it(content, message, options,
     [
         (table().replace("117.5", "Bad"), "4:2: error [bad-number] 'Bad'"),
         (table().replace("0,116", "0,NaN", 1), "2:2: error [bad-number] 'NaN'"),
+        (table().replace("0,116", "#N/A,116", 1), "2:1: error [bad-number] '#N/A'"),
         (table().replace("12,", "1,"), "4:1: error [out-of-range] time runs backwards"),
         (table().replace(".", ","), "decimal comma"),
         (table("{t};{p}\n", "t;p\n").replace("117.5", "117,5"), "use one throughout"),

@@ -1,6 +1,5 @@
 """Designs by integer programming, wherever the objective is a sum over positions."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,7 +22,7 @@ class Cheapest:
     finished: bool
 
 
-def cheapest(problem: Problem, costs: Sequence[Floats], deadline: float) -> Cheapest:
+def cheapest(problem: Problem, costs: Sequence[Floats], clock: Clock) -> Cheapest:
     """Minimise the sum of each position's costs, which are 0 or more, within the limits."""
     floor = sum(float(each.min()) for each in costs)
     extras = [each - each.min() for each in costs]
@@ -31,7 +30,7 @@ def cheapest(problem: Problem, costs: Sequence[Floats], deadline: float) -> Chea
     best: Picks | None = None
     # The first solve may see only the largest costs, so solve again on the scale of its result.
     while True:
-        found = _solve(problem, extras, ceiling, deadline)
+        found = _solve(problem, extras, ceiling, clock)
         total = ceiling
         if found.picks is not None:
             best = found.picks
@@ -42,7 +41,7 @@ def cheapest(problem: Problem, costs: Sequence[Floats], deadline: float) -> Chea
         ceiling = total
 
 
-def _solve(problem: Problem, costs: Sequence[Floats], ceiling: float, deadline: float) -> Cheapest:
+def _solve(problem: Problem, costs: Sequence[Floats], ceiling: float, clock: Clock) -> Cheapest:
     count, room = len(problem.positions), problem.room()
     if not count:
         return Cheapest(() if problem.fits(()) else None, 0.0, finished=True)
@@ -64,7 +63,7 @@ def _solve(problem: Problem, costs: Sequence[Floats], ceiling: float, deadline: 
     unit = ceiling / _SCALE or 1.0
     program.add_columns(columns, [costs[i][o] / unit for i, o in options], 1, integer=True)
     while True:
-        solution = program.solve_integer(deadline - time.monotonic())
+        solution = program.solve_integer(clock.left, clock.report)
         if solution.values is None:
             return Cheapest(None, solution.bound * unit, solution.finished)
         chosen = np.flatnonzero(solution.values > 0.5).tolist()
@@ -99,7 +98,7 @@ def best_in_series(
         return costs
 
     costs = [cost(position.variable, position.probabilities) for position in problem.positions]
-    found = cheapest(problem, costs, clock.deadline)
+    found = cheapest(problem, costs, clock)
     picks = start if found.picks is None else min(found.picks, start, key=problem.failure)
     failure = problem.failure(picks)
     if found.finished:

@@ -94,16 +94,24 @@ class Clock:
     """A time limit, and the progress towards it."""
 
     def __init__(self, seconds: float, progress: Progress | None = None) -> None:
-        self.deadline = time.monotonic() + seconds
+        self._deadline = time.monotonic() + seconds
         self._seconds, self._progress = seconds, progress
+
+    @property
+    def left(self) -> float:
+        """The seconds that remain."""
+        return self._deadline - time.monotonic()
+
+    def report(self) -> None:
+        """Report progress, once the search has taken long enough for anyone to wonder."""
+        if self._progress and self._seconds - self.left > 0.5:
+            self._progress(min(1 - self.left / self._seconds, 1.0))
 
     def tick(self) -> None:
         """Report progress, or raise ``TimeoutError`` if time is up."""
-        left = self.deadline - time.monotonic()
-        if left < 0:
+        if self.left < 0:
             raise TimeoutError
-        if self._progress and self._seconds - left > 0.5:
-            self._progress(1 - left / self._seconds)
+        self.report()
 
 
 def undominated(rows: Floats, most: int | None = None, clock: Clock | None = None) -> Ints:

@@ -1,7 +1,6 @@
 """Choose the method for a design problem, and explain one that has no solution."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -23,7 +22,7 @@ def any_design(problem: Problem) -> Picks | None:
     if problem.fits(as_it_is):
         return as_it_is
     free = [np.zeros(len(position.uses)) for position in problem.positions]
-    found = cheapest(problem, free, time.monotonic() + _GRACE_SECONDS)
+    found = cheapest(problem, free, Clock(_GRACE_SECONDS))
     if found.picks is None and not found.finished:
         raise PlantrelError("time ran out before any design was found to fit; loosen the limits")
     return found.picks
@@ -107,7 +106,7 @@ def no_design(limits: Uses, pose: Callable[[Uses], Problem]) -> NoDesignError:
 
 def _least(problem: Problem, name: str) -> float | None:
     costs = [np.array([float(uses.get(name, 0)) for uses in p.uses]) for p in problem.positions]
-    picks = cheapest(problem, costs, time.monotonic() + _GRACE_SECONDS).picks
+    picks = cheapest(problem, costs, Clock(_GRACE_SECONDS)).picks
     return None if picks is None else problem.used(picks).get(name, 0.0)
 
 
