@@ -1,17 +1,21 @@
 """Check plant files: their errors, their warnings and their requirements."""
 
 import os
+import time
 from dataclasses import dataclass, field
 
+from plantrel.analyses.bounds.conflicts import check_consistency
 from plantrel.analyses.lint import lint
 from plantrel.analyses.requirements import Verdict, judge_requirements
 from plantrel.analyses.result import ROWS, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import InputError, Problem
 from plantrel.model.build import load
+from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
 
 UNMET = "requirement"
+_CONSISTENCY_SECONDS = 20.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +50,7 @@ def check(
             for v in judged
             if not v.met
         ]
-        problems += sorted([*lint(plant), *unmet])
+        problems += sorted([*lint(plant), *_contradictions(plant), *unmet])
         verdicts += judged
     return Check(
         method=max((verdict.method for verdict in verdicts), default="exact"),
@@ -55,3 +59,15 @@ def check(
         problems=tuple(problems),
         requirements=tuple(verdicts),
     )
+
+
+def _contradictions(plant: Plant) -> tuple[Problem, ...]:
+    """Return the joint statements that are in conflict, as far as a short search can tell."""
+    try:
+        if plant.spec.joint_failures:
+            check_consistency(plant, time.monotonic() + _CONSISTENCY_SECONDS)
+    except InputError as error:
+        return tuple(problem for problem in error.problems if problem.code == "contradiction")
+    except TimeoutError:
+        pass  # `bounds` looks for longer
+    return ()

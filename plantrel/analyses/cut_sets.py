@@ -64,7 +64,7 @@ def cut_sets(
     family = MinimalSets(failure_diagram(plant, budget), budget, paths=paths)
     orders = family.counts_by_order()
     binding = max_order if max_order is not None and max_order < max(orders, default=0) else None
-    found = islice(likeliest_sets(family, probabilities, paths, binding), top)
+    found = islice(likeliest_sets(family, probabilities, paths, binding), max(top, 0))
 
     def chance(variable: int, state: int) -> float:
         return float(

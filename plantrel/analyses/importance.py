@@ -64,6 +64,7 @@ def importance(
     """Return Birnbaum, criticality, Fussell-Vesely, RAW, RRW and conditional importance."""
     probabilities = plant.probabilities()
     return exact_or_sampled(
+        plant,
         method,
         lambda: _exact(plant, probabilities, Budget(memory_mb)),
         lambda: _sampled(plant, probabilities, sampling or Sampling()),

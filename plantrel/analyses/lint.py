@@ -8,6 +8,7 @@ from plantrel.model.assets import FlowNetwork, ProcessGraph
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_intact, upstream_first
 from plantrel.model.routes import legs
+from plantrel.schema.defaults import LIFETIME_KEYS, PROBABILITY_KEYS
 from plantrel.solver.flow import intact_flow
 
 _Warning = tuple[str, KeyPath, str]
@@ -36,7 +37,18 @@ def _variables(plant: Plant) -> Iterator[_Warning]:
         for entry in section.values()
     ]
     reserved = {name for entry in entries for name in (entry.variable, *entry.needs)}
+    causes = plant.spec.common_causes
+    struck = {name for scenario in plant.spec.scenarios.values() for name in scenario.fails}
+    struck |= {name for hazard in plant.spec.hazards.values() for name in hazard.fragilities}
     for variable in plant.variables:
+        users = [plant.assets[name] for name in plant.governed[variable.id]]
+        names = {variable.id, variable.spec.type, *(asset.spec.type for asset in users)}
+        can_fail = variable.spec.model_fields_set.intersection(PROBABILITY_KEYS + LIFETIME_KEYS)
+        if users and not can_fail and struck.isdisjoint(names) and variable.id not in causes:
+            message = (
+                f"{variable.id} never fails; give it a `failure_probability` or `failure_rate`"
+            )
+            yield "never-fails", variable.path, message
         if not plant.governed[variable.id] and variable.id not in reserved:
             message = f"no asset uses {variable.id}; name it in `variable` or `needs`, or remove it"
             yield "unused-variable", variable.path, message
@@ -55,6 +67,19 @@ def _fragilities(plant: Plant) -> Iterator[_Warning]:
 
 
 def _network(plant: Plant, network: FlowNetwork) -> Iterator[_Warning]:
+    ends = {end for edge in network.edges or () for end in (edge.tail, edge.head)}
+    ends |= {
+        end
+        for c in plant.spec.candidates.values()
+        for e in c.edges.values()
+        for end in (e.tail, e.head)
+    }
+    for junction in network.junctions:
+        if junction.site not in ends:
+            message = (
+                f"no edge meets junction {junction.id}, so it has no effect; connect or remove it"
+            )
+            yield "unused-junction", junction.path, message
     if network.edges is not None:
         live = list(legs(network))
         carrying = {leg.edge.id for leg in live}

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass, field
 
-from plantrel.analyses.result import ROWS, Result
+from plantrel.analyses.result import ROWS, Result, under_independence
 from plantrel.model.events import event_probabilities
 from plantrel.model.plant import Plant
 from plantrel.sampling.chunks import Experiment, generator
@@ -55,7 +55,7 @@ def monte_carlo(
         deadline = start + min(sampling.seconds / 2, _PILOT_SECONDS)
         experiment = learn_mixture(judge, chances, generator(sampling.seed, 0), deadline)
     run = run_experiment(experiment, sampling, spent=time.monotonic() - start)
-    return MonteCarlo(
+    result = MonteCarlo(
         method="sampled",
         notes=run_notes(run, sampling, suggest_rare=not rare),
         failure_probability=run.estimate.value,
@@ -69,6 +69,7 @@ def monte_carlo(
         interrupted=run.stopped == "interrupted",
         convergence=tuple(Checkpoint(e.samples, e.value, *e.interval) for e in run.history),
     )
+    return under_independence(plant, result)
 
 
 def run_notes(run: Run, sampling: Sampling, *, suggest_rare: bool = True) -> tuple[str, ...]:

@@ -51,6 +51,7 @@ def reliability(
 ) -> Reliability:
     """Return P(maximum flow < target) and, unless it is too large, the distribution of flow."""
     return exact_or_sampled(
+        plant,
         method,
         lambda: _exact(plant, Budget(memory_mb), distribution),
         lambda: _sampled(plant, sampling or Sampling()),

@@ -22,6 +22,7 @@ from plantrel.solver.flow import intact_flow
 
 _ROUNDING = 1 + 1e-12  # a figure equal to its limit meets it
 _MOST_RESPONSIBLE = 8
+_PROBABILITIES = _FAILURE, _AVAILABILITY = "the failure probability", "the availability"
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,8 @@ def _describe(plant: Plant, found: _Finding) -> str:
     text = found.subject if found.actual is None else f"{found.subject} is {found.actual:.10g}"
     if found.interval:
         text += f" (sampled: 95% interval {found.interval[0]:.6g} to {found.interval[1]:.6g})"
+    if plant.spec.joint_failures and found.subject in _PROBABILITIES:
+        text += " (assuming independence; `plantrel bounds` uses the joint_failures)"
     names = []
     for name in found.responsible:
         assets = plant.governed.get(name, (name,))
@@ -97,9 +100,7 @@ def _failure(plant: Plant, limit: Fraction, budget: Budget, sampling: Sampling) 
         ranked = sorted(rows, key=lambda row: -tie_rounded(row.fussell_vesely or 0))
         responsible = tuple(row.id for row in ranked[:_MOST_RESPONSIBLE] if row.fussell_vesely)
         responsible = responsible or max_flow(plant).bottleneck
-    return _Finding(
-        "the failure probability", met, result.failure_probability, result.interval, responsible
-    )
+    return _Finding(_FAILURE, met, result.failure_probability, result.interval, responsible)
 
 
 def _flow(plant: Plant, limit: Fraction) -> _Finding:
@@ -146,4 +147,4 @@ def _availability(plant: Plant, limit: Fraction, budget: Budget, sampling: Sampl
     responsible = tuple(
         entry.id for entry in result.losses[:_MOST_RESPONSIBLE] if entry.gain and not met
     )
-    return _Finding("the availability", met, result.availability, result.interval, responsible)
+    return _Finding(_AVAILABILITY, met, result.availability, result.interval, responsible)

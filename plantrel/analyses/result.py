@@ -12,6 +12,9 @@ Method: TypeAlias = Literal["auto", "exact", "sampled"]
 ROWS = {"rows": True}
 """Marks a field whose entries can be the rows of a CSV."""
 
+ROWS_ALONE = {"rows": True, "alone": True}
+"""The same, where the result's single values would be mistaken for those of each row."""
+
 INTERNAL = {"internal": True}
 """Marks a field that JSON and CSV leave out."""
 
@@ -29,9 +32,23 @@ _Result = TypeVar("_Result", bound=Result)
 
 
 def exact_or_sampled(
-    method: Method, exact: Callable[[], _Result], sampled: Callable[[], _Result]
+    plant: Plant, method: Method, exact: Callable[[], _Result], sampled: Callable[[], _Result]
 ) -> _Result:
     """Use the method asked for. ``auto`` samples only where the diagram is over its budget."""
+    return under_independence(plant, _by_method(method, exact, sampled))
+
+
+def under_independence(plant: Plant, result: _Result) -> _Result:
+    """Say so, if a result leaves out what the plant's file states about dependence."""
+    note = "This assumes independence, and ignores `joint_failures`; `plantrel bounds` uses them."
+    if plant.spec.joint_failures and note not in result.notes:
+        return replace(result, notes=(*result.notes, note))
+    return result
+
+
+def _by_method(
+    method: Method, exact: Callable[[], _Result], sampled: Callable[[], _Result]
+) -> _Result:
     if method not in ("auto", "exact", "sampled"):
         raise PlantrelError(f"there is no method {method!r}; choose from auto, exact, sampled")
     if method == "sampled":

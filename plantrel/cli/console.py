@@ -29,7 +29,7 @@ def warn(problems: Sequence[Problem]) -> None:
     for problem in problems[:_MOST_WARNINGS]:
         say(str(problem))
     if len(problems) > _MOST_WARNINGS:
-        say(f"{len(problems) - _MOST_WARNINGS} more warnings; `plantrel check` lists them all")
+        say(f"{len(problems)} warnings in all; `plantrel check` lists them")
 
 
 def deliver(content: str | bytes, output: Path | None) -> None:
@@ -38,6 +38,16 @@ def deliver(content: str | bytes, output: Path | None) -> None:
         click.echo(content, nl=False, color=True)
     else:
         write_atomically(output, content)
+
+
+def deliver_plant(text: str, output: Path | None) -> None:
+    """Write a plant file, as JSON if its name says so."""
+    if output and output.suffix.lower() == ".json":
+        from plantrel.files.yaml_reader import parse_yaml
+        from plantrel.output.data import to_json
+
+        text = to_json(parse_yaml(text, str(output)).data)
+    deliver(text, output)
 
 
 def choose_format(asked: str | None, output: Path | None, choices: Sequence[str]) -> str:

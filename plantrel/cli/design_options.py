@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from plantrel.cli.console import deliver, progress_bar
+from plantrel.cli.console import deliver_plant, progress_bar
 from plantrel.cli.options import FILE, assignments, memory_option, split_ids, together
 
 if TYPE_CHECKING:
@@ -44,5 +44,5 @@ def run_design(
     with progress_bar("Searching") as progress:
         result = design(plant, only=names, progress=progress, **options)
     if write:
-        deliver(result.plant_file, write)
+        deliver_plant(result.plant_file, write)
     return result

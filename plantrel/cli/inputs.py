@@ -1,6 +1,6 @@
 """From command-line arguments to plants."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ from plantrel.files.shipped import find_plant
 from plantrel.files.yaml_reader import parse_yaml, read_yaml
 from plantrel.model.build import build_plant, overridden
 from plantrel.model.plant import Plant
+from plantrel.schema.defaults import LIFETIME_KEYS, PROBABILITY_KEYS, REPAIR_KEYS
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,23 @@ class Adjustments:
         if self.target is not None:
             plant = plant.with_target(self.target)
         ids = split_ids(self.fail, lambda name: name in plant.assets or name in plant.index)
-        return plant.with_failed(*ids), lint(plant)
+        # Whatever needs a mission time reports its lack as an error.
+        warnings = [problem for problem in lint(plant) if problem.code != "no-mission-time"]
+        return plant.with_failed(*ids), [*_overruled(plant, self.overrides), *warnings]
+
+
+def _overruled(plant: Plant, keys: Iterable[str]) -> Iterator[Problem]:
+    """Warn of an override of a rate, where a stated probability takes precedence."""
+    for key in keys:
+        *entry, name = plant.document.resolve(key)
+        for variable in plant.variables if name in (*LIFETIME_KEYS, *REPAIR_KEYS) else ():
+            stated = variable.spec.model_fields_set.intersection(PROBABILITY_KEYS)
+            if stated and tuple(entry) in (variable.path, ("types", variable.spec.type)):
+                message = (
+                    f"{variable.id} has `{min(stated)}`, so {key} affects only analyses over time"
+                )
+                yield plant.document.problem(variable.path, "overruled", message, "warning")
+                break
 
 
 def _value(key: str, text: str) -> object:

@@ -6,18 +6,20 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import TypeAlias
 
+from plantrel.model.routes import breadth_first_tree
+
 Graph: TypeAlias = Mapping[str, Sequence[str]]
 Traversal: TypeAlias = Callable[[Graph, str], list[str]]
 
 
 def breadth_first(graph: Graph, root: str) -> list[str]:
     """Sweep outwards: good for meshes and ladders."""
-    return list(_breadth_first_tree(graph, root))
+    return list(breadth_first_tree(graph, root))
 
 
 def along_breadth_first_tree(graph: Graph, root: str) -> list[str]:
     """Finish the small branches of the shortest-route tree first: good for branching headers."""
-    return _small_branches_first(_breadth_first_tree(graph, root), root)
+    return _small_branches_first(breadth_first_tree(graph, root), root)
 
 
 def along_depth_first_tree(graph: Graph, root: str) -> list[str]:
@@ -73,16 +75,6 @@ TRAVERSALS: tuple[Traversal, ...] = (
     partial(greedy, newest_first=False),
     partial(greedy, newest_first=True),
 )
-
-
-def _breadth_first_tree(graph: Graph, root: str) -> dict[str, str]:
-    parents, queue = {root: root}, [root]
-    for node in queue:
-        for other in graph[node]:
-            if other not in parents:
-                parents[other] = node
-                queue.append(other)
-    return parents
 
 
 def _small_branches_first(parents: dict[str, str], root: str) -> list[str]:

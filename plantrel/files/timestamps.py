@@ -12,6 +12,8 @@ from plantrel.arrays import Floats
 from plantrel.files.tables import Grid
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+
 _HOUR = timedelta(hours=1)
 _DATE = r"\d{1,4}[-/. ] ?(?:\d{1,2}|[A-Za-z]{3,9})[-/. ] ?\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
 _CLOCK = r"\d+:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:\s?[AaPp][Mm])?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?"
@@ -20,7 +22,7 @@ _CLOCK_PARTS = re.compile(r"(\d+):(\d\d)(?::([\d.,]+))?\s?([ap]m)? ?(?:z|utc|([-
 
 
 def elapsed_hours(
-    grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], day_first: bool | None
+    grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], order: str | None
 ) -> Floats:
     """Return the hours since the first cell. ``rows`` says where in the grid each cell stands."""
     with suppress(ValueError, TypeError):
@@ -37,24 +39,25 @@ def elapsed_hours(
     hours: Floats = np.array(list(map(cache(_clock_hours), clocks)))
     if not days[0]:
         return hours - float(hours[0])
-    if day_first is None and "." in days[0]:
-        day_first = True
-    readings = []
-    for order in (True, False) if day_first is None else (day_first,):
-        numbers = {text: _day_number(text, order) for text in set(days)}
-        if None not in numbers.values():
+    orders = [order] if order else ["day-first"] if "." in days[0] else DATE_ORDERS
+    readings, furthest = [], 0
+    for each in orders:
+        numbers = {text: _day_number(text, each) for text in set(days)}
+        if None in numbers.values():
+            furthest = max(furthest, next(i for i, t in enumerate(days) if numbers[t] is None))
+        else:
             total = 24.0 * (np.array([numbers[text] for text in days]) - numbers[days[0]]) + hours
             readings.append(total - total[0])
     if not readings:
-        bad = next(i for i, text in enumerate(days) if numbers[text] is None)
+        bad = furthest
         raise grid.error(
             rows[bad],
             column,
             "bad-number",
             f"{days[bad]} is no date, or has day and month in another order; correct it",
         )
-    if not np.array_equal(readings[0], readings[-1]):
-        message = f"{days[0]} is ambiguous; add --dates day-first or --dates month-first"
+    if any(not np.array_equal(readings[0], reading) for reading in readings):
+        message = f"{days[0]} is ambiguous; add --dates with one of {', '.join(DATE_ORDERS)}"
         raise grid.error(rows[0], column, "ambiguous", message)
     elapsed: Floats = readings[0]
     return elapsed
@@ -69,11 +72,14 @@ def _clock_hours(text: str | None) -> float:
     return hour + int(minutes) / 60 + float((seconds or "0").replace(",", ".")) / 3600 - offset
 
 
-def _day_number(text: str, day_first: bool) -> int | None:
+def _day_number(text: str, order: str) -> int | None:
     first, second, third = re.findall(r"\d+|[a-z]+", text.lower())
-    if len(first) == 4 and first.isdigit():
+    numeric = len(third) < 3 and (first + second).isdigit()
+    if (len(first) == 4 and first.isdigit()) or (order == "year-first" and numeric):
         year, month, day = first, second, third
-    elif second.isalpha() or (day_first and first.isdigit()):
+    elif order == "year-first" and (first + second).isdigit():
+        return None
+    elif second.isalpha() or (order == "day-first" and first.isdigit()):
         day, month, year = first, second, third
     else:
         month, day, year = first, second, third

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from plantrel.model.network import SINK, SOURCE, Arc, Network
+from plantrel.model.routes import breadth_first_tree
 
 
 def series_blocks(network: Network) -> list[Network]:
@@ -42,13 +43,7 @@ def series_blocks(network: Network) -> list[Network]:
 
 
 def _any_route(onward: dict[int, list[int]]) -> list[int]:
-    parents, queue = {SOURCE: SOURCE}, [SOURCE]
-    for vertex in queue:
-        for head in onward[vertex]:
-            if head not in parents:
-                parents[head] = vertex
-                queue.append(head)
-    route = [SINK]
+    parents, route = breadth_first_tree(onward, SOURCE), [SINK]
     while route[-1] != SOURCE:
         route.append(parents[route[-1]])
     return route[::-1]

@@ -1,7 +1,7 @@
 """Which edges can take each stage's output to the next stage."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import NamedTuple, TypeVar
 
 from plantrel.model.assets import Edge, FlowNetwork
@@ -29,6 +29,17 @@ def reachable(starts: Iterable[_Node], onward: Callable[[_Node], Iterable[_Node]
                 seen.add(node)
                 stack.append(node)
     return seen
+
+
+def breadth_first_tree(graph: Mapping[_Node, Iterable[_Node]], root: _Node) -> dict[_Node, _Node]:
+    """Return the parent of each node that ``root`` leads to, in order of distance."""
+    parents, queue = {root: root}, [root]
+    for node in queue:
+        for other in graph[node]:
+            if other not in parents:
+                parents[other] = node
+                queue.append(other)
+    return parents
 
 
 def legs(network: FlowNetwork) -> Iterator[Leg]:

@@ -46,6 +46,8 @@ def result_rows(result: Result, rows: str) -> list[dict[str, Any]]:
     if rows not in ("summary", *lists):
         raise PlantrelError(f"there are no rows {rows!r}; choose from summary, {', '.join(lists)}")
     single = {name: value for name, value in values.items() if name not in lists}
+    if any(field.name == rows and field.metadata.get("alone") for field in fields(result)):
+        single = {"method": result.method, "notes": result.notes}
     single["notes"] = single.pop("notes")
     entries = [record(entry) for entry in values.get(rows) or ()] or [{}]
     return [entry | {k: v for k, v in single.items() if k not in entry} for entry in entries]

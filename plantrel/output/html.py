@@ -76,7 +76,11 @@ def add_picture(parent: Element, svg: bytes, description: str) -> Element:
 def _add_table(parent: Element, table: Table) -> None:
     element = add(parent, "table")
     add(element, "caption", table.title)
-    shown = [index for index, cell in enumerate(table.rows[0]) if not isinstance(cell, Bar)]
+    shown = [
+        i
+        for i, title in enumerate(table.columns)
+        if title and any(row[i] != "" for row in table.rows)
+    ]
     kinds = {index: "text" if table.is_text(index) else "number" for index in shown}
     heading, body = add(add(element, "thead"), "tr"), add(element, "tbody")
     for index in shown:
@@ -84,7 +88,7 @@ def _add_table(parent: Element, table: Table) -> None:
     for row in table.rows:
         line = add(body, "tr")
         for index, cell in enumerate(row):
-            if not isinstance(cell, Bar):
+            if index in kinds and not isinstance(cell, Bar):
                 text = cell if isinstance(cell, str) else number(cell, table.digits)
                 add(line, "td", text, class_=kinds[index])
     if table.footer:  # its advice on options is for the terminal

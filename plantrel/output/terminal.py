@@ -52,10 +52,15 @@ def render_view(view: View, subject: str, screen: Screen) -> str:
 
 
 def _table(table: Table, screen: Screen) -> list[str]:
-    headings = [printable(heading) for heading in table.columns]
-    rows = [[_text(cell, table.digits, screen) for cell in row] for row in table.rows]
-    widths = _widths(headings, rows, screen.width)
-    to_the_left = [table.is_text(column) for column in range(len(headings))]
+    texts = [[_text(cell, table.digits, screen) for cell in row] for row in table.rows]
+    filled = [column for column in range(len(table.columns)) if any(row[column] for row in texts)]
+    for shown in (filled, [column for column in filled if table.columns[column]]):
+        headings = [printable(table.columns[column]) for column in shown]
+        rows = [[row[column] for column in shown] for row in texts]
+        widths = _widths(headings, rows, screen.width)
+        if sum(widths) + len(_GAP) * (len(widths) - 1) <= screen.width:
+            break  # or else do without the bars
+    to_the_left = [table.is_text(column) for column in shown]
     rule = ("─" if screen.unicode else "-") * (sum(widths) + len(_GAP) * (len(widths) - 1))
     return [
         *screen.paragraph(table.title, _BOLD),

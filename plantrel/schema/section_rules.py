@@ -11,10 +11,12 @@ from plantrel.schema.structure_rules import check_variable
 
 WARNING_CODES = (
     "dead-edge",
+    "never-fails",
     "no-mission-time",
     "target-above-flow",
     "unreachable-station",
     "unused-fragility",
+    "unused-junction",
     "unused-unit",
     "unused-variable",
 )

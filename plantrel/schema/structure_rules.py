@@ -97,6 +97,9 @@ def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
         if getattr(plant, key) in (None, ()) and found.intact((key,)):
             message = f"a flow network needs `{key}`; add it, or describe a `process`"
             found.add((key,), "missing-key", message)
+    if plant.edges == {} and not isinstance(found.document.data["edges"], dict):
+        message = "`edges` has no value; list some, or remove it to connect every stage to the next"
+        found.add(("edges",), "missing-value", message)
     found.distinct(("stages",), plant.stages or ())
     stages = numbered(plant.stages or ())
     nodes = plant.stations.keys() | plant.junctions.keys()

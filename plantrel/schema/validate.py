@@ -94,10 +94,14 @@ def _problem(document: Document, error: ErrorDetails) -> Problem:
         return document.problem(path, error["ctx"]["code"], f"{where}: {error['msg']}")
     if kind == "extra_forbidden":
         remedy = suggestion(names[-1], _known_keys(error["loc"][:-1]))
-        if ":" in names[-1]:
+        if names[-1].lower() == "mtbf":
+            remedy = "use `mttf`, which is the mean time between failures less the time to repair"
+        elif ":" in names[-1]:
             remedy = "put a space after the colon"
         elif "\xa0" in names[-1]:
             remedy = "replace its non-breaking spaces with ordinary ones"
+        elif remedy.startswith("choose") and document.get(path) is None:
+            remedy = f"quote any text before it that holds a comma, or {remedy}"
         return document.problem(path, "unknown-key", f"unknown key {names[-1]!r}; {remedy}")
     if kind == "missing" and isinstance(path[-1], str):
         return document.problem(path, "missing-key", f"{names[-2]} lacks `{path[-1]}`; add it")

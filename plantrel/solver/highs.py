@@ -117,10 +117,7 @@ class Program:
         self, seconds: float, pulse: Callable[[], None] | None = None
     ) -> IntegerSolution:
         """Solve with zero gap, or as far as ``seconds`` allow. ``pulse`` is called now and then."""
-        if pulse:
-            self._highs.cbMipInterrupt.clear()
-            self._highs.cbMipInterrupt.subscribe(lambda _: pulse())
-        status = self._run(seconds)
+        status = self._run_watched(seconds, pulse) if pulse else self._run(seconds)
         if status == _Status.kInfeasible:
             return IntegerSolution(None, np.inf, finished=True)
         if status not in (_Status.kOptimal, _Status.kTimeLimit):
@@ -135,6 +132,21 @@ class Program:
         _check(self._highs.setOptionValue("time_limit", limit))
         failed = self._highs.run() == highspy.HighsStatus.kError
         return _Status.kSolveError if failed else self._highs.getModelStatus()
+
+    def _run_watched(self, seconds: float, pulse: Callable[[], None]) -> Any:
+        """Run in another thread, so that this one can show progress and take a Ctrl-C."""
+        from concurrent.futures import ThreadPoolExecutor, wait
+
+        self._highs.HandleUserInterrupt = True
+        with ThreadPoolExecutor(1) as thread:
+            running = thread.submit(self._run, seconds)
+            try:
+                while not wait([running], timeout=0.1).done:
+                    pulse()
+            except BaseException:
+                self._highs.cancelSolve()
+                raise
+        return running.result()
 
     def _failure(self, status: Any) -> SolverError:
         reason = self._highs.modelStatusToString(status)

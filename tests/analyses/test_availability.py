@@ -160,3 +160,8 @@ def test_a_stiff_chain_keeps_the_digits_of_its_rarest_state(time):
 def test_a_stiff_chain_keeps_its_slow_decay():
     rates = np.array([[0, 1e4, 1e-6], [1e4, 0, 1e-6], [0, 0, 0]])
     assert markov.state_probabilities(rates, 0, np.array([2e6]))[2, 0] == close(1 - math.exp(-2))
+
+
+def test_rows_of_a_curve_hold_no_steady_state_figures(run):
+    header = run("availability", "starter", "--until", 9, "--format", "csv").stdout.splitlines()[0]
+    assert header == "plant,time,availability,production_availability,method,notes,target,file"

@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import plantrel
-from tests.helpers import bridge, build, close, failing, problems, series
+from tests.helpers import bridge, build, close, failing, parallel, problems, series
 from tests.oracles import Enumeration, assets_of
 from tests.strategies import plants
 
@@ -140,7 +140,21 @@ def test_the_written_plant_keeps_its_hazards_and_scenarios():
     assert plantrel.resilience(improved).resilience > 0.8
 
 
-def test_a_search_cut_short_says_so():
-    result = plantrel.layout(plantrel.load("gas_supply"), add=3, remove=2, time_limit=1e-9)
+def test_a_search_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr("plantrel.analyses.design.problem.FIRST_DESIGN_SECONDS", 0)
+    result = plantrel.layout(plantrel.load("gas_supply"), add=3, time_limit=1e-9)
     assert not result.optimal
     assert result.bound <= result.failure_probability
+
+
+def test_nothing_is_added_to_a_plant_that_it_cannot_save():
+    assert plantrel.layout(build(series(failing(0.1), failing(0.1), target=2)), add=1).added == ()
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_a_removed_member_of_a_common_cause_leaves_no_cost_or_warning(size, run):
+    data = parallel(*[failing(0.1, uses={"cost": 3})] * size)
+    data["common_causes"] = {"cause": {"members": list(data["stations"]), "beta": 0.1}}
+    run("layout", run.write("a.json", data), "--remove", 1, "--write", "b.yaml")
+    run("check", "b.yaml", "--strict")
+    assert run.json("layout", "b.yaml", "--add", 0)["used"]["cost"] == 3 * (size - 1)

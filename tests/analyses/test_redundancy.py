@@ -1,4 +1,5 @@
 import itertools
+import json
 import math
 import random
 
@@ -150,7 +151,8 @@ def test_the_series_program_agrees_with_the_general_search(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["gas_supply", "reforming"])
-def test_a_search_cut_short_is_not_called_optimal(name):
+def test_a_search_cut_short_is_not_called_optimal(name, monkeypatch):
+    monkeypatch.setattr("plantrel.analyses.design.problem.FIRST_DESIGN_SECONDS", 0)
     plant = plantrel.load(name)
     best, hurried = (plantrel.redundancy(plant, spares=8, time_limit=t) for t in (60, 1e-9))
     assert not hurried.optimal
@@ -168,7 +170,7 @@ def test_no_fit_names_the_least_value_that_would_do(run):
 
 
 def test_an_unreachable_reliability_names_the_highest():
-    with pytest.raises(plantrel.NoDesignError, match=r"highest is 0\.99$"):
+    with pytest.raises(plantrel.NoDesignError, match=r"highest is 0\.99 "):
         plantrel.redundancy(build(series(failing(0.1, max_units=2))), min_reliability=0.999)
 
 
@@ -215,3 +217,25 @@ def test_a_sweep_marks_the_limits_at_which_nothing_fits(run):
     assert "cannot be met" in results[0]["notes"][0]
     assert results[1]["reliability"] == pytest.approx(0.00902133, abs=1e-8)
     assert results[2]["reliability"] > results[1]["reliability"]
+
+
+def test_the_cheapest_design_comes_with_a_bound_when_time_is_short():
+    plant = plantrel.load("didactic")
+    best, hurried = (
+        plantrel.redundancy(plant, min_reliability=0.99, time_limit=t) for t in (60, 1e-9)
+    )
+    assert (best.optimal, hurried.optimal, hurried.reliability >= 0.99) == (True, False, True)
+    assert hurried.bound <= best.used["units"] <= hurried.used["units"]
+
+
+def test_a_risk_limit_needs_consequences():
+    with pytest.raises(plantrel.PlantrelError, match="consequence"):
+        plantrel.redundancy(plantrel.load("didactic"), spares=1, limits={"risk": 5})
+
+
+def test_a_design_is_written_as_json_if_its_name_says_so(run):
+    found = run.json("redundancy", "starter", "--spares", 1, "--write", "new.json")
+    assert json.loads(run.read("new.json"))["name"] == "Send-out line"
+    assert run.json("reliability", "new.json")["failure_probability"] == close(
+        found["failure_probability"]
+    )

@@ -239,3 +239,23 @@ def test_a_series_can_start_late_but_not_end_early():
     ).resilience == close(0.75)
     with pytest.raises(plantrel.PlantrelError, match="before recovery"):
         plantrel.series_resilience([0, 1], [0, 1], nominal=0, upper=2, horizon=5)
+
+
+def test_without_a_horizon_crews_do_not_put_off_recovery():
+    data = parallel(taking(1, capacity=9), taking(1), taking(100, capacity=0), target=10)
+    result = plantrel.resilience(disrupted(data, crews=1))
+    assert ([repair.id for repair in result.repairs], result.recovery_time) == (
+        ["s0", "s1", "s2"],
+        close(2),
+    )
+
+
+def test_a_plant_held_down_never_recovers():
+    plant = disrupted(series(taking(1), taking(1))).with_failed("s1")
+    assert plantrel.resilience(plant).recovery_time is None
+
+
+def test_a_code_for_a_bad_reading_is_flagged():
+    assert (
+        "-9999" in plantrel.series_resilience([0, 1, 2], [1, -9999, 1], nominal=1, upper=2).notes[0]
+    )

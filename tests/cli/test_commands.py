@@ -272,3 +272,33 @@ def test_a_missing_extra_gives_the_install_command(command, extra, run, monkeypa
     run.write("book.xlsx", b"PK\x03\x04")
     assert f'pip install ".[{extra}]"' in run(*command.split(), status=2).stderr
     assert run("draw", "starter").stdout.startswith("digraph")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "reliability",
+        "birnbaum",
+        "mc --samples 99",
+        "redundancy --spares 1",
+        "layout --add 1",
+        "check",
+    ],
+)
+def test_a_result_that_ignores_joint_statements_says_so(command, run):
+    data = parallel(failing(0.1), failing(0.1), requirements={"max_failure_probability": 0.02})
+    data["joint_failures"] = [{"variables": ["s0", "s1"], "probability": 0.09}]
+    assert "independence" in run(*command.split(), run.write("p.json", data)).stdout
+
+
+def test_an_override_that_a_probability_overrules_is_flagged(run):
+    assert "[overruled]" in run("reliability", "didactic", "--set", "types.pipe.mttf=5").stderr
+
+
+def test_long_tags_fit_the_table(run):
+    data = parallel()
+    data["stations"] = {
+        f"Booster-Pump-P-4102{k}": {"stage": "only", "capacity": 1, **failing(1.234e-5)}
+        for k in "AB"
+    }
+    assert max(map(len, run("birnbaum", run.write("p.json", data)).stdout.splitlines())) <= 80

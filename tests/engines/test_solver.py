@@ -41,3 +41,14 @@ def test_refinement_sees_far_below_the_solvers_tolerance():
     program = RefinedProgram([(Fraction(1), Fraction(1)), (None, 1 - tiny)], tiny / 10**6)
     program.add_columns([[(0, 1.0), (1, 1.0)], [(0, 1.0)]], [0.0, 1.0])
     assert abs(program.minimise(np.inf) / tiny - 1) < 1e-6
+
+
+def test_an_interrupt_stops_an_integer_program():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    weights = np.random.default_rng(0).integers(100, size=(60, 6))  # a market split: very hard
+    program = Program(weights.sum(axis=0) // 2, weights.sum(axis=0) // 2)
+    program.add_columns([list(enumerate(row)) for row in weights], np.zeros(60), 1, integer=True)
+    with pytest.raises(KeyboardInterrupt):
+        program.solve_integer(600, interrupt)

@@ -288,3 +288,26 @@ def test_the_json_schema_accepts_shipped_plants_and_rejects_a_typo(name):
     validator.check_schema(json_schema())
     validator.validate(data)
     assert not validator.is_valid(data | {"tagret": 1})
+
+
+@pytest.mark.parametrize(
+    ("data", "code"),
+    [
+        (series({"mttr": 5}), "never-fails"),
+        (series({"needs": ["power"]}, variables={"power": None}), "never-fails"),
+        (series({}, junctions={"header": failing(0.5)}), "unused-junction"),
+        (
+            series(
+                failing(0.1),
+                failing(0.1),
+                joint_failures=[{"variables": ["s0", "s1"], "probability": 0.2}],
+            ),
+            "contradiction",
+        ),
+        (series({}, edges=None), "missing-value"),
+    ],
+)
+def test_data_that_would_have_no_effect_fails_a_strict_check(data, code, run):
+    (problem,) = run.json("check", run.write("p.json", data), "--strict", status=1)["problems"]
+    assert problem["code"] == code
+    assert f"`{code}`" in CODES

@@ -64,6 +64,20 @@ def test_a_workbook_is_read_too(run):
             "add --column",
             ("--column", "pressure"),
         ),
+        (
+            table("{at:%y/%m/%d %H:%M},{p}\n", points=POINTS)
+            .replace("01/31", "02/13")
+            .replace("02/01", "02/14")
+            .replace("02/02", "02/15"),
+            "--dates",
+            ("--dates", "year-first"),
+        ),
+        (
+            table("7,{t},{p}\n", "Step,Age,P\n"),
+            "--time-column",
+            ("--time-column", "age", "--column", "p"),
+        ),
+        (table("{t},5,{p}\n", "Time,101,102\n"), "(101, 102)", ("--column", 102)),
         (table("{t},5,{p}\n", ""), "add --column", ("--column", 3)),
         (
             "t;p\n0;116\n1,500;122,250\n12;117,500\n36;116\n",
@@ -93,6 +107,8 @@ def test_ambiguity_is_named_and_an_option_resolves_it(content, message, options,
         (table().replace("12,", "1,"), "4:1: error [out-of-range] time runs backwards"),
         (table().replace(".", ","), "decimal comma"),
         (table("{t};{p}\n", "t;p\n").replace("117.5", "117,5"), "use one throughout"),
+        (table("A,{t},{p}\nB,{t},20\n", "Item,Time,Value\n"), "several signals (A, B)"),
+        (table("A,{t},{p}\n", "Tag,Time,Value\n") + "B,99,20\n", "several signals (A, B)"),
         ("", "no rows"),
         ("time,p\n0,116\n", "fewer than two"),
     ],

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from plantrel.analyses.availability.states import States, check_data, lacks_rates, states_at
-from plantrel.analyses.result import ROWS, Method, Result, exact_or_sampled, tie_rounded
+from plantrel.analyses.result import ROWS, ROWS_ALONE, Method, Result, exact_or_sampled, tie_rounded
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram, flow_diagram
@@ -59,7 +59,7 @@ class Availability(Result):
     """Unavailability over failure frequency: in the steady state, the mean length of an outage."""
     time: float | None = None
     losses: tuple[LossShare, ...] = field(default=(), metadata=ROWS)
-    curve: tuple[AvailabilityPoint, ...] = field(default=(), metadata=ROWS)
+    curve: tuple[AvailabilityPoint, ...] = field(default=(), metadata=ROWS_ALONE)
     std_error: float | None = None
     interval: tuple[float, float] | None = None
     production_interval: tuple[float, float] | None = None
@@ -91,6 +91,7 @@ def availability(
     states = states_at(plant, np.array([math.inf if time is None else time]))
     times = np.linspace(0, until, points) if until is not None else np.zeros(0)
     result = exact_or_sampled(
+        plant,
         "exact" if len(times) else method,
         lambda: _exact(plant, states, times, Budget(memory_mb)),
         lambda: _sampled(plant, states, sampling or Sampling()),

@@ -124,7 +124,12 @@ class Editor:
     def _tidy_variables(self, gone: set[str]) -> None:
         """Keep a removed asset's variable only if something else still refers to it."""
         plant, variables = self._plant, self._section("variables")
-        spoken_of = {name for group in plant.spec.common_causes.values() for name in group.members}
+        spoken_of: set[str] = set()
+        for name in plant.spec.common_causes:
+            written = self._data["common_causes"][name]
+            left = [m for m in written["members"] if set(plant.governed.get(m, [m])) - gone]
+            written["members"] = left if len(left) > 1 else written["members"]  # it needs two
+            spoken_of.update(written["members"])
         spoken_of |= {name for joint in plant.spec.joint_failures for name in joint.variables}
         spoken_of |= {*_texts(self._data.get("candidates")), *_texts(self._data.get("types"))}
         for variable in plant.variables:
@@ -132,8 +137,16 @@ class Editor:
             if governed.isdisjoint(gone) or variable.id in plant.spec.common_causes:
                 continue
             if variable.id in spoken_of or governed - gone:
-                if variable.id in gone:
-                    variables[variable.id] = self._as_variable(variable)
+                if variable.id in gone or not governed - gone:
+                    variables[variable.id] = self._as_variable(variable, ("consequence",)) | {
+                        "uses": {}
+                    }
+                if not governed - gone:
+                    silenced = [
+                        *_texts(self._data.get("ignore_warnings")),
+                        f"unused-variable:{variable.id}",
+                    ]
+                    self._data["ignore_warnings"] = silenced
             elif variables.pop(variable.id, None) is not None:
                 gone.add(variable.id)
 

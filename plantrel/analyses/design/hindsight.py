@@ -50,6 +50,8 @@ class Hindsight:
             for probabilities, cells in zip(
                 position.probabilities, self._cells(extra, _USED), strict=True
             ):
+                if (cells > self._last).any():
+                    continue
                 affordable = np.flatnonzero((grid >= cells).all(axis=1))
                 after = np.tensordot(probabilities, below, 1)[:, affordable - cells @ self._strides]
                 table[:, affordable] = np.minimum(table[:, affordable], after)

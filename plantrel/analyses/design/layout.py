@@ -11,6 +11,7 @@ from plantrel.analyses.design.problem import Clock, Position, Problem, Uses
 from plantrel.analyses.design.result import Design, caveats, plant_file
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
 from plantrel.analyses.design.superplant import Piece, Superplant, pieces
+from plantrel.analyses.result import under_independence
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import NoDesignError, PlantrelError, SolverError
@@ -78,7 +79,11 @@ def layout(
         raise no_design(stated, limited)
     outcome = most_reliable(limited(stated), start, clock)
     if remove and outcome.failure == 1:
-        raise NoDesignError(f"no layout that was found works with {remove} removed; remove fewer")
+        if not outcome.proven:
+            raise PlantrelError(
+                "time ran out before any layout that works was found; raise --time-limit"
+            )
+        raise NoDesignError(f"no layout works with {remove} removed; remove fewer")
     chosen = [options[pick] for options, pick in zip(choices, outcome.picks, strict=True)]
     text = _improved(plant, chosen)
     improved = loads(text)
@@ -89,7 +94,7 @@ def layout(
             "the layout failed its check against the rebuilt plant, so there is no result"
         )
     used = problem.used(outcome.picks)
-    return Layout(
+    result = Layout(
         notes=caveats(outcome),
         failure_probability=failure,
         before=before,
@@ -101,6 +106,7 @@ def layout(
         limits={name: float(limit) for name, limit in stated.items()},
         plant_file=text,
     )
+    return under_independence(plant, result)
 
 
 def _pose(

@@ -98,8 +98,10 @@ def best_in_series(
         return costs
 
     costs = [cost(position.variable, position.probabilities) for position in problem.positions]
-    found = cheapest(problem, costs, clock)
-    picks = start if found.picks is None else min(found.picks, start, key=problem.failure)
+    found = cheapest(problem, costs, clock.patient())
+    picks = start if found.picks is None else found.picks
+    if problem.failure(start) < problem.failure(picks) or not problem.reliability(picks):
+        picks = start
     failure = problem.failure(picks)
     if found.finished:
         return Outcome(picks, failure, failure, proven=True)

@@ -16,6 +16,8 @@ Uses: TypeAlias = Mapping[str, Fraction | float]
 Picks: TypeAlias = tuple[int, ...]
 """The option that each position takes."""
 
+FIRST_DESIGN_SECONDS = 3.0
+
 TIE = 1e-12
 """Failure probabilities, or uses of a resource, that are this close (relatively) are equal."""
 
@@ -72,12 +74,20 @@ class Problem:
             for name, limit in self.limits.items()
         )
 
-    def failure(self, picks: Picks) -> float:
-        """Return the exact failure probability of a design."""
+    def states(self, picks: Picks) -> Probabilities:
+        """Return the probabilities of every variable in a design."""
         probabilities = list(self.probabilities)
         for position, pick in zip(self.positions, picks, strict=True):
             probabilities[position.variable] = position.probabilities[pick]
-        return self.diagram.probability(probabilities)
+        return probabilities
+
+    def failure(self, picks: Picks) -> float:
+        """Return the exact failure probability of a design."""
+        return self.diagram.probability(self.states(picks))
+
+    def reliability(self, picks: Picks) -> float:
+        """Return the exact reliability of a design."""
+        return min(self.diagram.expectation(self.states(picks), 1 - self.diagram.values), 1.0)
 
 
 @dataclass(frozen=True)
@@ -101,6 +111,13 @@ class Clock:
     def left(self) -> float:
         """The seconds that remain."""
         return self._deadline - time.monotonic()
+
+    def patient(self) -> "Clock":
+        """Return a clock for a first design, which is worth a short overrun."""
+        clock = Clock(0, self._progress)
+        clock._seconds = max(self._seconds, FIRST_DESIGN_SECONDS)
+        clock._deadline = self._deadline - self._seconds + clock._seconds
+        return clock
 
     def report(self) -> None:
         """Report progress, once the search has taken long enough for anyone to wonder."""

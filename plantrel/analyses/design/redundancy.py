@@ -7,11 +7,12 @@ from fractions import Fraction
 
 from plantrel.analyses.design import accounts
 from plantrel.analyses.design.accounts import RISK, SPARES, UNITS
+from plantrel.analyses.design.least_cost import least_costly
 from plantrel.analyses.design.mixes import MOST_UNITS, Mixes, max_units, mixes
 from plantrel.analyses.design.problem import Clock, Outcome, Problem, Uses
 from plantrel.analyses.design.result import Design, caveats, plant_file
-from plantrel.analyses.design.solve import any_design, least_costly, most_reliable, no_design
-from plantrel.analyses.result import ROWS
+from plantrel.analyses.design.solve import any_design, most_reliable, no_design
+from plantrel.analyses.result import ROWS, under_independence
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import PlantrelError, listing
@@ -77,6 +78,9 @@ def redundancy(
     models = [uses for v in accounts.equipment(plant) for uses in accounts.model_uses(plant, v)]
     resources = {UNITS, *accounts.plant_uses(plant), *(name for uses in models for name in uses)}
     stated: dict[str, Fraction | float] = {**accounts.read_limits(limits or {}, [*resources, RISK])}
+    entries = (entry for v in plant.variables for entry in accounts.entries_of(plant, v))
+    if RISK in stated and not any(entry.consequence for entry in entries):
+        raise PlantrelError("nothing in the plant has a risk; give its assets a `consequence`")
     if spares is not None:
         stated[SPARES] = Fraction(spares)
     if min_reliability is not None:
@@ -94,11 +98,12 @@ def redundancy(
         bound = outcome.bound
     else:
         allowed = float(1 - Fraction(repr(float(min_reliability))))
-        outcome, bound = least_costly(problem, minimise, allowed, clock)
+        outcome, bound = least_costly(problem, start, minimise, allowed, clock)
     chosen = {
         v.id: o.counts[pick] for v, o, pick in zip(poser.open, options, outcome.picks, strict=True)
     }
-    return _result(plant, problem, outcome, chosen, bound, minimise, poser.notes)
+    result = _result(plant, problem, outcome, chosen, bound, minimise, poser.notes)
+    return under_independence(plant, result)
 
 
 class _Poser:
@@ -185,9 +190,7 @@ def _result(
     minimised: str | None,
     notes: tuple[str, ...],
 ) -> Redundancy:
-    after = list(problem.probabilities)
-    for position, pick in zip(problem.positions, outcome.picks, strict=True):
-        after[position.variable] = position.probabilities[pick]
+    after = problem.states(outcome.picks)
     document, rows = plant.document, []
     for variable in accounts.equipment(plant):
         before, index = accounts.installed(variable), plant.index[variable.id]
@@ -197,13 +200,13 @@ def _result(
         rows.append(Allocation(variable.id, sum(before), sum(counts), mix, *failures))
         if counts != before:
             document = document.with_value((*variable.path, "installed"), list(mix) or counts[0])
-    used, diagram = problem.used(outcome.picks), problem.diagram
+    used = problem.used(outcome.picks)
     shown = {*problem.limits, *(name for name, amount in used.items() if amount and name != SPARES)}
     return Redundancy(
         notes=notes + caveats(outcome),
-        reliability=diagram.expectation(after, 1 - diagram.values),
+        reliability=problem.reliability(outcome.picks),
         failure_probability=outcome.failure,
-        before=diagram.probability(problem.probabilities),
+        before=problem.diagram.probability(problem.probabilities),
         optimal=outcome.proven,
         bound=bound,
         units={row.id: row.units for row in rows},

@@ -55,12 +55,13 @@ class Search:
         best, failure, bound = start, self._problem.failure(start), 0.0
         diagram = self._problem.diagram
         widest = _MOST_ENTRIES / max(diagram.widths) / max(map(len, self._extras))
+        clock = self._clock.patient()
         with suppress(TimeoutError):
-            self._bounds = hindsights(self._problem, self._extras, self._room, self._clock)
+            self._bounds = hindsights(self._problem, self._extras, self._room, clock)
             bound, width = max(each.overall for each in self._bounds), _FIRST_WIDTH
             while True:
                 threshold = min(failure * (1 - TIE), cutoff * (1 + TIE))
-                found, unexplored = self._sweep(width, threshold)
+                found, unexplored = self._sweep(width, threshold, clock)
                 if found is not None:
                     best, failure = found, self._problem.failure(found)
                 if unexplored >= min(failure * (1 - TIE), threshold):
@@ -68,10 +69,10 @@ class Search:
                 bound = max(bound, unexplored)
                 if width >= widest:
                     break
-                width = int(min(width * _GROWTH, widest + 1))
+                width, clock = int(min(width * _GROWTH, widest + 1)), self._clock
         return Outcome(best, failure, min(bound, failure), proven=False)
 
-    def _sweep(self, width: int, threshold: float) -> tuple[Picks | None, float]:
+    def _sweep(self, width: int, threshold: float, clock: Clock) -> tuple[Picks | None, float]:
         """Return the best design below the threshold, and the least bound that was left out."""
         problem, diagram = self._problem, self._problem.diagram
         reach, left, unexplored = np.ones((1, 1)), self._room[None], np.inf
@@ -82,7 +83,7 @@ class Search:
                 reach = push(level, probabilities, reach, nodes)
                 continue
             designs = self._extend(variable, level, nodes, reach, left, threshold)
-            kept = undominated(self._criteria(depth, designs), width + 1, self._clock)
+            kept = undominated(self._criteria(depth, designs), width + 1, clock)
             if len(kept) > width:
                 unexplored = min(unexplored, float(designs.bounds[kept[-1]]))
             if not len(kept):

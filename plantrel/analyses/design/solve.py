@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +10,6 @@ from plantrel.analyses.design.linear import best_in_series, cheapest, fatal_stat
 from plantrel.analyses.design.problem import TIE, Clock, Outcome, Picks, Problem, Uses
 from plantrel.analyses.design.search import Search
 from plantrel.errors import NoDesignError, PlantrelError
-from plantrel.model.network import common_unit
 
 _GRACE_SECONDS = 10.0  # to find any design at all, however short the time limit
 
@@ -36,56 +34,6 @@ def most_reliable(problem: Problem, start: Picks, clock: Clock, cutoff: float = 
     if fatal := fatal_states(problem.diagram):
         return best_in_series(problem, fatal, start, clock)
     return Search(problem, clock).run(start, cutoff)
-
-
-def least_costly(
-    problem: Problem, resource: str, allowed: float, clock: Clock
-) -> tuple[Outcome, float]:
-    """Return the design that uses least of a resource and fails no more often than ``allowed``.
-
-    Also return an amount that no such design uses less than. The search halves the range of
-    budgets, and asks at each whether the most reliable design is good enough.
-    """
-    amounts = [[Fraction(uses.get(resource, 0)) for uses in p.uses] for p in problem.positions]
-    unit = common_unit([amount - min(each) for each in amounts for amount in each])
-    base = Fraction(problem.fixed.get(resource, 0)) + sum(map(min, amounts))
-    most = min(
-        base + sum(max(each) - min(each) for each in amounts),
-        problem.limits.get(resource, math.inf),
-    )
-    top, best, proven = int((most - base) / unit), None, True
-    low, high, trial = -1, top + 1, 0  # in units above the base: too little, and enough
-    while high - low > 1 and (proven or best is None):
-        within = replace(problem, limits={**problem.limits, resource: base + trial * unit})
-        start = any_design(within)
-        outcome = None if start is None else most_reliable(within, start, clock, allowed)
-        if outcome and outcome.failure <= allowed * (1 + TIE):
-            best, proven = outcome, proven and outcome.proven
-            high = int(
-                sum(a[pick] - min(a) for a, pick in zip(amounts, outcome.picks, strict=True)) / unit
-            )
-        elif outcome is None or outcome.proven or outcome.bound > allowed:
-            low = trial
-        elif best is None and trial == top:
-            raise PlantrelError(
-                "time ran out before any design was reliable enough; raise --time-limit"
-            )
-        else:
-            proven, trial = False, top
-            continue
-        trial = (low + high) // 2 if best else min(4 * trial + 4, top)
-    if best is None:
-        raise _out_of_reach(problem, allowed, clock)
-    return replace(best, proven=proven), float(base + (low + 1) * unit)
-
-
-def _out_of_reach(problem: Problem, allowed: float, clock: Clock) -> NoDesignError:
-    outcome = most_reliable(problem, any_design(problem) or (), clock)
-    reach = "is" if outcome.proven else "found is"
-    return NoDesignError(
-        f"no design reaches a reliability of {1 - allowed:.15g}; "
-        f"within the limits, the highest {reach} {1 - outcome.failure:.12g}"
-    )
 
 
 def no_design(limits: Uses, pose: Callable[[Uses], Problem]) -> NoDesignError:

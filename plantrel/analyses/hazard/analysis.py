@@ -37,6 +37,7 @@ def hazard(
     curve = HazardCurve.of(stated) if stated else None
     grid = np.linspace(exposure.span(3.5)[0], exposure.span(2.5)[1], points)
     return exact_or_sampled(
+        plant,
         method,
         lambda: exact_hazard(exposure, name, curve, intensity, grid, Budget(memory_mb)),
         lambda: sampled_hazard(exposure, name, curve, intensity, grid, sampling or Sampling()),

@@ -121,6 +121,8 @@ def exact_hazard(
         )
         notes = range_notes(rate, float(weaker.integrals(1)[0]), last_rate[0] * (at_most - at_last))
         focus = np.append(events.points, last), np.append(events.weights, last_rate)
+    if not working:
+        notes += ("The plant is down without the hazard, so it has no capacity to speak of.",)
     failure = None
     if intensity is not None:
         focus = np.array([math.log(intensity) if intensity else -math.inf]), np.ones(1)

@@ -23,7 +23,7 @@ def course_of(steps: Steps, target: float, parameters: Collection[ParameterSpec]
     """Return the course of the worst parameter, or without any of the flow over the target."""
     if not parameters:
         pieces = [Piece(time, min(flow / target, 1.0) if target else 1.0) for time, flow in steps]
-        recovery = next(piece.start for piece in pieces if piece.value == pieces[-1].value)
+        recovery = next((piece.start for piece in pieces if piece.value == 1), None)
         return Course(np.array(pieces), recovery, None)
     tracks = [list(_track(steps, target, parameter)) for parameter in parameters]
     ends = [track[-1] for track in tracks]

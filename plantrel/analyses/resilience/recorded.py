@@ -11,6 +11,8 @@ from plantrel.analyses.resilience.scenarios import CurvePoint, Resilience
 from plantrel.arrays import Floats
 from plantrel.errors import PlantrelError
 
+_FAR = 10  # times the distance to the limit, beyond which a value may be a code for a bad reading
+
 
 def series_resilience(
     times: Sequence[float] | Floats,
@@ -39,6 +41,11 @@ def series_resilience(
         (values - nominal) / (upper - nominal), (nominal - values) / (nominal - lower)
     )
     record, limit, recovery, notes = float(times[-1]), None, None, []
+    reach = _FAR * min(upper - nominal, nominal - lower)
+    if len(wild := values[(np.abs(values - nominal) > reach) & (performance > 0)]):
+        notes.append(
+            f"The value {wild[0]:g} is far from nominal, but within limits; is it a true reading?"
+        )
     if (performance <= 0).any():
         last = int((performance <= 0).argmax())
         times, performance, limit = (

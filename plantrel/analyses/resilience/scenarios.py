@@ -109,6 +109,11 @@ class _Simulator:
         start = scenario.response_time if start is None else start
         crews = min(self._response.crews or scenario.crews or len(durations), len(durations))
 
+        if horizon is None and crews < len(durations):
+            # Orders are compared over one time. Each over its own, it would pay to recover late.
+            one_by_one = schedule(durations, durations, start, 1)
+            horizon = one_by_one[-1].end + self.course(one_by_one).settled
+
         def merit(order: Sequence[str]) -> tuple[float, ...]:
             return _merit(self.course(schedule(order, durations, start, crews)).measures(horizon))
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from plantrel.cli.console import deliver, guard_new_file, say
+from plantrel.cli.console import deliver_plant, guard_new_file, say
 from plantrel.cli.options import Number, decimal_option, example, force_option, output_option
 from plantrel.errors import listing
 
@@ -55,7 +55,7 @@ def command(
     }
     order = [stage.strip() for stage in stages.split(",")] if stages else []
     plant = tables.plant({"name": (output or sources[0][0]).stem} | given, order)
-    deliver(dump_yaml(plant.document.data), output)
+    deliver_plant(dump_yaml(plant.document.data), output)
     for problem in [*tables.problems, *tables.in_tables(lint(plant))]:
         say(str(problem))
     if not stages:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from plantrel.cli.console import deliver, guard_new_file, say
+from plantrel.cli.console import deliver_plant, guard_new_file, say
 from plantrel.cli.options import FILE, example, force_option
 from plantrel.errors import PlantrelError, suggestion
 from plantrel.files.shipped import shipped_plants
@@ -25,5 +25,5 @@ def command(file: Path, name: str, force: bool) -> None:
     if str(file) in plants:
         raise PlantrelError(f"to copy that plant, run: plantrel init {file}.yaml --from {file}")
     guard_new_file(file, [plants[name]], force=force)
-    deliver(plants[name].read_bytes(), file)
+    deliver_plant(plants[name].read_text("utf-8"), file)
     say(f"Wrote {file}. Next: plantrel reliability {file}")

@@ -52,7 +52,7 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
         column=options["column"],
         time_column=options["time_column"],
         decimal=options["decimal"],
-        day_first=options["dates"] and options["dates"] == "day-first",
+        dates=options["dates"],
     )
     result = series_resilience(
         record.times,
@@ -66,7 +66,7 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
     if record.skipped:
         note = f"{record.skipped:,} rows have no value, and were skipped."
         result = replace(result, notes=(*result.notes, note))
-    return course_view(result, record.time_unit)
+    return course_view(result, record.time_unit, source=record.columns)
 
 
 @analysis(
@@ -101,7 +101,9 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
 )
 @decimal_option
 @click.option(
-    "--dates", type=click.Choice(["day-first", "month-first"]), help="How to read 01/02/2024."
+    "--dates",
+    type=click.Choice(["day-first", "month-first", "year-first"]),
+    help="How to read 01/02/03.",
 )
 def command(plant: Plant, scenario: str | None, failures: int | None, **options: Any) -> View:
     """How the plant rides out a disruption and recovers."""

@@ -14,10 +14,12 @@ def view(plant: Plant, result: Bounds) -> View:
         "Under any dependence": f"{number(result.lower)} to {number(result.upper)} ({quality})",
         "Assuming independence": " to ".join(map(number, ends)),
     }
-    if result.path_bound is not None:
-        facts["Path-set bound"] = f"at least {number(result.path_bound)}, assuming independence"
-    if result.cut_bound is not None:
-        facts["Cut-set bound"] = f"at most {number(result.cut_bound)}, assuming independence"
+    for kind, side, bound in (
+        ("Path", "least", result.path_bound),
+        ("Cut", "most", result.cut_bound),
+    ):
+        known = f"at {side} {number(bound)}, assuming independence"
+        facts[f"{kind}-set bound"] = "too many sets" if bound is None else known
     if plant.spec.joint_failures:
         facts["Joint statements"] = str(len(plant.spec.joint_failures))
     return View(

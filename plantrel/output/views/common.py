@@ -35,10 +35,10 @@ def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
 
 
 def assets_text(plant: Plant, variable: str) -> str:
-    """Name the assets that a variable governs; an asset's own variable shows its label."""
+    """Name the assets that a variable governs; an asset's own shows just its label, if any."""
     assets = plant.governed.get(variable, (variable,))
     if assets == (variable,):
-        return plant.assets[variable].spec.label or variable
+        return plant.assets[variable].spec.label or ""
     return " ".join(assets[:2]) + (f" +{len(assets) - 2}" if len(assets) > 2 else "")
 
 

@@ -21,7 +21,11 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
     eligible = sum(e.count for e in result.orders if max_order is None or e.order <= max_order)
     rows = [(entry.probability, entry.order, _members(plant, entry)) for entry in result.sets]
     orders = [(entry.order, entry.count) for entry in result.orders]
-    more = f"Orders go up to {orders[-1][0]}." if len(orders) > _ORDERS_SHOWN else ""
+    more = (
+        f"Orders go up to {orders[-1][0]}; --format json has them all."
+        if len(orders) > _ORDERS_SHOWN
+        else ""
+    )
     return View(
         result=result,
         title=f"minimal {kind} sets",

@@ -36,9 +36,7 @@ def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
         facts["Return period"] = amount(result.return_period, "years")
         headline["Annual rate"] = result.annual_rate
     for label, capacity in ("Median", result.median_capacity), ("1%", result.one_percent_capacity):
-        facts[f"{label} capacity"] = (
-            f"{measure} {number(capacity, 4)}" if capacity else "never reached"
-        )
+        facts[f"{label} capacity"] = f"{measure} {number(capacity, 4)}" if capacity else "none"
     facts["Failure without the hazard"] = number(result.baseline)
     shown = result.contributors[: top or _CONTRIBUTORS]
     rows = [

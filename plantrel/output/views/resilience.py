@@ -21,7 +21,9 @@ from plantrel.output.view import (
 from plantrel.output.views.common import conditions
 
 
-def course_view(result: Resilience, unit: str, plant: Plant | None = None) -> View:
+def course_view(
+    result: Resilience, unit: str, plant: Plant | None = None, source: str = ""
+) -> View:
     """Show one disruption: of a plant, or of a recorded series."""
     facts = {
         "Resilience": number(result.resilience, 4)
@@ -37,6 +39,8 @@ def course_view(result: Resilience, unit: str, plant: Plant | None = None) -> Vi
         "Centre of recovery": amount(result.center, unit, 4),
         "Bandwidth": amount(result.bandwidth, unit, 4),
     }
+    if source:
+        facts["Columns"] = source
     if plant:
         parameters = plant.spec.parameters
         facts |= {
@@ -51,7 +55,7 @@ def course_view(result: Resilience, unit: str, plant: Plant | None = None) -> Vi
         result=result,
         title=f"resilience to {result.scenario}" if result.scenario else "resilience",
         facts=facts,
-        headline=_headline(result, unit),
+        headline=_headline(result, unit) | {labelled("Over", unit): result.horizon},
         tables=[
             Table("Repairs, in order", ("Asset", labelled("Start", unit), "End"), repairs, digits=5)
         ],

@@ -1,0 +1,94 @@
+"""The reverse question: the cheapest design that is reliable enough."""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from plantrel.analyses.design.problem import TIE, Clock, Outcome, Picks, Problem
+from plantrel.analyses.design.solve import any_design, most_reliable
+from plantrel.errors import NoDesignError, PlantrelError
+from plantrel.model.events import tails
+from plantrel.model.network import common_unit
+
+
+def least_costly(
+    problem: Problem, start: Picks, resource: str, allowed: float, clock: Clock
+) -> tuple[Outcome, float]:
+    """Return the design that uses least of a resource and fails no more often than ``allowed``.
+
+    Also return an amount that no such design uses less than. The search halves the range of
+    budgets, and asks at each whether the most reliable design is good enough.
+    """
+    amounts = [[Fraction(uses.get(resource, 0)) for uses in p.uses] for p in problem.positions]
+    unit = common_unit([amount - each[0] for each in amounts for amount in each])
+    base = Fraction(problem.fixed.get(resource, 0)) + sum(map(min, amounts))
+
+    def cost(picks: Picks) -> int:
+        return int(sum(a[pick] - min(a) for a, pick in zip(amounts, picks, strict=True)) / unit)
+
+    enough = allowed * (1 + TIE)
+    best = _good_enough(problem, start, resource, enough, clock)
+    low, high = -1, cost(best)  # budgets, in units above the base: too little, and sufficient
+    while high - low > 1 and clock.left > 0:
+        trial = (low + high) // 2
+        within = replace(problem, limits={**problem.limits, resource: base + trial * unit})
+        first = any_design(within)
+        outcome = None if first is None else most_reliable(within, first, clock, allowed)
+        if outcome and outcome.failure <= enough:
+            best, high = outcome.picks, cost(outcome.picks)
+        elif outcome is None or outcome.proven or outcome.bound > enough:
+            low = trial
+        else:
+            break
+    if clock.left > 0:  # of the designs that cost this much, take the most reliable
+        within = replace(problem, limits={**problem.limits, resource: base + high * unit})
+        best = most_reliable(within, best, clock).picks
+    failure = problem.failure(best)
+    return Outcome(best, failure, failure, high - low == 1), float(base + (low + 1) * unit)
+
+
+def _good_enough(
+    problem: Problem, start: Picks, resource: str, enough: float, clock: Clock
+) -> Picks:
+    """Return any design that is reliable enough, or raise the error that says why not."""
+    picks = _greedy(problem, start, resource, enough, clock.patient())
+    if problem.failure(picks) <= enough:
+        return picks
+    outcome = most_reliable(problem, picks, clock)
+    if outcome.failure <= enough:
+        return outcome.picks
+    if not outcome.proven and outcome.bound <= enough:
+        raise PlantrelError(
+            "time ran out before any design was reliable enough; raise --time-limit"
+        )
+    raise NoDesignError(
+        f"no design reaches a reliability of {1 - enough:.12g}; within the limits, the highest"
+        f"{'' if outcome.proven else ' found'} is {1 - outcome.failure:.12g} "
+        f"(a failure probability of {outcome.failure:.6g})"
+    )
+
+
+def _greedy(problem: Problem, start: Picks, resource: str, enough: float, clock: Clock) -> Picks:
+    """Keep making the change that gains most for its cost, until the design is good enough."""
+    picks, matrices, room = list(start), problem.matrices(), problem.room()
+    events = [tails(position.probabilities.T) for position in problem.positions]
+    costs = [np.array([float(uses.get(resource, 0)) for uses in p.uses]) for p in problem.positions]
+    nearly_free = 1e-9 * max((each.max() for each in costs), default=0) or 1.0
+    with suppress(TimeoutError):
+        while problem.failure(tuple(picks)) > enough:
+            clock.tick()
+            steps = problem.diagram.steps(problem.states(tuple(picks)), problem.diagram.values)[1]
+            left = room - sum(matrix[pick] for matrix, pick in zip(matrices, picks, strict=True))
+            changes = [(0.0, 0, 0)]
+            for index, (position, pick) in enumerate(zip(problem.positions, picks, strict=True)):
+                gains = steps[position.variable] @ (events[index][:, [pick]] - events[index])
+                fits = (matrices[index] - matrices[index][pick] <= left).all(axis=1)
+                worth = fits * gains / np.maximum(costs[index] - costs[index][pick], nearly_free)
+                changes.append((float(worth.max()), index, int(worth.argmax())))
+            gain, index, option = max(changes)
+            if gain <= 0:
+                break
+            picks[index] = option
+    return tuple(picks)
