@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from plantrel.analyses.bounds.conflicts import check_consistency
 from plantrel.analyses.lint import lint
 from plantrel.analyses.requirements import Verdict, judge_requirements
-from plantrel.analyses.result import ROWS, Result
+from plantrel.analyses.result import ROWS, Method, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import InputError, Problem
 from plantrel.model.build import load
@@ -31,6 +31,7 @@ class Check(Result):
 def check(
     *paths: str | os.PathLike[str],
     strict: bool = False,
+    method: Method = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
 ) -> Check:
@@ -44,7 +45,7 @@ def check(
             problems += error.problems
             continue
         files.append(plant.document.name)
-        judged = judge_requirements(plant, Budget(memory_mb), sampling or Sampling())
+        judged = judge_requirements(plant, Budget(memory_mb), sampling or Sampling(), method)
         unmet = [
             plant.document.problem(("requirements", v.name), UNMET, v.message)
             for v in judged

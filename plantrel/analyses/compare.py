@@ -1,7 +1,7 @@
 """What changed between two plants, and what it did to them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from plantrel.analyses.cut_sets import single_points
@@ -9,6 +9,7 @@ from plantrel.analyses.reliability import reliability
 from plantrel.analyses.result import ROWS, Method, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import listing
+from plantrel.model.events import event_probabilities
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
 from plantrel.schema.defaults import entries
@@ -23,6 +24,7 @@ class Figures:
     """One of the two plants."""
 
     plant: str
+    file: str
     target: float
     max_flow: float
     expected_flow: float | None
@@ -62,6 +64,7 @@ def compare(
     sampling: Sampling | None = None,
 ) -> Comparison:
     """Compare flow, failure probability and single points of failure, each at its own target."""
+    sampling = replace(sampling or Sampling(), partial=False)
     results = [
         reliability(p, method=method, memory_mb=memory_mb, sampling=sampling)
         for p in (before, after)
@@ -69,6 +72,7 @@ def compare(
     old, new = (
         Figures(
             plant.name,
+            plant.document.name,
             float(plant.target),
             result.intact_flow,
             result.expected_flow,
@@ -78,7 +82,7 @@ def compare(
         )
         for plant, result in zip((before, after), results, strict=True)
     )
-    regressions = tuple(_regressions(old, new))
+    regressions = tuple(_regressions(old, new, _is_plainly_no_worse(before, after)))
     return Comparison(
         method=max(result.method for result in results),
         notes=tuple(dict.fromkeys(note for result in results for note in result.notes)),
@@ -90,11 +94,18 @@ def compare(
     )
 
 
-def _regressions(old: Figures, new: Figures) -> Iterator[str]:
+def _is_plainly_no_worse(before: Plant, after: Plant) -> bool:
+    """Whether only probabilities differ, and none has risen. That needs no sampling."""
+    if (before.structure, before.target) != (after.structure, after.target):
+        return False
+    old, new = (event_probabilities(plant.probabilities()) for plant in (before, after))
+    return bool((new <= old).all())
+
+
+def _regressions(old: Figures, new: Figures, no_likelier: bool) -> Iterator[str]:
     least = old.interval[0] if old.interval else old.failure_probability
     most = new.interval[1] if new.interval else new.failure_probability
-    same = (old.failure_probability, old.interval) == (new.failure_probability, new.interval)
-    if most > least * _ROUNDING and not same:
+    if most > least * _ROUNDING and not no_likelier:
         sampled = old.interval or new.interval
         yield (
             "sampling cannot rule out a higher failure probability"

@@ -16,7 +16,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from plantrel.analyses.result import ROWS, Method, Result, exact_or_sampled, tie_rounded
+from plantrel.analyses.result import ROWS, MaybeSampled, Method, exact_or_sampled, tie_rounded
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
@@ -44,14 +44,11 @@ class VariableImportance:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Importance(Result):
+class Importance(MaybeSampled):
     """Variables ranked by Birnbaum's measure."""
 
     failure_probability: float
     variables: tuple[VariableImportance, ...] = field(metadata=ROWS)
-    std_error: float | None = None
-    interval: tuple[float, float] | None = None
-    samples: int | None = None
 
 
 def importance(
@@ -144,7 +141,7 @@ def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> 
             best = worst = run.estimate
         figures = failure, best.value, worst.value - best.value, failure - best.value
         row = _measures(plant, variable, probabilities[index], *figures)
-        if not (best.samples and worst.samples):
+        if not (best.samples and worst.samples and failure):
             row = VariableImportance(id=row.id, assets=row.assets, probability=row.probability)
         interval = difference_interval(worst, best) if variable.worst else (0.0, 0.0)
         rows.append(replace(row, birnbaum_interval=interval))
@@ -156,4 +153,5 @@ def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> 
         std_error=run.estimate.std_error,
         interval=run.estimate.interval,
         samples=run.tally.samples,
+        interrupted=run.stopped == "interrupted",
     )

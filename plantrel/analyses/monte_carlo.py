@@ -8,12 +8,17 @@ from plantrel.model.events import event_probabilities
 from plantrel.model.plant import Plant
 from plantrel.sampling.chunks import Experiment, generator
 from plantrel.sampling.judge import Judge
+from plantrel.sampling.pilots import learn_mixture
 from plantrel.sampling.plain import PlainSampling
-from plantrel.sampling.rare import learn_mixture
+from plantrel.sampling.rare import is_lopsided
 from plantrel.sampling.run import Run, Stop, run_experiment
 from plantrel.sampling.settings import Sampling
 
 _PILOT_SECONDS = 60.0
+_LOPSIDED = (
+    "A few heavy samples carry this estimate, so it and its standard error may be far too low. "
+    "Rely on the interval, which allows for that, or take more samples."
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,8 @@ def monte_carlo(
     run = run_experiment(experiment, sampling, spent=time.monotonic() - start)
     result = MonteCarlo(
         method="sampled",
-        notes=run_notes(run, sampling, suggest_rare=not rare),
+        notes=run_notes(run, sampling, suggest_rare=not rare)
+        + (_LOPSIDED,) * is_lopsided(run.tally),
         failure_probability=run.estimate.value,
         std_error=run.estimate.std_error,
         interval=run.estimate.interval,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from plantrel.analyses.result import ROWS, Method, Result, exact_or_sampled
+from plantrel.analyses.result import ROWS, MaybeSampled, Method, exact_or_sampled
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import block_diagrams, failure_diagram
@@ -27,7 +27,7 @@ class FlowLevel:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reliability(Result):
+class Reliability(MaybeSampled):
     """How likely a plant is to deliver."""
 
     failure_probability: float
@@ -36,9 +36,6 @@ class Reliability(Result):
     expected_flow: float | None = None
     distribution: tuple[FlowLevel, ...] | None = field(default=None, metadata=ROWS)
     """``None``, like the expected flow, if sampled or too large to compile."""
-    std_error: float | None = None
-    interval: tuple[float, float] | None = None
-    samples: int | None = None
 
 
 def reliability(
@@ -116,4 +113,5 @@ def _sampled(plant: Plant, sampling: Sampling) -> Reliability:
         std_error=run.std_error,
         interval=run.interval,
         samples=run.samples,
+        interrupted=run.interrupted,
     )

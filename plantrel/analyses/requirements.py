@@ -1,9 +1,9 @@
 """Hold a plant to the ``requirements`` of its file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, TypedDict
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from plantrel.analyses.cut_sets import single_points
 from plantrel.analyses.importance import importance
 from plantrel.analyses.max_flow import max_flow
 from plantrel.analyses.reliability import reliability
-from plantrel.analyses.result import tie_rounded
+from plantrel.analyses.result import Method, tie_rounded
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import InputError, PlantrelError, TooLargeError, listing
@@ -50,14 +50,25 @@ class _Finding:
     responsible: tuple[str, ...] = ()
 
 
-def judge_requirements(plant: Plant, budget: Budget, sampling: Sampling) -> list[Verdict]:
+class _Engine(TypedDict):
+    method: Method
+    memory_mb: float
+    sampling: Sampling
+
+
+def judge_requirements(
+    plant: Plant, budget: Budget, sampling: Sampling, method: Method = "auto"
+) -> list[Verdict]:
     """Return a verdict on each requirement. One that cannot be evaluated is not met."""
     worst = plant.at_interval_end(1)
+    engine = _Engine(
+        method=method, memory_mb=budget.megabytes, sampling=replace(sampling, partial=False)
+    )
     tests: dict[str, Callable[[Fraction], _Finding]] = {
-        "max_failure_probability": lambda limit: _failure(worst, limit, budget, sampling),
+        "max_failure_probability": lambda limit: _failure(worst, limit, engine),
         "min_flow": lambda limit: _flow(plant, limit),
         "min_cut_order": lambda limit: _cut_order(plant, limit, budget),
-        "min_availability": lambda limit: _availability(worst, limit, budget, sampling),
+        "min_availability": lambda limit: _availability(worst, limit, engine),
     }
     verdicts = []
     for name, test in tests.items():
@@ -70,8 +81,8 @@ def judge_requirements(plant: Plant, budget: Budget, sampling: Sampling) -> list
             found = _Finding("", False, None)
             reason = error.problems[0].message if isinstance(error, InputError) else error
             message = f"{name} cannot be checked: {reason}"
-        method: Literal["exact", "sampled"] = "sampled" if found.interval else "exact"
-        figures = found.actual, method, found.interval, found.responsible
+        how: Literal["exact", "sampled"] = "sampled" if found.interval else "exact"
+        figures = found.actual, how, found.interval, found.responsible
         verdicts.append(
             Verdict(plant.document.name, name, float(limit), found.met, *figures, message)
         )
@@ -79,27 +90,28 @@ def judge_requirements(plant: Plant, budget: Budget, sampling: Sampling) -> list
 
 
 def _describe(plant: Plant, found: _Finding) -> str:
-    text = found.subject if found.actual is None else f"{found.subject} is {found.actual:.10g}"
+    digits = 6 if found.interval else 10
+    text = (
+        found.subject if found.actual is None else f"{found.subject} is {found.actual:.{digits}g}"
+    )
     if found.interval:
         text += f" (sampled: 95% interval {found.interval[0]:.6g} to {found.interval[1]:.6g})"
     if plant.spec.joint_failures and found.subject in _PROBABILITIES:
         text += " (assuming independence; `plantrel bounds` uses the joint_failures)"
-    names = []
-    for name in found.responsible:
-        assets = plant.governed.get(name, (name,))
-        names.append(name if assets == (name,) else f"{name} ({listing(assets, 3)})")
-    return f"{text}; look first at {listing(names, _MOST_RESPONSIBLE)}" if names else text
+    names = listing(map(plant.described, found.responsible), _MOST_RESPONSIBLE)
+    return f"{text}; look first at {names}" if names else text
 
 
-def _failure(plant: Plant, limit: Fraction, budget: Budget, sampling: Sampling) -> _Finding:
-    result = reliability(plant, memory_mb=budget.megabytes, sampling=sampling, distribution=False)
+def _failure(plant: Plant, limit: Fraction, engine: _Engine) -> _Finding:
+    result = reliability(plant, **engine, distribution=False)
     highest = result.interval[1] if result.interval else result.failure_probability
     met, responsible = highest <= limit * _ROUNDING, tuple[str, ...]()
     if not met:
-        rows = importance(plant, memory_mb=budget.megabytes, sampling=sampling).variables
+        rows = importance(plant, **engine).variables
         ranked = sorted(rows, key=lambda row: -tie_rounded(row.fussell_vesely or 0))
         responsible = tuple(row.id for row in ranked[:_MOST_RESPONSIBLE] if row.fussell_vesely)
-        responsible = responsible or max_flow(plant).bottleneck
+        if result.intact_flow < float(plant.target):
+            responsible = max_flow(plant).bottleneck
     return _Finding(_FAILURE, met, result.failure_probability, result.interval, responsible)
 
 
@@ -140,8 +152,8 @@ def _smallest_cut(plant: Plant, budget: Budget) -> tuple[str, ...]:
     return tuple(cut)
 
 
-def _availability(plant: Plant, limit: Fraction, budget: Budget, sampling: Sampling) -> _Finding:
-    result = availability(plant, memory_mb=budget.megabytes, sampling=sampling)
+def _availability(plant: Plant, limit: Fraction, engine: _Engine) -> _Finding:
+    result = availability(plant, **engine)
     most_down = 1 - result.interval[0] if result.interval else result.unavailability
     met = most_down <= (1 - limit) * _ROUNDING
     responsible = tuple(

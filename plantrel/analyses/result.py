@@ -28,6 +28,16 @@ class Result:
     """Caveats that the reader should see."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class MaybeSampled(Result):
+    """A result whose main figure, if it was sampled, has a standard error and a 95% interval."""
+
+    std_error: float | None = None
+    interval: tuple[float, float] | None = None
+    samples: int | None = None
+    interrupted: bool = False
+
+
 _Result = TypeVar("_Result", bound=Result)
 
 

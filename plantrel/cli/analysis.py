@@ -5,17 +5,39 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from plantrel.cli.options import FILE, example, format_options, plant_options, rows_option, together
+from plantrel.cli.options import (
+    FILE,
+    complete_plant,
+    example,
+    format_options,
+    plant_options,
+    rows_option,
+    together,
+)
 
 if TYPE_CHECKING:
+    from plantrel.cli.sweep import Sweep
     from plantrel.output.view import View
 
 Analyse = Callable[..., "View"]
+
+
+def _one_sweep(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> "Sweep | None":
+    if len(texts) > 1:
+        raise click.BadParameter("give one; --set fixes the other values")
+    if not texts:
+        return None
+    from plantrel.cli.sweep import Sweep
+
+    return Sweep.parse(texts[0])
+
 
 _batch_options = together(
     click.option(
         "--sweep",
         metavar="KEY=VALUES",
+        multiple=True,
+        callback=_one_sweep,
         help="Vary a --set key, the target or a numeric option, over A,B,C or FROM:TO:COUNT.",
     ),
     format_options(),
@@ -31,7 +53,13 @@ def analysis(
 
     def declare(analyse: Analyse) -> click.Command:
         @click.command(name, help=analyse.__doc__, epilog=example(*examples))
-        @click.argument("plants", metavar="PLANT...", nargs=-1, required=without_plant is None)
+        @click.argument(
+            "plants",
+            metavar="PLANT...",
+            nargs=-1,
+            shell_complete=complete_plant,
+            required=without_plant is None,
+        )
         @plant_options
         @_batch_options
         @_plot_option

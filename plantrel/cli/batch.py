@@ -7,7 +7,15 @@ from typing import Any
 import click
 
 from plantrel.cli.analysis import Analyse
-from plantrel.cli.console import choose_format, deliver, guard_outputs, say, screen_for, warn
+from plantrel.cli.console import (
+    INTERRUPTED,
+    choose_format,
+    deliver,
+    guard_outputs,
+    say,
+    screen_for,
+    warn,
+)
 from plantrel.cli.inputs import Adjustments, read_all
 from plantrel.cli.options import FORMATS
 from plantrel.cli.sweep import Sweep
@@ -25,7 +33,7 @@ def run_batch(
     /,
     *,
     plants: Sequence[str],
-    sweep: str | None,
+    sweep: Sweep | None,
     form: str | None,
     output: Path | None,
     rows: str | None,
@@ -48,8 +56,7 @@ def run_batch(
         if len(plants) > 1 and not sweep:
             raise click.UsageError("--plot draws one plant, or a --sweep over several")
     if documents:
-        varied = Sweep.parse(sweep) if sweep else None
-        runs = list(_runs(analyse, documents, adjustments, varied, options))
+        runs = list(_runs(analyse, documents, adjustments, sweep, options))
     elif without_plant is None or sweep or adjustments != Adjustments():
         raise click.UsageError("--target, --fail, --set and --sweep need a PLANT")
     else:
@@ -61,6 +68,9 @@ def run_batch(
 
         subject = runs[0].plant if len(documents) <= 1 else ""
         deliver(render_chart(chart_of(runs), subject, picture_format(plot)), plot)
+    if len(runs) < (planned := len(documents) * (len(sweep.values) if sweep else 1)):
+        say(f"interrupted: {planned - len(runs)} of {planned} runs were not done")
+        raise SystemExit(INTERRUPTED)
 
 
 def present(

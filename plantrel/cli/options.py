@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from plantrel.cli.console import progress_bar
+from plantrel.files.shipped import shipped_plants
 
 if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
     from plantrel.sampling.settings import Sampling
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -42,6 +45,16 @@ class Number(click.ParamType[float]):
 
 POSITIVE, COUNT, WHOLE = Number(1e-300), Number(1, whole=True), Number(0, whole=True)
 FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
+
+
+def complete_plant(_: click.Context, __: click.Parameter, start: str) -> list["CompletionItem"]:
+    """Complete the name of a shipped plant, unless a file starts the same way."""
+    from click.shell_completion import CompletionItem
+
+    names = [name for name in shipped_plants() if start and name.startswith(start)]
+    if names and not any(path.name.startswith(start) for path in Path().iterdir()):
+        return [CompletionItem(name) for name in names]
+    return [CompletionItem(start, type="file")]
 
 
 def together(*decorators: Callable[[_F], _F]) -> Callable[[_F], _F]:

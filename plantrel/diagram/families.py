@@ -32,7 +32,7 @@ class MinimalSets:
         self._nodes: list[tuple[int, tuple[int, ...]]] = [(len(diagram.variables), ())] * 2
         self._numbers: dict[tuple[int, tuple[int, ...]], int] = {}
         self._differences: dict[tuple[int, int], int] = {}
-        self._require(diagram.size)
+        self._require(3 * diagram.size)
         below = [_EMPTY_SET if bool(failed) != paths else _NONE for failed in diagram.outcomes]
         with recursion_room(len(diagram.variables)):
             for level in reversed(range(len(diagram.variables))):
@@ -129,7 +129,7 @@ class MinimalSets:
             return family
         result = self._differences.get((family, unwanted))
         if result is None:
-            self._require(len(self._differences))
+            self._require(len(self._differences) + len(self._nodes))
             other_level, others = self._nodes[unwanted]
             if other_level > level:
                 kept = (self._without(children[0], unwanted), *children[1:])

@@ -82,6 +82,10 @@ def read_equipment(grid: Grid, required: tuple[str, ...], decimal: str | None) -
     percent = {
         key for key in SHARES if key in table.units and table.units[key].text in ("%", "percent")
     }
+    for key in table.units.keys() & set(SHARES) - percent:
+        if (unit_cell := table.units[key]).text not in (*_NOTHING, "1", "0-1", "fraction"):
+            message = f"{key} cannot be in {unit_cell.text}; convert it to a plain number, or to %"
+            table.problems.append(unit_cell.problem("conflict", message))
     for row in range(first, len(grid.rows)):
         cells = {}
         for key, column in columns.items():

@@ -3,22 +3,18 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from dataclasses import dataclass
-from decimal import Decimal
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from plantrel.errors import InputError, Problem, import_extra, input_error, suggestion
+from plantrel.errors import InputError, Problem, input_error
 from plantrel.files.text import decode, read_bytes
+from plantrel.files.workbooks import read_sheet
 
 MAX_BYTES = 512 << 20
 _SEPARATORS = "\t;|,"  # a comma comes last, since it may be a decimal mark
 _SAMPLE_LINES = 200
-_MOST_COLUMNS = 1000
 
 
 @dataclass(frozen=True)
@@ -69,7 +65,9 @@ def read_grid(path: Path, sheet: str | None = None) -> Grid:
             str(path), 1, 1, "unreadable", "this is an old .xls workbook; save it as .xlsx or CSV"
         )
     if content.startswith(b"PK\x03\x04"):
-        return _read_workbook(content, str(path), sheet)
+        name, rows = read_sheet(content, str(path), sheet)
+        lines = [line for line, row in enumerate(rows, 1) if "".join(row).strip()]
+        return Grid(name, [rows[line - 1] for line in lines], lines)
     return _read_text(decode(content, str(path)), str(path))
 
 
@@ -107,79 +105,6 @@ def _separator(text: str) -> str:
     if sum(bool(re.search(r"\d +[-+]?\d", line)) for line in unquoted) > max(best / 2, 1):
         return " "
     return next(separator for separator in _SEPARATORS if support[separator] >= 0.9 * best)
-
-
-def _read_workbook(content: bytes, name: str, sheet: str | None) -> Grid:
-    openpyxl = import_extra("openpyxl", "xlsx")
-    try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            > MAX_BYTES
-        ):
-            raise ValueError(f"it unpacks to over {MAX_BYTES >> 20} MB")
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it skips
-            books = [
-                openpyxl.load_workbook(io.BytesIO(content), True, data_only=v)
-                for v in (True, False)
-            ]
-            title = _sheet_title(books[0], name, sheet)
-            return _read_sheet(f"{name}[{title}]", *(book[title] for book in books))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        message = f"this is not a readable workbook ({error}); save it again as .xlsx or CSV"
-        raise input_error(name, 1, 1, "unreadable", message) from error
-
-
-def _sheet_title(book: Any, name: str, sheet: str | None) -> str:
-    titles = {heading_key(each.title): str(each.title) for each in book.worksheets}
-    if sheet is not None and heading_key(sheet) in titles:
-        return titles[heading_key(sheet)]
-    if sheet is not None:
-        raise input_error(
-            name,
-            1,
-            1,
-            "unreadable",
-            f"there is no sheet {sheet}; {suggestion(sheet, titles.values())}",
-        )
-    filled = [
-        str(each.title)
-        for each in book.worksheets
-        if each.sheet_state == "visible"
-        and any(sum(v is not None for v in row) > 1 for row in islice(each.values, _SAMPLE_LINES))
-    ]
-    if len(filled) > 1:
-        message = (
-            f"several sheets hold tables ({', '.join(filled)}); name one, as in {name}:{filled[0]}"
-        )
-        raise input_error(name, 1, 1, "ambiguous", message)
-    return filled[0] if filled else str(book.worksheets[0].title)
-
-
-def _read_sheet(name: str, values: Any, formulas: Any) -> Grid:
-    grid = Grid(name, [], [])
-    values.reset_dimensions()  # some programs state them wrongly
-    formulas.reset_dimensions()
-    for line, (row, sources) in enumerate(zip(values.rows, formulas.values, strict=False), 1):
-        for column, (cell, source) in enumerate(zip(row, sources, strict=False), 1):
-            if cell.value is None and source is not None and '""' not in str(source):
-                message = "this formula has no saved value; open the workbook, and save it again"
-                raise input_error(name, line, column, "missing-value", message)
-        cells = [_cell_text(cell) for cell in row[:_MOST_COLUMNS]]
-        if "".join(cells).strip():
-            grid.rows.append(cells)
-            grid.lines.append(line)
-    return grid
-
-
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if type(value) in (int, float) and re.search(r"[0#] ?%", cell.number_format):
-        return f"{Decimal(repr(value)).scaleb(2):f}%"
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return "" if value is None else str(value)
 
 
 def table_source(text: str) -> tuple[Path, str | None]:

@@ -15,7 +15,8 @@ from plantrel.model.plant import Plant
 _KINDS = {"junction": "junctions", "variable": "variables"}
 _LISTS = ("needs", "carries")
 _TICKS = {"y": "true", "x": "true", "1": "true", "n": "false", "0": "false"}
-_TIME_UNITS = {"hour": "h", "hr": "h", "day": "d", "year": "y", "yr": "y", "a": "y"}
+_TIME_UNITS = {"sec": "s", "second": "s", "minute": "min", "hour": "h", "hr": "h", "day": "d"}
+_TIME_UNITS |= {"week": "week", "month": "month", "year": "y", "yr": "y", "a": "y"}
 
 
 class TableImport:
@@ -147,7 +148,7 @@ class TableImport:
             kind, unit = (
                 ("flow", cell.text) if key == "capacity" else ("time", _time_unit(cell.text))
             )
-            if not unit.isalpha() and kind == "time":
+            if kind == "time" and unit not in _TIME_UNITS.values():
                 message = f"{cell.text} is no plain unit of time; convert to one such as h or 1/h"
                 self.problems.append(cell.problem("conflict", message))
             elif units.setdefault(kind, unit) != unit:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.errors import InputError, PlantrelError, Problem, suggestion
+from plantrel.errors import InputError, PlantrelError, Problem, listing, suggestion
 from plantrel.files.document import Document
 from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
 from plantrel.model.variables import Variable
@@ -78,6 +78,11 @@ class Plant:
         """All that decides the flow in a given state; neither probabilities nor the target do."""
         states = tuple((variable.id, variable.ratios) for variable in self.variables)
         return self.system, states, self.failed
+
+    def described(self, name: str) -> str:
+        """Return an id, followed by the assets that it governs if those have other ids."""
+        assets = self.governed.get(name, (name,))
+        return name if assets == (name,) else f"{name} ({listing(assets, 3)})"
 
     def is_failed(self, asset: Asset) -> bool:
         """Return whether an asset, or any of its variables, is held failed."""

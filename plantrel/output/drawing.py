@@ -56,7 +56,12 @@ class Overlay:
         values = {a.id: measures[a.variable] for a in plant.assets.values() if a.variable}
         least = _FAINT * max(values.values(), default=0)
         texts = {name: number(value, 2) for name, value in values.items() if value > least}
-        return cls(f"Birnbaum importance ({result.method})", values, texts, heated=True)
+        return cls(
+            f"Birnbaum importance ({result.method}), from 1% of the highest",
+            values,
+            texts,
+            heated=True,
+        )
 
 
 def plant_dot(plant: Plant, overlay: Overlay) -> str:
@@ -98,6 +103,8 @@ class _Drawing:
         yield "digraph plant {"
         yield statement("graph", title, labelloc="t", fontname=_FONT, fontsize=16, pad=0.2)
         yield statement("graph", layout=layout, rankdir=direction, nodesep=0.22, ranksep=0.25)
+        if layout == "sfdp":
+            yield statement("graph", overlap="prism", sep="+24")
         yield statement(
             "node", fontname=_FONT, fontsize=11, margin="0.1,0.04", height=0.3, width=0.3
         )
@@ -157,8 +164,9 @@ class _Drawing:
         if self._plant.is_failed(first):
             style, note = style | {"style": "dashed", "color": ALERT}, "failed"
         link = f"{self._node(first.tail)} -> {self._node(first.head)}"
+        names = ", ".join(edge.id for edge in edges)
         clearance = " " if figures else ""  # keeps the label off a thick line
-        return statement(link, [", ".join(edge.id for edge in edges), note, clearance], **style)
+        return statement(link, [f"{names}: {note}" if note else names, clearance], **style)
 
     def _process(self, graph: ProcessGraph) -> Iterator[str]:
         """Draw a P-graph: materials as discs, with a triangle if raw and a ring if a product."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from plantrel.errors import PlantrelError, import_extra
 from plantrel.output.escape import printable
-from plantrel.output.palette import GREY, LINES
+from plantrel.output.palette import LINES
 from plantrel.output.view import Chart, Curves, Ranking, number
 
 _FORMATS = ("svg", "png", "pdf")
@@ -76,14 +76,14 @@ def _draw_curves(axes: Any, chart: Curves) -> None:
         if series.style == "stems":
             floor = min(series.y) / 10 if chart.log_y else 0
             axes.vlines(series.x, floor, series.y, color=colour)
-            axes.set_ylim(bottom=floor)
+            axes.set_ylim(floor, 2 * max(series.y) if chart.log_y else None)
         if series.band:
             axes.fill_between(
                 series.x, *zip(*series.band, strict=True), color=colour, alpha=0.2, linewidth=0
             )
     for index, (label, x) in enumerate(chart.marks.items()):
         line = axes.axvline(
-            x, color=GREY, linestyle=_DASHES[-1 - index % 3], linewidth=1.2, zorder=1
+            x, color="black", linestyle=_DASHES[-1 - index % 3], linewidth=1.2, zorder=3
         )
         legend.append((line, f"{label}: {number(x, 4)}"))
     axes.grid()

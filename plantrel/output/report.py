@@ -1,6 +1,7 @@
 """The report for people who will never open a terminal: the verdict first, then the evidence."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
@@ -52,6 +53,7 @@ def report(
 ) -> str:
     """Return the HTML report of a plant. An analysis that cannot run says why, in its place."""
     page, memory = Page(f"Reliability report: {plant.name}"), budget.megabytes
+    sampling = replace(sampling, partial=False)
     overall = reliability(plant.at_interval_end(1), memory_mb=memory, sampling=sampling)
     _verdict(page, plant, overall, budget, sampling)
     drawing = page.section("The plant")
@@ -152,7 +154,11 @@ def _verdict(
     if overall.intact_flow < float(plant.target):
         add(box, "p", "It falls short even when nothing has failed.")
     elif singles := single_points(plant, budget):
-        add(box, "p", f"Any one of these failures stops it: {listing(singles, 20)}.")
+        add(
+            box,
+            "p",
+            f"Any one of these failures stops it: {listing(map(plant.described, singles), 20)}.",
+        )
     else:
         add(box, "p", "No single failure stops it.")
     for verdict in verdicts:

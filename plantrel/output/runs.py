@@ -67,7 +67,7 @@ def runs_text(runs: Sequence[Run], screen: "Screen") -> str:
     from plantrel.output.terminal import render_view
 
     if not runs[0].swept:
-        return "\n".join(render_view(run.view, run.plant, screen) for run in runs)
+        return "\n".join(render_view(run.view, _name(run, runs), screen) for run in runs)
     key = next(iter(runs[0].swept))
     headings = list(dict.fromkeys(name for run in runs for name in run.view.headline))
     blocks = []
@@ -87,7 +87,7 @@ def runs_text(runs: Sequence[Run], screen: "Screen") -> str:
             headline={},
             tables=[Table(f"Against {key}", [key.rpartition(".")[2], *headings], rows)],
         )
-        blocks.append(render_view(summary, group[0].plant, screen))
+        blocks.append(render_view(summary, _name(group[0], runs), screen))
     return "\n".join(blocks)
 
 
@@ -104,11 +104,17 @@ def chart_of(runs: Sequence[Run]) -> Chart:
         pairs = ((run.swept[key], run.view.headline.get(figure)) for run in group)
         points = sorted((x, y) for x, y in pairs if isinstance(y, int | float))
         series.append(
-            Series(group[0].plant, [x for x, _ in points], [y for _, y in points], "points")
+            Series(_name(group[0], runs), [x for x, _ in points], [y for _, y in points], "points")
         )
     heights = [y for each in series for y in each.y] or [0.0]
     spread = 0 < 100 * min(heights) < max(heights)
     return Curves(f"{figure} against {key}", key, figure, series, log_y=spread)
+
+
+def _name(run: Run, runs: Sequence[Run]) -> str:
+    """Return a plant's name, or its file's where another plant has the same name."""
+    shared = any(other.plant == run.plant and other.file != run.file for other in runs)
+    return run.file if shared else run.plant
 
 
 def _by_plant(runs: Sequence[Run]) -> list[list[Run]]:

@@ -17,8 +17,6 @@ from plantrel.sampling.shortcuts import ProcessJudge, RouteJudge, SumJudge
 
 
 class _Part(Protocol):
-    solves: int
-
     def failures(self, bits: Bits, wanted: Bits, deadline: float) -> Bits:
         """Return which of the ``wanted`` samples fail."""
 
@@ -32,11 +30,6 @@ class Judge:
 
     def __reduce__(self) -> tuple[type["Judge"], tuple[Plant]]:
         return Judge, (self._plant,)  # a worker builds its own solvers
-
-    @property
-    def solves(self) -> int:
-        """The number of LPs solved so far."""
-        return sum(part.solves for part in self._parts)
 
     def failures(self, bits: Bits, samples: int, deadline: float = math.inf) -> Bits:
         """Return which samples fail. Raises ``TimeoutError`` past a ``time.monotonic`` deadline."""

@@ -22,12 +22,11 @@ class PlainSampling:
 
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
         bits = draw(self.judge.events, self.chances, samples, rng)
-        solves = self.judge.solves
         failed = self.judge.failures(bits, samples, deadline)
         failures, details = count_set(failed), np.zeros(())
         if self.by_event:
             details = np.array([np.bitwise_count(b).sum(axis=1) for b in (bits, bits & failed)])
-        return Tally(samples, failures, failures, failures, self.judge.solves - solves, details)
+        return Tally(samples, failures, failures, failures, details)
 
     def estimate(self, tally: Tally) -> Estimate:
         return proportion(tally.failures, tally.samples)

@@ -77,7 +77,6 @@ class RuleJudge:
     """Decides whether a network carries its limit."""
 
     def __init__(self, network: Network, events: Events) -> None:
-        self.solves = 0
         self._limit = network.limit
         self._program = FlowProgram(network)
         self._rules: list[_Rule] = []
@@ -108,7 +107,6 @@ class RuleJudge:
         return batch.failures()
 
     def _learn(self, sample: Bools) -> _Rule:
-        self.solves += 1
         flow = self._program.solve(self._capacities(sample[self._events]))
         if flow.value == self._limit:
             used = np.abs(flow.arcs)[self._arcs]

@@ -9,6 +9,7 @@ from plantrel.sampling.chunks import Experiment, chunks
 from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate, Tally
 
+_WIDEST_INTERVAL = 3  # standard errors; a wider one shows that they cannot be trusted
 _FEWEST_FAILURES = 100  # before a relative error can be trusted
 
 Stop: TypeAlias = Literal["samples", "rel_error", "time_limit", "interrupted"]
@@ -54,7 +55,7 @@ def run_experiment(experiment: Experiment, sampling: Sampling, spent: float = 0.
                     stopped = reached[0]
                     break
     except KeyboardInterrupt:
-        if not total.samples:
+        if not total.samples or not sampling.partial:
             raise
         stopped = "interrupted"
     estimate = experiment.estimate(total)
@@ -67,7 +68,8 @@ def _shares_done(
     precision = 0.0
     if sampling.rel_error and total.failures >= _FEWEST_FAILURES:
         wanted = sampling.rel_error * estimate.value
-        precision = min(wanted / estimate.std_error, 1.0) ** 2 if estimate.std_error else 1.0
+        error = max(estimate.std_error, (estimate.interval[1] - estimate.value) / _WIDEST_INTERVAL)
+        precision = min(wanted / error, 1.0) ** 2 if error else 1.0
     return {
         "samples": total.samples / sampling.most_samples,
         "rel_error": precision,

@@ -34,6 +34,8 @@ class Sampling:
     scheduler: str | None = None
     """The address of a Dask scheduler."""
     progress: Progress | None = None
+    partial: bool = True
+    """Whether Ctrl-C returns the estimate so far, or raises ``KeyboardInterrupt`` as usual."""
 
     def __post_init__(self) -> None:
         limits = self.samples, self.rel_error, self.time_limit, self.jobs

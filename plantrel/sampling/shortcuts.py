@@ -20,8 +20,6 @@ def _none_of(bits: Bits, rows: list[int]) -> Bits:
 class RouteJudge:
     """For an all-or-nothing network: whether any open route leads from source to sink."""
 
-    solves = 0
-
     def __init__(self, network: Network, events: Events) -> None:
         self._closing = [
             [events.row(variable, allowed.index(0)) for variable, allowed in arc.limits]
@@ -62,8 +60,6 @@ class RouteJudge:
 class SumJudge:
     """For arcs that all lead straight from source to sink: whether their sum is enough."""
 
-    solves = 0
-
     def __init__(self, network: Network, events: Events) -> None:
         self._network, self._events = network, events
         self._dtype = np.min_scalar_type(network.limit * len(network.arcs))
@@ -97,8 +93,6 @@ class _BitLogic:
 
 class ProcessJudge:
     """For a process graph: whether every product is made."""
-
-    solves = 0
 
     def __init__(self, plant: Plant, graph: ProcessGraph, events: Events) -> None:
         self._plant, self._graph, self._events = plant, graph, events

@@ -18,7 +18,6 @@ class Tally:
     failures: int = 0
     total: float = 0.0
     squares: float = 0.0
-    solves: int = 0
     details: Floats = field(default_factory=lambda: np.zeros(()))
     """Any further sums that the experiment keeps."""
 
@@ -28,7 +27,6 @@ class Tally:
             self.failures + other.failures,
             self.total + other.total,
             self.squares + other.squares,
-            self.solves + other.solves,
             self.details + other.details,
         )
 
@@ -60,15 +58,25 @@ def weighted_mean(tally: Tally, scale: float, heaviest: float, ceiling: float = 
 
     No single sample can count for more than ``heaviest``.
     """
-    count = tally.samples
-    mean = tally.total / max(count, 1)
-    value = min(scale * mean, ceiling)
     if tally.failures < 2:  # no variance can be estimated
-        high = heaviest * proportion(tally.failures, count).interval[1]
-        return Estimate(count, value, value, (0.0, max(value, min(high, ceiling))))
-    error = scale * math.sqrt(max(tally.squares / count - mean**2, 0.0) / (count - 1))
+        return bounded_mean(tally, scale, heaviest, ceiling)
+    value, error = _mean_and_error(tally, scale, ceiling)
     interval = max(value - Z95 * error, 0.0), min(value + Z95 * error, ceiling)
-    return Estimate(count, value, error, interval)
+    return Estimate(tally.samples, value, error, interval)
+
+
+def bounded_mean(tally: Tally, scale: float, heaviest: float, ceiling: float = 1.0) -> Estimate:
+    """The same, with the far wider interval that holds however the weights are spread."""
+    value, error = _mean_and_error(tally, scale, ceiling)
+    low, high = proportion(value * tally.samples / heaviest, tally.samples).interval
+    interval = min(max(heaviest * low, 0.0), value), max(min(heaviest * high, ceiling), value)
+    return Estimate(tally.samples, value, error, interval)
+
+
+def _mean_and_error(tally: Tally, scale: float, ceiling: float) -> tuple[float, float]:
+    mean = tally.total / tally.samples
+    variance = max(tally.squares / tally.samples - mean**2, 0.0) / max(tally.samples - 1, 1)
+    return min(scale * mean, ceiling), scale * math.sqrt(variance)
 
 
 def difference_interval(first: Estimate, second: Estimate) -> tuple[float, float]:

@@ -18,7 +18,7 @@ from plantrel.sampling.chunks import Chunk, Experiment, run_pickled
 from plantrel.sampling.tally import Tally
 
 CONNECT_SECONDS = 4
-WORKER_WAIT_SECONDS = 20
+WORKER_WAIT_SECONDS = 10
 
 Tallies = Generator[Tally | None, None, None]
 
@@ -53,11 +53,13 @@ def on_cluster(
         def threads() -> int:
             return max(1, sum(client.nthreads().values()))
 
-        for future in _in_order(submit, experiment, chunks, deadline, threads):
+        for answered, future in enumerate(_in_order(submit, experiment, chunks, deadline, threads)):
             last_worker_seen = time.monotonic()
             while not _finishes(future, seconds=1):
                 if client.nthreads():
                     last_worker_seen = time.monotonic()
+                elif time.monotonic() > deadline and answered:
+                    return
                 elif time.monotonic() - last_worker_seen > WORKER_WAIT_SECONDS:
                     raise PlantrelError(f"{address} has no workers; start some with `dask worker`")
             yield future.result()

@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -147,6 +148,7 @@ def test_an_override_changes_one_entry_even_where_an_alias_shares_it(run):
         ("reliability starter -o nowhere/out.csv", "no such folder"),
         ("reliability starter --format csv --rows flows", "distribution"),
         ("reliability starter --plot out.gif", ".svg"),
+        ("reliability starter --sweep target=1 --sweep target=2", "give one"),
         ("mc starter --samples 1.5", "whole"),
         ("mc starter --samples 0", "at least 1"),
         ("hazard starter", "no hazard"),
@@ -302,3 +304,26 @@ def test_long_tags_fit_the_table(run):
         for k in "AB"
     }
     assert max(map(len, run("birnbaum", run.write("p.json", data)).stdout.splitlines())) <= 80
+
+
+def test_an_interrupted_batch_says_what_was_not_done(run, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("plantrel.cli.options.progress_bar", lambda _: nullcontext(interrupt))
+    result = run(
+        "birnbaum", "didactic", "starter", "--method", "sampled", "--format", "json", status=130
+    )
+    assert ('"interrupted": true' in result.stdout, "1 of 2 runs" in result.stderr) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("word", "reply"), [("gas_supply_", "plain,gas_supply_earthquake"), ("my", "file,my")]
+)
+def test_the_shell_completes_shipped_plants_and_files(word, reply):
+    variables = {
+        "_PLANTREL_COMPLETE": "bash_complete",
+        "COMP_WORDS": f"plantrel mc {word}",
+        "COMP_CWORD": "2",
+    }
+    assert subprocess.check_output(PLANTREL, env=os.environ | variables, text=True).strip() == reply

@@ -144,3 +144,20 @@ def test_a_change_to_a_type_shows_on_its_assets():
         ("changed", "P1", ("mttr",)),
         ("changed", "P2", ("mttr",)),
     ]
+
+
+def test_a_gate_can_refuse_to_sample(run):
+    file = required(run, large.grid(4, 0.2), max_failure_probability=1)
+    assert (
+        "cannot be checked"
+        in run("check", file, "--memory", 0.001, "--method", "exact", status=1).stdout
+    )
+
+
+def test_a_lower_probability_is_no_worse_however_noisy_the_samples():
+    plants = [
+        plantrel.load("didactic", {"stations.n5.failure_probability": q}) for q in (0.03, 0.029)
+    ]
+    options = {"method": "sampled", "sampling": plantrel.Sampling(samples=999)}
+    assert not plantrel.compare(*plants, **options).worse
+    assert plantrel.compare(*reversed(plants), **options).worse

@@ -173,3 +173,39 @@ def test_sampled_importance_gives_no_number_for_what_was_never_seen():
     )
     never_failed = next(row for row in result.variables if row.id == "s0")
     assert (never_failed.birnbaum, never_failed.raw) == (None, None)
+
+
+def unequal_stations(count, q):
+    """Return a stage that fails only if many stations do, and its probability by convolution."""
+    capacities = np.random.default_rng(2).integers(10, 100, count).tolist()
+    lost = np.eye(1, sum(capacities) + 1)[0]
+    for capacity in capacities:
+        lost = (1 - q) * lost + q * np.roll(lost, capacity)
+    margin = sum(capacities) // 8
+    stations = (failing(q, capacity=capacity) for capacity in capacities)
+    return build(parallel(*stations, target=sum(capacities) - margin)), lost[margin + 1 :].sum()
+
+
+def test_rare_intervals_hold_where_failure_takes_many_unequal_units():
+    plant, truth = unequal_stations(80, 0.001)
+    runs = [
+        plantrel.monte_carlo(plant, Sampling(samples=60_000, seed=s), rare=True) for s in range(15)
+    ]
+    assert sum(run.interval[0] <= truth <= run.interval[1] for run in runs) >= 13
+    assert all(run.interval[1] < 1.15 * truth for run in runs)
+
+
+def test_lopsided_weights_widen_the_interval_and_say_so(monkeypatch):
+    monkeypatch.setattr("plantrel.sampling.pilots._Pilots.fit_families", lambda _: None)
+    plant, truth = unequal_stations(100, 0.001)
+    result = plantrel.monte_carlo(plant, Sampling(samples=30_000), rare=True)
+    assert "heavy samples" in result.notes[0]
+    assert result.interval[0] <= truth < 1e-5 < result.interval[1]
+
+
+def test_an_interrupt_ends_a_gate_with_no_verdict():
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        plantrel.compare(GAS, GAS, method="sampled", sampling=Sampling(progress=interrupt))

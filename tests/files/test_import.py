@@ -85,6 +85,8 @@ def test_rows_that_share_a_variable_fail_together(run):
         (EQUIPMENT.replace("probability", "probabilty"), PIPES, "e.csv:1:4: error [unknown-key]"),
         (EQUIPMENT + "x,OUT.,1,\n", PIPES, "e.csv:4:2: error [unknown-id] there is no OUT."),
         (EQUIPMENT.encode() + b"\xe9,out,1,\n", PIPES, "e.csv:4:1: error [encoding]"),
+        (EQUIPMENT.replace("probability", "probability (ppm)"), PIPES, "cannot be in ppm"),
+        (EQUIPMENT.replace("probability", "rate (FIT)"), PIPES, "FIT is no plain unit of time"),
         (EQUIPMENT.replace("stage", "step"), PIPES, "found no column stage"),
         (
             "id,stage,capacity,MTTF (years),MTTR (h)\n010,in,5,2,8\n",
@@ -99,3 +101,18 @@ def test_errors_give_the_row_and_column_and_write_nothing(equipment, pipes, mess
     tables = run.write("e.csv", equipment), run.write("p.csv", pipes)
     assert message in run("import", *tables, "--target", 1, "-o", "plant.yaml", status=2).stderr
     assert not (run.folder / "plant.yaml").exists()
+
+
+def test_merged_cells_and_literal_percent_signs_mean_what_they_show(run):
+    book = openpyxl.Workbook()
+    for row in (
+        ["id", "stage", "capacity", "failure_probability"],
+        ["a", "in", 1000, 0.5],
+        ["b", None, 1000],
+    ):
+        book.active.append(row)
+    book.active["D2"].number_format = '0.0"%"'
+    for cells in ("B2:B3", "D2:D3"):
+        book.active.merge_cells(cells)
+    book.save("book.xlsx")
+    assert imported(run, "book.xlsx") == close((2000, 0.005**2))

@@ -11,7 +11,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from plantrel.analyses.availability.states import States, check_data, lacks_rates, states_at
-from plantrel.analyses.result import ROWS, ROWS_ALONE, Method, Result, exact_or_sampled, tie_rounded
+from plantrel.analyses.result import (
+    ROWS,
+    ROWS_ALONE,
+    MaybeSampled,
+    Method,
+    exact_or_sampled,
+    tie_rounded,
+)
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram, flow_diagram
@@ -47,7 +54,7 @@ class AvailabilityPoint:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Availability(Result):
+class Availability(MaybeSampled):
     """The plant in the steady state, or at ``time`` after starting as new."""
 
     availability: float
@@ -60,11 +67,8 @@ class Availability(Result):
     time: float | None = None
     losses: tuple[LossShare, ...] = field(default=(), metadata=ROWS)
     curve: tuple[AvailabilityPoint, ...] = field(default=(), metadata=ROWS_ALONE)
-    std_error: float | None = None
-    interval: tuple[float, float] | None = None
     production_interval: tuple[float, float] | None = None
     frequency_interval: tuple[float, float] | None = None
-    samples: int | None = None
 
 
 def availability(
@@ -188,4 +192,5 @@ def _sampled(plant: Plant, states: States, sampling: Sampling) -> Availability:
         production_interval=production_interval,
         frequency_interval=frequency_interval,
         samples=run.tally.samples,
+        interrupted=run.stopped == "interrupted",
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from plantrel.analyses.result import ROWS, Result
+from plantrel.analyses.result import ROWS, MaybeSampled
 
 _MATERIAL = 0.01
 
@@ -30,7 +30,7 @@ class Contributor:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hazard(Result):
+class Hazard(MaybeSampled):
     """A plant's fragility and, given a hazard curve, its annual rate of failure."""
 
     hazard: str
@@ -45,10 +45,7 @@ class Hazard(Result):
     one_percent_capacity: float | None
     curve: tuple[HazardPoint, ...] = field(metadata=ROWS)
     contributors: tuple[Contributor, ...] = field(default=(), metadata=ROWS)
-    std_error: float | None = None
-    interval: tuple[float, float] | None = None
     annual_rate_interval: tuple[float, float] | None = None
-    samples: int | None = None
 
 
 def range_notes(rate: float, below: float, above: float) -> tuple[str, ...]:

@@ -148,4 +148,5 @@ def sampled_hazard(
         interval=at.interval if at else None,
         annual_rate_interval=rate.interval if rate else None,
         samples=samples,
+        interrupted=run.stopped == "interrupted",
     )

@@ -8,28 +8,26 @@ import click
 from plantrel.cli.console import FINDING, choose_format, deliver, guard_outputs
 from plantrel.cli.options import (
     FORMATS,
+    complete_plant,
+    engine_from,
+    engine_options,
     example,
     format_options,
-    memory_option,
-    sampling_from,
-    sampling_options,
 )
 
 _FORMATS = (*FORMATS, "github", "junit")
 
 
 @click.command("check", epilog=example("check gas_supply pressure_regulation"))
-@click.argument("files", metavar="PLANT...", nargs=-1, required=True)
+@click.argument("files", metavar="PLANT...", nargs=-1, required=True, shell_complete=complete_plant)
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
 @format_options(_FORMATS)
-@memory_option
-@sampling_options
+@engine_options
 def command(
     files: tuple[str, ...],
     strict: bool,
     form: str | None,
     output: Path | None,
-    memory_mb: float,
     **options: Any,
 ) -> None:
     """Find mistakes in plant files; enforce their requirements.
@@ -41,8 +39,8 @@ def command(
 
     form = choose_format(form, output, _FORMATS)
     guard_outputs([output], files)
-    with sampling_from(options) as sampling:
-        result = check(*files, strict=strict, memory_mb=memory_mb, sampling=sampling)
+    with engine_from(options) as engine:
+        result = check(*files, strict=strict, **engine)
     guard_outputs([output], result.files)
     deliver(render_check(result, form, strict=strict), output)
     if not result.passed:

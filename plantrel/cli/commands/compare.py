@@ -8,6 +8,7 @@ import click
 from plantrel.cli.console import FINDING, choose_format, guard_outputs, say
 from plantrel.cli.options import (
     FORMATS,
+    complete_plant,
     engine_from,
     engine_options,
     example,
@@ -20,8 +21,8 @@ from plantrel.cli.options import (
 @click.command(
     "compare", epilog=example("compare pressure_regulation pressure_regulation_expanded")
 )
-@click.argument("before")
-@click.argument("after")
+@click.argument("before", shell_complete=complete_plant)
+@click.argument("after", shell_complete=complete_plant)
 @click.option("--fail-if-worse", is_flag=True, help="Exit 1 if AFTER is worse in any way.")
 @plant_options
 @format_options()
@@ -57,5 +58,5 @@ def command(
     run = Run(new.name, new.document.name, settings, view(result, new.spec.units.flow))
     present("compare", [run], form, output, rows)
     if fail_if_worse and result.worse:
-        say(f"{after} is worse than {before}: {'; '.join(result.regressions)}")
+        say(f"{after} fails the comparison with {before}: {'; '.join(result.regressions)}")
         raise SystemExit(FINDING)

@@ -6,13 +6,20 @@ from typing import Any
 import click
 
 from plantrel.cli.console import deliver, guard_outputs
-from plantrel.cli.options import engine_from, engine_options, example, output_option, plant_options
+from plantrel.cli.options import (
+    complete_plant,
+    engine_from,
+    engine_options,
+    example,
+    output_option,
+    plant_options,
+)
 
 _FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
 
 
 @click.command("draw", epilog=example("draw gas_supply --show importance -o plant.svg"))
-@click.argument("name", metavar="PLANT")
+@click.argument("name", metavar="PLANT", shell_complete=complete_plant)
 @output_option("A .svg, .png, .pdf or .dot file. Without one, DOT is printed.")
 @click.option(
     "--show", type=click.Choice(["flows", "importance"]), help="Write these on the assets."

@@ -6,11 +6,17 @@ from typing import Any
 import click
 
 from plantrel.cli.console import deliver, guard_outputs, say
-from plantrel.cli.options import example, memory_option, output_option, plant_options
+from plantrel.cli.options import (
+    complete_plant,
+    example,
+    memory_option,
+    output_option,
+    plant_options,
+)
 
 
 @click.command("export", epilog=example("export gas_supply -o gas_supply.xml"))
-@click.argument("name", metavar="PLANT")
+@click.argument("name", metavar="PLANT", shell_complete=complete_plant)
 @output_option("The XML file to write. Without one, it is printed.")
 @plant_options
 @memory_option

@@ -12,8 +12,8 @@ from plantrel.errors import listing
 @click.command(
     "import", epilog=example("import equipment.csv pipes.csv --target 90 -o imported.yaml")
 )
-@click.argument("equipment")
-@click.argument("pipes", required=False)
+@click.argument("equipment", type=click.Path())
+@click.argument("pipes", type=click.Path(), required=False)
 @click.option("--target", metavar="FLOW", type=Number(), required=True, help="The plant's target.")
 @click.option("--stages", metavar="A,B", help="The stages in order. [default: as in the table]")
 @click.option("--name", help="The plant's name.")

@@ -5,14 +5,21 @@ from pathlib import Path
 import click
 
 from plantrel.cli.console import deliver_plant, guard_new_file, say
-from plantrel.cli.options import FILE, example, force_option
+from plantrel.cli.options import FILE, complete_plant, example, force_option
 from plantrel.errors import PlantrelError, suggestion
 from plantrel.files.shipped import shipped_plants
 
 
 @click.command("init", epilog=example("init", "init gas.yaml --from gas_supply"))
 @click.argument("file", type=FILE, default="plant.yaml")
-@click.option("--from", "name", metavar="NAME", default="starter", help="Copy this shipped plant.")
+@click.option(
+    "--from",
+    "name",
+    metavar="NAME",
+    default="starter",
+    shell_complete=complete_plant,
+    help="Copy this shipped plant.",
+)
 @force_option
 def command(file: Path, name: str, force: bool) -> None:
     """Write a commented starter plant, or a shipped one.

@@ -7,6 +7,7 @@ import click
 
 from plantrel.cli.console import deliver, guard_outputs, warn
 from plantrel.cli.options import (
+    complete_plant,
     example,
     memory_option,
     output_option,
@@ -18,7 +19,7 @@ from plantrel.errors import import_extra
 
 
 @click.command("report", epilog=example("report gas_supply -o report.html"))
-@click.argument("name", metavar="PLANT")
+@click.argument("name", metavar="PLANT", shell_complete=complete_plant)
 @output_option("The HTML file to write.", required=True)
 @plant_options
 @memory_option

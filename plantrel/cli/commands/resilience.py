@@ -86,7 +86,12 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
 @click.option("--crews", metavar="N", type=COUNT, help="Run at most N repairs at once.")
 @click.option("--horizon", metavar="T", type=POSITIVE, help="Measure up to this time.")
 @top_option
-@click.option("--series", metavar="FILE", help="Measure a recorded parameter, in place of a PLANT.")
+@click.option(
+    "--series",
+    metavar="FILE",
+    type=click.Path(),
+    help="Measure a recorded parameter, in place of a PLANT.",
+)
 @click.option("--nominal", metavar="X", type=_ANY, help="The recorded parameter's normal value.")
 @click.option("--max", metavar="X", type=_ANY, help="Its upper limit.")
 @click.option("--min", metavar="X", type=_ANY, help="Its lower limit.")

@@ -25,7 +25,7 @@ def view(result: Comparison, flow_unit: str) -> View:
         keys = f" ({', '.join(change.keys)})" if change.keys else ""
         groups.setdefault((change.change, change.section), []).append(change.id + keys)
     changes = [(*group, listing(names, 40)) for group, names in groups.items()]
-    facts = {"Verdict": f"worse: {'; '.join(result.regressions)}" if result.worse else "no worse"}
+    facts = {"Verdict": "; ".join(result.regressions) or "no worse"}
     for label, ours, theirs in ("Single points gone", old, new), ("New single points", new, old):
         facts[label] = (
             listing((n for n in ours.single_points if n not in theirs.single_points), 20) or "none"
@@ -33,7 +33,11 @@ def view(result: Comparison, flow_unit: str) -> View:
     return View(
         result=result,
         title="comparison",
-        facts={"Before": old.plant, "After": new.plant} | facts,
+        facts={
+            label: side.file if old.plant == new.plant else side.plant
+            for label, side in (("Before", old), ("After", new))
+        }
+        | facts,
         headline={"Failure probability": new.failure_probability},
         tables=[
             Table("Effect", ("Figure", "Before", "After", "Change"), rows),

@@ -7,6 +7,7 @@ from plantrel.output.view import Bar, Cell, Curves, Series, Table, View, estimat
 from plantrel.output.views.common import conditions, flow_text
 
 _MOST_LEVELS = 30
+_FAINTEST = 1e-8  # of the failure probability, below which a flow is left off the chart
 
 
 def view(plant: Plant, result: Reliability) -> View:
@@ -18,7 +19,11 @@ def view(plant: Plant, result: Reliability) -> View:
     tables, chart = [], None
     flow_label = labelled("Maximum flow", plant.spec.units.flow)
     if levels := result.distribution:
-        flows, chances = [level.flow for level in levels], [level.probability for level in levels]
+        least = _FAINTEST * min(
+            max(level.probability for level in levels), result.failure_probability or 1
+        )
+        drawn = [level for level in levels if level.probability >= least]
+        flows, chances = [level.flow for level in drawn], [level.probability for level in drawn]
         series = [Series("Probability", flows, chances, "stems")]
         marks = {"Target": float(plant.target)}
         spread = max(chances) / min(chances) > 100
