@@ -68,7 +68,7 @@ def every_design(data, rng):
             **{name: pick[0] for name, pick in zip(options, picks, strict=True)}
         )
         used = {key: round(sum(pick[1][key] for pick in picks), 9) for key in picks[0][1]}
-        designs.append((float(failure), used))
+        designs.append((min(float(failure), 1.0), used))  # its sum can round to above 1
     return designs
 
 

@@ -1,15 +1,12 @@
 """The reverse question: the cheapest design that is reliable enough."""
 
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
+from plantrel.analyses.design.greedy import greedy
 from plantrel.analyses.design.problem import TIE, Clock, Outcome, Picks, Problem
 from plantrel.analyses.design.solve import any_design, most_reliable
 from plantrel.errors import NoDesignError, PlantrelError
-from plantrel.model.events import tails
 from plantrel.model.network import common_unit
 
 
@@ -53,7 +50,7 @@ def _good_enough(
     problem: Problem, start: Picks, resource: str, enough: float, clock: Clock
 ) -> Picks:
     """Return any design that is reliable enough, or raise the error that says why not."""
-    picks = _greedy(problem, start, resource, enough, clock.patient())
+    picks = greedy(problem, start, problem.amounts(resource), clock.patient(), enough)
     if problem.failure(picks) <= enough:
         return picks
     outcome = most_reliable(problem, picks, clock)
@@ -68,27 +65,3 @@ def _good_enough(
         f"{'' if outcome.proven else ' found'} is {1 - outcome.failure:.12g} "
         f"(a failure probability of {outcome.failure:.6g})"
     )
-
-
-def _greedy(problem: Problem, start: Picks, resource: str, enough: float, clock: Clock) -> Picks:
-    """Keep making the change that gains most for its cost, until the design is good enough."""
-    picks, matrices, room = list(start), problem.matrices(), problem.room()
-    events = [tails(position.probabilities.T) for position in problem.positions]
-    costs = [np.array([float(uses.get(resource, 0)) for uses in p.uses]) for p in problem.positions]
-    nearly_free = 1e-9 * max((each.max() for each in costs), default=0) or 1.0
-    with suppress(TimeoutError):
-        while problem.failure(tuple(picks)) > enough:
-            clock.tick()
-            steps = problem.diagram.steps(problem.states(tuple(picks)), problem.diagram.values)[1]
-            left = room - sum(matrix[pick] for matrix, pick in zip(matrices, picks, strict=True))
-            changes = [(0.0, 0, 0)]
-            for index, (position, pick) in enumerate(zip(problem.positions, picks, strict=True)):
-                gains = steps[position.variable] @ (events[index][:, [pick]] - events[index])
-                fits = (matrices[index] - matrices[index][pick] <= left).all(axis=1)
-                worth = fits * gains / np.maximum(costs[index] - costs[index][pick], nearly_free)
-                changes.append((float(worth.max()), index, int(worth.argmax())))
-            gain, index, option = max(changes)
-            if gain <= 0:
-                break
-            picks[index] = option
-    return tuple(picks)

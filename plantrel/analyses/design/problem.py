@@ -52,6 +52,10 @@ class Problem:
             for position in self.positions
         ]
 
+    def amounts(self, resource: str) -> list[Floats]:
+        """Return what each option of each position uses of one resource."""
+        return [np.array([float(u.get(resource, 0)) for u in p.uses]) for p in self.positions]
+
     def room(self) -> Floats:
         """Return what each limit leaves to the positions, with an allowance for rounding."""
         pairs = [(float(limit), float(self.fixed.get(n, 0))) for n, limit in self.limits.items()]

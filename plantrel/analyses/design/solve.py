@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from plantrel.analyses.design.greedy import greedy
 from plantrel.analyses.design.linear import best_in_series, cheapest, fatal_states
 from plantrel.analyses.design.problem import TIE, Clock, Outcome, Picks, Problem, Uses
 from plantrel.analyses.design.search import Search
@@ -33,6 +34,10 @@ def most_reliable(problem: Problem, start: Picks, clock: Clock, cutoff: float = 
         return Outcome(start, failure, failure, proven=True)
     if fatal := fatal_states(problem.diagram):
         return best_in_series(problem, fatal, start, clock)
+    if cutoff == 1:  # a good start prunes the search, and is the answer if time runs out
+        weights = 1 / np.maximum(problem.room(), 1e-300) * (problem.room() > 0)
+        costs = [matrix @ weights for matrix in problem.matrices()]
+        start = greedy(problem, start, costs, Clock(clock.patient().left / 3))
     return Search(problem, clock).run(start, cutoff)
 
 
@@ -53,8 +58,7 @@ def no_design(limits: Uses, pose: Callable[[Uses], Problem]) -> NoDesignError:
 
 
 def _least(problem: Problem, name: str) -> float | None:
-    costs = [np.array([float(uses.get(name, 0)) for uses in p.uses]) for p in problem.positions]
-    picks = cheapest(problem, costs, Clock(_GRACE_SECONDS)).picks
+    picks = cheapest(problem, problem.amounts(name), Clock(_GRACE_SECONDS)).picks
     return None if picks is None else problem.used(picks).get(name, 0.0)
 
 
