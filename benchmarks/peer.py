@@ -1,6 +1,7 @@
 """Runs one case in one tool, inside the peers' environment, and prints its time and its answer.
 
-Imports are left out of the time; building the model from plain data is included.
+Each tool first runs a small case of the same kind, so that imports and other first-time costs are
+left out. Building the model from plain data is included.
 """
 
 import contextlib
@@ -12,13 +13,18 @@ from itertools import pairwise, product
 from pathlib import Path
 
 import plantrel
+from benchmarks import plants
 
+WARM_UPS = {
+    "grid": plants.grid(2, 0.2),
+    "blocks": plants.wide_stages(2, 2, 0.2),
+    "series": plants.series_with_choices(2),
+}
 LIMITS = {"cost": 130, "weight": 191}
 RSR_SAMPLES, RSR_SAMPLES_PER_CONDITION = 10**6, 10**5
 
 
 def ours(case, data):
-    plantrel.redundancy(plantrel.load("starter"), spares=1)  # builds the schema, once per process
     text = json.dumps(data)
     if case == "grid":
         return lambda: (
@@ -118,9 +124,10 @@ def rsr(case, data):
 if __name__ == "__main__":
     tool, case, path = sys.argv[1:]
     with contextlib.redirect_stdout(sys.stderr):
-        call = {"plantrel": ours, "repyability": repyability, "rsr": rsr}[tool](
-            case, json.loads(Path(path).read_text())
-        )
+        prepare = {"plantrel": ours, "repyability": repyability, "rsr": rsr}[tool]
+        if case in WARM_UPS:
+            prepare(case, WARM_UPS[case])()
+        call = prepare(case, json.loads(Path(path).read_text()))
         start = time.perf_counter()
         value = call()
     print(json.dumps({"seconds": time.perf_counter() - start, "value": value}))

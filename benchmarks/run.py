@@ -125,7 +125,12 @@ def over_time():
         plantrel("availability", plant),
         plantrel("availability", plant, "--until", 500, "--points", 1000),
     )
-    row("`availability`, added by 1,000 time points", max(curve.seconds - steady.seconds, 0), 1)
+    row(
+        "`availability` at 1,000 times",
+        curve.seconds,
+        steady.seconds + 1,
+        name="the steady state, plus 1 s",
+    )
     row(
         "`hazard`, gas plant with correlation",
         plantrel("hazard", plant).seconds,

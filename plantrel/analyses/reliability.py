@@ -1,6 +1,8 @@
 """The failure probability, the expected flow and the whole distribution of flow."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -56,40 +58,44 @@ def reliability(
 
 
 def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability:
-    probabilities = plant.probabilities()
-    diagram, intact = failure_diagram(plant, budget), intact_flow(plant)
-    failure = diagram.probability(probabilities)
-    result = Reliability(
-        failure_probability=failure,
-        reliability=1 - failure
-        if failure < 0.5
-        else diagram.expectation(probabilities, 1 - diagram.values),
-        intact_flow=float(intact),
+    probabilities, intact = plant.probabilities(), intact_flow(plant)
+    notes: tuple[str, ...] = ()
+    if with_distribution:
+        try:
+            parts = block_diagrams(plant, intact, Budget(budget.megabytes * _DISTRIBUTION_SHARE))
+        except TooLargeError:
+            notes = ("The flow distribution is left out: it is over the memory budget (--memory).",)
+        else:
+            flows, masses = _least_of(parts, probabilities)
+            short = bisect_left(flows, plant.target)
+            levels = map(FlowLevel, map(float, flows), masses.tolist())
+            return replace(
+                _from_chances(float(masses[:short].sum()), float(masses[short:].sum()), intact),
+                expected_flow=float(np.array(flows, float) @ masses),
+                distribution=tuple(level for level in levels if level.probability > 0),
+            )
+    diagram = failure_diagram(plant, budget)
+    failed, works = (
+        diagram.expectation(probabilities, v) for v in (diagram.values, 1 - diagram.values)
     )
-    if not with_distribution:
-        return result
-    try:
-        parts = block_diagrams(plant, intact, Budget(budget.megabytes * _DISTRIBUTION_SHARE))
-    except TooLargeError:
-        note = "The flow distribution is left out: it is over the memory budget (--memory)."
-        return replace(result, notes=(note,))
-    flows, masses = _least_of(parts, probabilities)
-    levels = map(FlowLevel, flows.tolist(), masses.tolist())
-    return replace(
-        result,
-        expected_flow=float(flows @ masses),
-        distribution=tuple(level for level in levels if level.probability > 0),
-    )
+    return replace(_from_chances(failed, works, intact), notes=notes)
 
 
-def _least_of(parts: list[Diagram], probabilities: Probabilities) -> tuple[Floats, Floats]:
+def _from_chances(failed: float, works: float, intact: Fraction) -> Reliability:
+    """Keep the digits of the smaller probability, and take the other as its complement."""
+    failed, works = (failed, 1 - failed) if failed < works else (1 - works, works)
+    return Reliability(failure_probability=failed, reliability=works, intact_flow=float(intact))
+
+
+def _least_of(parts: list[Diagram], probabilities: Probabilities) -> tuple[list[Fraction], Floats]:
     """Return the values of the least of independent outcomes, and their probabilities."""
-    flows = np.unique(np.concatenate([part.values for part in parts]))
+    flows = sorted({flow for part in parts for flow in part.outcomes})
+    place = {flow: index for index, flow in enumerate(flows)}
     least = np.zeros(len(flows))
     least[-1] = 1
     for part in parts:
-        places = np.searchsorted(flows, part.values)
-        masses = np.bincount(places, part.distribution(probabilities), len(flows))
+        masses = np.zeros(len(flows))
+        masses[[place[flow] for flow in part.outcomes]] = part.distribution(probabilities)
         at_least, earlier_at_least = (np.cumsum(m[::-1])[::-1] for m in (masses, least))
         least = least * at_least + np.append(earlier_at_least[1:], 0) * masses
     return flows, least

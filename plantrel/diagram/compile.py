@@ -83,8 +83,6 @@ def _blocks(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> l
     if isinstance(plant.system, ProcessGraph) or not limit:
         return [flow_diagram(plant, limit, budget)]
     network = build_network(plant, limit).pruned()
-    if network.limit == 1 and limit == plant.target:  # the failure diagram says it all
-        return _remembered(_whole, plant, limit, budget, True)
     blocks = series_blocks(network)
     used = [{variable for arc in block.arcs for variable, _ in arc.limits} for block in blocks]
     if sum(map(len, used)) > len(set[int]().union(*used)):

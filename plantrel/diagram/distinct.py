@@ -4,7 +4,7 @@ import numpy as np
 
 from plantrel.arrays import Array, Ints
 
-_FEW = 48
+_FEW, _SOME = 24, 2000  # up to which a dictionary, and then sorting, is quickest
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _SHIFT = np.uint64(32)
 
@@ -12,9 +12,17 @@ _SHIFT = np.uint64(32)
 def distinct(columns: Array) -> tuple[Ints, Ints]:
     """Return one index for each distinct column, and for every column its place among those."""
     count = columns.shape[1]
-    if columns.dtype == object or count <= _FEW:
+    one_word = columns.shape[0] * columns.itemsize <= 8
+    if columns.dtype == object or count <= (_FEW if one_word else 3 * _FEW):
         return _by_dictionary(columns)
     words = _as_words(columns)
+    if one_word and count <= _SOME:
+        return _by_sorting(words[0])
+    return _by_hashing(words)
+
+
+def _by_hashing(words: Array) -> tuple[Ints, Ints]:
+    count = words.shape[1]
     twin = np.arange(count, dtype=np.int32)
     pending = twin.copy()
     # Each round sends the columns to a hash table and compares them with whichever one got there.
@@ -35,6 +43,15 @@ def distinct(columns: Array) -> tuple[Ints, Ints]:
     place = np.empty(count, np.int32)
     place[kept] = np.arange(len(kept), dtype=np.int32)
     return kept, place[twin]
+
+
+def _by_sorting(keys: Array) -> tuple[Ints, Ints]:
+    order = keys.argsort()
+    ranked, is_new = keys[order], np.ones(len(keys), bool)
+    np.not_equal(ranked[1:], ranked[:-1], out=is_new[1:])
+    place = np.empty(len(keys), np.int32)
+    place[order] = is_new.cumsum() - 1
+    return order[is_new], place
 
 
 def _by_dictionary(columns: Array) -> tuple[Ints, Ints]:

@@ -22,10 +22,7 @@ def with_decimal_points(
     Unless ``mark`` is given, the cells themselves must show which one is the decimal mark. What is
     no number under that convention is left as it is.
     """
-    texts = {
-        index: _tidied("\n".join(cell.replace("\n", " ") for cell in cells))
-        for index, cells in columns.items()
-    }
+    texts = {index: _tidied(cells) for index, cells in columns.items()}
     if not grid.separator:  # a workbook's numbers have points; only those typed as text may not
         commas = {i: re.sub(r"(?m)^.*\..*$", "", text) for i, text in texts.items()}
         mark = mark or _decimal_mark(grid, commas, first_row)
@@ -36,7 +33,11 @@ def with_decimal_points(
     return {index: text.split("\n") if columns[index] else [] for index, text in texts.items()}
 
 
-def _tidied(text: str) -> str:
+def _tidied(cells: Sequence[str]) -> str:
+    """Return a column as one text, with a line for each cell, which is quicker to search."""
+    text = "\n".join(cells)
+    if text.count("\n") >= len(cells):
+        text = "\n".join(cell.replace("\n", " ") for cell in cells)
     if not text.isascii() or " " in text or "'" in text:
         text = _SPACED.sub("", text.replace("\N{MINUS SIGN}", "-"))
         text = re.sub("[\xa0\u202f]%", "%", text)

@@ -82,15 +82,21 @@ def read_series(
 def _floats(
     grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], first: int
 ) -> Floats:
-    numbers = np.full(len(rows), np.nan)
-    for place, row in enumerate(rows):
-        try:
-            numbers[place] = float(cells[row - first])
-        except ValueError:
-            break
+    wanted = cells if len(rows) == len(cells) else [cells[row - first] for row in rows]
+    try:
+        numbers = np.fromiter(map(float, wanted), float, len(wanted))
+    except ValueError:
+        numbers = np.array([*map(_float_or_nan, wanted)])
     if not np.isfinite(numbers).all():
         row = rows[int(np.isfinite(numbers).argmin())]
         cell = grid.column(column, row)[0][:40]
         message = f"{cell!r} is not a finite number; correct it, or delete the row"
         raise grid.error(row, column, "bad-number", message)
     return numbers
+
+
+def _float_or_nan(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan

@@ -42,6 +42,8 @@ class Grid:
 
     def check_width(self, width: int, first_row: int) -> None:
         """Refuse a row with cells beyond the header's."""
+        if max(map(len, self.rows), default=0) <= width:
+            return
         for index, row in enumerate(self.rows[first_row:], first_row):
             if len(row) > width and any(cell.strip() for cell in row[width:]):
                 message = (

@@ -1,6 +1,6 @@
 """The report for people who will never open a terminal: the verdict first, then the evidence."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
@@ -171,27 +171,8 @@ def _assumptions(
     page: Page, plant: Plant, warnings: Sequence[Problem], overrides: Mapping[str, str]
 ) -> None:
     section = page.section("Assumptions and provenance")
-    laws = [variable.law for variable in plant.variables if variable.law]
-    assumptions = {
-        "Variables fail independently, except in the bounds. Assets fail together only through a "
-        "shared variable or a common cause.": True,
-        "The plant is always run in the best way that its working assets allow. Switching is "
-        "perfect, and storage buffers nothing.": True,
-        "Repairable assets are in their steady state, and each is repaired without waiting.": any(
-            law.repairable for law in laws
-        ),
-        f"Assets without repair are {time_text(plant, plant.spec.mission_time)} old.": not all(
-            law.repairable for law in laws
-        ),
-        "The verdict and the flow distribution take each interval at its high end.": any(
-            v.interval for v in plant.variables
-        ),
-        "Process parameters follow a lumped model, which is no process simulator.": bool(
-            plant.spec.parameters
-        ),
-    }
     items = add(section, "ul")
-    for text in (text for text, applies in assumptions.items() if applies):
+    for text in _assumed(plant):
         add(items, "li", text)
     for warning in warnings[:_MOST_WARNINGS]:
         add(items, "li", f"Warning at line {warning.line}: {warning.message}.")
@@ -201,3 +182,23 @@ def _assumptions(
     add_facts(
         section, facts | conditions(plant) | {"Size": size, "Written by": f"plantrel {__version__}"}
     )
+
+
+def _assumed(plant: Plant) -> Iterator[str]:
+    yield (
+        "Variables fail independently, except in the bounds. Assets fail together only through a "
+        "shared variable or a common cause."
+    )
+    yield (
+        "The plant is always run in the best way that its working assets allow. Switching is "
+        "perfect, and storage buffers nothing."
+    )
+    repairable = [variable.law.repairable for variable in plant.variables if variable.law]
+    if any(repairable):
+        yield "Repairable assets are in their steady state, and each is repaired without waiting."
+    if not all(repairable):
+        yield f"Assets without repair are {time_text(plant, plant.spec.mission_time)} old."
+    if any(variable.interval for variable in plant.variables):
+        yield "The verdict and the flow distribution take each interval at its high end."
+    if plant.spec.parameters:
+        yield "Process parameters follow a lumped model, which is no process simulator."

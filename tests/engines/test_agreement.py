@@ -214,7 +214,7 @@ def test_the_distribution_of_wide_stages_is_combined_block_by_block():
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.int32, np.uint64, object])
-@pytest.mark.parametrize("count", [1, 40, 5000])
+@pytest.mark.parametrize("count", [1, 20, 500, 5000])
 def test_distinct_columns_are_found_exactly(dtype, count):
     columns = np.random.default_rng(0).integers(0, 3, (7, count)).astype(dtype)
     kept, place = distinct(columns)

@@ -113,50 +113,56 @@ def _pose(
     plant: Plant, add: int | None, remove: int, only: Sequence[str], budget: Budget
 ) -> tuple[Problem, list[list[_Choice]]]:
     equipment = pieces(plant)
-    names = {
-        p.id: [p.id, *(n for a in p.assets for n in (a.id, a.variable, a.spec.type))]
-        for p in equipment
-    }
+    names = {piece.id: piece.names for piece in equipment}
     wanted = accounts.selection(only, names | {name: [name] for name in plant.spec.candidates})
     candidates = [name for name in plant.spec.candidates if name in wanted]
     superplant = Superplant(_with(plant, candidates))
-    anchors = {asset.parallel_to for asset in plant.assets.values()}
-    anchors |= {
-        getattr(a, "parallel_to", None)
-        for c in plant.spec.candidates.values()
-        for a in (*c.stations.values(), *c.junctions.values())
+    # A node whose edges another shares must stay, or the other would lose them.
+    anchors = {
+        asset.parallel_to for asset in _with(plant, [*plant.spec.candidates]).assets.values()
     }
-    positions, choices = [], []
-    for piece in (piece for piece in equipment if piece.id in wanted and (add or remove)):
-        entries = [
-            *(a.spec for a in piece.assets),
-            *([piece.variable.spec] if piece.variable else []),
-        ]
-        copies = min([add or 0, *(entry.max_units - 1 for entry in entries if entry.max_units)])
-        switch, probabilities = superplant.add_piece(piece, copies)
-        each = {**piece.uses(plant, copy=True), _ADDED: Fraction(1)}
-        uses, changes = [accounts.times(n, each) for n in range(copies + 1)], [*range(copies + 1)]
-        if remove and piece.id not in anchors:
-            uses.append(
-                {**accounts.times(-1, piece.uses(plant, copy=False)), _REMOVED: Fraction(1)}
-            )
-            changes.append(-1)
-        positions.append(Position(switch, probabilities[: len(uses)], uses))
-        choices.append([_Choice(piece.id, piece, change) for change in changes])
-    removable = sum(options[-1].change < 0 for options in choices)
-    if remove > removable:
-        raise NoDesignError(f"cannot remove {remove} assets; there are {removable} to choose from")
-    present = accounts.plant_uses(plant)
-    for name in candidates:
-        assets = [asset for section, asset in members(plant, name) if section != "variables"]
-        parts = [accounts.plant_uses(_with(plant, [name])), accounts.times(-1, present)]
-        cost = accounts.total([*parts, plant.spec.candidates[name].uses, {_ADDED: Fraction(1)}])
-        positions.append(Position(*superplant.add_candidate(name, assets), [{}, cost]))
-        choices.append([_Choice(name, None, 0), _Choice(name, None, 1)])
+    open_pieces = [piece for piece in equipment if piece.id in wanted and (add or remove)]
+    removable = {piece.id for piece in open_pieces if remove} - anchors
+    if remove > len(removable):
+        raise NoDesignError(f"cannot remove {remove} assets; only {len(removable)} can be")
+    slots = [_piece_slot(plant, superplant, p, add or 0, p.id in removable) for p in open_pieces]
+    slots += [_candidate_slot(plant, superplant, name) for name in candidates]
     whole = superplant.build()
-    limits = {_ADDED: Fraction(len(candidates) if add is None else add), _REMOVED: Fraction(remove)}
-    diagram, exact = failure_diagram(whole, budget), frozenset([_REMOVED])
-    return Problem(diagram, whole.probabilities(), positions, limits, present, exact), choices
+    problem = Problem(
+        failure_diagram(whole, budget),
+        whole.probabilities(),
+        [position for position, _ in slots],
+        {_ADDED: Fraction(len(candidates) if add is None else add), _REMOVED: Fraction(remove)},
+        accounts.plant_uses(plant),
+        exact=frozenset([_REMOVED]),
+    )
+    return problem, [choices for _, choices in slots]
+
+
+def _piece_slot(
+    plant: Plant, superplant: Superplant, piece: Piece, add: int, removable: bool
+) -> tuple[Position, list[_Choice]]:
+    copies = min([add, *(most - 1 for most in piece.max_units)])
+    switch, probabilities = superplant.add_piece(piece, copies)
+    each = {**piece.uses(plant, copy=True), _ADDED: Fraction(1)}
+    options = {count: accounts.times(count, each) for count in range(copies + 1)}
+    if removable:
+        options[-1] = {**accounts.times(-1, piece.uses(plant, copy=False)), _REMOVED: Fraction(1)}
+    position = Position(switch, probabilities[list(options)], list(options.values()))
+    return position, [_Choice(piece.id, piece, change) for change in options]
+
+
+def _candidate_slot(
+    plant: Plant, superplant: Superplant, name: str
+) -> tuple[Position, list[_Choice]]:
+    assets = [asset for section, asset in members(plant, name) if section != "variables"]
+    parts = (
+        accounts.plant_uses(_with(plant, [name])),
+        accounts.times(-1, accounts.plant_uses(plant)),
+    )
+    cost = accounts.total([*parts, plant.spec.candidates[name].uses, {_ADDED: Fraction(1)}])
+    position = Position(*superplant.add_candidate(name, assets), [{}, cost])
+    return position, [_Choice(name, None, 0), _Choice(name, None, 1)]
 
 
 def _with(plant: Plant, candidates: Sequence[str]) -> Plant:

@@ -34,6 +34,17 @@ class Piece:
     exclusive: bool
     """Whether the variable is the state of nothing else."""
 
+    @property
+    def names(self) -> list[str | None]:
+        """The ids and types that it goes by."""
+        return [self.id, *(n for a in self.assets for n in (a.id, a.variable, a.spec.type))]
+
+    @property
+    def max_units(self) -> list[int]:
+        """The limits that its entries set on the original and its copies together."""
+        entries = [*self.assets, self.variable]
+        return [entry.spec.max_units for entry in entries if entry and entry.spec.max_units]
+
     def uses(self, plant: Plant, *, copy: bool) -> Uses:
         """Return what a copy takes, or what a removal frees."""
         if self.variable and self.exclusive:
