@@ -1,12 +1,14 @@
 """Small random plants, with every feature that the engines must handle."""
 
 import random
+from itertools import pairwise, product
 
 from hypothesis import strategies as st
 
 from tests.oracles import assets_of, flow, variables_of
 
 CAPACITIES = (0, 0.1, 0.2, 0.3, 0.7, 0.8, 1, 1, 1, 2)
+AWKWARD = (0, 1e-10, 0.1234567890123456, 3.7, 98765.43210987654, 1e12)
 CHANCES = (0, 0.01, 0.1, 0.1, 0.25, 0.25, 0.5, 0.5, 1)
 
 
@@ -43,7 +45,7 @@ def _add_failures(rng, data, most, several, shared):
 
 def _network(rng, most, several, shared):
     stages = [f"m{k}" for k in range(rng.choice([1, 2, 2, 3, 3]))]
-    sizes = rng.choice([CAPACITIES, CAPACITIES, (1,)])
+    sizes = rng.choice([CAPACITIES, CAPACITIES, CAPACITIES, (1,), (1,), AWKWARD])
     members = [
         [f"s{m}{k}" for k in range(rng.randint(1, 3 if len(stages) < 3 else 2))] for m in stages
     ]
@@ -61,6 +63,8 @@ def _network(rng, most, several, shared):
         pairs = [(name, rng.choice(joints)) for name in stations]
         pairs += [(j, rng.choice(joints[:k])) for k, j in enumerate(joints) if k]
         pairs += [rng.choices([*stations, *joints, *joints], k=2) for _ in range(rng.randint(0, 5))]
+        if rng.random() < 0.2:  # every station straight to all of the next stage
+            pairs = [pair for both in pairwise(members) for pair in product(*both)]
         data["edges"] = {
             f"e{k}": {"from": start, "to": end, "both_ways": rng.random() < 0.8}
             | ({"capacity": rng.choice(sizes)} if rng.random() < 0.5 else {})

@@ -57,8 +57,8 @@ class Network:
     limit: int
 
     def pruned(self) -> "Network":
-        """Return the network without the arcs that never carry flow from source to sink."""
-        arcs = [arc for arc in self.arcs if arc.capacity > 0]
+        """Return a network with the same flows, less the arcs that are of no use."""
+        arcs = _with_headers([arc for arc in self.arcs if arc.capacity > 0], self.limit)
         onward, back = defaultdict(list), defaultdict(list)
         for arc in arcs:
             for tail, head in arc.directions():
@@ -82,6 +82,33 @@ class Network:
             for arc in arcs
         )
         return Network(scaled, self.unit * factor, self.limit // factor)
+
+
+def _with_headers(arcs: list[Arc], limit: int) -> list[Arc]:
+    """Merge vertices that lead, freely and only, to the same places.
+
+    Stations that are piped each to all of the next stage then share one header, and leave the
+    frontier one by one.
+    """
+    heads: dict[int, set[int]] = defaultdict(set)
+    sites, bound = {}, {SOURCE}
+    for arc in arcs:
+        heads[arc.tail].add(arc.head)
+        sites[arc.tail] = arc.sites[0]
+        if arc.both_ways or arc.limits or arc.capacity < limit:
+            bound.update(tail for tail, _ in arc.directions())
+    firsts: dict[frozenset[int], int] = {}
+    merged = {}
+    for vertex in (vertex for vertex in heads if vertex not in bound):
+        if (first := firsts.setdefault(frozenset(heads[vertex]), vertex)) != vertex:
+            merged[vertex] = first
+    return [
+        arc._replace(head=merged[arc.head], sites=(arc.sites[0], sites[merged[arc.head]]))
+        if arc.head in merged
+        else arc
+        for arc in arcs
+        if arc.tail not in merged
+    ]
 
 
 def build_network(plant: Plant, limit: Fraction | None = None) -> Network:

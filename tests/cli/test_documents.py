@@ -96,7 +96,7 @@ def test_an_annotation_cannot_start_another_command(run):
     [
         ("reliability pressure_regulation", "Maximum flow (t/h)"),
         ("mc didactic --samples 5000", "Samples"),
-        ("cutsets gas_supply", "Order 2"),
+        ("cutsets gas_supply", "X30"),
         ("redundancy reforming --sweep units=8,9,12", "Reliability"),
         ("availability starter --until 100", "Time (h)"),
         ("availability starter", "Share of lost production"),

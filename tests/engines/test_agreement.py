@@ -1,7 +1,9 @@
 """The diagram, the LP, the sampling judge and plain enumeration agree, state by state."""
 
 import copy
+import itertools
 from collections import defaultdict
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -47,7 +49,7 @@ def test_the_lp_gives_the_enumerated_flow_in_every_state(data):
         capacities = [min([a.capacity, *(c[own[v]] for v, c in a.limits)]) for a in network.arcs]
         result = program.solve(capacities)
         assert result.value * network.unit == truth.flows[state]
-        assert np.array(capacities)[result.cut].sum() == result.value
+        assert sum(itertools.compress(capacities, result.cut)) == result.value
 
 
 @given(plants())
@@ -100,7 +102,7 @@ def test_reported_flows_balance_fit_and_do_not_circulate(data):
         assert load.flow <= load.capacity
         balance[load.station, load.stage] += load.flow * (m < len(data["stages"]) - 1)
         balance[load.station, data["stages"][m - 1]] -= load.flow * (m > 0)
-    assert list(balance.values()) == pytest.approx([0] * len(balance))
+    assert all(abs(left) <= 1e-14 * result.max_flow for left in balance.values())  # float sums
     while ends := [node for node, heads in onward.items() if heads.isdisjoint(onward)]:
         onward = {node: heads for node, heads in onward.items() if node not in ends}
     assert not onward
@@ -111,7 +113,7 @@ def test_the_unit_of_flow_does_not_matter(data, factor):
     scaled = copy.deepcopy(data)
     for entry in [scaled, *assets_of(scaled).values()]:
         for key in entry.keys() & {"capacity", "target"}:
-            entry[key] = f"{entry[key]}{factor[1:]}"
+            entry[key] = str(Decimal(str(entry[key])) * Decimal(factor))
     plant, other = build(data), build(scaled)
     assert (
         plantrel.reliability(other).failure_probability
@@ -220,3 +222,14 @@ def test_distinct_columns_are_found_exactly(dtype, count):
     kept, place = distinct(columns)
     assert (columns[:, kept][:, place] == columns).all()
     assert len(kept) == len(set(map(tuple, columns.T.tolist())))
+
+
+def test_stages_piped_each_to_all_compile_like_stages_without_edges():
+    data = large.wide_stages(30, 3, 0.05)
+    stages = [[name for name in data["stations"] if name.startswith(f"s{m}_")] for m in range(3)]
+    pairs = (pair for both in itertools.pairwise(stages) for pair in itertools.product(*both))
+    piped = data | {"edges": {f"{a}-{b}": {"from": a, "to": b} for a, b in pairs}}
+    plain, result = (plantrel.reliability(build(each), method="exact") for each in (data, piped))
+    assert (result.failure_probability, result.expected_flow) == close(
+        (plain.failure_probability, plain.expected_flow)
+    )

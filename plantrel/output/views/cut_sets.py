@@ -1,7 +1,5 @@
 """The view of `cutsets`."""
 
-import math
-
 from plantrel.analyses.cut_sets import CutSets, MinimalSet
 from plantrel.errors import listing
 from plantrel.model.plant import Plant
@@ -45,9 +43,7 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
             Table("Sets by order", ("Order", "Sets"), orders[:_ORDERS_SHOWN], more),
         ],
         chart=Ranking(
-            f"Minimal {kind} sets by order",
-            "Number of sets (base-10 logarithm)",
-            {f"Order {order}": math.log10(sets) for order, sets in orders[:40]},
+            f"Most probable {kind} sets", "Probability", {members: p for p, _, members in rows[:40]}
         ),
         rows="sets",
     )
