@@ -8,7 +8,7 @@ from plantrel.analyses.result import ROWS, Result
 from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
-from plantrel.model.process import producers, running_intact
+from plantrel.model.process import outage
 from plantrel.solver.flow import best_flow
 
 
@@ -112,10 +112,8 @@ def _transfers(system: FlowNetwork, processed: dict[str, Fraction]) -> Iterator[
 
 
 def _process_state(plant: Plant, graph: ProcessGraph) -> MaxFlow:
-    running = running_intact(plant, graph)
+    stopped, lost = outage(plant, graph)
+    works = set(lost).isdisjoint(graph.products)
     return MaxFlow(
-        max_flow=float(running.works),
-        meets_target=running.works,
-        stopped_units=tuple(name for name, runs in running.units.items() if not runs),
-        lost_materials=tuple(name for name in producers(graph) if not running.materials[name]),
+        max_flow=float(works), meets_target=works, stopped_units=stopped, lost_materials=lost
     )

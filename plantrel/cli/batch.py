@@ -130,7 +130,8 @@ def _runs(
                 prefix = f"{document.name}: " if len(documents) > 1 else ""
                 raise type(error)(f"{prefix}{error}") from error
             settings = settings_of(plant, adjusted) | dict(own)
-            yield Run(plant.name, document.name, settings, view, swept, warnings)
+            unit = sweep.unit(plant.spec.units) if sweep else ""
+            yield Run(plant.name, document.name, settings, view, swept, warnings, unit)
             if getattr(view.result, "interrupted", False):
                 return
 

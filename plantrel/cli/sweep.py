@@ -8,9 +8,11 @@ import click
 
 from plantrel.cli.inputs import Adjustments
 from plantrel.cli.options import Number
+from plantrel.schema.plant import UnitsSpec
 from plantrel.schema.scalars import parse_number
 
 _MOST_VALUES = 10_000
+_TIMES = ("time", "until", "horizon", "response_time", "mission_time", "mttf", "mttr")
 _PLANT_NUMBERS = ("target", "mission_time")
 
 
@@ -41,6 +43,11 @@ class Sweep:
         except ValueError as error:
             raise click.BadParameter(str(error), param_hint="--sweep") from error
         return cls(key, tuple(texts))
+
+    def unit(self, units: UnitsSpec) -> str:
+        """Return the unit of the swept values, if the plant names it."""
+        name = self.key.rpartition(".")[2].replace("-", "_")
+        return units.flow if name in ("target", "capacity") else units.time * (name in _TIMES)
 
     def at(
         self, value: str, adjustments: Adjustments, options: Mapping[str, Any]

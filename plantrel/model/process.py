@@ -137,6 +137,13 @@ class Running(Generic[_T]):
         return reached[count]
 
 
+def outage(plant: Plant, graph: ProcessGraph) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the units that stop, and the materials that are lost, with what is held failed."""
+    running = running_intact(plant, graph)
+    stopped = tuple(name for name, runs in running.units.items() if not runs)
+    return stopped, tuple(name for name, there in running.materials.items() if not there)
+
+
 class _Plain:
     true, false = True, False
 

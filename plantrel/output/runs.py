@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from plantrel.analyses.result import Result
 from plantrel.errors import NoDesignError, PlantrelError, Problem
 from plantrel.output.data import record, result_rows, to_csv, to_json
-from plantrel.output.view import Cell, Chart, Curves, Series, Table, View, number
+from plantrel.output.view import Cell, Chart, Curves, Series, Table, View, labelled, number
 from plantrel.version import __version__
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ class Run:
     view: View
     swept: Mapping[str, float] = field(default_factory=dict)
     warnings: Sequence[Problem] = ()
+    swept_unit: str = ""
 
 
 def no_design(error: NoDesignError) -> View:
@@ -108,7 +109,9 @@ def chart_of(runs: Sequence[Run]) -> Chart:
         )
     heights = [y for each in series for y in each.y] or [0.0]
     spread = 0 < 100 * min(heights) < max(heights)
-    return Curves(f"{figure} against {key}", key, figure, series, log_y=spread)
+    return Curves(
+        f"{figure} against {key}", labelled(key, runs[0].swept_unit), figure, series, log_y=spread
+    )
 
 
 def _name(run: Run, runs: Sequence[Run]) -> str:

@@ -70,6 +70,7 @@ def test_performance_is_flow_over_target():
     )
     assert (result.resilience, result.recovery_time) == close((10 / 32, 32))
     assert (result.min_performance, result.absorption) == (0, 0)
+    assert "measured to recovery" in result.notes[0]
     assert (result.center, result.bandwidth) == close((22, 10))
     assert [(p.time, p.performance) for p in result.curve] == [
         close(p) for p in [(0, 0), (12, 0), (12, 0.5), (32, 0.5), (32, 1)]

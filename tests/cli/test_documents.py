@@ -95,6 +95,7 @@ def test_an_annotation_cannot_start_another_command(run):
     ("command", "label"),
     [
         ("reliability pressure_regulation", "Maximum flow (t/h)"),
+        ("reliability starter --sweep target=40,90", "target (t/h)"),
         ("mc didactic --samples 5000", "Samples"),
         ("cutsets gas_supply", "X30"),
         ("redundancy reforming --sweep units=8,9,12", "Reliability"),

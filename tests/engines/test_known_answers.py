@@ -37,7 +37,8 @@ def test_the_lng_terminal_has_its_closed_form():
     assert plantrel.reliability(plantrel.load("lng_terminal")).reliability == close(works)
 
 
-def test_a_process_graph_says_what_stops():
+def test_a_process_graph_says_what_stops(run):
+    assert "C8, C9, C11, C12" in run("reliability", "lng_terminal", "--fail", "C8,C9").stdout
     result = plantrel.max_flow(plantrel.load("lng_terminal").with_failed("C8", "C9"))
     assert result.stopped_units == ("C8", "C9", "C11", "C12")
     assert set(result.lost_materials) == {"pumped_water", "natural_gas"}

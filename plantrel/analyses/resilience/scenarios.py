@@ -15,6 +15,7 @@ from plantrel.model.plant import Plant
 from plantrel.schema.plant import ScenarioSpec
 
 _MOST_SCENARIOS = 50_000
+_TO_RECOVERY = "This is measured to recovery. To compare it with other cases, add --horizon."
 _UNPROVEN = "The repair order is the best found, not a proven optimum: there are too many to try."
 
 
@@ -144,7 +145,8 @@ def resilience(
         extremes[key] = limit + lowest * (parameter.nominal - limit)
     end = measures.horizon or max(course.settled, *(repair.end for repair in repairs), 0.0)
     return Resilience(
-        notes=_notes([measures], optimal),
+        notes=_notes([measures], optimal)
+        + (_TO_RECOVERY,) * bool(measures.horizon and not horizon),
         **asdict(measures),
         scenario=name,
         optimal=optimal,

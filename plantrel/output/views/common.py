@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from plantrel.errors import listing
 from plantrel.model.assets import ProcessGraph
 from plantrel.model.plant import Plant
+from plantrel.model.process import outage
 from plantrel.output.view import Cell, Table, amount, number
 
 _CURVE_ROWS = 11
@@ -21,7 +22,7 @@ def time_text(plant: Plant, time: float | None) -> str:
 
 
 def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
-    """Return the facts that say what was asked: the target, and what was held failed."""
+    """Return what was asked: the target, what was held failed, and what that stops."""
     facts = {}
     if isinstance(plant.system, ProcessGraph):
         facts["Must make"] = listing(plant.system.products)
@@ -29,6 +30,9 @@ def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
         facts["Target"] = amount(float(plant.target), plant.spec.units.flow, 15)
     if plant.failed:
         facts["Held failed"] = ", ".join(sorted(plant.failed))
+    if isinstance(plant.system, ProcessGraph):
+        names = zip(("Stopped units", "Lost materials"), outage(plant, plant.system), strict=True)
+        facts |= {label: ", ".join(each) for label, each in names if each}
     if samples:
         facts["Samples"] = number(samples)
     return facts

@@ -11,11 +11,7 @@ def view(plant: Plant, result: MaxFlow) -> View:
     verdict, unit = "yes" if result.meets_target else "no", plant.spec.units.flow
     flow = labelled("Flow", unit)
     if isinstance(plant.system, ProcessGraph):
-        facts = {
-            "Makes every product": verdict,
-            "Stopped units": ", ".join(result.stopped_units) or "none",
-            "Lost materials": ", ".join(result.lost_materials) or "none",
-        }
+        facts = {"Makes every product": verdict}
     else:
         limiting = [
             f"{name} (failed)" if plant.is_failed(plant.assets[name]) else name
