@@ -50,12 +50,17 @@ def build_plant(document: Document) -> Plant:
     plant, problems = _build(document), list[Problem]()
     for name in plant.spec.candidates:
         try:
-            _build(with_candidates(plant, [name]))
+            build_candidates(plant, [name])
         except InputError as error:
             problems += error.problems
     if problems := problems + candidate_clashes(plant):
         raise InputError(problems)
     return plant
+
+
+def build_candidates(plant: Plant, chosen: Sequence[str]) -> Plant:
+    """Return the plant of the same file with some candidates built, leaving the rest unchecked."""
+    return _build(with_candidates(plant, chosen))
 
 
 def _build(document: Document) -> Plant:

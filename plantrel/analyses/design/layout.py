@@ -15,8 +15,8 @@ from plantrel.analyses.result import under_independence
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import NoDesignError, PlantrelError, SolverError
-from plantrel.model.build import build_plant, loads
-from plantrel.model.candidates import members, with_candidates
+from plantrel.model.build import build_candidates, loads
+from plantrel.model.candidates import members
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Progress
 
@@ -169,7 +169,7 @@ def _with(plant: Plant, candidates: Sequence[str]) -> Plant:
     """Return the plant with some candidates built, under the same conditions."""
     if not candidates:
         return plant
-    built = build_plant(with_candidates(plant, candidates))
+    built = build_candidates(plant, candidates)
     return replace(built, target=plant.target).with_failed(*plant.failed)
 
 
