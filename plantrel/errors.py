@@ -58,6 +58,11 @@ def input_error(file: str, line: int, column: int, code: str, message: str) -> I
     return InputError([Problem(file, line, column, "error", code, message)])
 
 
+def reason(error: PlantrelError) -> str:
+    """Return why something failed, to stand within a sentence: no file, and one problem."""
+    return error.problems[0].message if isinstance(error, InputError) else str(error)
+
+
 def listing(names: Iterable[str], most: int = 8) -> str:
     """Join names for a message, and count those beyond the first few."""
     names = list(names)

@@ -15,7 +15,7 @@ from plantrel.analyses.reliability import reliability
 from plantrel.analyses.result import Method, tie_rounded
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import failure_diagram
-from plantrel.errors import InputError, PlantrelError, TooLargeError, listing
+from plantrel.errors import PlantrelError, TooLargeError, listing, reason
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
 from plantrel.solver.flow import intact_flow
@@ -79,8 +79,7 @@ def judge_requirements(
             message = f"{name} is {float(limit):.15g}, and {_describe(plant, found)}"
         except PlantrelError as error:
             found = _Finding("", False, None)
-            reason = error.problems[0].message if isinstance(error, InputError) else error
-            message = f"{name} cannot be checked: {reason}"
+            message = f"{name} cannot be checked: {reason(error)}"
         how: Literal["exact", "sampled"] = "sampled" if found.interval else "exact"
         figures = found.actual, how, found.interval, found.responsible
         verdicts.append(

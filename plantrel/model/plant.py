@@ -79,6 +79,11 @@ class Plant:
         states = tuple((variable.id, variable.ratios) for variable in self.variables)
         return self.system, states, self.failed
 
+    def sharers(self, variable: Variable) -> list[Asset]:
+        """Return the assets whose state a variable is, as opposed to those that only need it."""
+        assets = (self.assets[name] for name in self.governed[variable.id])
+        return [asset for asset in assets if asset.variable == variable.id]
+
     def described(self, name: str) -> str:
         """Return an id, followed by the assets that it governs if those have other ids."""
         assets = self.governed.get(name, (name,))

@@ -84,8 +84,8 @@ class Running(Generic[_T]):
         self._logic = logic
         self._products = graph.products
         self.units: dict[str, _T] = {unit.id: logic.true for unit in units}
-        self.materials = dict.fromkeys([*graph.raw, *producers(graph)], logic.true)
         made, needed = producers(graph), dict(graph.at_least)
+        self.materials = dict.fromkeys([*graph.raw, *made], logic.true)
         position = {unit.id: index for index, unit in enumerate(units)}
         users: dict[str, list[int]] = defaultdict(list)
         for index, unit in enumerate(units):

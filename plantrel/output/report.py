@@ -14,7 +14,7 @@ from plantrel.analyses.reliability import Reliability, reliability
 from plantrel.analyses.requirements import judge_requirements
 from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
 from plantrel.diagram.budget import Budget
-from plantrel.errors import InputError, PlantrelError, Problem, listing
+from plantrel.errors import PlantrelError, Problem, listing, reason
 from plantrel.model.plant import Plant
 from plantrel.output.drawing import MOST_RANKED, Overlay, plant_dot
 from plantrel.output.graphviz import render_dot
@@ -102,8 +102,7 @@ def _section(
     try:
         add_view(section, make(), chart=chart)
     except PlantrelError as error:
-        reason = error.problems[0].message if isinstance(error, InputError) else error
-        add(section, "p", f"Not available: {reason}.", class_="note")
+        add(section, "p", f"Not available: {reason(error)}.", class_="note")
 
 
 def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Sampling) -> None:

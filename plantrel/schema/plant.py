@@ -151,6 +151,11 @@ class ParameterSpec(Spec):
     time_constant: Maybe[Positive] = key("How slowly it relaxes by itself; never, if left out.")
     catch_up: NonNegative = key("The most flow above the target that works off a backlog.", 0.0)
 
+    @property
+    def limit(self) -> float | None:
+        """The limit that a shortfall drives it towards."""
+        return self.min if self.gain < 0 else self.max
+
 
 class CandidateSpec(Spec):
     """An addition that `layout` may choose. Every other analysis ignores it."""

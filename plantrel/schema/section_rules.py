@@ -87,6 +87,6 @@ def _check_parameter(found: Findings, name: str, parameter: ParameterSpec) -> No
     if parameter.min is not None and parameter.min >= parameter.nominal:
         found.add((*path, "min"), "out-of-range", "`min` must be below `nominal`; lower it")
     limit, effect = ("min", "lowers") if parameter.gain < 0 else ("max", "raises")
-    if getattr(parameter, limit) is None and found.intact(path):
+    if parameter.limit is None and found.intact(path):
         message = f"a shortfall {effect} {name}; add its `{limit}`, or change the sign of `gain`"
         found.add((*path, "gain"), "missing-key", message)

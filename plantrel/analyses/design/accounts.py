@@ -6,7 +6,6 @@ from fractions import Fraction
 
 from plantrel.analyses.design.problem import Uses
 from plantrel.errors import PlantrelError, suggestion
-from plantrel.model.assets import Asset
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
 from plantrel.schema.entries import VariableSpec
@@ -29,15 +28,9 @@ def times(count: int, uses: Uses) -> Uses:
     return {name: count * amount for name, amount in uses.items()}
 
 
-def sharers(plant: Plant, variable: Variable) -> list[Asset]:
-    """Return the assets whose state a variable is, as opposed to those that only need it."""
-    assets = (plant.assets[name] for name in plant.governed[variable.id])
-    return [asset for asset in assets if asset.variable == variable.id]
-
-
 def entries_of(plant: Plant, variable: Variable) -> list[VariableSpec]:
     """Return a variable's own entry, and those of the assets that share its state."""
-    others = (asset.spec for asset in sharers(plant, variable) if asset.path != variable.path)
+    others = (asset.spec for asset in plant.sharers(variable) if asset.path != variable.path)
     return [variable.spec, *others]
 
 

@@ -154,7 +154,7 @@ class _Poser:
 
     def _names(self, variable: Variable) -> list[str | None]:
         entries = accounts.entries_of(self._plant, variable)
-        assets = accounts.sharers(self._plant, variable)
+        assets = self._plant.sharers(variable)
         return [variable.id, *(asset.id for asset in assets), *(entry.type for entry in entries)]
 
     def _is_limited(self, variable: Variable) -> bool:

@@ -59,7 +59,7 @@ class Piece:
 def pieces(plant: Plant) -> list[Piece]:
     """Return the plant's equipment, without plain junctions and what is held failed."""
     found: dict[str, Piece] = {}
-    sharing = {v.id: accounts.sharers(plant, v) for v in plant.variables}
+    sharing = {v.id: plant.sharers(v) for v in plant.variables}
     for asset in plant.assets.values():
         plain = type(asset) is Asset and asset.capacity is None and not asset.variables
         if plain or not plant.failed.isdisjoint((asset.id, asset.variable)):

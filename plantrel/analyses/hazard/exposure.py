@@ -78,7 +78,7 @@ def unit_probabilities(variable: Variable) -> Sequence[Sequence[float]]:
 def expose(plant: Plant, name: str) -> Exposure:
     """Match a hazard's fragilities to variables. A fragile asset without one gets its own."""
     hazard = plant.spec.hazards[name]
-    plant.probabilities()
+    plant.probabilities()  # raises if any are missing, before other work is done
     assets, variables = dict(plant.assets), list(plant.variables)
     for asset in plant.assets.values():
         by_type = asset.variable is None and asset.spec.type in hazard.fragilities
@@ -99,14 +99,7 @@ def expose(plant: Plant, name: str) -> Exposure:
 
 def _fragilities_of(plant: Plant, variable: Variable, name: str, hazard: HazardSpec) -> Fragilities:
     given = hazard.fragilities
-    assets = (plant.assets[asset] for asset in plant.governed[variable.id])
-    types = sorted(
-        {
-            a.spec.type
-            for a in assets
-            if a.variable == variable.id and a.spec.type in given and a.spec.type
-        }
-    )
+    types = sorted(given.keys() & {asset.spec.type or "" for asset in plant.sharers(variable)})
     subject = next((key for key in (variable.id, variable.spec.type, *types) if key in given), None)
     if subject is None or variable.is_fixed:
         return ()

@@ -39,9 +39,8 @@ def course_of(steps: Steps, target: float, parameters: Collection[ParameterSpec]
 
 def _track(steps: Steps, target: float, parameter: ParameterSpec) -> Iterator[Piece]:
     """Yield one parameter's performance, by Eq. 7 or 8."""
-    limit = parameter.min if parameter.gain < 0 else parameter.max
-    assert limit is not None
-    gain = parameter.gain / (limit - parameter.nominal)
+    assert parameter.limit is not None
+    gain = parameter.gain / (parameter.limit - parameter.nominal)
     decay = 1 / parameter.time_constant if parameter.time_constant else 0.0
     value = 1.0
     for (start, flow), (end, _) in pairwise([*steps, (math.inf, 0)]):

@@ -140,7 +140,7 @@ def resilience(
     measures = course.measures(horizon)
     extremes = {}
     for key, parameter in plant.spec.parameters.items():
-        limit = (parameter.min if parameter.gain < 0 else parameter.max) or 0.0
+        limit = parameter.limit or 0.0
         lowest = simulator.course(repairs, key).measures(horizon).min_performance
         extremes[key] = limit + lowest * (parameter.nominal - limit)
     end = measures.horizon or max(course.settled, *(repair.end for repair in repairs), 0.0)
@@ -199,7 +199,7 @@ def _combinations(
     names = [v.id for v in plant.variables if not v.is_fixed and plant.governed[v.id]]
     confidence = ScenarioSpec.model_fields["repair_confidence"].default
     repaired = [name for name in names if simulator.duration(name, confidence) is not None]
-    lacking = listing(name for name in names if name not in set(repaired))
+    lacking = listing(name for name in names if simulator.duration(name, confidence) is None)
     if not repaired:
         raise PlantrelError(
             f"nothing can be repaired; give `mttr` or `repair_rate` to {lacking or 'assets'}"
