@@ -83,6 +83,8 @@ def compare(
         for plant, result in zip((before, after), results, strict=True)
     )
     regressions = tuple(_regressions(old, new, _is_plainly_no_worse(before, after)))
+    if dropped := _materials(before, "products") - _materials(after, "products"):
+        regressions += (f"these products are no longer required: {listing(sorted(dropped))}",)
     return Comparison(
         method=max(result.method for result in results),
         notes=tuple(dict.fromkeys(note for result in results for note in result.notes)),
@@ -128,6 +130,9 @@ def _changes(before: Plant, after: Plant) -> Iterator[Change]:
     for key in _SECTIONS:
         if getattr(before.spec, key) != getattr(after.spec, key):
             yield Change("changed", "plant", key)
+    for key in ("raw", "products"):
+        if _materials(before, key) != _materials(after, key):
+            yield Change("changed", "process", key)
     old, new = _entries(before), _entries(after)
     for place in old | new:
         if place not in old or place not in new:
@@ -139,6 +144,11 @@ def _changes(before: Plant, after: Plant) -> Iterator[Change]:
             )
             if differing := tuple(keys):
                 yield Change("changed", *place, differing)
+
+
+def _materials(plant: Plant, key: str) -> set[str]:
+    """Return a process graph's ``raw`` materials, or the ``products`` that are its target."""
+    return set(getattr(plant.spec.process, key, ()))
 
 
 def _entries(plant: Plant) -> dict[tuple[str, str], Spec]:

@@ -136,6 +136,24 @@ def test_a_plant_is_no_worse_than_itself(method, run):
     )
 
 
+@pytest.mark.parametrize(
+    ("raw", "products", "changed", "worse"),
+    [
+        (["r"], ["p"], ["products"], True),
+        (["r"], ["q", "p"], [], False),
+        (["r", "s"], ["p", "q"], ["raw"], False),
+    ],
+)
+def test_products_are_the_target_of_a_process_graph(raw, products, changed, worse):
+    def making(raw, products):
+        units = {f"make_{m}": {"inputs": ["r"], "outputs": [m], "reliability": 0.9} for m in "pq"}
+        return build({"process": {"raw": raw, "products": products, "units": units}})
+
+    result = plantrel.compare(making(["r"], ["p", "q"]), making(raw, products))
+    assert [change.id for change in result.changes] == changed
+    assert result.worse == worse
+
+
 def test_a_change_to_a_type_shows_on_its_assets():
     result = plantrel.compare(
         plantrel.load("starter"), plantrel.load("starter", {"types.pump.mttr": 1})

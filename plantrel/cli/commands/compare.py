@@ -39,8 +39,8 @@ def command(
 ) -> None:
     """What changed between two plants, and what it did.
 
-    Worse is a higher failure probability, a lower intact flow or target, or a new single point of
-    failure.
+    Worse is a higher failure probability, a lower intact flow or target, a dropped product, or a
+    new single point of failure.
     """
     from plantrel.analyses.compare import compare
     from plantrel.cli.batch import present, settings_of
