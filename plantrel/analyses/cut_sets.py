@@ -11,7 +11,7 @@ from plantrel.analyses.result import ROWS, Result, tie_rounded
 from plantrel.arrays import Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
-from plantrel.diagram.families import Member, MinimalSets
+from plantrel.diagram.minimal_sets import Member, MinimalSets
 from plantrel.errors import TooLargeError
 from plantrel.model.plant import Plant
 from plantrel.sampling.bits import pack, unpack

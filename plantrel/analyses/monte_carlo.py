@@ -11,7 +11,7 @@ from plantrel.sampling.judge import Judge
 from plantrel.sampling.pilots import learn_mixture
 from plantrel.sampling.plain import PlainSampling
 from plantrel.sampling.rare import is_lopsided
-from plantrel.sampling.run import Run, Stop, run_experiment
+from plantrel.sampling.run import SamplingRun, Stop, run_experiment
 from plantrel.sampling.settings import Sampling
 
 _PILOT_SECONDS = 60.0
@@ -78,7 +78,9 @@ def monte_carlo(
     return under_independence(plant, result)
 
 
-def run_notes(run: Run, sampling: Sampling, *, suggest_rare: bool = True) -> tuple[str, ...]:
+def run_notes(
+    run: SamplingRun, sampling: Sampling, *, suggest_rare: bool = True
+) -> tuple[str, ...]:
     """Return what the reader of a sampled result should know about its run."""
     notes = []
     samples = f"{run.tally.samples:,} samples"

@@ -13,7 +13,7 @@ from plantrel.diagram.layered import Diagram
 from plantrel.diagram.ordering import order_arcs
 from plantrel.diagram.reach_masks import WIDEST_FRONTIER, ReachMasks
 from plantrel.errors import TooLargeError
-from plantrel.model.assets import ProcessGraph, Unit
+from plantrel.model.assets import OperatingUnit, ProcessGraph
 from plantrel.model.blocks import series_blocks
 from plantrel.model.network import Network, build_network
 from plantrel.model.plant import Plant
@@ -121,7 +121,7 @@ def _compile_process(plant: Plant, graph: ProcessGraph, budget: Budget) -> Diagr
     level = {variable: depth for depth, variable in enumerate(order)}
     functions = Functions([sizes[variable] for variable in order], budget)
 
-    def sound(unit: Unit) -> int:
+    def sound(unit: OperatingUnit) -> int:
         start = functions.false if unit.id in plant.failed else functions.true
         terms = (
             functions.test(level[plant.index[name]], [r > 0 for r in plant.ratios(unit, name)])

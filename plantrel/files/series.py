@@ -7,7 +7,7 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.files.decimals import with_decimal_points
-from plantrel.files.series_layout import Layout
+from plantrel.files.series_layout import SeriesLayout
 from plantrel.files.tables import Grid, read_grid, table_source
 from plantrel.files.timestamps import elapsed_hours
 
@@ -15,7 +15,7 @@ _MOST_REPEATS = 200
 
 
 @dataclass(frozen=True)
-class Series:
+class RecordedSeries:
     """A parameter against time, in order."""
 
     times: Floats
@@ -35,10 +35,10 @@ def read_series(
     time_column: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
-) -> Series:
+) -> RecordedSeries:
     """Read a table. Columns go by heading or 1-based number, and may be left out where obvious."""
     grid = read_grid(*table_source(source))
-    layout = Layout(grid)
+    layout = SeriesLayout(grid)
     when = layout.find(time_column) if time_column else layout.time_column()
     first = layout.first_row(when)
     stamps = grid.column(when, first)
@@ -76,7 +76,7 @@ def read_series(
         message = "time runs backwards here; sort the rows, and export in UTC if the clocks changed"
         raise grid.error(rows[int((steps < 0).argmax()) + 1], when, "out-of-range", message)
     columns = f"{layout.title(what)} against {layout.title(when)}"
-    return Series(times, values, "h" if dated else "", len(stamps) - len(rows), columns)
+    return RecordedSeries(times, values, "h" if dated else "", len(stamps) - len(rows), columns)
 
 
 def _floats(

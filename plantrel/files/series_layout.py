@@ -23,7 +23,7 @@ def _filled(row: Sequence[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
-class Layout:
+class SeriesLayout:
     """Tells the data from the titles, headings and units above it."""
 
     def __init__(self, grid: Grid) -> None:

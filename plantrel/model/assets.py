@@ -50,7 +50,7 @@ class Edge(Asset):
 
 
 @dataclass(frozen=True)
-class Unit(Asset):
+class OperatingUnit(Asset):
     """An operating unit, which runs when it has not failed and has all its inputs."""
 
     inputs: tuple[str, ...]
@@ -86,7 +86,7 @@ class ProcessGraph:
 
     raw: tuple[str, ...]
     products: tuple[str, ...]
-    units: tuple[Unit, ...]
+    units: tuple[OperatingUnit, ...]
     at_least: tuple[tuple[str, int], ...]
     """The materials that need several running producers, with that number."""
 
@@ -96,4 +96,6 @@ class ProcessGraph:
 
     def of(self, assets: Sequence[Asset]) -> "ProcessGraph":
         """Return the same materials with other units."""
-        return replace(self, units=tuple(asset for asset in assets if isinstance(asset, Unit)))
+        return replace(
+            self, units=tuple(asset for asset in assets if isinstance(asset, OperatingUnit))
+        )

@@ -9,7 +9,7 @@ from plantrel.errors import InputError, Problem
 from plantrel.files.document import Document
 from plantrel.files.shipped import find_plant
 from plantrel.files.yaml_reader import parse_yaml, read_yaml
-from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph, Station, Unit
+from plantrel.model.assets import Asset, Edge, FlowNetwork, OperatingUnit, ProcessGraph, Station
 from plantrel.model.candidates import candidate_clashes, with_candidates
 from plantrel.model.common_causes import split_common_causes
 from plantrel.model.plant import Plant
@@ -119,5 +119,7 @@ def _asset(
         carries = None if spec.carries is None else frozenset(stages[s] for s in spec.carries)
         return Edge(*common, spec.tail, spec.head, carries, spec.both_ways)
     if isinstance(spec, UnitSpec):
-        return Unit(*common, tuple(dict.fromkeys(spec.inputs)), tuple(dict.fromkeys(spec.outputs)))
+        return OperatingUnit(
+            *common, tuple(dict.fromkeys(spec.inputs)), tuple(dict.fromkeys(spec.outputs))
+        )
     return Asset(*common, parallel_to=getattr(spec, "parallel_to", None))

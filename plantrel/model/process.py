@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 from typing import Generic, Protocol, TypeVar
 
-from plantrel.model.assets import ProcessGraph, Unit
+from plantrel.model.assets import OperatingUnit, ProcessGraph
 from plantrel.model.plant import Plant
 
 _T = TypeVar("_T")
@@ -27,9 +27,9 @@ class Logic(Protocol[_T]):
     def same(self, first: _T, second: _T) -> bool: ...
 
 
-def producers(graph: ProcessGraph) -> dict[str, list[Unit]]:
+def producers(graph: ProcessGraph) -> dict[str, list[OperatingUnit]]:
     """Return the units that make each material which is not raw."""
-    made: dict[str, list[Unit]] = defaultdict(list)
+    made: dict[str, list[OperatingUnit]] = defaultdict(list)
     raw = set(graph.raw)
     for unit in sorted(graph.units, key=lambda unit: unit.id):
         for material in unit.outputs:
@@ -38,14 +38,14 @@ def producers(graph: ProcessGraph) -> dict[str, list[Unit]]:
     return dict(made)
 
 
-def upstream_first(graph: ProcessGraph, roots: Sequence[str]) -> list[Unit]:
+def upstream_first(graph: ProcessGraph, roots: Sequence[str]) -> list[OperatingUnit]:
     """Return the units that the ``roots`` materials depend on, suppliers before their users."""
     made = producers(graph)
-    order: list[Unit] = []
+    order: list[OperatingUnit] = []
     seen: set[str] = set()
     opened: set[str] = set()
 
-    def suppliers(materials: Sequence[str]) -> list[tuple[Unit, bool]]:
+    def suppliers(materials: Sequence[str]) -> list[tuple[OperatingUnit, bool]]:
         fresh = sorted(set(materials) - opened)
         opened.update(fresh)
         return [(unit, False) for material in fresh for unit in made.get(material, ())][::-1]
@@ -61,7 +61,7 @@ def upstream_first(graph: ProcessGraph, roots: Sequence[str]) -> list[Unit]:
     return order
 
 
-def stopping_states(plant: Plant, unit: Unit) -> list[tuple[int, int]]:
+def stopping_states(plant: Plant, unit: OperatingUnit) -> list[tuple[int, int]]:
     """Return each variable that can stop a unit, with the first state that does so."""
     indices = (plant.index[name] for name in unit.variables)
     return [(i, plant.variables[i].worst) for i in indices if plant.variables[i].ratios[-1] == 0]
@@ -77,9 +77,9 @@ class Running(Generic[_T]):
     def __init__(
         self,
         graph: ProcessGraph,
-        units: Sequence[Unit],
+        units: Sequence[OperatingUnit],
         logic: Logic[_T],
-        sound: Callable[[Unit], _T],
+        sound: Callable[[OperatingUnit], _T],
     ) -> None:
         self._logic = logic
         self._products = graph.products
@@ -144,7 +144,7 @@ def outage(plant: Plant, graph: ProcessGraph) -> tuple[tuple[str, ...], tuple[st
     return stopped, tuple(name for name, there in running.materials.items() if not there)
 
 
-class _Plain:
+class _Truths:
     true, false = True, False
 
     def both(self, first: bool, second: bool) -> bool:
@@ -160,7 +160,7 @@ class _Plain:
 def running_intact(plant: Plant, graph: ProcessGraph) -> Running[bool]:
     """Return what runs when only the units held failed are out."""
 
-    def sound(unit: Unit) -> bool:
+    def sound(unit: OperatingUnit) -> bool:
         return unit.id not in plant.failed and all(s > 0 for _, s in stopping_states(plant, unit))
 
-    return Running(graph, graph.units, _Plain(), sound)
+    return Running(graph, graph.units, _Truths(), sound)

@@ -12,8 +12,8 @@ from plantrel.model.events import Events
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
 from plantrel.sampling.bits import Bits, first_bits
+from plantrel.sampling.bitwise import ProcessJudge, RouteJudge, SumJudge
 from plantrel.sampling.rules import RuleJudge
-from plantrel.sampling.shortcuts import ProcessJudge, RouteJudge, SumJudge
 
 
 class _Part(Protocol):

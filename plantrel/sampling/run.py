@@ -16,7 +16,7 @@ Stop: TypeAlias = Literal["samples", "rel_error", "time_limit", "interrupted"]
 
 
 @dataclass(frozen=True)
-class Run:
+class SamplingRun:
     """A finished run, with the estimate as it stood at several points along the way."""
 
     tally: Tally
@@ -25,7 +25,7 @@ class Run:
     history: tuple[Estimate, ...]
 
 
-def run_experiment(experiment: Experiment, sampling: Sampling, spent: float = 0.0) -> Run:
+def run_experiment(experiment: Experiment, sampling: Sampling, spent: float = 0.0) -> SamplingRun:
     """Run an experiment, ``spent`` seconds of whose time are gone. Ctrl-C ends it early."""
     start = time.monotonic() - spent
     deadline = start + sampling.seconds
@@ -59,7 +59,7 @@ def run_experiment(experiment: Experiment, sampling: Sampling, spent: float = 0.
             raise
         stopped = "interrupted"
     estimate = experiment.estimate(total)
-    return Run(total, estimate, stopped, tuple(dict.fromkeys([*history, estimate])))
+    return SamplingRun(total, estimate, stopped, tuple(dict.fromkeys([*history, estimate])))
 
 
 def _shares_done(

@@ -7,7 +7,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from plantrel.schema.plant import FORMAT, PlantSpec
 
 
-class _Plain(GenerateJsonSchema):
+class _WithoutTitles(GenerateJsonSchema):
     """Leaves out titles and defaults: the descriptions say what users need."""
 
     def field_title_should_be_set(self, schema: Any) -> bool:
@@ -25,10 +25,10 @@ class _Plain(GenerateJsonSchema):
 
 def json_schema() -> dict[str, Any]:
     """Return the JSON Schema of a plant file. `check` goes further: it also follows ids."""
-    schema = PlantSpec.model_json_schema(schema_generator=_Plain)
+    schema = PlantSpec.model_json_schema(schema_generator=_WithoutTitles)
     schema["oneOf"] = [{"required": ["stages", "stations", "target"]}, {"required": ["process"]}]
     return {
-        "$schema": _Plain.schema_dialect,
+        "$schema": _WithoutTitles.schema_dialect,
         **schema,
         "title": f"plantrel plant file, format {FORMAT}",
     }

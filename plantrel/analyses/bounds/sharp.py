@@ -17,8 +17,8 @@ from plantrel.analyses.result import Result
 from plantrel.arrays import Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
-from plantrel.diagram.families import MinimalSets
 from plantrel.diagram.layered import Diagram
+from plantrel.diagram.minimal_sets import MinimalSets
 from plantrel.errors import TooLargeError
 from plantrel.model.build import build_plant
 from plantrel.model.plant import Plant

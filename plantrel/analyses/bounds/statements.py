@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from plantrel.diagram.families import Member
+from plantrel.diagram.minimal_sets import Member
 from plantrel.errors import InputError
 from plantrel.model.plant import Plant
 from plantrel.solver.refined import Range

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from plantrel.analyses.design.superplant import Piece
+from plantrel.analyses.design.superstructure import Equipment
 from plantrel.files.document import Document
-from plantrel.model.assets import Edge, Unit
+from plantrel.model.assets import Edge, OperatingUnit
 from plantrel.model.candidates import SECTIONS, by_id, members
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
@@ -34,7 +34,7 @@ class Editor:
         }
         return replace(self._plant.document, data=data)
 
-    def copy(self, piece: Piece) -> None:
+    def copy(self, piece: Equipment) -> None:
         """Add a copy with a variable of its own, in the same common causes and hazards."""
         variable, shared = piece.variable, None
         if variable and variable.path != piece.assets[0].path:
@@ -49,14 +49,14 @@ class Editor:
             }
             if shared:
                 entry["variable"] = shared
-            if not isinstance(asset, Edge | Unit) and self._plant.spec.edges is not None:
+            if not isinstance(asset, Edge | OperatingUnit) and self._plant.spec.edges is not None:
                 entry["parallel_to"] = asset.site
             name = self._fresh(asset.id)
             self._insert_after(section, asset.id, name, entry)
             if not (shared and variable and variable.id == asset.id):
                 self._inherit(asset.id, name)
 
-    def remove(self, removed: Sequence[Piece]) -> None:
+    def remove(self, removed: Sequence[Equipment]) -> None:
         """Remove some pieces, with the edges and units that cannot exist without them."""
         gone = {asset.id for piece in removed for asset in piece.assets}
         while orphans := set(self._orphans(gone)) - gone:
@@ -109,7 +109,7 @@ class Editor:
         process = self._plant.spec.process
         made = {
             *(process.raw if process else ()),
-            *(m for u in left if isinstance(u, Unit) for m in u.outputs),
+            *(m for u in left if isinstance(u, OperatingUnit) for m in u.outputs),
         }
         for name, edge in self._section("edges").items() if self._plant.spec.edges else ():
             if not gone.isdisjoint((edge["from"], edge["to"])):

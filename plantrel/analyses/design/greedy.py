@@ -5,13 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from plantrel.analyses.design.problem import TIE, Clock, Picks, Problem
+from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Picks
 from plantrel.arrays import Floats
 from plantrel.model.events import tails
 
 
 def greedy(
-    problem: Problem, start: Picks, costs: Sequence[Floats], clock: Clock, enough: float = 0.0
+    problem: DesignProblem, start: Picks, costs: Sequence[Floats], clock: Clock, enough: float = 0.0
 ) -> Picks:
     """Keep making the change that gains most for its cost, until none fits or it is ``enough``."""
     picks, matrices, room = list(start), problem.matrices(), problem.room()

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from plantrel.analyses.design import accounts
+from plantrel.analyses.design import resources
 from plantrel.analyses.design.edits import Editor
-from plantrel.analyses.design.problem import Clock, Position, Problem, Uses
+from plantrel.analyses.design.problem import Clock, DesignProblem, Position, Uses
 from plantrel.analyses.design.result import Design, caveats, plant_file
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
-from plantrel.analyses.design.superplant import Piece, Superplant, pieces
+from plantrel.analyses.design.superstructure import Equipment, Superstructure, pieces
 from plantrel.analyses.result import under_independence
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
@@ -38,7 +38,7 @@ class _Choice:
     """What an option does."""
 
     id: str
-    piece: Piece | None
+    piece: Equipment | None
     change: int
 
 
@@ -62,16 +62,16 @@ def layout(
         raise PlantrelError(
             "there is nothing to choose; give --add or --remove, or list `candidates`"
         )
-    if accounts.RISK in (limits or ()):
+    if resources.RISK in (limits or ()):
         raise PlantrelError(
             "risk is defined for standby units; use `plantrel redundancy` to limit it"
         )
     before = failure_diagram(plant, budget).probability(plant.probabilities())
     problem, choices = _pose(plant, add, remove, only, budget)
     names = {*problem.fixed, *(n for p in problem.positions for uses in p.uses for n in uses)}
-    stated = accounts.read_limits(limits or {}, (names | {accounts.UNITS}) - {_ADDED, _REMOVED})
+    stated = resources.read_limits(limits or {}, (names | {resources.UNITS}) - {_ADDED, _REMOVED})
 
-    def limited(limits: Uses) -> Problem:
+    def limited(limits: Uses) -> DesignProblem:
         return replace(problem, limits={**problem.limits, **limits})
 
     start = any_design(limited(stated))
@@ -111,12 +111,12 @@ def layout(
 
 def _pose(
     plant: Plant, add: int | None, remove: int, only: Sequence[str], budget: Budget
-) -> tuple[Problem, list[list[_Choice]]]:
+) -> tuple[DesignProblem, list[list[_Choice]]]:
     equipment = pieces(plant)
     names = {piece.id: piece.names for piece in equipment}
-    wanted = accounts.selection(only, names | {name: [name] for name in plant.spec.candidates})
+    wanted = resources.selection(only, names | {name: [name] for name in plant.spec.candidates})
     candidates = [name for name in plant.spec.candidates if name in wanted]
-    superplant = Superplant(_with(plant, candidates))
+    superstructure = Superstructure(_with(plant, candidates))
     # A node whose edges another shares must stay, or the other would lose them.
     anchors = {
         asset.parallel_to for asset in _with(plant, [*plant.spec.candidates]).assets.values()
@@ -125,43 +125,45 @@ def _pose(
     removable = {piece.id for piece in open_pieces if remove} - anchors
     if remove > len(removable):
         raise NoDesignError(f"cannot remove {remove} assets; only {len(removable)} can be")
-    slots = [_piece_slot(plant, superplant, p, add or 0, p.id in removable) for p in open_pieces]
-    slots += [_candidate_slot(plant, superplant, name) for name in candidates]
-    whole = superplant.build()
-    problem = Problem(
+    slots = [
+        _piece_slot(plant, superstructure, p, add or 0, p.id in removable) for p in open_pieces
+    ]
+    slots += [_candidate_slot(plant, superstructure, name) for name in candidates]
+    whole = superstructure.build()
+    problem = DesignProblem(
         failure_diagram(whole, budget),
         whole.probabilities(),
         [position for position, _ in slots],
         {_ADDED: Fraction(len(candidates) if add is None else add), _REMOVED: Fraction(remove)},
-        accounts.plant_uses(plant),
+        resources.plant_uses(plant),
         exact=frozenset([_REMOVED]),
     )
     return problem, [choices for _, choices in slots]
 
 
 def _piece_slot(
-    plant: Plant, superplant: Superplant, piece: Piece, add: int, removable: bool
+    plant: Plant, superstructure: Superstructure, piece: Equipment, add: int, removable: bool
 ) -> tuple[Position, list[_Choice]]:
     copies = min([add, *(most - 1 for most in piece.max_units)])
-    switch, probabilities = superplant.add_piece(piece, copies)
+    switch, probabilities = superstructure.add_piece(piece, copies)
     each = {**piece.uses(plant, copy=True), _ADDED: Fraction(1)}
-    options = {count: accounts.times(count, each) for count in range(copies + 1)}
+    options = {count: resources.times(count, each) for count in range(copies + 1)}
     if removable:
-        options[-1] = {**accounts.times(-1, piece.uses(plant, copy=False)), _REMOVED: Fraction(1)}
+        options[-1] = {**resources.times(-1, piece.uses(plant, copy=False)), _REMOVED: Fraction(1)}
     position = Position(switch, probabilities[list(options)], list(options.values()))
     return position, [_Choice(piece.id, piece, change) for change in options]
 
 
 def _candidate_slot(
-    plant: Plant, superplant: Superplant, name: str
+    plant: Plant, superstructure: Superstructure, name: str
 ) -> tuple[Position, list[_Choice]]:
     assets = [asset for section, asset in members(plant, name) if section != "variables"]
     parts = (
-        accounts.plant_uses(_with(plant, [name])),
-        accounts.times(-1, accounts.plant_uses(plant)),
+        resources.plant_uses(_with(plant, [name])),
+        resources.times(-1, resources.plant_uses(plant)),
     )
-    cost = accounts.total([*parts, plant.spec.candidates[name].uses, {_ADDED: Fraction(1)}])
-    position = Position(*superplant.add_candidate(name, assets), [{}, cost])
+    cost = resources.total([*parts, plant.spec.candidates[name].uses, {_ADDED: Fraction(1)}])
+    position = Position(*superstructure.add_candidate(name, assets), [{}, cost])
     return position, [_Choice(name, None, 0), _Choice(name, None, 1)]
 
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from plantrel.analyses.design.greedy import greedy
-from plantrel.analyses.design.problem import TIE, Clock, Outcome, Picks, Problem
+from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Outcome, Picks
 from plantrel.analyses.design.solve import any_design, most_reliable
 from plantrel.errors import NoDesignError, PlantrelError
 from plantrel.model.network import common_unit
 
 
 def least_costly(
-    problem: Problem, start: Picks, resource: str, allowed: float, clock: Clock
+    problem: DesignProblem, start: Picks, resource: str, allowed: float, clock: Clock
 ) -> tuple[Outcome, float]:
     """Return the design that uses least of a resource and fails no more often than ``allowed``.
 
@@ -47,7 +47,7 @@ def least_costly(
 
 
 def _good_enough(
-    problem: Problem, start: Picks, resource: str, enough: float, clock: Clock
+    problem: DesignProblem, start: Picks, resource: str, enough: float, clock: Clock
 ) -> Picks:
     """Return any design that is reliable enough, or raise the error that says why not."""
     picks = greedy(problem, start, problem.amounts(resource), clock.patient(), enough)

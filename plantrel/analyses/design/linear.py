@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plantrel.analyses.design.problem import Clock, Outcome, Picks, Problem
+from plantrel.analyses.design.problem import Clock, DesignProblem, Outcome, Picks
 from plantrel.arrays import Bools, Floats
 from plantrel.diagram.layered import Diagram
 from plantrel.solver.highs import Program
@@ -22,7 +22,7 @@ class Cheapest:
     finished: bool
 
 
-def cheapest(problem: Problem, costs: Sequence[Floats], clock: Clock) -> Cheapest:
+def cheapest(problem: DesignProblem, costs: Sequence[Floats], clock: Clock) -> Cheapest:
     """Minimise the sum of each position's costs, which are 0 or more, within the limits."""
     floor = sum(float(each.min()) for each in costs)
     extras = [each - each.min() for each in costs]
@@ -41,7 +41,9 @@ def cheapest(problem: Problem, costs: Sequence[Floats], clock: Clock) -> Cheapes
         ceiling = total
 
 
-def _solve(problem: Problem, costs: Sequence[Floats], ceiling: float, clock: Clock) -> Cheapest:
+def _solve(
+    problem: DesignProblem, costs: Sequence[Floats], ceiling: float, clock: Clock
+) -> Cheapest:
     count, room = len(problem.positions), problem.room()
     if not count:
         return Cheapest(() if problem.fits(()) else None, 0.0, finished=True)
@@ -88,7 +90,7 @@ def fatal_states(diagram: Diagram) -> dict[int, Bools] | None:
 
 
 def best_in_series(
-    problem: Problem, fatal: dict[int, Bools], start: Picks, clock: Clock
+    problem: DesignProblem, fatal: dict[int, Bools], start: Picks, clock: Clock
 ) -> Outcome:
     """Solve a series system, in which minus the logarithm of reliability is a sum."""
 

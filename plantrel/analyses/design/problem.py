@@ -33,7 +33,7 @@ class Position:
 
 
 @dataclass(frozen=True)
-class Problem:
+class DesignProblem:
     """Minimise the failure probability within limits on what the positions use."""
 
     diagram: Diagram

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from plantrel.analyses.design import accounts
-from plantrel.analyses.design.accounts import RISK, SPARES, UNITS
+from plantrel.analyses.design import resources
+from plantrel.analyses.design.allocations import MOST_UNITS, Allocations, allocations, max_units
 from plantrel.analyses.design.least_cost import least_costly
-from plantrel.analyses.design.mixes import MOST_UNITS, Mixes, max_units, mixes
-from plantrel.analyses.design.problem import Clock, Outcome, Problem, Uses
+from plantrel.analyses.design.problem import Clock, DesignProblem, Outcome, Uses
+from plantrel.analyses.design.resources import RISK, SPARES, UNITS
 from plantrel.analyses.design.result import Design, caveats, plant_file
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
 from plantrel.analyses.result import ROWS, under_independence
@@ -75,17 +75,17 @@ def redundancy(
     default ``cost`` if the plant has one, and otherwise ``units``.
     """
     clock = Clock(time_limit, progress)
-    models = [uses for v in accounts.equipment(plant) for uses in accounts.model_uses(plant, v)]
-    resources = {UNITS, *accounts.plant_uses(plant), *(name for uses in models for name in uses)}
-    stated: dict[str, Fraction | float] = {**accounts.read_limits(limits or {}, [*resources, RISK])}
-    entries = (entry for v in plant.variables for entry in accounts.entries_of(plant, v))
+    models = [uses for v in resources.equipment(plant) for uses in resources.model_uses(plant, v)]
+    priced = {UNITS, *resources.plant_uses(plant), *(name for uses in models for name in uses)}
+    stated: dict[str, Fraction | float] = {**resources.read_limits(limits or {}, [*priced, RISK])}
+    entries = (entry for v in plant.variables for entry in resources.entries_of(plant, v))
     if RISK in stated and not any(entry.consequence for entry in entries):
         raise PlantrelError("nothing in the plant has a risk; give its assets a `consequence`")
     if spares is not None:
         stated[SPARES] = Fraction(spares)
     if min_reliability is not None:
-        minimise = minimise or ("cost" if "cost" in resources else UNITS)
-        accounts.read_limits({minimise: 0}, resources)
+        minimise = minimise or ("cost" if "cost" in priced else UNITS)
+        resources.read_limits({minimise: 0}, priced)
     elif minimise is not None:
         raise PlantrelError("--minimise needs a reliability to reach; add --min-reliability")
     poser = _Poser(plant, Budget(memory_mb), [*stated, *filter(None, [minimise])], only)
@@ -114,8 +114,8 @@ class _Poser:
     ) -> None:
         self._plant, self._tracked = plant, list(dict.fromkeys(tracked))
         self._probabilities, self._diagram = plant.probabilities(), failure_diagram(plant, budget)
-        changeable = [v for v in accounts.equipment(plant) if not v.is_fixed]
-        wanted = accounts.selection(only, {v.id: self._names(v) for v in changeable})
+        changeable = [v for v in resources.equipment(plant) if not v.is_fixed]
+        wanted = resources.selection(only, {v.id: self._names(v) for v in changeable})
         candidates = [variable for variable in changeable if variable.id in wanted]
         self.open = [variable for variable in candidates if self._is_limited(variable)]
         free = [variable.id for variable in candidates if not self._is_limited(variable)]
@@ -129,44 +129,44 @@ class _Poser:
         levels = zip(self._diagram.variables, self._diagram.children, strict=True)
         self._relevant = {variable for variable, level in levels if (level != level[0]).any()}
 
-    def pose(self, limits: Uses) -> tuple[Problem, list[Mixes]]:
+    def pose(self, limits: Uses) -> tuple[DesignProblem, list[Allocations]]:
         plant = self._plant
-        fixed = {**accounts.plant_uses(plant, but=(variable.id for variable in self.open))}
+        fixed = {**resources.plant_uses(plant, but=(variable.id for variable in self.open))}
         closed = {v.id for v in plant.variables} - {variable.id for variable in self.open}
         fixed[RISK] = sum(_risk(plant, {}, closed))
         least = {v.id: self._least_uses(v) for v in self.open}
-        committed = accounts.total([fixed, *least.values()])
+        committed = resources.total([fixed, *least.values()])
         options = []
         for variable in self.open:
             room = {
                 name: limit - committed.get(name, 0) + least[variable.id].get(name, 0)
                 for name, limit in limits.items()
             }
-            present = sum(accounts.installed(variable))
+            present = sum(resources.installed(variable))
             most = min(
                 max_units(plant, variable) or MOST_UNITS, present + limits.get(SPARES, math.inf)
             )
             if plant.index[variable.id] not in self._relevant and RISK not in self._tracked:
                 most = present
-            options.append(mixes(plant, variable, int(most), room, self._tracked))
+            options.append(allocations(plant, variable, int(most), room, self._tracked))
         positions = [each.position for each in options]
-        return Problem(self._diagram, self._probabilities, positions, limits, fixed), options
+        return DesignProblem(self._diagram, self._probabilities, positions, limits, fixed), options
 
     def _names(self, variable: Variable) -> list[str | None]:
-        entries = accounts.entries_of(self._plant, variable)
+        entries = resources.entries_of(self._plant, variable)
         assets = self._plant.sharers(variable)
         return [variable.id, *(asset.id for asset in assets), *(entry.type for entry in entries)]
 
     def _is_limited(self, variable: Variable) -> bool:
         if SPARES in self._tracked or max_units(self._plant, variable):
             return True
-        models = accounts.model_uses(self._plant, variable)
+        models = resources.model_uses(self._plant, variable)
         return any(uses.get(name) for uses in models for name in self._tracked)
 
     def _least_uses(self, variable: Variable) -> Uses:
         if variable.spec.installed:
-            return accounts.installed_uses(self._plant, variable)
-        models = accounts.model_uses(self._plant, variable)
+            return resources.installed_uses(self._plant, variable)
+        models = resources.model_uses(self._plant, variable)
         return {name: min(uses.get(name, 0) for uses in models) for name in models[0]}
 
 
@@ -174,8 +174,8 @@ def _risk(
     plant: Plant, chosen: Mapping[str, Sequence[int]], among: set[str] | None = None
 ) -> tuple[float, float]:
     parts = [
-        accounts.risk(plant, variable, chosen.get(variable.id) or accounts.installed(variable))
-        for variable in accounts.equipment(plant)
+        resources.risk(plant, variable, chosen.get(variable.id) or resources.installed(variable))
+        for variable in resources.equipment(plant)
         if among is None or variable.id in among
     ]
     return math.fsum(part[0] for part in parts), math.fsum(part[1] for part in parts)
@@ -183,7 +183,7 @@ def _risk(
 
 def _result(
     plant: Plant,
-    problem: Problem,
+    problem: DesignProblem,
     outcome: Outcome,
     chosen: Mapping[str, tuple[int, ...]],
     bound: float,
@@ -192,8 +192,8 @@ def _result(
 ) -> Redundancy:
     after = problem.states(outcome.picks)
     document, rows = plant.document, []
-    for variable in accounts.equipment(plant):
-        before, index = accounts.installed(variable), plant.index[variable.id]
+    for variable in resources.equipment(plant):
+        before, index = resources.installed(variable), plant.index[variable.id]
         counts = chosen.get(variable.id, before)
         failures = (float(p[index][variable.worst :].sum()) for p in (problem.probabilities, after))
         mix = counts if variable.spec.choices else ()

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plantrel.analyses.design.hindsight import Hindsight, hindsights
-from plantrel.analyses.design.problem import TIE, Clock, Outcome, Picks, Problem, undominated
+from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Outcome, Picks, undominated
+from plantrel.analyses.design.relaxation import Relaxation, relaxations
 from plantrel.arrays import Floats, Ints
 from plantrel.diagram.layered import Diagram, push
 
@@ -40,14 +40,14 @@ class _Designs:
 class Search:
     """Finds the most reliable design of any plant."""
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
+    def __init__(self, problem: DesignProblem, clock: Clock) -> None:
         self._problem, self._clock = problem, clock
         matrices = problem.matrices()
         self._extras = [matrix - matrix.min(axis=0) for matrix in matrices]
         self._room = problem.room() - sum(matrix.min(axis=0) for matrix in matrices)
         self._exact = np.array([name in problem.exact for name in problem.limits], bool)
         self._bad_sets = _bad_sets(problem.diagram)
-        self._bounds: list[Hindsight] = []
+        self._bounds: list[Relaxation] = []
         self._index = {position.variable: i for i, position in enumerate(problem.positions)}
 
     def run(self, start: Picks, cutoff: float = 1.0) -> Outcome:
@@ -57,7 +57,7 @@ class Search:
         widest = _MOST_ENTRIES / max(diagram.widths) / max(map(len, self._extras))
         clock = self._clock.patient()
         with suppress(TimeoutError):
-            self._bounds = hindsights(self._problem, self._extras, self._room, clock)
+            self._bounds = relaxations(self._problem, self._extras, self._room, clock)
             bound, width = max(each.overall for each in self._bounds), _FIRST_WIDTH
             while True:
                 threshold = min(failure * (1 - TIE), cutoff * (1 + TIE))

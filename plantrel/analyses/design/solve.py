@@ -8,14 +8,14 @@ import numpy as np
 
 from plantrel.analyses.design.greedy import greedy
 from plantrel.analyses.design.linear import best_in_series, cheapest, fatal_states
-from plantrel.analyses.design.problem import TIE, Clock, Outcome, Picks, Problem, Uses
+from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Outcome, Picks, Uses
 from plantrel.analyses.design.search import Search
 from plantrel.errors import NoDesignError, PlantrelError
 
 _GRACE_SECONDS = 10.0  # to find any design at all, however short the time limit
 
 
-def any_design(problem: Problem) -> Picks | None:
+def any_design(problem: DesignProblem) -> Picks | None:
     """Return a design that fits, or ``None`` if there is none."""
     as_it_is = (0,) * len(problem.positions)
     if problem.fits(as_it_is):
@@ -27,7 +27,9 @@ def any_design(problem: Problem) -> Picks | None:
     return found.picks
 
 
-def most_reliable(problem: Problem, start: Picks, clock: Clock, cutoff: float = 1.0) -> Outcome:
+def most_reliable(
+    problem: DesignProblem, start: Picks, clock: Clock, cutoff: float = 1.0
+) -> Outcome:
     """Return the best design, from one that fits. Those worse than ``cutoff`` may be ignored."""
     if not problem.positions or len(problem.diagram.outcomes) == 1:
         failure = problem.failure(start)
@@ -41,7 +43,7 @@ def most_reliable(problem: Problem, start: Picks, clock: Clock, cutoff: float = 
     return Search(problem, clock).run(start, cutoff)
 
 
-def no_design(limits: Uses, pose: Callable[[Uses], Problem]) -> NoDesignError:
+def no_design(limits: Uses, pose: Callable[[Uses], DesignProblem]) -> NoDesignError:
     """Return the error that says, for each limit, the least value at which a design would fit."""
     remedies = []
     for name in limits:
@@ -57,7 +59,7 @@ def no_design(limits: Uses, pose: Callable[[Uses], Problem]) -> NoDesignError:
     return NoDesignError(f"no design fits: {'; and '.join(remedies) or 'raise several limits'}")
 
 
-def _least(problem: Problem, name: str) -> float | None:
+def _least(problem: DesignProblem, name: str) -> float | None:
     picks = cheapest(problem, problem.amounts(name), Clock(_GRACE_SECONDS)).picks
     return None if picks is None else problem.used(picks).get(name, 0.0)
 

@@ -14,7 +14,7 @@ NEARLY_WHOLE = 0.999
 _MOST_POINTS = 1000
 
 
-class Piece(NamedTuple):
+class Segment(NamedTuple):
     """Performance from ``start`` on: it sets off at ``slope``, which dies away as exp(-decay t)."""
 
     start: float
@@ -30,9 +30,9 @@ class Piece(NamedTuple):
             -math.expm1(-self.decay * elapsed) / self.decay if self.decay else elapsed
         )
 
-    def from_time(self, time: float) -> "Piece":
+    def from_time(self, time: float) -> "Segment":
         slope = self.slope * math.exp(-self.decay * (time - self.start))
-        return Piece(time, self.at(time), slope, self.decay)
+        return Segment(time, self.at(time), slope, self.decay)
 
     def reaches(self, level: float) -> float:
         """Return when it arrives at a level that it is moving towards, or infinity."""
@@ -65,22 +65,22 @@ class Measures:
 
 @dataclass(frozen=True)
 class Course:
-    """Pieces in order of time, as rows of an array. The last goes on for ever."""
+    """Segments in order of time, as rows of an array. The last goes on for ever."""
 
-    pieces: Floats
+    segments: Floats
     recovery_time: float | None
     limit_time: float | None
 
     @property
     def settled(self) -> float:
         """A time after which nothing more happens."""
-        start, _, slope, decay = self.pieces[-1].tolist()
+        start, _, slope, decay = self.segments[-1].tolist()
         return float(start + (5 / decay if slope and decay else 0))
 
     def values(self, times: Floats, side: str = "right") -> Floats:
         """Return the performance just after these times, or with ``left`` just before them."""
-        found = np.searchsorted(self.pieces[:, 0], times, "right" if side == "right" else "left")
-        start, value, slope, decay = self.pieces[(found - 1).clip(min=0)].T
+        found = np.searchsorted(self.segments[:, 0], times, "right" if side == "right" else "left")
+        start, value, slope, decay = self.segments[(found - 1).clip(min=0)].T
         result: Floats = value + slope * (times - start) * _shape(decay * (times - start), 0)
         return result.clip(0, 1)
 
@@ -88,7 +88,7 @@ class Course:
         """Measure up to the horizon, or without one to recovery."""
         window = horizon or self.recovery_time
         end = self.settled if window is None else window
-        corners = np.append(self.pieces[self.pieces[:, 0] < end, 0], end)
+        corners = np.append(self.segments[self.segments[:, 0] < end, 0], end)
         heights = np.append(self.values(corners[:-1]), self.values(corners[-1:], "left"))
         lowest = float(heights.min())
         trough = float(corners[(heights <= lowest + 1e-12).argmax()])
@@ -99,7 +99,7 @@ class Course:
             center = max(span - area / final, 0.0)
             bandwidth = math.sqrt(max(span**2 - 2 * moment / final - center**2, 0.0))
         if window is None:  # the mean over all time is the performance that it ends up at
-            resilience = max(Piece(*self.pieces[-1].tolist()).at(math.inf), 0.0)
+            resilience = max(Segment(*self.segments[-1].tolist()).at(math.inf), 0.0)
         else:
             resilience = self._integrals(0, end)[0] / end if end else final
         return Measures(
@@ -115,12 +115,12 @@ class Course:
 
     def points(self, end: float) -> list[tuple[float, float]]:
         """Return times and performances that draw the course, with both sides of each jump."""
-        corners = np.append(self.pieces[self.pieces[:, 0] < end, 0], end)
+        corners = np.append(self.segments[self.segments[:, 0] < end, 0], end)
         if len(corners) > _MOST_POINTS:  # keep the lowest point of each stretch
             heights = self.values(corners)
             stretches = np.array_split(np.arange(len(corners)), _MOST_POINTS)
             corners = corners[[0, *(part[heights[part].argmin()] for part in stretches), -1]]
-        smooth = np.linspace(0, end, 101) if self.pieces[:, 3].any() else np.zeros(0)
+        smooth = np.linspace(0, end, 101) if self.segments[:, 3].any() else np.zeros(0)
         times = np.unique(np.concatenate([corners, smooth]))
         points = []
         for time, before, after in zip(
@@ -134,8 +134,8 @@ class Course:
 
     def _integrals(self, since: float, until: float) -> tuple[float, float]:
         """Return the area under the course, and its moment about ``since``."""
-        start, value, slope, decay = self.pieces.T
-        inside = (since <= start) & (start < until)  # ``since`` is always the start of a piece
+        start, value, slope, decay = self.segments.T
+        inside = (since <= start) & (start < until)  # ``since`` is always the start of a segment
         width = (np.minimum(np.append(start[1:], until), until) - start)[inside]
         value, slope, exponent = value[inside], slope[inside], decay[inside] * width
         areas = value * width + slope * width**2 * _shape(exponent, 1)
@@ -144,7 +144,7 @@ class Course:
 
 
 def _shape(exponent: Floats, order: int) -> Floats:
-    """Return how decay scales a piece's rise (order 0), its area (1) and its first moment (2)."""
+    """Return how decay scales a segment's rise (order 0), its area (1) and its first moment (2)."""
     x = exponent.clip(min=1e-3)
     if order == 0:
         exact, series = -np.expm1(-x) / x, (1.0, -1 / 2, 1 / 6, -1 / 24)

@@ -12,7 +12,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from plantrel.analyses.resilience.curve import NEARLY_WHOLE, Course, Piece
+from plantrel.analyses.resilience.curve import NEARLY_WHOLE, Course, Segment
 from plantrel.schema.plant import ParameterSpec
 
 Steps = Sequence[tuple[float, float]]
@@ -22,22 +22,24 @@ Steps = Sequence[tuple[float, float]]
 def course_of(steps: Steps, target: float, parameters: Collection[ParameterSpec]) -> Course:
     """Return the course of the worst parameter, or without any of the flow over the target."""
     if not parameters:
-        pieces = [Piece(time, min(flow / target, 1.0) if target else 1.0) for time, flow in steps]
-        recovery = next((piece.start for piece in pieces if piece.value == 1), None)
-        return Course(np.array(pieces), recovery, None)
+        segments = [
+            Segment(time, min(flow / target, 1.0) if target else 1.0) for time, flow in steps
+        ]
+        recovery = next((segment.start for segment in segments if segment.value == 1), None)
+        return Course(np.array(segments), recovery, None)
     tracks = [list(_track(steps, target, parameter)) for parameter in parameters]
     ends = [track[-1] for track in tracks]
     limit = min((end.start for end in ends if end.value <= 0), default=None)
-    pieces = tracks[0] if len(tracks) == 1 else _lowest(tracks)
+    segments = tracks[0] if len(tracks) == 1 else _lowest(tracks)
     if limit is not None:
         return Course(
-            np.array([*(p for p in pieces if p.start < limit), Piece(limit, 0.0)]), None, limit
+            np.array([*(p for p in segments if p.start < limit), Segment(limit, 0.0)]), None, limit
         )
     recovered = max(map(_recovery, tracks))
-    return Course(np.array(pieces), recovered if recovered < math.inf else None, None)
+    return Course(np.array(segments), recovered if recovered < math.inf else None, None)
 
 
-def _track(steps: Steps, target: float, parameter: ParameterSpec) -> Iterator[Piece]:
+def _track(steps: Steps, target: float, parameter: ParameterSpec) -> Iterator[Segment]:
     """Yield one parameter's performance, by Eq. 7 or 8."""
     assert parameter.limit is not None
     gain = parameter.gain / (parameter.limit - parameter.nominal)
@@ -45,17 +47,19 @@ def _track(steps: Steps, target: float, parameter: ParameterSpec) -> Iterator[Pi
     value = 1.0
     for (start, flow), (end, _) in pairwise([*steps, (math.inf, 0)]):
         slope = gain * min(flow - target, parameter.catch_up) + decay * (1 - value)
-        piece = Piece(start, value, slope, decay) if value < 1 or slope < 0 else Piece(start, 1.0)
-        yield piece
-        bound = 1.0 if piece.slope > 0 else 0.0
-        if (arrival := piece.reaches(bound)) <= end and arrival < math.inf:
-            yield Piece(arrival, bound)
+        segment = (
+            Segment(start, value, slope, decay) if value < 1 or slope < 0 else Segment(start, 1.0)
+        )
+        yield segment
+        bound = 1.0 if segment.slope > 0 else 0.0
+        if (arrival := segment.reaches(bound)) <= end and arrival < math.inf:
+            yield Segment(arrival, bound)
             if bound == 0:
                 return
-        value = bound if arrival <= end else piece.at(end)
+        value = bound if arrival <= end else segment.at(end)
 
 
-def _recovery(track: Sequence[Piece]) -> float:
+def _recovery(track: Sequence[Segment]) -> float:
     last = track[-1]
     if last.value == 1 and not last.slope:
         return next(
@@ -66,22 +70,22 @@ def _recovery(track: Sequence[Piece]) -> float:
     return last.start if last.value >= NEARLY_WHOLE else last.reaches(NEARLY_WHOLE)
 
 
-def _lowest(tracks: Sequence[Sequence[Piece]]) -> list[Piece]:
+def _lowest(tracks: Sequence[Sequence[Segment]]) -> list[Segment]:
     """Return the lower envelope of several tracks."""
-    corners = sorted({piece.start for track in tracks for piece in track})
+    corners = sorted({segment.start for track in tracks for segment in track})
     slowest = min((p.decay for track in tracks for p in track if p.decay), default=1.0)
-    pieces = []
+    segments = []
     for start, end in pairwise([*corners, corners[-1] + 40 / slowest]):
         rivals = [[p for p in track if p.start <= start][-1].from_time(start) for track in tracks]
         crossings = (t for pair in combinations(rivals, 2) for t in _crossings(*pair, end))
         for since, until in pairwise(sorted({start, end, *crossings})):
             probes = np.linspace(since, until, 9)[1:-1].tolist()
-            pieces.append(min(rivals, key=lambda p: sum(map(p.at, probes))).from_time(since))
-    return pieces
+            segments.append(min(rivals, key=lambda p: sum(map(p.at, probes))).from_time(since))
+    return segments
 
 
-def _crossings(first: Piece, second: Piece, end: float) -> Iterator[float]:
-    """Yield where two pieces cross. Their gap turns at most once, where their slopes are equal."""
+def _crossings(first: Segment, second: Segment, end: float) -> Iterator[float]:
+    """Yield where two segments cross. Their gap turns at most once: where the slopes agree."""
     edges = [first.start, end]
     if first.slope * second.slope > 0 and first.decay != second.decay:
         turn = first.start + math.log(first.slope / second.slope) / (first.decay - second.decay)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from plantrel.analyses.design.problem import Clock, Problem
+from plantrel.analyses.design.problem import Clock, DesignProblem
 from plantrel.arrays import Floats, Ints
 
 _INFEASIBLE = 1e200
@@ -21,11 +21,16 @@ _FEW = 64
 _LEFT, _USED = 1e-6, 1e-11  # allowances for rounding, which favour what is left over what is used
 
 
-class Hindsight:
+class Relaxation:
     """Bounds from one grid over some limits. Uses are rounded down, so the bounds stay valid."""
 
     def __init__(
-        self, problem: Problem, extras: Sequence[Floats], room: Floats, steps: Floats, clock: Clock
+        self,
+        problem: DesignProblem,
+        extras: Sequence[Floats],
+        room: Floats,
+        steps: Floats,
+        clock: Clock,
     ) -> None:
         """``steps`` is the spacing of the grid along each limit; infinity ignores that limit."""
         self._steps = steps
@@ -68,9 +73,9 @@ class Hindsight:
         return np.floor(np.minimum(amounts / self._steps, 1e9) + allowance).astype(np.intp)
 
 
-def hindsights(
-    problem: Problem, extras: Sequence[Floats], room: Floats, clock: Clock
-) -> list[Hindsight]:
+def relaxations(
+    problem: DesignProblem, extras: Sequence[Floats], room: Floats, clock: Clock
+) -> list[Relaxation]:
     """Return a bound for each wide limit, every one of which also tracks the narrow limits."""
     options = np.mean([len(each) for each in extras])
     size = problem.diagram.size
@@ -87,7 +92,7 @@ def hindsights(
     grids = [shared.copy() for _ in wide] or [shared]
     for steps, limit in zip(grids, wide, strict=False):
         steps[limit] = units[limit] if sizes[limit] <= cells else room[limit] / max(cells - 1, 1)
-    return [Hindsight(problem, extras, room, steps, clock) for steps in grids]
+    return [Relaxation(problem, extras, room, steps, clock) for steps in grids]
 
 
 def _unit(amounts: Floats) -> float:

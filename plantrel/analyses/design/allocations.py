@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plantrel.analyses.design import accounts
-from plantrel.analyses.design.accounts import RISK, SPARES
+from plantrel.analyses.design import resources
 from plantrel.analyses.design.problem import TIE, Position, Uses, undominated
+from plantrel.analyses.design.resources import RISK, SPARES
 from plantrel.arrays import Floats, Ints
 from plantrel.errors import PlantrelError
 from plantrel.model.events import from_tails, tails
@@ -21,7 +21,7 @@ _MOST_MIXES = 20_000
 
 
 @dataclass(frozen=True)
-class Mixes:
+class Allocations:
     """A position, and for each of its options the number of units of each model."""
 
     position: Position
@@ -30,19 +30,21 @@ class Mixes:
 
 def max_units(plant: Plant, variable: Variable) -> int | None:
     """Return the most units that a variable, and the assets that share it, allow."""
-    entries = accounts.entries_of(plant, variable)
+    entries = resources.entries_of(plant, variable)
     return min(filter(None, (entry.max_units for entry in entries)), default=None)
 
 
-def mixes(plant: Plant, variable: Variable, most: int, room: Uses, tracked: Sequence[str]) -> Mixes:
+def allocations(
+    plant: Plant, variable: Variable, most: int, room: Uses, tracked: Sequence[str]
+) -> Allocations:
     """Return the mixes of up to ``most`` units that fit ``room`` and that no other mix beats.
 
     Installed units stay. ``tracked`` names what matters besides reliability.
     """
-    uses, present = accounts.model_uses(plant, variable), accounts.installed(variable)
-    resources = [name for name in tracked if name not in (RISK, SPARES)]
-    prices = np.array([[float(each.get(name, 0)) for name in resources] for each in uses])
-    spare = np.array([float(room.get(name, np.inf)) * (1 + TIE) for name in resources])
+    uses, present = resources.model_uses(plant, variable), resources.installed(variable)
+    priced = [name for name in tracked if name not in (RISK, SPARES)]
+    prices = np.array([[float(each.get(name, 0)) for name in priced] for each in uses])
+    spare = np.array([float(room.get(name, np.inf)) * (1 + TIE) for name in priced])
     chances = np.array([tails(np.array(model)) for model in variable.models()])
 
     def events(counts: Ints) -> Floats:
@@ -70,15 +72,15 @@ def mixes(plant: Plant, variable: Variable, most: int, room: Uses, tracked: Sequ
         layer = np.unique((layer[:, None] + one_more).reshape(-1, len(uses)), axis=0)
     found = np.vstack([np.array([present]), *layers])
     units = found.sum(axis=1, keepdims=True) * (SPARES in tracked)
-    risks = [[sum(accounts.risk(plant, variable, row)) if RISK in tracked else 0] for row in found]
+    risks = [[sum(resources.risk(plant, variable, row)) if RISK in tracked else 0] for row in found]
     counts = list(
         dict.fromkeys([present, *map(tuple, best_of(found, np.hstack([units, risks])).tolist())])
     )
     probabilities = from_tails(events(np.array(counts)).T).T
     probabilities[0] = variable.probabilities
     options = [
-        accounts.total(map(accounts.times, mix, uses))
-        | {SPARES: sum(mix) - sum(present), RISK: sum(accounts.risk(plant, variable, mix))}
+        resources.total(map(resources.times, mix, uses))
+        | {SPARES: sum(mix) - sum(present), RISK: sum(resources.risk(plant, variable, mix))}
         for mix in counts
     ]
-    return Mixes(Position(plant.index[variable.id], probabilities, options), counts)
+    return Allocations(Position(plant.index[variable.id], probabilities, options), counts)

@@ -13,7 +13,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from plantrel.analyses.design import accounts
+from plantrel.analyses.design import resources
 from plantrel.analyses.design.problem import Uses
 from plantrel.arrays import Floats
 from plantrel.model.assets import Asset, Edge
@@ -25,7 +25,7 @@ _ON, _OFF = Fraction(1), Fraction(0)
 
 
 @dataclass(frozen=True)
-class Piece:
+class Equipment:
     """What is copied or removed as one: an asset, or the edges that are a single pipe."""
 
     id: str
@@ -48,17 +48,17 @@ class Piece:
     def uses(self, plant: Plant, *, copy: bool) -> Uses:
         """Return what a copy takes, or what a removal frees."""
         if self.variable and self.exclusive:
-            return accounts.installed_uses(plant, self.variable)
-        count = sum(accounts.installed(self.variable)) if self.variable else 1
-        units = {accounts.UNITS: Fraction(copy and self.variable is not None)}
-        return accounts.times(
-            count, accounts.total([units, *(a.spec.uses or {} for a in self.assets)])
+            return resources.installed_uses(plant, self.variable)
+        count = sum(resources.installed(self.variable)) if self.variable else 1
+        units = {resources.UNITS: Fraction(copy and self.variable is not None)}
+        return resources.times(
+            count, resources.total([units, *(a.spec.uses or {} for a in self.assets)])
         )
 
 
-def pieces(plant: Plant) -> list[Piece]:
+def pieces(plant: Plant) -> list[Equipment]:
     """Return the plant's equipment, without plain junctions and what is held failed."""
-    found: dict[str, Piece] = {}
+    found: dict[str, Equipment] = {}
     sharing = {v.id: plant.sharers(v) for v in plant.variables}
     for asset in plant.assets.values():
         plain = type(asset) is Asset and asset.capacity is None and not asset.variables
@@ -68,13 +68,13 @@ def pieces(plant: Plant) -> list[Piece]:
         group = sharing[variable.id] if variable else [asset]
         ends = {frozenset((a.tail, a.head)) if isinstance(a, Edge) else a.id for a in group}
         if variable and len(group) > 1 and len(ends) == 1:
-            found[variable.id] = Piece(variable.id, tuple(group), variable, exclusive=True)
+            found[variable.id] = Equipment(variable.id, tuple(group), variable, exclusive=True)
         else:
-            found[asset.id] = Piece(asset.id, (asset,), variable, exclusive=len(group) == 1)
+            found[asset.id] = Equipment(asset.id, (asset,), variable, exclusive=len(group) == 1)
     return list(found.values())
 
 
-class Superplant:
+class Superstructure:
     """Collects the switches. Their ids hold a control character, which no user's id can."""
 
     def __init__(self, plant: Plant) -> None:
@@ -82,7 +82,7 @@ class Superplant:
         self._assets = dict(plant.assets)
         self._variables = list(plant.variables)
 
-    def add_piece(self, piece: Piece, copies: int) -> tuple[int, Floats]:
+    def add_piece(self, piece: Equipment, copies: int) -> tuple[int, Floats]:
         """Return a piece's switch, and its probabilities with 0, 1, ... copies and when removed."""
         chances: dict[Fraction, float] = defaultdict(float)
         ratios = piece.variable.ratios if piece.variable else (_ON,)

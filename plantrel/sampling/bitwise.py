@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from plantrel.model.assets import ProcessGraph, Unit
+from plantrel.model.assets import OperatingUnit, ProcessGraph
 from plantrel.model.events import Events
 from plantrel.model.network import SINK, SOURCE, Network
 from plantrel.model.plant import Plant
@@ -101,7 +101,7 @@ class ProcessJudge:
     def failures(self, bits: Bits, wanted: Bits, deadline: float) -> Bits:
         logic = _BitLogic(len(wanted))
 
-        def sound(unit: Unit) -> Bits:
+        def sound(unit: OperatingUnit) -> Bits:
             stoppers = stopping_states(self._plant, unit)
             if unit.id in self._plant.failed or any(state == 0 for _, state in stoppers):
                 return logic.false
