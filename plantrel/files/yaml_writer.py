@@ -13,38 +13,54 @@ _BLOCK_KEYS = ("process", "hazards", "candidates")
 
 def dump_yaml(data: Mapping[str, Any], comment: str = "") -> str:
     """Return ``data`` as YAML, below a comment."""
-    lines = [f"# {_UNPRINTABLE.sub(' ', line)}" for line in comment.splitlines()]
+    lines = comment_lines(comment)
     for key, value in data.items():
-        entry = list(_entry(key, value, 0, block=key != "units"))
+        entry = section_lines(key, value)
         if lines and lines[-1] and len(entry) > 1:
             lines.append("")
         lines += [*entry, ""] if len(entry) > 1 else entry
     return "\n".join(lines).rstrip("\n") + "\n"
 
 
-def _entry(key: str, value: Any, depth: int, *, block: bool) -> Iterator[str]:
+def comment_lines(comment: str) -> list[str]:
+    """Return any text as lines that YAML ignores."""
+    return [f"# {_UNPRINTABLE.sub(' ', line)}" for line in comment.splitlines()]
+
+
+def section_lines(key: str, value: Any) -> list[str]:
+    """Return the lines of an entry at the top level of a file."""
+    return list(entry_lines(key, value, 0, block=key != "units"))
+
+
+def entry_lines(key: str, value: Any, depth: int, *, block: bool) -> Iterator[str]:
+    """Yield ``key: value``, indented by two spaces for each level of ``depth``.
+
+    A value takes one line unless it is long or holds mappings. With ``block``, even a short mapping
+    gets a line for each key.
+    """
     indent = "  " * depth
-    line = f"{indent}{_flow(key)}: {_flow(value)}"
+    line = f"{indent}{flow_text(key)}: {flow_text(value)}"
     items = (
         value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
     )
     nested = any(isinstance(item, Mapping) for item in items)
     if isinstance(value, Mapping) and value and (block or nested or len(line) > _WIDTH):
-        yield f"{indent}{_flow(key)}:"
+        yield f"{indent}{flow_text(key)}:"
         for inner_key, inner in value.items():
-            yield from _entry(inner_key, inner, depth + 1, block=key in _BLOCK_KEYS)
+            yield from entry_lines(inner_key, inner, depth + 1, block=key in _BLOCK_KEYS)
     elif isinstance(value, list) and (nested or len(line) > _WIDTH):
-        yield f"{indent}{_flow(key)}:"
-        yield from (f"{indent}  - {_flow(item)}" for item in value)
+        yield f"{indent}{flow_text(key)}:"
+        yield from (f"{indent}  - {flow_text(item)}" for item in value)
     else:
         yield line
 
 
-def _flow(value: Any) -> str:
+def flow_text(value: Any) -> str:
+    """Return a value on one line, as in ``{to: [a, b]}``, with quotes only where needed."""
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_flow(k)}: {_flow(v)}" for k, v in value.items()) + "}"
+        return "{" + ", ".join(f"{flow_text(k)}: {flow_text(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_flow, value)) + "]"
+        return "[" + ", ".join(map(flow_text, value)) + "]"
     if value is None:
         return "{}"
     text = str(value).lower() if isinstance(value, bool) else str(value)
