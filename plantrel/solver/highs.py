@@ -3,7 +3,9 @@
 HiGHS has absolute tolerances (1e-7) and drops coefficients below 1e-9: callers scale their models.
 """
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -48,6 +50,7 @@ class Program:
     def __init__(self, lower: _Vector, upper: _Vector, **options: float | str | bool) -> None:
         """Start with rows between these bounds, and no columns."""
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._has_integers = False
         for name, value in (_OPTIONS | options).items():
             _check(self._highs.setOptionValue(name, value))
         none = np.zeros(0, np.int32)
@@ -69,7 +72,8 @@ class Program:
         values = _floats([value for column in columns for _, value in column])
         bounds = np.zeros(count), np.full(count, float(upper))
         _check(self._highs.addCols(count, _floats(costs), *bounds, len(rows), starts, rows, values))
-        if integer:
+        if integer and count:
+            self._has_integers = True
             indices = np.arange(first, first + count, dtype=np.int32)
             _check(self._highs.changeColsIntegrality(count, indices, np.ones(count, np.uint8)))
 
@@ -100,10 +104,11 @@ class Program:
 
     def solve(self, seconds: float = np.inf) -> Solution:
         """Solve a linear program that has an optimum. Raises ``TimeoutError`` past ``seconds``."""
+        deadline = time.monotonic() + seconds
         status = self._run(seconds)
         if status not in (_Status.kOptimal, _Status.kTimeLimit):  # a stale basis can mislead it
             _check(self._highs.clearSolver())
-            status = self._run(seconds)
+            status = self._run(deadline - time.monotonic())
         if status == _Status.kTimeLimit:
             raise TimeoutError
         if status != _Status.kOptimal:
@@ -128,9 +133,11 @@ class Program:
         return IntegerSolution(values, bound, finished=status == _Status.kOptimal)
 
     def _run(self, seconds: float) -> Any:
-        limit = self._highs.getRunTime() + max(seconds, 0.0)  # HiGHS counts all runs together
-        _check(self._highs.setOptionValue("time_limit", limit))
-        failed = self._highs.run() == highspy.HighsStatus.kError
+        # HiGHS times all runs of a linear program together, but each integer run by itself.
+        on_the_clock = 0.0 if self._has_integers else self._highs.getRunTime()
+        _check(self._highs.setOptionValue("time_limit", on_the_clock + max(seconds, 0.0)))
+        with _own_thread_pool():
+            failed = self._highs.run() == highspy.HighsStatus.kError
         return _Status.kSolveError if failed else self._highs.getModelStatus()
 
     def _run_watched(self, seconds: float, pulse: Callable[[], None]) -> Any:
@@ -151,6 +158,20 @@ class Program:
     def _failure(self, status: Any) -> SolverError:
         reason = self._highs.modelStatusToString(status)
         return SolverError(f"HiGHS found no optimum ({reason}), so there is no result")
+
+
+@contextmanager
+def _own_thread_pool() -> Iterator[None]:
+    """Keep our number of threads from clashing with that of other code that uses HiGHS.
+
+    HiGHS keeps a pool for each calling thread, sized by its first run, and refuses any run that
+    asks for another size. Without a pool it makes a new one, which takes microseconds.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def _floats(values: _Vector) -> Floats:

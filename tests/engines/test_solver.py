@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import highspy
 import numpy as np
 import pytest
 
@@ -43,12 +44,45 @@ def test_refinement_sees_far_below_the_solvers_tolerance():
     assert abs(program.minimise(np.inf) / tiny - 1) < 1e-6
 
 
+def market_split():
+    """Return a small integer program that takes far longer than any test may."""
+    weights = np.random.default_rng(0).integers(100, size=(60, 6))
+    program = Program(weights.sum(axis=0) // 2, weights.sum(axis=0) // 2)
+    program.add_columns([list(enumerate(row)) for row in weights], np.zeros(60), 1, integer=True)
+    return program
+
+
 def test_an_interrupt_stops_an_integer_program():
     def interrupt():
         raise KeyboardInterrupt
 
-    weights = np.random.default_rng(0).integers(100, size=(60, 6))  # a market split: very hard
-    program = Program(weights.sum(axis=0) // 2, weights.sum(axis=0) // 2)
-    program.add_columns([list(enumerate(row)) for row in weights], np.zeros(60), 1, integer=True)
     with pytest.raises(KeyboardInterrupt):
-        program.solve_integer(600, interrupt)
+        market_split().solve_integer(600, interrupt)
+
+
+def test_a_repeated_integer_program_keeps_its_time_limit():
+    program = market_split()
+    for _ in range(3):
+        assert not program.solve_integer(0.05).finished
+        assert program._highs.getOptions().time_limit == 0.05
+
+
+def test_a_repeated_linear_program_gets_its_time_on_top_of_earlier_runs():
+    program = Program([1], [2])
+    program.add_columns([[(0, 1.0)]], [1])
+    program.solve()
+    earlier = program._highs.getRunTime()
+    program.solve(60)
+    assert program._highs.getOptions().time_limit == earlier + 60 > 60
+
+
+def test_other_code_may_use_highs_with_any_number_of_threads():
+    plant = plantrel.load("didactic")
+    expected = plantrel.max_flow(plant)
+    for threads in (2, 3):
+        theirs = highspy.Highs()
+        theirs.silent()
+        theirs.setOptionValue("threads", threads)
+        theirs.addVar(0, 1)
+        assert theirs.run() == highspy.HighsStatus.kOk
+        assert plantrel.max_flow(plant) == expected
