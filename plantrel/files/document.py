@@ -1,7 +1,7 @@
 """A parsed file: mappings, lists and text that remember where they stood."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from plantrel.errors import InputError, PlantrelError, Problem, Severity, suggestion
@@ -37,6 +37,8 @@ class Document:
     sha256: str = ""
     problems: tuple[Problem, ...] = ()
     """Mistakes that did not stop the parser, such as duplicate keys."""
+    text: str = field(default="", repr=False, compare=False)
+    """The source as it was read, comments and all. ``with_value`` leaves it as it is."""
 
     def get(self, path: KeyPath) -> Any:
         """Return what the mappings hold at ``path``, or ``None``."""

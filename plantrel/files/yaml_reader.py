@@ -7,6 +7,8 @@ keys and expand aliases without limit, so the document is built here from the pa
 import hashlib
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +23,86 @@ MAX_DEPTH = 32
 MAX_ALIASED_VALUES = 1_000_000
 
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH}; check the brackets"
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _WHOLE_PART = re.compile(r"[-+]?[\d.,]+")
 _DECIMAL_PART = re.compile(r"\d[\d.]*([eE][-+]?\d+)? ?%?")
+
+
+class _PythonLoader(yaml.BaseLoader):
+    """PyYAML's own parser, for where libyaml is missing, brought into line with libyaml.
+
+    Left to itself, it refuses a tab between values and a ``?`` within brackets, and does not check
+    that an escape such as ``\\U99999999`` stands for a character.
+    """
+
+    def __init__(self, text: str) -> None:
+        self._stand_ins: dict[str, str] = {}
+        super().__init__(text)
+
+    def peek(self, index: int = 0) -> str:
+        """Return a character to decide by. Values are copied from the text, not from this."""
+        character: str = self.buffer[self.pointer + index]
+        return self._stand_ins.get(character, character)
+
+    def scan_to_next_token(self) -> None:
+        super().scan_to_next_token()
+        # Outside brackets, a tab where a key may start would be indentation.
+        while self.peek() == "\t" and (self.flow_level or not self.allow_simple_key):
+            self.forward()
+            super().scan_to_next_token()
+
+    def scan_plain(self) -> Any:
+        with self._treating({"\t": " ", "?": "a"}):
+            return super().scan_plain()
+
+    def scan_plain_spaces(self, indent: int, start_mark: Any) -> Any:
+        start = self.pointer
+        spaces = super().scan_plain_spaces(indent, start_mark)
+        tab = re.search(r"\n( *)\t", self.buffer[start : self.pointer])
+        if tab and len(tab[1]) < indent:
+            raise self._error("found a tab character that violates indentation", len(tab[1]))
+        return spaces
+
+    def scan_tag(self) -> Any:
+        with self._treating({"\t": " "}):
+            return super().scan_tag()
+
+    def scan_block_scalar_indicators(self, start_mark: Any) -> Any:
+        with self._treating({"\t": " "}):
+            return super().scan_block_scalar_indicators(start_mark)
+
+    def scan_block_scalar_ignored_line(self, start_mark: Any) -> None:
+        with self._treating({"\t": " "}):
+            super().scan_block_scalar_ignored_line(start_mark)
+
+    def scan_flow_scalar_non_spaces(self, double: bool, start_mark: Any) -> Any:
+        invalid = "found invalid Unicode character escape code"
+        try:
+            pieces = super().scan_flow_scalar_non_spaces(double, start_mark)
+        except (ValueError, OverflowError) as error:
+            raise self._error(invalid, self.column) from error
+        if _SURROGATE.search("".join(pieces)):
+            raise self._error(invalid, self.column)
+        return pieces
+
+    @contextmanager
+    def _treating(self, stand_ins: dict[str, str]) -> Iterator[None]:
+        """Treat some characters as others for a while."""
+        self._stand_ins = stand_ins
+        try:
+            yield
+        finally:
+            self._stand_ins = {}
+
+    def _error(self, problem: str, column: int) -> yaml.MarkedYAMLError:
+        mark = self.get_mark()
+        mark.column = column
+        return yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
+
+
+_LOADER = getattr(yaml, "CBaseLoader", _PythonLoader)
 
 
 def read_yaml(path: Path) -> Document:
@@ -41,15 +118,20 @@ def parse_yaml(text: str, name: str, sha256: str = "") -> Document:
         column = control.start() - text.rfind("\n", 0, control.start())
         message = f"control character {control[0]!r}; remove it, or save the file as plain text"
         raise input_error(name, line, column, "encoding", message)
-    if text.lstrip().startswith("{"):  # JSON spells some characters as pairs that YAML rejects
-        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
-    text = re.sub(r"(?m)^[ \t\xa0]+(?=#|$)", lambda blank: " " * len(blank[0]), text)
-    builder = _Builder(text, name)
+    tidied = _tidied(text)
+    builder = _Builder(tidied, name)
     try:
         data = builder.document()
     except yaml.MarkedYAMLError as error:
-        raise InputError([*builder.problems, _syntax_problem(error, text, name)]) from error
-    return Document(name, data, sha256, tuple(builder.problems))
+        raise InputError([*builder.problems, _syntax_problem(error, tidied, name)]) from error
+    return Document(name, data, sha256, tuple(builder.problems), text)
+
+
+def _tidied(text: str) -> str:
+    """Respell what is harmless, but what YAML would refuse."""
+    if text.lstrip().startswith("{"):  # JSON spells some characters as pairs of escapes
+        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
+    return re.sub(r"(?m)^[ \t\xa0]+(?=#|$)", lambda blank: " " * len(blank[0]), text)
 
 
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str, name: str) -> Problem:
