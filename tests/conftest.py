@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from plantrel.cli.main import cli
+from plantrel.cli.main import TRACEBACK_VARIABLE, cli
 
 # Seeded and quick. EXAMPLES=2000 make test searches much further, at random.
 settings.register_profile(
@@ -30,7 +30,9 @@ class Shell:
         self.folder = folder
 
     def __call__(self, *arguments, status=0):
-        result = CliRunner().invoke(cli, [*map(str, arguments)], catch_exceptions=False)
+        runner = CliRunner(env={TRACEBACK_VARIABLE: "1"})
+        result = runner.invoke(cli, [*map(str, arguments)], catch_exceptions=False)
+        assert "a defect in plantrel" not in result.stderr, result.stderr  # it too exits 2
         assert result.exit_code == status, result.output
         return result
 

@@ -5,6 +5,8 @@ import importlib
 import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -23,6 +25,7 @@ GROUPS = {
 }
 COMMANDS = {name: name for names in GROUPS.values() for name in names}
 COMMANDS |= {"import": "import_tables", "importance": "birnbaum"}
+TRACEBACK_VARIABLE = "PLANTREL_TRACEBACK"
 
 
 class _Commands(click.Group):
@@ -48,28 +51,78 @@ class _Commands(click.Group):
                     [(f"{n:12}", c.get_short_help_str(62)) for n, c in commands if c]
                 )
 
+    # Click exits 1 on an interrupt, an end of file or a closed pipe, and Python on any other error.
+    # Here 1 means a finding, so each step deals with its errors before they reach either.
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        with _exit_on_error():
+            try:
+                return super().main(*args, **kwargs)
+            except SystemExit as stop:
+                if stop.code == FINDING and (request := os.environ.get("_PLANTREL_COMPLETE")):
+                    raise PlantrelError(f"no completion for {request}; try bash_source") from stop
+                raise
+
+    def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
+        with _exit_on_error():
+            return super().make_context(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with _exit_on_error():
             return super().invoke(ctx)
-        except InputError as error:
-            for problem in error.problems:
-                say(str(problem))
-        except NoDesignError as error:
-            say(str(error))
-            ctx.exit(FINDING)
-        except PlantrelError as error:
-            say(f"error: {error}")
-        except MemoryError:
-            say("error: out of memory; lower --memory, or use `plantrel mc`")
-        except KeyboardInterrupt:
-            say("interrupted")
-            ctx.exit(INTERRUPTED)
-        except OSError as error:
+
+
+@contextmanager
+def _exit_on_error() -> Iterator[None]:
+    """Turn any error into a message and an exit status."""
+    try:
+        yield
+    except click.exceptions.Exit:
+        raise
+    except BaseException as error:
+        if isinstance(error, SystemExit) and isinstance(error.code, int | None):
+            raise  # a chosen status, unlike sys.exit("message")
+        status, lines = _outcome(error)
+        with suppress(OSError):  # the status must stand even if standard error is closed
+            for line in lines:
+                say(line)
+        raise SystemExit(status) from error
+
+
+def _outcome(error: BaseException) -> tuple[int, list[str]]:
+    """Return the exit status for an error, and the lines that explain it."""
+    match error:
+        case NoDesignError():
+            return FINDING, [str(error)]
+        case InputError():
+            return COULD_NOT_RUN, [str(problem) for problem in error.problems]
+        case PlantrelError():
+            return COULD_NOT_RUN, [f"error: {error}"]
+        case click.ClickException():
+            error.show(usage := io.StringIO())
+            return COULD_NOT_RUN, usage.getvalue().splitlines()
+        case MemoryError():
+            return COULD_NOT_RUN, ["error: out of memory; lower --memory, or use `plantrel mc`"]
+        case KeyboardInterrupt() | click.Abort():
+            return INTERRUPTED, ["interrupted"]
+        case BrokenPipeError():
             _abandon_standard_output()
-            if isinstance(error, BrokenPipeError):
-                ctx.exit(PIPE_CLOSED)
-            say(f"error: {error.filename or 'cannot write the output'}: {error.strerror}")
-        raise SystemExit(COULD_NOT_RUN)
+            return PIPE_CLOSED, []
+        case OSError(strerror=str(reason)):
+            _abandon_standard_output()
+            return COULD_NOT_RUN, [
+                f"error: {error.filename or 'cannot write the output'}: {reason}"
+            ]
+    return COULD_NOT_RUN, _defect_report(error)
+
+
+def _defect_report(error: BaseException) -> list[str]:
+    import traceback
+
+    summary = f"error: this is a defect in plantrel {__version__}: {type(error).__name__}: {error}"
+    if os.environ.get(TRACEBACK_VARIABLE):
+        return [*"".join(traceback.format_exception(error)).splitlines(), summary]
+    return [summary, f"To get the traceback for a report, run again with {TRACEBACK_VARIABLE}=1."]
 
 
 def _abandon_standard_output() -> None:
