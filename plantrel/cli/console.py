@@ -11,7 +11,7 @@ import click
 
 from plantrel.errors import PlantrelError, Problem
 from plantrel.files.text import write_atomically
-from plantrel.output.escape import printable
+from plantrel.output.escape import log_line
 
 FINDING, COULD_NOT_RUN, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
@@ -21,7 +21,7 @@ _FORMATS = {".csv": "csv", ".json": "json", ".xml": "junit", ".txt": "table", ".
 
 def say(text: str) -> None:
     """Write a line to standard error."""
-    click.echo(printable(text), err=True)
+    click.echo(log_line(text), err=True)
 
 
 def warn(problems: Sequence[Problem]) -> None:

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from plantrel.analyses.check import UNMET, Check
 from plantrel.errors import Problem
 from plantrel.output.data import record, to_csv, to_json
-from plantrel.output.escape import printable
+from plantrel.output.escape import log_line, printable
 from plantrel.output.markup import add, xml_text
 from plantrel.version import __version__
 
@@ -28,7 +28,7 @@ def render_check(result: Check, form: str, *, strict: bool) -> str:
         f"{verdict.file}: met: {verdict.message}" for verdict in result.requirements if verdict.met
     )
     return "".join(
-        f"{printable(line)}\n" for line in [*map(str, result.problems), *met, _summary(result)]
+        f"{log_line(line)}\n" for line in [*map(str, result.problems), *met, _summary(result)]
     )
 
 

@@ -12,7 +12,7 @@ from itertools import zip_longest
 import numpy as np
 from rich.cells import cell_len
 
-from plantrel.output.escape import printable
+from plantrel.output.escape import log_line
 from plantrel.output.view import Bar, Cell, Series, Table, View, number
 
 _GAP = "  "
@@ -33,12 +33,12 @@ class Screen:
         return f"\x1b[{style}m{line}\x1b[0m" if self.colour else line
 
     def paragraph(self, text: str, style: int) -> list[str]:
-        return [self.styled(line, style) for line in _wrapped(printable(text), self.width)]
+        return [self.styled(line, style) for line in _wrapped(log_line(text), self.width)]
 
 
 def render_view(view: View, subject: str, screen: Screen) -> str:
     """Return a view as text, under a heading that names its subject and its method."""
-    facts = [[printable(label), printable(text)] for label, text in view.facts.items()]
+    facts = [[log_line(label), log_line(text)] for label, text in view.facts.items()]
     labels = max((cell_len(label) for label, _ in facts), default=0)
     widths = labels, max(screen.width - labels - len(_GAP), 20)
     blocks = [
@@ -55,7 +55,7 @@ def _table(table: Table, screen: Screen) -> list[str]:
     texts = [[_text(cell, table.digits, screen) for cell in row] for row in table.rows]
     filled = [column for column in range(len(table.columns)) if any(row[column] for row in texts)]
     for shown in (filled, [column for column in filled if table.columns[column]]):
-        headings = [printable(table.columns[column]) for column in shown]
+        headings = [log_line(table.columns[column]) for column in shown]
         rows = [[row[column] for column in shown] for row in texts]
         widths = _widths(headings, rows, screen.width)
         if sum(widths) + len(_GAP) * (len(widths) - 1) <= screen.width:
@@ -97,12 +97,13 @@ def _wrapped(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
     characters = max(width * len(text) // cell_len(text), 1)
-    return textwrap.wrap(text, characters, break_long_words=False, break_on_hyphens=False)
+    lines = textwrap.wrap(text, characters, break_long_words=False, break_on_hyphens=False)
+    return [log_line(line) for line in lines]  # any word may now start a line
 
 
 def _text(cell: Cell, digits: int, screen: Screen) -> str:
     if isinstance(cell, str):
-        return printable(cell)
+        return log_line(cell)
     if not isinstance(cell, Bar):
         return number(cell, digits)
     full, eighths = divmod(round(8 * _BAR_WIDTH * min(max(cell.share, 0), 1)), 8)
