@@ -2,15 +2,19 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PEERS := .venv-peers
+LOWEST := .venv-lowest
 PIP := -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench docs clean
+.PHONY: demo test test-lowest lint bench docs clean
 
 demo: $(VENV)/core  ## Run the main job on the gas supply plant
 	$(BIN)/plantrel birnbaum plants/gas_supply.yaml
 
 test: $(VENV)/test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-lowest: $(LOWEST)/ready  ## Run the main commands with the oldest dependencies allowed
+	$(LOWEST)/bin/pytest tests/test_main_commands.py tests/engines/test_solver.py tests/files/test_yaml_parsers.py
 
 lint: $(VENV)/lint
 	$(BIN)/ruff check .
@@ -26,7 +30,7 @@ docs: $(VENV)/test  ## Rewrite what is generated: the key reference and the draw
 	$(BIN)/plantrel draw gas_supply -o docs/gas_supply.svg
 
 clean:
-	rm -rf $(VENV) $(PEERS)
+	rm -rf $(VENV) $(PEERS) $(LOWEST)
 
 $(VENV)/core: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "plantrel needs Python 3.11 or later; set PYTHON")'
@@ -40,6 +44,12 @@ $(VENV)/test: $(VENV)/core
 
 $(VENV)/lint: $(VENV)/test
 	$(BIN)/python $(PIP) --editable '.[lint]'
+	touch $@
+
+$(LOWEST)/ready: pyproject.toml .ci/lowest_versions.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest_versions.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python $(PIP) --requirement $(LOWEST)/pins.txt --editable . pytest hypothesis
 	touch $@
 
 $(PEERS)/ready: benchmarks/peers.txt
