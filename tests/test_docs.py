@@ -8,9 +8,11 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 import yaml
 
@@ -36,14 +38,28 @@ def shell(script, folder, status=0, **variables):
             start_new_session=True,
         )
         try:
-            child.wait(300)
+            addresses = addresses_opened_by(child)
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(child.pid, signal.SIGKILL)
         output.seek(0)
         text = output.read()
     assert child.returncode == status, f"{script}\n{text}"
+    assert addresses <= {"127.0.0.1"}, f"{script}\nlistens beyond this machine"
     return text.splitlines()
+
+
+def addresses_opened_by(child):
+    """Wait for a process, and return where it or its descendants were seen listening."""
+    addresses, deadline = set(), time.monotonic() + 300
+    while child.poll() is None:
+        assert time.monotonic() < deadline, "the script hangs"
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(0.5)
+        with suppress(psutil.NoSuchProcess, psutil.AccessDenied):  # it has just ended
+            for process in psutil.Process(child.pid).children(recursive=True):
+                addresses |= {s.laddr.ip for s in process.net_connections() if s.status == "LISTEN"}
+    return addresses
 
 
 def free_port():

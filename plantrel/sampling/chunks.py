@@ -4,16 +4,22 @@ A chunk's samples depend on the seed and its number alone, so the result is the 
 however often, each chunk is computed.
 """
 
+import hashlib
 import pickle
+import platform
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from plantrel.errors import PlantrelError
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.tally import Estimate, Tally
+from plantrel.version import __version__
 
 _FIRST, _LARGEST = 256, 1 << 19
 _MOST_BITS = 1 << 27
@@ -44,11 +50,23 @@ class Chunk(NamedTuple):
         """Return the chunk's tally, or ``None`` if time runs out. The first always finishes."""
         if self.number == 0:
             seconds = np.inf
+        if seconds <= 0:
+            return None
         try:
             rng = generator(self.seed, self.number + 1)
             return experiment.run(self.samples, rng, time.monotonic() + seconds)
         except TimeoutError:
             return None
+
+
+class Assignment(NamedTuple):
+    """What all the chunks of a run share, as it is sent to workers."""
+
+    experiment: Experiment
+    deadline: float
+    """A moment, not a duration, since a chunk may wait in a queue for any length of time."""
+    clock: Callable[[], float]
+    """The deadline's clock, which must read the same in every worker."""
 
 
 def generator(seed: int, stream: int) -> np.random.Generator:
@@ -66,8 +84,32 @@ def chunks(seed: int, samples: int, events: int) -> Iterator[Chunk]:
         number, done = number + 1, done + size
 
 
-def run_pickled(experiment: bytes, chunk: Chunk, seconds: float) -> Tally | None:
-    """Run a chunk in a worker, which keeps the experiment and what it has learned."""
-    if getattr(_worker, "pickled", None) != experiment:
-        _worker.experiment, _worker.pickled = pickle.loads(experiment), experiment
-    return chunk.run(_worker.experiment, seconds)
+@cache
+def software() -> str:
+    """Name what a chunk's samples depend on, besides its seed.
+
+    Copies of plantrel from two commits can share a version number, so a digest of the source tells
+    them apart. NumPy may change its random streams in any feature release, such as 2.1.
+    """
+    files = Path(__file__).parent.parent.rglob("*.py")
+    sources = sorted(file.read_text("utf-8") for file in files if file.stem.isidentifier())
+    digest = hashlib.sha256("".join(sources).encode()).hexdigest()[:8]
+    numpy_release = ".".join(np.__version__.split(".")[:2])
+    return f"plantrel {__version__} (source {digest}) and NumPy {numpy_release}"
+
+
+def run_pickled(assignment: bytes, chunk: Chunk, required_software: str | None) -> Tally | None:
+    """Run a chunk in a worker, which keeps the experiment and what it has learned.
+
+    Every chunk checks the software, since a worker may join at any time. The assignment stays
+    pickled until then, because another version may be unable to read it.
+    """
+    if required_software and required_software != software():
+        raise PlantrelError(
+            f"a worker on {platform.node()} has {software()}, but this run needs "
+            f"{required_software}; install the same on every machine, and restart the workers"
+        )
+    if getattr(_worker, "pickled", None) != assignment:
+        _worker.assignment, _worker.pickled = pickle.loads(assignment), assignment
+    experiment, deadline, clock = _worker.assignment
+    return chunk.run(experiment, deadline - clock())

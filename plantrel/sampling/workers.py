@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import pickle
 import signal
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
@@ -11,27 +12,33 @@ from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from plantrel.errors import PlantrelError, import_extra
-from plantrel.sampling.chunks import Chunk, Experiment, run_pickled
+from plantrel.sampling.chunks import Assignment, Chunk, Experiment, run_pickled, software
 from plantrel.sampling.tally import Tally
 
 CONNECT_SECONDS = 4
 WORKER_WAIT_SECONDS = 10
+MOST_JOBS_ON_WINDOWS = 61  # the most that a process pool can wait for there
 
 Tallies = Generator[Tally | None, None, None]
+_T = TypeVar("_T")
 
 
 def on_processes(
     experiment: Experiment, chunks: Iterator[Chunk], deadline: float, jobs: int
 ) -> Tallies:
     """Yield each chunk's tally in order, computed by local processes."""
+    if sys.platform == "win32":
+        jobs = min(jobs, MOST_JOBS_ON_WINDOWS)
+    assignment = pickle.dumps(Assignment(experiment, deadline, time.monotonic))
     others = set(multiprocessing.active_children())
     quiet = signal.SIGINT, signal.SIG_IGN  # Ctrl-C is for the parent to handle
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), signal.signal, quiet)
     try:
-        for future in _in_order(pool.submit, experiment, chunks, deadline, lambda: jobs):
+        futures = (pool.submit(run_pickled, assignment, chunk, None) for chunk in chunks)
+        for future in _ahead(futures, lambda: jobs):
             yield future.result()
     except BrokenProcessPool as error:
         raise PlantrelError("a worker process died; try fewer --jobs") from error
@@ -44,51 +51,79 @@ def on_processes(
 def on_cluster(
     experiment: Experiment, chunks: Iterator[Chunk], deadline: float, address: str
 ) -> Tallies:
-    """Yield each chunk's tally in order. The scheduler reruns any chunk that a worker loses."""
+    """Yield each chunk's tally in order. The scheduler reruns any chunk that a worker loses.
+
+    It stops waiting at the deadline, and closing the client withdraws the chunks still queued.
+    """
     with _client(address) as client:
+        scheduler_deadline = client.run_on_scheduler(time.time) + deadline - time.monotonic()
+        assignment = pickle.dumps(Assignment(experiment, scheduler_deadline, _scheduler_time))
+        submitted = (
+            (chunk, client.submit(run_pickled, assignment, chunk, software(), pure=False))
+            for chunk in chunks
+        )
+        for chunk, future in _ahead(submitted, lambda: max(1, sum(client.nthreads().values()))):
+            if _finishes_by(deadline, future, client):
+                yield _tally_of(future, address)
+            elif chunk.number > 0:
+                return
+            elif client.nthreads():  # all are busy, and an estimate needs one chunk at least
+                yield chunk.run(experiment, 0)
+                return
+            else:
+                raise _no_workers(client)
 
-        def submit(*call: Any) -> Any:
-            return client.submit(*call, pure=False)
 
-        def threads() -> int:
-            return max(1, sum(client.nthreads().values()))
-
-        for answered, future in enumerate(_in_order(submit, experiment, chunks, deadline, threads)):
-            last_worker_seen = time.monotonic()
-            while not _finishes(future, seconds=1):
-                if client.nthreads():
-                    last_worker_seen = time.monotonic()
-                elif time.monotonic() > deadline and answered:
-                    return
-                elif time.monotonic() - last_worker_seen > WORKER_WAIT_SECONDS:
-                    raise PlantrelError(f"{address} has no workers; start some with `dask worker`")
-            yield future.result()
+def _scheduler_time() -> float:
+    """Return the time by the scheduler's clock, which a worker tracks however its own is set."""
+    worker = import_extra("distributed", "cluster").get_worker()
+    return time.time() + float(worker.scheduler_delay)
 
 
-def _in_order(
-    submit: Callable[..., Any],
-    experiment: Experiment,
-    chunks: Iterator[Chunk],
-    deadline: float,
-    workers: Callable[[], int],
-) -> Iterator[Any]:
-    """Yield the future of each chunk, keeping a few for every worker under way."""
-    pickled = pickle.dumps(experiment)
-    futures: deque[Any] = deque()
+def _ahead(submitted: Iterator[_T], workers: Callable[[], int]) -> Iterator[_T]:
+    """Yield lazily submitted chunks in order, keeping a few for every worker under way."""
+    under_way: deque[_T] = deque()
     while True:
-        for chunk in islice(chunks, max(0, 3 * workers() - len(futures))):
-            futures.append(submit(run_pickled, pickled, chunk, deadline - time.monotonic()))
-        if not futures:
+        under_way.extend(islice(submitted, max(0, 3 * workers() - len(under_way))))
+        if not under_way:
             return
-        yield futures.popleft()
+        yield under_way.popleft()
 
 
-def _finishes(future: Any, seconds: float) -> bool:
+def _finishes_by(deadline: float, future: Any, client: Any) -> bool:
+    """Wait for a chunk until the deadline, unless the cluster stays without workers."""
+    last_worker_seen = time.monotonic()
+    while not future.done() and (left := deadline - time.monotonic()) > 0:
+        try:
+            future.exception(timeout=min(left, 1))  # waits, without raising the chunk's own error
+        except TimeoutError:
+            if client.nthreads():
+                last_worker_seen = time.monotonic()
+            elif time.monotonic() - last_worker_seen > WORKER_WAIT_SECONDS:
+                raise _no_workers(client) from None
+    return bool(future.done())
+
+
+def _tally_of(future: Any, address: str) -> Tally | None:
     try:
-        future.result(seconds)
-    except TimeoutError:
-        return False
-    return True
+        tally: Tally | None = future.result()
+    except PlantrelError:
+        raise
+    except Exception as error:  # another version of plantrel may fail in any way
+        raise _cluster_failure(address, error) from error
+    return tally
+
+
+def _no_workers(client: Any) -> PlantrelError:
+    address = client.scheduler.address
+    return PlantrelError(f"{address} has no workers; start some with `dask worker`")
+
+
+def _cluster_failure(address: str, error: Exception) -> PlantrelError:
+    return PlantrelError(
+        f"the cluster at {address} failed ({error}); "
+        "check that it is up, and that every machine has this version of plantrel"
+    )
 
 
 @contextmanager
@@ -104,10 +139,7 @@ def _client(address: str) -> Iterator[Any]:
         ) from error
     try:
         yield client
-    except (OSError, CancelledError, ImportError, distributed.KilledWorker) as error:
-        raise PlantrelError(
-            f"the cluster at {address} failed ({error}); "
-            "check that it is up, and that every machine has this version of plantrel"
-        ) from error
+    except (OSError, CancelledError) as error:
+        raise _cluster_failure(address, error) from error
     finally:
         client.close()
