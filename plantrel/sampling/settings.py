@@ -21,21 +21,51 @@ class Sampling:
 
     With no limit, it takes a million samples or 20 seconds. With ``rel_error`` alone, it gives up
     after ten minutes.
+
+    Parameters
+    ----------
+    samples : int, optional
+        Stop after this many samples.
+    seed : int, default 0
+        Chooses the random numbers. The same seed and number of samples give the same result, on
+        any number of processes or machines.
+    rel_error : float, optional
+        Stop once the standard error is this share of the estimate: 0.01 asks for 1%.
+    time_limit : float, optional
+        Stop after this many seconds. The first 256 samples are always finished.
+    jobs : int, default 1
+        The number of local processes; on Windows, at most 61 are used. A script that asks for more
+        than one must do its work under ``if __name__ == "__main__":``.
+    scheduler : str, optional
+        The address of a Dask scheduler, such as ``"tcp://127.0.0.1:8786"``. Its workers then take
+        the samples, and ``jobs`` is ignored. They need the same plantrel and NumPy as the caller.
+    progress : callable, optional
+        Called now and then with the share of the work that is done, from 0 to 1.
+    partial : bool, default True
+        Whether Ctrl-C returns the estimate so far. If not, it raises ``KeyboardInterrupt``.
+
+    Raises
+    ------
+    PlantrelError
+        If a limit or ``jobs`` is not above 0, or the seed is negative.
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> sampling = plantrel.Sampling(samples=100_000, seed=1)
+    >>> result = plantrel.monte_carlo(plantrel.load("gas_supply"), sampling)
+    >>> result.samples, round(result.failure_probability, 2)
+    (100000, 0.18)
     """
 
     samples: int | None = None
     seed: int = 0
     rel_error: float | None = None
-    """Stop once the standard error is this share of the estimate."""
     time_limit: float | None = None
-    """Stop after this many seconds."""
     jobs: int = 1
-    """The number of local processes."""
     scheduler: str | None = None
-    """The address of a Dask scheduler."""
     progress: Progress | None = None
     partial: bool = True
-    """Whether Ctrl-C returns the estimate so far, or raises ``KeyboardInterrupt`` as usual."""
 
     def __post_init__(self) -> None:
         limits = self.samples, self.rel_error, self.time_limit, self.jobs

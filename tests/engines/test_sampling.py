@@ -1,3 +1,5 @@
+import doctest
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,6 +10,7 @@ from benchmarks import plants as large
 from plantrel import Sampling
 from plantrel.model.events import Events, event_probabilities
 from plantrel.sampling import rules
+from plantrel.sampling import settings as sampling_settings
 from plantrel.sampling.bits import draw, unpack
 from plantrel.sampling.tally import proportion
 from tests.helpers import build, close, failing, parallel
@@ -54,6 +57,11 @@ def test_no_failure_seen_still_gives_an_upper_end():
     assert (result.failure_probability, result.interval[0]) == (0, 0)
     assert result.interval[1] > 3e-4
     assert "--rare" in result.notes[0]
+
+
+def test_the_example_in_the_docstring_runs():
+    failed, attempted = doctest.testmod(sampling_settings)
+    assert failed == 0 < attempted
 
 
 def test_a_seed_decides_the_result():
