@@ -90,18 +90,37 @@ def test_every_example_runs(page, tmp_path):
                 assert [line for line in shown if line not in lines] == [], "\n".join(lines)
 
 
-def test_the_example_workflow_passes_on_an_unchanged_plant(tmp_path):
-    steps = yaml.safe_load((ROOT / "docs/examples/workflow.yml").read_text())["jobs"]["check"][
-        "steps"
-    ]
-    shell(
-        "mkdir plants; plantrel init plants/line.yaml; git init -q; git add plants;"
-        "git -c user.name=test -c user.email=test@example.invalid commit -qm plant;"
-        "git update-ref refs/remotes/origin/main HEAD",
-        tmp_path,
-    )
-    script = "\n".join(step["run"] for step in steps if "name" in step)
-    assert "Verdict             no worse" in shell(script, tmp_path, GITHUB_BASE_REF="main")
+ADD = f"""
+mkdir -p plants/north
+cp '{ROOT}/plants/starter.yaml' plants/line.yaml
+cp '{ROOT}/plants/didactic.yaml' 'plants/north/a b.yml'
+"""
+WORSEN = "sed -i 's/^target: [0-9]*/target: 1/'"
+
+
+@pytest.mark.parametrize(
+    ("base", "change", "status", "shown"),
+    [
+        ("", ADD, 0, "Added: plants/north/a b.yml"),
+        (ADD, "", 0, "Passed: 2 files"),
+        (ADD, "echo '# note' >> plants/line.yaml", 0, "Verdict             no worse"),
+        (ADD, "rm -r plants", 0, "Deleted: plants/line.yaml"),
+        (ADD, f"{WORSEN} plants/line.yaml; echo >> plants/north/*", 1, "Changed: plants/north"),
+        (ADD, f"mv plants/line.yaml plants/b.yaml; {WORSEN} plants/b.yaml", 1, "b.yaml fails"),
+        ("", "mkdir plants; echo 'stages: []' > plants/a.yaml", 1, "::error file=plants/a.yaml"),
+    ],
+    ids=["added", "unchanged", "no-worse", "deleted", "worse", "renamed-and-worse", "invalid"],
+)
+def test_the_example_workflow_judges_a_pull_request(base, change, status, shown, tmp_path):
+    workflow = yaml.safe_load((ROOT / "docs/examples/workflow.yml").read_text())
+    author = "-c user.name=test -c user.email=test@example.invalid"
+    commit = f"git add --all; git {author} commit --allow-empty --message change"
+    branch = "git update-ref refs/remotes/origin/main HEAD"
+    shell("\n".join(["git init", base, commit, branch, change, commit]), tmp_path)
+    steps = [step["run"] for step in workflow["jobs"]["check"]["steps"] if "name" in step]
+    script = "\n".join(["set -o pipefail", *steps])  # as `shell: bash` does
+    lines = shell(script, tmp_path, status, GITHUB_BASE_REF="main", RUNNER_TEMP=str(tmp_path))
+    assert shown in "\n".join(lines)
 
 
 def test_the_pre_commit_hook_checks_plant_files(tmp_path):
