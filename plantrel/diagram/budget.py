@@ -9,7 +9,11 @@ DEFAULT_MEMORY_MB = 1024
 
 @dataclass(frozen=True)
 class Budget:
-    """A limit on memory, which also bounds the work: that may pass over it only a few times."""
+    """A limit on memory.
+
+    It limits time too: the engines count the bytes that they process, and stop when those reach a
+    small multiple of the budget.
+    """
 
     megabytes: float = DEFAULT_MEMORY_MB
 

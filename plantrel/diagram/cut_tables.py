@@ -1,7 +1,14 @@
-"""Summaries for any capacities: maximum flow as minimum cut, by dynamic programming.
+"""Summaries for networks with any capacities, as tables of minimum cuts.
 
-A node is a table. For each way to put the frontier vertices on the source or the sink side, it
-holds the cheapest cut through the arcs done so far. Tables double with each frontier vertex.
+The maximum flow equals the capacity of the smallest cut, and a cut puts every vertex on the side of
+either the source or the sink. Only the frontier vertices (see ``frontier.py``) touch the arcs still
+to do. So it is enough to know, for each way to assign *them* to sides, the smallest capacity cut
+among the arcs done. That table is a node's summary. After the last arc the frontier is empty, and
+the one entry left is the flow.
+
+Arrays are indexed ``[assignment, node]``. The bits of an assignment give the sides of the frontier
+vertices, 1 for the sink's, with the lowest vertex in the highest bit. Tables therefore double with
+each frontier vertex.
 """
 
 from bisect import bisect_left
@@ -14,11 +21,16 @@ from plantrel.arrays import Array, Bools
 from plantrel.diagram.budget import Budget
 from plantrel.model.network import SINK, SOURCE, Arc
 
-_BIG_INTEGER_BYTES = 64  # also reflects how much slower they are
+_BIG_INTEGER_BYTES = 64  # charged for an entry beyond 64 bits, for its slowness as well as its size
+_FUTURE_COPIES = 8  # tables charged for each step, to cover the two future ones and their making
+_INNER = 2  # stands for any vertex other than the source and the sink
 
 
 class CutTables:
-    """Tables capped at ``limit``. With ``threshold``, every flow below the limit counts as 0."""
+    """Implements ``Summaries``. Flows above ``limit`` count as the limit.
+
+    With ``threshold``, only reaching the limit matters, and every lesser flow counts as 0.
+    """
 
     def __init__(
         self,
@@ -33,8 +45,9 @@ class CutTables:
         self._arcs, self._frontiers, self._threshold = arcs, frontiers, threshold
         self._limit = np.array(limit, self.dtype)
         self._cell = _BIG_INTEGER_BYTES if self.dtype == object else self.dtype.itemsize
-        budget.require(8 * sum(map(self.node_bytes, range(len(arcs)))))
-        # The same tables for the arcs still to do, all in their best and all in their worst state.
+        budget.require(_FUTURE_COPIES * sum(map(self.node_bytes, range(len(arcs)))))
+        # For each step, the same table for the arcs still to do. Column 0 has them all in their
+        # best state, and column 1 all in their worst.
         self._future = [np.zeros((1, 2), self.dtype)]
         for step in reversed(range(len(arcs))):
             extremes = np.array([arcs[step].capacity, arcs[step].worst], self.dtype)
@@ -53,11 +66,16 @@ class CutTables:
         return self._advance(summaries, self._arcs[step], capacities, *sides)
 
     def simplify(self, summaries: Array, done: int) -> tuple[Array, Bools]:
+        """Lower the entries that cannot be the minimum cut, so that more tables become equal.
+
+        Even with the best future, a node's flow is at most ``most``. An entry is of no interest
+        once it reaches ``most`` with the worst future added, so it is clipped to that ceiling. If
+        every entry is at its ceiling, the flow is ``most`` whatever happens.
+        """
         best, worst = self._future[done][:, :1], self._future[done][:, 1:]
         most = np.minimum((summaries + best).min(axis=0), self._limit)
         if self._threshold:
             most[most < self._limit] = 0
-        # An entry that the worst future already lifts to the most flow possible need be no larger.
         ceiling = np.maximum(most, worst) - worst
         return np.minimum(summaries, ceiling), (summaries >= ceiling).all(axis=0)
 
@@ -73,13 +91,20 @@ class CutTables:
         before: tuple[int, ...],
         after: tuple[int, ...],
     ) -> Array:
-        """Add an arc to the entries that cut it, and minimise over the vertices that leave."""
+        """Move tables across one arc, from the frontier ``before`` it to the frontier ``after``.
+
+        The arc's capacity is added to each entry whose assignment cuts it. An end that then leaves
+        the frontier takes whichever side gives the smaller cut.
+        """
         low, high = sorted((arc.tail, arc.head))
         first, second = bisect_left(before, low), bisect_left(before, high)
         has_low, has_high = low in before, high in before
         count = tables.shape[1]
-        shape = 1 << first, 1 + has_low, 1 << (second - first - has_low), 1 + has_high, -1, count
-        crossing = _crossing(min(low, 2), min(high, 2), arc.tail == low, arc.both_ways)
+        # Give each end's side an axis: [vertices below, low, between, high, vertices above, node].
+        # An end that is new to the frontier has an axis of length 1, which the addition doubles.
+        below, between = 1 << first, 1 << (second - first - has_low)
+        shape = below, 1 + has_low, between, 1 + has_high, -1, count
+        crossing = _crossing(min(low, _INNER), min(high, _INNER), arc.tail == low, arc.both_ways)
         result: Array = tables.reshape(shape) + crossing * capacities
         if high > SINK and high not in after:
             result = np.minimum(result[:, :, :, :1], result[:, :, :, 1:])
@@ -91,7 +116,10 @@ class CutTables:
 
 @cache
 def _crossing(low: int, high: int, low_is_tail: bool, both_ways: bool) -> Bools:
-    """Return whether an arc is cut, by the sides of its ends. The terminals have one side each."""
+    """Return whether an arc is cut, for each side of each end, on the axes that ``_advance`` uses.
+
+    An arc is cut if it can carry flow from the source's side (false) to the sink's (true).
+    """
     sides = {SOURCE: [False], SINK: [True]}
     low_side = np.array(sides.get(low, [False, True])).reshape(1, -1, 1, 1, 1, 1)
     high_side = np.array(sides.get(high, [False, True])).reshape(1, 1, 1, -1, 1, 1)

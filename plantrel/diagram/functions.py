@@ -1,4 +1,10 @@
-"""Boolean functions of multi-state variables, combined by recursion over shared nodes."""
+"""Boolean functions of multi-state variables, as decision diagrams that share their nodes.
+
+A node tests one variable, and has a child for each state. No two nodes are alike, and no node has
+all its children equal, so each function has exactly one diagram. Two functions are combined by
+splitting both on their top variable, combining the children, and remembering the result. This is
+the *apply* operation of Bryant, "Graph-Based Algorithms for Boolean Function Manipulation".
+"""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -9,14 +15,19 @@ import numpy as np
 from plantrel.arrays import Ints
 from plantrel.diagram.budget import Budget
 
-BYTES_PER_ENTRY = 400  # of a node or a remembered result, in Python's dictionaries
+BYTES_PER_ENTRY = 400  # for a node or a remembered result, in Python's dictionaries
+_BYTES_PER_LAID_OUT_NODE = BYTES_PER_ENTRY / 4
+_CALLS_PER_LEVEL = 4
 
 
 @contextmanager
 def recursion_room(depth: int) -> Iterator[None]:
-    """Allow recursion through every level. Plain Python calls use no C stack."""
+    """Raise Python's recursion limit enough to descend ``depth`` levels.
+
+    That is safe, because calls between Python functions do not use the C stack.
+    """
     limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + 4 * depth)
+    sys.setrecursionlimit(limit + _CALLS_PER_LEVEL * depth)
     try:
         yield
     finally:
@@ -31,12 +42,13 @@ class Functions:
     def __init__(self, sizes: Sequence[int], budget: Budget) -> None:
         """``sizes`` holds the number of states on each level."""
         self._sizes, self._budget = sizes, budget
+        # A node is its level and its children. False and true lie below the last level.
         self._nodes: list[tuple[int, tuple[int, ...]]] = [(len(sizes), ())] * 2
         self._numbers: dict[tuple[int, tuple[int, ...]], int] = {}
         self._results: dict[tuple[int, int, int], int] = {}
 
     def test(self, level: int, truths: Sequence[bool]) -> int:
-        """Return the function of one level's variable that has these values in its states."""
+        """Return the function that is ``truths[state]``, for the state of one level's variable."""
         return self._node(level, tuple(map(int, truths)))
 
     def both(self, first: int, second: int) -> int:
@@ -49,7 +61,10 @@ class Functions:
         return first == second
 
     def layers(self, function: int) -> tuple[list[Ints], list[int]]:
-        """Lay a function out with no level skipped; return the children and the bottom values."""
+        """Return a function as ``Diagram`` holds it: each level's children, and the bottom values.
+
+        Where the function skips a level, a node is added whose children are all the same.
+        """
         levels, current, total = list[Ints](), [function], 0
         for level in range(len(self._sizes)):
             places: dict[int, int] = {}
@@ -59,14 +74,16 @@ class Functions:
             ]
             levels.append(np.array(rows, np.int32).T)
             current, total = list(places), total + len(current)
-            self._budget.require(total * BYTES_PER_ENTRY / 4)
+            self._budget.require(total * _BYTES_PER_LAID_OUT_NODE)
         return levels, current
 
     def _children(self, node: int, level: int) -> tuple[int, ...]:
+        """Return what a function becomes in each state of this level's variable."""
         top, children = self._nodes[node]
         return children if top == level else (node,) * self._sizes[level]
 
     def _node(self, level: int, children: tuple[int, ...]) -> int:
+        """Return the one node with these children, which is made if it is new."""
         if children.count(children[0]) == len(children):
             return children[0]
         number = self._numbers.setdefault((level, children), len(self._nodes))
@@ -75,9 +92,13 @@ class Functions:
         return number
 
     def _combine(self, decisive: int, first: int, second: int) -> int:
+        """Return the AND of two functions if ``decisive`` is false, or their OR if it is true.
+
+        ``decisive`` is the constant that settles the result whatever the other function is.
+        """
         if first > second:
             first, second = second, first
-        if first <= self.true:
+        if first <= self.true:  # a constant
             return decisive if first == decisive else second
         if first == second:
             return first

@@ -1,4 +1,14 @@
-"""The layered decision diagram, and the passes that answer questions on it."""
+"""The layered decision diagram, and the passes that answer questions on it.
+
+Each level decides one variable. A state of the plant is a path from the single top node to an
+outcome at the bottom. Since the variables are independent, two passes give every answer:
+
+- going down, the probability of *reaching* each node;
+- going up, the mean outcome *below* each node.
+
+The effect of one variable needs only its own level: the probability of reaching each node there,
+times the difference between the means below that node's children.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +19,8 @@ import numpy as np
 from plantrel.arrays import Floats, Ints, Probabilities
 from plantrel.diagram.distinct import distinct
 
-_BATCH_CELLS = 1 << 24
+_BATCH_CELLS = 1 << 24  # the numbers that a pass over many cases may hold at once
+_CELLS_PER_NODE = 4  # what a pass upwards holds for each node of its widest level
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +49,10 @@ class Diagram:
         return cls(tuple(variables), tuple(reversed(levels)), tuple(rank))
 
     def completed(self, sizes: Sequence[int]) -> "Diagram":
-        """Give each absent variable a level on top; ``sizes`` counts the states of them all."""
+        """Add a level of one node on top for each variable that has no effect, and so no level.
+
+        ``sizes`` holds the number of states of every variable of the plant.
+        """
         absent = sorted(set(range(len(sizes))).difference(self.variables))
         top = [np.zeros((sizes[index], 1), np.int32) for index in absent]
         return Diagram((*absent, *self.variables), (*top, *self.children), self.outcomes)
@@ -73,14 +87,17 @@ class Diagram:
         return float(below[0])
 
     def probability(self, probabilities: Probabilities) -> float:
-        """Return the probability of outcome 1, with the digits of whichever outcome is rarer."""
+        """Return the probability of outcome 1, where the outcomes are 0 and 1.
+
+        The rarer outcome is the one that is summed, since a sum near 1 loses its last digits.
+        """
         chance = self.expectation(probabilities)
         return chance if chance < 0.5 else 1 - self.expectation(probabilities, 1 - self.values)
 
     def expectations(self, probabilities: Probabilities, values: Floats, cases: int) -> Floats:
         """Return the mean of ``values`` in many cases, from probabilities as ``[state, case]``."""
         means = np.empty(cases)
-        for part in _batches(cases, 4 * max(self.widths)):
+        for part in _batches(cases, _CELLS_PER_NODE * max(self.widths)):
             below = np.repeat(values[:, None], part.stop - part.start, axis=1)
             for level, variable in zip(self.children[::-1], self.variables[::-1], strict=True):
                 below = (probabilities[variable][:, None, part] * below[level]).sum(axis=0)
@@ -100,15 +117,17 @@ class Diagram:
             reaches.append(push(level, probabilities[variable], reaches[-1], width))
         best = np.empty((len(self.variables), *cases))
         steps: list[Floats] = [best] * len(self.variables)
-        # Differences are taken of whichever is smaller, the value or its distance from the top.
+        # Subtracting two means that are both near the largest value would lose digits. So the pass
+        # also carries each mean's shortfall from that value, and subtracts whichever is smaller.
         pair = np.stack([values, values.max() - values])
         below = np.broadcast_to(pair[..., None], (*pair.shape, *cases)) if cases else pair
         for depth in reversed(range(len(self.variables))):
             variable, reach = self.variables[depth], reaches[depth]
             both = below.take(self.children[depth], axis=1)
-            rises, falls = both[0, 1:] - both[0, :-1], both[1, :-1] - both[1, 1:]
-            change = np.where(both[0, 1:] <= both[1, :-1], rises, falls)
-            best[variable] = (both[0, 0] * reach).sum(axis=0)
+            means, shortfalls = both[0], both[1]  # each [state, node]
+            rises, falls = means[1:] - means[:-1], shortfalls[:-1] - shortfalls[1:]
+            change = np.where(means[1:] <= shortfalls[:-1], rises, falls)
+            best[variable] = (means[0] * reach).sum(axis=0)
             steps[variable] = (change * reach).sum(axis=1)
             below = (both * probabilities[variable][:, None]).sum(axis=1)
         return best, steps
@@ -135,11 +154,16 @@ def _batches(cases: int, cells: int) -> list[slice]:
 
 
 def push(level: Ints, probabilities: Floats, reach: Floats, width: int) -> Floats:
-    """Pass the probability of reaching each node on to the next level, of this width."""
+    """Return the probability of reaching each of the ``width`` nodes of the next level.
+
+    ``reach`` holds it for this level's nodes, and ``probabilities`` for its variable's states. A
+    second axis on both holds many cases.
+    """
     weights = (probabilities[:, None] * reach).ravel()
     if reach.ndim == 1:
         return np.bincount(level.ravel(), weights, width).astype(float, copy=False)
     cases = reach.shape[1]
+    # Number each pair of a child and a case, so that one call sums them all.
     cells = (level[:, :, None].astype(np.intp) * cases + np.arange(cases)).ravel()
     return (
         np.bincount(cells, weights, width * cases).astype(float, copy=False).reshape(width, cases)

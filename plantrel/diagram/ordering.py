@@ -1,8 +1,12 @@
-"""The order in which arcs are compiled, which decides the size of the diagram.
+"""Choose the order in which arcs are compiled, which decides the size of the diagram.
 
-Physical nodes are put in order, and each arc is taken when its last node appears. The plant is
-split wherever a single node joins what is done to what is left, and each piece gets whichever
-traversal keeps its frontier smallest. Ids break ties, so the order of the file does not matter.
+The diagram grows exponentially with the width of the frontier (see ``frontier.py``), so a good
+order finishes one part of the plant before it starts the next. This is a heuristic. It orders the
+*sites*, the plant's physical nodes, and takes each arc once both its sites have appeared.
+
+The plant is split into pieces wherever a single site joins what is done to what is left. Each piece
+tries several traversals, and takes the one with the least estimated work. Ids break ties, so the
+order of the file does not matter.
 """
 
 from collections import Counter, defaultdict
@@ -14,13 +18,19 @@ from plantrel.model.network import SINK, SOURCE, Arc
 from plantrel.model.variables import Variable
 
 _LARGEST_GROUP = 8  # a variable on more arcs than this is not worth keeping together
+_VERTEX_BITS = 2  # a frontier vertex doubles each table, and about doubles the number of nodes
 
 
 def order_arcs(arcs: Sequence[Arc], variables: Sequence[Variable]) -> list[Arc]:
-    """Return the arcs in a good order."""
+    """Return the arcs in an order that keeps the frontier narrow.
+
+    Where variables govern arcs that lie apart, a second plan treats those arcs as neighbours, and
+    the cheaper plan wins.
+    """
     sharing = Counter(variable for arc in arcs for variable, _ in arc.limits)
 
     def rank(arc: Arc) -> tuple[object, ...]:
+        """Break ties between arcs, keeping those of a widely shared variable together."""
         governors = sorted((-sharing[index], variables[index].id) for index, _ in arc.limits)
         return governors, arc.asset, arc.stage, arc.sites
 
@@ -62,10 +72,15 @@ class _Planner:
         for index, arc in enumerate(arcs):
             for site in set(arc.sites):
                 self._at[site].append(index)
-        # What an arc keeps open: vertices, which double the tables and multiply the nodes too,
-        # and variables (as negative numbers), whose states multiply only the nodes.
+        # The compiler must hold each vertex and each variable from its first arc to its last. For
+        # each arc, list those that it uses (variables as negative numbers), with their cost in
+        # bits: holding one multiplies the work by about 2**bits.
         self._holds = [
-            [(vertex, 2) for vertex in (arc.tail, arc.head) if vertex not in (SOURCE, SINK)]
+            [
+                (vertex, _VERTEX_BITS)
+                for vertex in (arc.tail, arc.head)
+                if vertex not in (SOURCE, SINK)
+            ]
             + [(-1 - variable, (len(states) - 1).bit_length()) for variable, states in arc.limits]
             for arc in arcs
         ]
@@ -92,6 +107,10 @@ class _Planner:
         return order
 
     def _arcs_along(self, walk: Sequence[str], placed: dict[str, int]) -> list[int]:
+        """Return the arcs that a walk completes. ``placed`` ranks the sites that came before it.
+
+        Of the arcs that one site completes, those to the earliest sites come first.
+        """
         places: dict[str, int] = {}
         order = []
         for place, site in enumerate(walk, len(placed)):
@@ -107,7 +126,10 @@ class _Planner:
         return order
 
     def cost(self, order: Sequence[int], done: dict[int, int]) -> int:
-        """Estimate the work of compiling these arcs, given how often each thing was used before."""
+        """Estimate the work of compiling these arcs: the sum over them of 2**(bits held).
+
+        ``done`` counts, for each vertex and variable, its arcs that were compiled earlier.
+        """
         earlier = {held: bits for i in order for held, bits in self._holds[i] if held in done}
         left = {held: self._uses[held] - done[held] for held in earlier}
         width, total = sum(earlier.values()), 0
@@ -124,9 +146,12 @@ class _Planner:
 
 
 def _pieces(graph: Graph, root: str) -> Iterator[tuple[str | None, list[str]]]:
-    """Split a connected graph at its bottlenecks; yield each piece and the node it hangs from."""
-    unvisited: dict[str, int] = {}
-    half_done: set[str] = set()
+    """Split a connected graph into pieces. Yield each with its entry, the site that leads to it.
+
+    A piece ends whenever at most one visited site still has a neighbour to visit.
+    """
+    unvisited: dict[str, int] = {}  # for each visited site, its neighbours still to visit
+    half_done: set[str] = set()  # the visited sites that have any
     entry, piece = None, []
     for site in along_depth_first_tree(graph, root):
         piece.append(site)
@@ -145,7 +170,7 @@ def _pieces(graph: Graph, root: str) -> Iterator[tuple[str | None, list[str]]]:
 
 
 def _walks(graph: Graph, entry: str | None, piece: list[str]) -> list[list[str]]:
-    """Return the candidate orders of the nodes of a piece."""
+    """Return the candidate orders of the sites of a piece."""
     if len(piece) <= 2:
         return [piece]
     inside = {*piece, entry}
@@ -154,7 +179,7 @@ def _walks(graph: Graph, entry: str | None, piece: list[str]) -> list[list[str]]
     if entry is not None:
         local[entry], root = [site for site in piece if entry in local[site]], entry
     # A sweep from the far end wins where the entry lies in the middle of a mesh.
-    roots = (root, breadth_first(local, root)[-1])
-    walks = [*(walk(local, root) for walk in TRAVERSALS), breadth_first(local, roots[1])]
+    far_end = breadth_first(local, root)[-1]
+    walks = [*(walk(local, root) for walk in TRAVERSALS), breadth_first(local, far_end)]
     distinct = dict.fromkeys(tuple(site for site in walk if site != entry) for walk in walks)
     return [list(walk) for walk in distinct]

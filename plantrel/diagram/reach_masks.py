@@ -1,7 +1,12 @@
 """Summaries for all-or-nothing networks, where only connection matters.
 
-A node holds, for each frontier vertex, the set of frontier vertices that it reaches: one word each,
-in place of a table. Slot 0 is the source, and slot 1 the sink.
+If every arc is either closed or carries the whole target, the plant works exactly when an open
+route leads from the source to the sink. A node then needs to know only which frontier vertices (see
+``frontier.py``) can reach which, over the arcs done. Hardy, Lucet and Limnios do this for
+undirected networks in "K-Terminal Network Reliability Measures With Binary Decision Diagrams".
+
+Each vertex has a *slot* while it is on the frontier; the source has slot 0, and the sink slot 1.
+Arrays are indexed ``[slot, node]``, and bit ``j`` of row ``i`` says that slot ``i`` reaches ``j``.
 """
 
 from collections.abc import Sequence
@@ -12,14 +17,16 @@ import numpy as np
 from plantrel.arrays import Array, Bools
 from plantrel.model.network import SINK, SOURCE, Arc
 
-WIDEST_FRONTIER = 60
+_SLOTS = 64  # the bits in the largest mask
+WIDEST_FRONTIER = _SLOTS - 4  # the source, the sink and the two ends of a new arc need slots too
 
 
 class ReachMasks:
-    """Bit masks of who reaches whom. The flow is 1 if the source reaches the sink."""
+    """Implements ``Summaries``. The flow is 1 if the source reaches the sink, and else 0."""
 
     def __init__(self, arcs: Sequence[Arc]) -> None:
         self._arcs = arcs
+        # For each vertex, the steps of its first arc, its last arc in and its last arc out.
         self._first: dict[int, int] = {}
         self._last_in: dict[int, int] = {}
         self._last_out: dict[int, int] = {}
@@ -27,7 +34,7 @@ class ReachMasks:
             for tail, head in arc.directions():
                 self._last_out[tail] = self._last_in[head] = step
         self._slots = {SOURCE: SOURCE, SINK: SINK}
-        free = list(range(2, WIDEST_FRONTIER + 4))
+        free = list(range(SINK + 1, _SLOTS))  # a heap: low slots are reused, to keep masks small
         for step, arc in enumerate(arcs):
             for vertex in (arc.tail, arc.head):
                 if vertex not in self._slots:
@@ -47,9 +54,10 @@ class ReachMasks:
         return masks
 
     def add(self, summaries: Array, step: int, capacities: Array) -> Array:
+        """Where the arc is open, whatever reaches its tail gains all that its head reaches."""
         arc, masks = self._arcs[step], summaries
         for vertex in (arc.tail, arc.head):
-            if self._first.get(vertex) == step:
+            if self._first.get(vertex) == step:  # a new vertex reaches only itself
                 masks[self._slots[vertex]] = 1 << self._slots[vertex]
         tail, head = self._slots[arc.tail], self._slots[arc.head]
         entrances = 1 << tail | 1 << head if arc.both_ways else 1 << tail
@@ -57,20 +65,27 @@ class ReachMasks:
         masks |= ((masks & entrances) != 0) * gain
         for vertex in (arc.tail, arc.head):
             slot = self._slots[vertex]
-            if vertex != SINK and self._last_out[vertex] == step:  # reaching it is no use now
+            if vertex != SINK and self._last_out[vertex] == step:
+                # No later arc leaves the vertex, so forget what reaches it.
                 masks &= ~self.dtype.type(1 << slot)
-            if vertex != SOURCE and self._last_in[vertex] == step:  # nor is what it reaches
+            if vertex != SOURCE and self._last_in[vertex] == step:
+                # No later arc enters the vertex, so forget what it reaches.
                 masks[slot] = 0
         return masks
 
     def simplify(self, summaries: Array, done: int) -> tuple[Array, Bools]:
+        """Clear the bits that cannot affect the outcome, so that more nodes become equal.
+
+        The outcome is certain once the source reaches the sink, or either is cut off from the
+        frontier. All such nodes become one of two: connected, or empty.
+        """
         masks, sink = summaries, self.dtype.type(1 << SINK)
         fed = masks[SOURCE].copy()
-        masks &= ~fed  # what the source reaches, no other vertex needs to
+        masks &= ~fed  # a second route to a vertex that the source feeds adds nothing
         drains = masks & sink
-        masks *= drains == 0  # a vertex that reaches the sink needs nothing else
+        masks *= drains == 0  # if a vertex drains to the sink, its other routes add nothing
         masks |= drains
-        connected = fed & sink != 0
+        connected = (fed & sink) != 0
         certain = connected | (fed == 0) | ~drains.any(axis=0)
         masks[SOURCE] = fed
         masks *= ~certain
@@ -78,5 +93,5 @@ class ReachMasks:
         return masks, certain
 
     def flows(self, summaries: Array) -> list[int]:
-        flows: list[int] = (summaries[SOURCE] >> SINK & 1).tolist()
+        flows: list[int] = ((summaries[SOURCE] >> SINK) & 1).tolist()
         return flows

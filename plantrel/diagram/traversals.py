@@ -1,4 +1,8 @@
-"""Ways to walk an undirected graph while keeping few nodes half finished."""
+"""Ways to walk an undirected graph while keeping few nodes half finished.
+
+A node is *half finished* from its own visit until that of its last neighbour. Those nodes make up
+the frontier of a compilation. No one walk suits every plant, so ``ordering.py`` tries them all.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
@@ -38,20 +42,24 @@ def along_depth_first_tree(graph: Graph, root: str) -> list[str]:
 
 
 def greedy(graph: Graph, root: str, *, newest_first: bool) -> list[str]:
-    """Always take the neighbour that leaves the fewest nodes half finished."""
+    """Always take the neighbour that leaves the fewest nodes half finished.
+
+    Ties go to the node that was seen first, or with ``newest_first`` to the one seen last.
+    """
     unvisited = {root: len(graph[root])}  # for each node seen, its neighbours still to visit
-    closes = {root: 0}
+    closes = {root: 0}  # how many half-finished nodes wait for this one alone
     ages = {root: 0}
     clock = count(-1, -1) if newest_first else count(1)
     order: dict[str, None] = {}
     queue = [(0, 0, root)]
 
     def offer(node: str) -> None:
-        heappush(queue, ((unvisited[node] > 0) - closes[node], ages[node], node))
+        growth = (unvisited[node] > 0) - closes[node]  # in half-finished nodes, were it visited
+        heappush(queue, (growth, ages[node], node))
 
     while queue:
         node = heappop(queue)[2]
-        if node in order:
+        if node in order:  # a node is offered again whenever its growth changes
             continue
         order[node] = None
         for other in graph[node]:
@@ -78,6 +86,10 @@ TRAVERSALS: tuple[Traversal, ...] = (
 
 
 def _small_branches_first(parents: dict[str, str], root: str) -> list[str]:
+    """Walk a tree depth first, taking the smaller branches of each node first.
+
+    A fork stays half finished until its last branch begins, so the largest one should come last.
+    """
     sizes = dict.fromkeys(parents, 1)
     branches: dict[str, list[str]] = {node: [] for node in parents}
     for node in reversed(parents):
