@@ -1,4 +1,8 @@
-"""Samples as bits, 64 to a word. A batch has one row for each event."""
+"""Samples as bits, so that one machine instruction handles 64 of them.
+
+A batch is an array of 64-bit words with one row for each event (see ``model/events.py``). Bit ``i``
+of a row says whether the event holds in sample ``i``.
+"""
 
 from typing import Any, TypeAlias
 
@@ -11,35 +15,39 @@ Bits: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
 
 ONES = ~np.uint64(0)
 _DENSE = 0.25  # above this probability, drawing every sample beats drawing the gaps
+_LEAST_CHANCE = 1e-300  # keeps the mean gap finite
+_SPARE_DEVIATIONS = 4  # draw this far above the expected number of gaps, so one round is enough
 
 
 def word_count(samples: int) -> int:
     """Return how many words hold this many samples."""
-    return -(-samples // 64)
+    return (samples + 63) // 64
 
 
 def pack(flags: Bools) -> Bits:
-    """Pack the last axis into words."""
+    """Pack the last axis into words, padded with zeros."""
+    octets = np.packbits(flags, axis=-1, bitorder="little")
     packed = np.zeros((*flags.shape[:-1], 8 * word_count(flags.shape[-1])), np.uint8)
-    packed[..., : -(-flags.shape[-1] // 8)] = np.packbits(flags, axis=-1, bitorder="little")
+    packed[..., : octets.shape[-1]] = octets
     return packed.view(np.uint64)
 
 
 def unpack(bits: Bits, samples: int | None = None) -> Bools:
-    """Unpack the last axis."""
+    """Return a flag for each bit of the last axis, or for only the first ``samples`` bits."""
     octets = np.ascontiguousarray(bits).view(np.uint8)
     return np.unpackbits(octets, axis=-1, count=samples, bitorder="little").view(bool)
 
 
 def select(bits: Bits, samples: Ints) -> Bools:
     """Return some samples of every row, unpacked."""
-    octets = bits.view(np.uint8).take(samples >> 3, axis=-1)
-    flags: Bools = (octets & (1 << (samples & 7)).astype(np.uint8)) != 0
+    octets = bits.view(np.uint8).take(samples >> 3, axis=-1)  # sample i is in byte i // 8
+    masks = (1 << (samples & 7)).astype(np.uint8)  # at bit i % 8
+    flags: Bools = (octets & masks) != 0
     return flags
 
 
 def first_bits(samples: int) -> Bits:
-    """Return a row in which this many samples are set."""
+    """Return a row in which the first ``samples`` bits are set."""
     return pack(np.ones(samples, bool))
 
 
@@ -49,7 +57,11 @@ def count_set(bits: Bits) -> int:
 
 
 def draw(events: Events, chances: Floats, samples: int, rng: np.random.Generator) -> Bits:
-    """Draw independent variables, given the probability of each event."""
+    """Draw independent variables, given the probability of each event.
+
+    Failures are usually rare. So for each variable, first find the few samples in which it is not
+    in its best state, and then draw how bad it is in those alone.
+    """
     bits = np.zeros((events.count, word_count(samples)), np.uint64)
     for span in events.spans():
         tails = chances[span]
@@ -68,11 +80,16 @@ def draw(events: Events, chances: Floats, samples: int, rng: np.random.Generator
 
 
 def _successes(chance: float, trials: int, rng: np.random.Generator) -> Ints:
-    """Return which trials succeed, by drawing only the geometric gaps between them."""
-    scale, parts, start = -1 / np.log1p(-max(chance, 1e-300)), [], -1
+    """Return which trials succeed, by drawing only the gaps between successes.
+
+    A gap is geometric: an exponential number with mean -1 / log(1 - chance), rounded down, plus 1.
+    """
+    scale = -1 / np.log1p(-max(chance, _LEAST_CHANCE))
+    parts, start = [], -1
     while start < trials:
         expected = chance * (trials - start)
-        gaps = rng.standard_exponential(int(expected + 4 * expected**0.5 + 4))
+        enough = expected + _SPARE_DEVIATIONS * expected**0.5 + _SPARE_DEVIATIONS
+        gaps = rng.standard_exponential(int(enough))
         gaps *= scale
         steps = np.minimum(gaps, trials, out=gaps).astype(np.intp)
         steps += 1

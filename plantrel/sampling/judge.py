@@ -1,4 +1,9 @@
-"""Decide, for a whole batch of samples, in which of them the plant misses its target."""
+"""Decide, for a whole batch of samples, in which of them the plant misses its target.
+
+The network is split into blocks in series, and a sample fails if any block does. Each block gets
+the quickest exact method that suits it. Small blocks go first, and the samples that they fail are
+not passed on to the larger ones.
+"""
 
 import math
 from functools import cached_property
@@ -22,14 +27,15 @@ class _Part(Protocol):
 
 
 class Judge:
-    """Judges each block in series by the quickest exact means. What it learns, it keeps."""
+    """Finds the failing samples of one plant. Rules learnt on one batch speed up the next."""
 
     def __init__(self, plant: Plant) -> None:
         self.events = Events([len(variable.states) for variable in plant.variables])
         self._plant = plant
 
     def __reduce__(self) -> tuple[type["Judge"], tuple[Plant]]:
-        return Judge, (self._plant,)  # a worker builds its own solvers
+        """Pickle only the plant: solvers cannot be sent to a worker, which builds its own."""
+        return Judge, (self._plant,)
 
     def failures(self, bits: Bits, samples: int, deadline: float = math.inf) -> Bits:
         """Return which samples fail. Raises ``TimeoutError`` past a ``time.monotonic`` deadline."""
@@ -50,8 +56,8 @@ class Judge:
         return [self._part(block) for block in sorted(blocks, key=lambda block: len(block.arcs))]
 
     def _part(self, block: Network) -> _Part:
-        if block.limit == 1:
+        if block.limit == 1:  # any open route carries the whole target
             return RouteJudge(block, self.events)
-        if all((arc.tail, arc.head) == (SOURCE, SINK) for arc in block.arcs):
+        if all((arc.tail, arc.head) == (SOURCE, SINK) for arc in block.arcs):  # all in parallel
             return SumJudge(block, self.events)
         return RuleJudge(block, self.events)

@@ -1,11 +1,13 @@
-"""Pilot runs that choose the mixture for rare failures. Their samples are no part of the estimate.
+"""Pilot runs that choose the mixture for ``rare.py``. Their samples are no part of the estimate.
 
-Three kinds of proposal cover for each other:
+A *proposal* is a distribution to sample from, in which failure is more common than it really is.
+Three kinds make up for each other's weaknesses:
 
-- the likeliest minimal cuts, which are nearly ideal where few cuts matter;
-- for each family of overlapping cuts, probabilities fitted by the cross-entropy method, for
-  failures that take many units out of many;
-- every probability raised to a power below 1. That keeps equally likely cuts equally likely, and so
+- Forcing one of the likeliest minimal cuts to fail. This is nearly ideal where few cuts matter.
+- Probabilities fitted to a *family* of cuts that overlap. This suits failures that take many units
+  out of many, whose cuts are too numerous to list. The fit is that of de Boer, Kroese, Mannor and
+  Rubinstein, "A Tutorial on the Cross-Entropy Method".
+- Every probability raised to a power below 1. That keeps equally likely cuts equally likely, and so
   reaches the failure modes that the others have missed.
 """
 
@@ -23,16 +25,34 @@ from plantrel.sampling.judge import Judge
 from plantrel.sampling.minimal import minimal_cuts
 from plantrel.sampling.rare import Cut, LikelihoodRatios, RareSampling
 
-_PILOT = 2048
-_COOLING = 0.8
-_COMMON = 0.3  # the share of failures at which lower powers stop helping
-_ROUNDS = 3
-_NEW_CUTS = 256
+# Finding the powers.
+_POWER_SAMPLES = 2048
+_POWER_STEP = 0.8  # each power is this much of the one before
+_LOWEST_POWER = 1e-4
+_COMMON = 0.3  # once this share of the samples fails, lower powers stop helping
+
+# Finding cuts.
+_SEARCH_SAMPLES = 16384
+_SEARCH_ROUNDS = 3
+_NEW_CUTS = 256  # at most this many samples are reduced to cuts in a round
 _MOST_CUTS = 2000
+_NEGLIGIBLE_CUT = 1e-7  # as a share of the probability of all known cuts
+_LEAST_CUT_CHANCE = 1e-290  # below this, weights would overflow
+
+# Fitting families.
+_WORTH_FITTING = 0.01  # fit only if the known cuts miss more than this share of failure
 _MOST_FAMILIES = 32
+_FITTING_SAMPLES = 4096
 _FITTING_ROUNDS = 8
-_EFFECTIVE = 200  # samples, that a fit must rest on
+_EFFECTIVE = 200  # the effective number of samples that a fit must rest on
+_FLATTENING = 0.7  # uneven weights are raised to this power until it does
+_NEW_FIT, _OLD_FIT = 0.7, 0.3  # each round blends its fit with the one before
+_HIGHEST_CHANCE = 0.99
+_MOST_SUPPRESSION = 100  # a fit makes no state more than about this many times rarer
+
+# Sharing out the samples.
 _POWERS_SHARE = 0.3
+_BY_PROBABILITY, _EVENLY = 0.8, 0.2  # how the cuts and the fits divide the rest
 
 
 def learn_mixture(
@@ -43,44 +63,50 @@ def learn_mixture(
     with suppress(TimeoutError):
         pilots.find_cuts(pilots.find_powers())
         pilots.find_single_failures()
-        uncovered = [pilots.find_missed_cuts() for _ in range(_ROUNDS)]
-        if max(uncovered[1:]) > 0.01:
+        uncovered = [pilots.find_missed_cuts() for _ in range(_SEARCH_ROUNDS)]
+        if max(uncovered[1:]) > _WORTH_FITTING:
             pilots.fit_families()
             pilots.find_missed_cuts()
     return pilots.mixture()
 
 
 class _Pilots:
+    """What the pilot runs have found so far. It makes a valid mixture whenever time runs out."""
+
     def __init__(
         self, judge: Judge, chances: Floats, rng: np.random.Generator, deadline: float
     ) -> None:
         self._judge, self._chances, self._rng, self._deadline = judge, chances, rng, deadline
         self._powers = [1.0]
-        self._cuts: dict[Cut, float] = {}
+        self._cuts: dict[Cut, float] = {}  # each with its probability
         self._fits: list[tuple[Floats, float]] = []  # each with its failure probability
 
     def mixture(self) -> RareSampling:
         """Share the samples between cuts and fits by the probability that each accounts for."""
-        least = max(1e-7 * sum(self._cuts.values()), 1e-290)
+        least = max(_NEGLIGIBLE_CUT * sum(self._cuts.values()), _LEAST_CUT_CHANCE)
         cuts = [cut for cut in self._likeliest()[:_MOST_CUTS] if self._cuts[cut] > least]
         by_cuts = sum(self._cuts[cut] for cut in cuts)
         masses = np.array([*(mass for _, mass in self._fits), *([by_cuts] if cuts else [])])
-        aimed = (1 - _POWERS_SHARE) * (0.8 * masses / masses.sum() + 0.2 / max(len(masses), 1))
+        split = _BY_PROBABILITY * masses / masses.sum() + _EVENLY / max(len(masses), 1)
+        aimed = (1 - _POWERS_SHARE) * split  # the share of each fit, and last that of the cuts
         powers = np.full(len(self._powers), (1 - aimed.sum()) / len(self._powers))
         proposals = [*(self._chances**p for p in self._powers), *(fit for fit, _ in self._fits)]
         shares = np.concatenate([powers, aimed[: len(self._fits)]])
         return RareSampling(self._judge, self._chances, np.array(proposals), shares, cuts)
 
     def find_powers(self) -> Bools:
-        """Lower the power until failure is common; return the first failing samples seen."""
+        """Lower the power until failure is common; return the first failing samples seen.
+
+        The mixture gets each power at which failures were seen, and the milder one before it.
+        """
         failing, milder, power = [], 1.0, 1.0
-        while power > 1e-4:
-            failing.append(self._failing(self._chances**power, _PILOT))
+        while power > _LOWEST_POWER:
+            failing.append(self._failing(self._chances**power, _POWER_SAMPLES))
             if failing[-1].shape[1]:
                 self._powers = sorted({*self._powers, milder, power}, reverse=True)
-            if failing[-1].shape[1] >= _COMMON * _PILOT:
+            if failing[-1].shape[1] >= _COMMON * _POWER_SAMPLES:
                 break
-            milder, power = power, power * _COOLING
+            milder, power = power, power * _POWER_STEP
         return np.hstack(failing)[:, :_NEW_CUTS]
 
     def find_cuts(self, failing: Bools) -> None:
@@ -88,24 +114,31 @@ class _Pilots:
             self._cuts[cut] = math.prod(self._chances[list(cut)])
 
     def find_single_failures(self) -> None:
+        """Find every cut of one event, by judging one sample for each event."""
         count = len(self._chances)
         flags = np.zeros((count, count), bool)
         for span in self._judge.events.spans():
+            # An event implies the milder events of its variable.
             flags[span, span] = np.tri(span.stop - span.start, dtype=bool).T
         flags[self._chances == 1] = True
         failed = unpack(self._judge.failures(pack(flags), count, self._deadline), count)
         self._cuts |= {(event,): self._chances[event] for event in np.flatnonzero(failed).tolist()}
 
     def find_missed_cuts(self) -> float:
-        """Learn from the heaviest failures with no known cut; return their share of all failure."""
+        """Sample the mixture, and reduce the heaviest failures that hold no known cut to new cuts.
+
+        Return the share of the failure probability that the known cuts had missed.
+        """
         flags, weights, known = self.mixture().failing_samples(
-            8 * _PILOT, self._rng, self._deadline
+            _SEARCH_SAMPLES, self._rng, self._deadline
         )
         missed = np.flatnonzero(known == 0)
-        self.find_cuts(flags[:, missed[np.argsort(-weights[missed], kind="stable")[:_NEW_CUTS]]])
+        heaviest_first = missed[np.argsort(-weights[missed], kind="stable")]
+        self.find_cuts(flags[:, heaviest_first[:_NEW_CUTS]])
         return float(weights[missed].sum() / weights.sum()) if len(missed) else 0.0
 
     def fit_families(self) -> None:
+        """Group the cuts that are linked by shared events, and fit a proposal to each group."""
         partners: dict[int, set[int]] = defaultdict(set)
         unassigned = dict.fromkeys(cut for cut in self._likeliest() if len(cut) > 1)
         for cut in unassigned:
@@ -119,38 +152,48 @@ class _Pilots:
                 self._fit(family)
 
     def _fit(self, family: list[Cut]) -> None:
-        """Move a proposal towards the frequency of each of a family's events, given failure."""
+        """Fit a proposal by the cross-entropy method.
+
+        The best proposal gives each event its probability given that the plant fails. Each round
+        estimates those from weighted samples of the proposal so far. Variables outside the family
+        keep their true probabilities.
+        """
         counts = np.bincount(np.concatenate(family), minlength=len(self._chances))
         proposal, mass = self._feasible(counts / len(family)), 0.0
         inside = np.zeros(len(counts), bool)
         for span in self._judge.events.spans():
             inside[span] = counts[span].any()
         for _ in range(_FITTING_ROUNDS):
-            failing = self._failing(proposal, 2 * _PILOT)
+            failing = self._failing(proposal, _FITTING_SAMPLES)
             if not failing.shape[1]:
                 return
             ratios = LikelihoodRatios(self._judge.events, self._chances, proposal[None])
             weights = 1 / ratios(failing)[0]
-            mass = float(weights.sum()) / (2 * _PILOT)
+            mass = float(weights.sum()) / _FITTING_SAMPLES
             weights /= weights.max()
-            while weights.sum() ** 2 < min(_EFFECTIVE, len(weights) / 2) * (weights @ weights):
-                weights **= 0.7
+            # The effective number of samples is (sum of weights)**2 / (sum of their squares).
+            needed = min(_EFFECTIVE, len(weights) / 2)
+            while weights.sum() ** 2 < needed * (weights @ weights):
+                weights **= _FLATTENING
             frequencies = failing @ weights / weights.sum()
-            proposal = self._feasible(inside * (0.7 * frequencies + 0.3 * proposal))
+            proposal = self._feasible(inside * (_NEW_FIT * frequencies + _OLD_FIT * proposal))
         self._fits.append((proposal, mass))
 
     def _feasible(self, frequencies: Floats) -> Floats:
         """Return event probabilities near these that leave every possible state possible."""
-        proposal: Floats = np.maximum(frequencies.clip(max=0.99), self._chances)
+        proposal: Floats = np.maximum(frequencies.clip(max=_HIGHEST_CHANCE), self._chances)
         for span in self._judge.events.spans():
             if span.stop - span.start > 1:
-                wanted = from_tails(np.maximum.accumulate(proposal[span][::-1])[::-1])
+                # No event can be likelier than a milder one of the same variable.
+                ordered = np.maximum.accumulate(proposal[span][::-1])[::-1]
+                wanted = from_tails(ordered)
                 true = from_tails(self._chances[span])
-                states = np.maximum(wanted * (true > 0), true / 100)
+                states = np.maximum(wanted * (true > 0), true / _MOST_SUPPRESSION)
                 proposal[span] = tails(states / states.sum())
         return proposal
 
     def _failing(self, proposal: Floats, samples: int) -> Bools:
+        """Draw from a proposal, and return the samples that fail as ``[event, sample]``."""
         bits = draw(self._judge.events, proposal, samples, self._rng)
         failed = self._judge.failures(bits, samples, self._deadline)
         return select(bits, np.flatnonzero(unpack(failed)))

@@ -1,4 +1,4 @@
-"""Plain Monte Carlo."""
+"""Plain Monte Carlo: the failure probability is estimated by the share of samples that fail."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,8 @@ class PlainSampling:
         failures, details = count_set(failed), np.zeros(())
         if self.by_event:
             details = np.array([np.bitwise_count(b).sum(axis=1) for b in (bits, bits & failed)])
-        return Tally(samples, failures, failures, failures, details)
+        # Every failure has weight 1, so the weights and their squares both sum to the count.
+        return Tally(samples, failures, total=failures, squares=failures, details=details)
 
     def estimate(self, tally: Tally) -> Estimate:
         return proportion(tally.failures, tally.samples)

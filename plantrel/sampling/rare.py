@@ -1,8 +1,12 @@
 """Importance sampling for rare failures, from a mixture of proposals.
 
+Samples are drawn from *proposals*: distributions in which failure is common. To correct for that, a
+failing sample counts not as 1 but as its *weight*: its true probability, over its probability under
+the whole mixture. The mean is then unbiased whatever the mixture is.
+
 Some samples force one known cut to fail, chosen by its probability. The rest draw the variables
-independently, with probabilities that have been raised. Each sample is weighed against the whole
-mixture, so the estimate is unbiased whatever the mixture is.
+independently, with raised probabilities. A share comes from the true distribution, which caps the
+weights; see defensive mixtures in Owen and Zhou, "Safe and Effective Importance Sampling".
 """
 
 import math
@@ -22,15 +26,20 @@ from plantrel.sampling.tally import Estimate, Tally, bounded_mean, weighted_mean
 Cut: TypeAlias = tuple[int, ...]
 """Events that together stop the plant; at most one for each variable."""
 
-_ENOUGH_EFFECTIVE = 1000
+_ENOUGH_EFFECTIVE = 1000  # effective failing samples, for the normal interval to be trusted
+_ENOUGH_ONE_IN = 10  # or else one effective sample in this many failing ones
+_LEAST_CHANCE = 1e-300  # keeps logarithms finite
+_LARGEST_LOG = 690  # keeps their exponentials finite
+_EVENTS_AT_ONCE = 32  # flags are turned into floats a few rows at a time, to save memory
 
 
 @dataclass(frozen=True)
 class RareSampling:
-    """A mixture of proposals."""
+    """Draws and weighs samples from the mixture that ``pilots.py`` has chosen."""
 
     judge: Judge
     chances: Floats
+    """The true probability of each event."""
     proposals: Floats
     """Event probabilities, as ``[proposal, event]``. The first proposal is the true one."""
     shares: Floats
@@ -42,7 +51,7 @@ class RareSampling:
         return Tally(samples, len(weights), float(weights.sum()), float(weights @ weights))
 
     def estimate(self, tally: Tally) -> Estimate:
-        heaviest = 1 / float(self.shares[0])
+        heaviest = 1 / float(self.shares[0])  # the largest weight that any sample can have
         if is_lopsided(tally):
             return bounded_mean(tally, self._scale, heaviest)
         return weighted_mean(tally, self._scale, heaviest)
@@ -50,7 +59,11 @@ class RareSampling:
     def failing_samples(
         self, samples: int, rng: np.random.Generator, deadline: float
     ) -> tuple[Bools, Floats, Floats]:
-        """Draw samples; return the events, the weight and the known cuts of those that fail."""
+        """Draw samples, and return three things about those that fail.
+
+        They are the ``[event, sample]`` flags, each sample's weight, and how many of the known cuts
+        have failed in it.
+        """
         cut_share = 1 - float(self.shares.sum()) if self.cuts else 0.0
         forced, *counts = rng.multinomial(samples, [cut_share, *self.shares]).tolist()
         batches = [(self._draw_cuts(forced, rng), forced)] if forced else []
@@ -62,6 +75,8 @@ class RareSampling:
         bits, known = pack(flags), np.zeros(len(failed))
         for cut in self.cuts:
             known += unpack(np.bitwise_and.reduce(bits[list(cut)], axis=0), len(failed))
+        # How much likelier the mixture makes each sample. Any of its failed cuts could have been
+        # the one forced, and each of those adds 1 / (the summed probability of all the cuts).
         density = self.shares @ self._ratios(flags) + cut_share * known / self._scale
         return flags, 1 / density, known
 
@@ -75,14 +90,19 @@ class RareSampling:
 
     @property
     def _scale(self) -> float:
+        """The summed probability of the cuts. Weights are tallied in this unit, to stay near 1."""
         return float(self._cut_chances.sum()) or 1.0
 
     def _draw_cuts(self, samples: int, rng: np.random.Generator) -> Bits:
-        """Draw samples in each of which one cut has failed."""
+        """Draw samples in each of which one cut has failed.
+
+        Each cut gets a run of ordinary samples. In that run, each variable of the cut is drawn
+        again, on the condition that the cut's event holds.
+        """
         bits = draw(self.judge.events, self.chances, samples, rng)
         counts = rng.multinomial(samples, self._cut_chances / self._scale)
         ends = np.cumsum(counts)
-        members: dict[int, list[slice]] = {}
+        members: dict[int, list[slice]] = {}  # the runs in which each event is forced
         for index in np.flatnonzero(counts).tolist():
             for event in self.cuts[index]:
                 members.setdefault(event, []).append(
@@ -93,14 +113,19 @@ class RareSampling:
                 flags = unpack(bits[span], samples)
                 for part in members[event]:
                     draws = rng.random(part.stop - part.start)
-                    flags[:, part] = draws < (self.chances[span] / self.chances[event])[:, None]
+                    given_event = self.chances[span] / self.chances[event]
+                    flags[:, part] = draws < given_event[:, None]
                 bits[span] = pack(flags)
         return bits
 
 
 def is_lopsided(tally: Tally) -> bool:
-    """Whether a few heavy samples carry the estimate. Heavier ones are then likely to be unseen."""
-    return tally.total**2 < min(_ENOUGH_EFFECTIVE, tally.failures / 10) * tally.squares
+    """Whether a few heavy samples carry the estimate. Heavier ones are then likely to be unseen.
+
+    The test is on the effective number of samples: (sum of weights)**2 / (sum of their squares).
+    """
+    needed = min(_ENOUGH_EFFECTIVE, tally.failures / _ENOUGH_ONE_IN)
+    return tally.total**2 < needed * tally.squares
 
 
 class LikelihoodRatios:
@@ -113,14 +138,16 @@ class LikelihoodRatios:
             true, proposed = from_tails(chances[span]), from_tails(proposals[:, span].T).T
             possible = true > 0
             logs = np.zeros_like(proposed)
-            logs[:, possible] = np.log(np.maximum(proposed[:, possible], 1e-300) / true[possible])
+            ratios = np.maximum(proposed[:, possible], _LEAST_CHANCE) / true[possible]
+            logs[:, possible] = np.log(ratios)
             self._base += logs[:, 0]
             self._steps[:, span] = np.diff(logs)
 
     def __call__(self, flags: Bools) -> Floats:
         """Return ``[proposal, sample]`` ratios, for ``[event, sample]`` flags."""
         logs = np.repeat(self._base[:, None], flags.shape[1], axis=1)
-        for start in range(0, len(flags), 32):
-            logs += self._steps[:, start : start + 32] @ flags[start : start + 32].astype(float)
-        ratios: Floats = np.exp(logs.clip(-690, 690))
+        for start in range(0, len(flags), _EVENTS_AT_ONCE):
+            rows = slice(start, start + _EVENTS_AT_ONCE)
+            logs += self._steps[:, rows] @ flags[rows].astype(float)
+        ratios: Floats = np.exp(logs.clip(-_LARGEST_LOG, _LARGEST_LOG))
         return ratios

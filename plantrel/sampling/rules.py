@@ -1,7 +1,13 @@
-"""Judge samples with the flow LP, learning a rule from every solve so that few are needed.
+"""Judge samples with the flow LP, learning a rule from every solve so that few solves are needed.
 
-A feasible flow proves that every sample survives in which the assets that it uses are good enough.
-A cut proves that every sample fails in which its damaged assets are as bad.
+One solve says much more than whether one sample fails:
+
+- If the target is met, the flow found also fits every sample in which the arcs that it uses still
+  have room for it. All of those survive.
+- If not, a cut is too small. It is also too small in every sample in which the assets that reduced
+  it are at least as bad. All of those fail.
+
+Either rule is a few bitwise operations on a batch. Only a sample that no rule decides is solved.
 """
 
 import time
@@ -23,11 +29,12 @@ _SPARSE = 24  # squeeze out decided samples once no more than one in this many i
 
 @dataclass
 class _Rule:
-    """Fails when all of its events hold, or survives when none does."""
+    """With ``fails``, a sample fails if all the events hold. Without, it survives if none does."""
 
     fails: bool
     events: Ints
     decided: int = 0
+    """How many samples it has settled. The most useful rules are tried first."""
 
 
 class _Batch:
@@ -36,6 +43,7 @@ class _Batch:
     def __init__(self, bits: Bits, undecided: Bits) -> None:
         self.bits, self.undecided, self.left = bits, undecided.copy(), count_set(undecided)
         self._failed = np.zeros_like(undecided)
+        # For each squeeze: the failures found before it, and which samples it kept.
         self._earlier: list[tuple[Bits, Ints]] = []
 
     def apply(self, rule: _Rule) -> None:
@@ -49,16 +57,19 @@ class _Batch:
             self.undecided ^= covered
             self.left -= decided
             rule.decided += decided
-            if len(self.undecided) > _SPARSE and 0 < self.left * _SPARSE < 64 * len(self.undecided):
+            words = len(self.undecided)
+            if words > _SPARSE and 0 < self.left * _SPARSE < 64 * words:
                 self._squeeze()
 
     def next_sample(self) -> Bools:
+        """Return which events hold in one of the undecided samples."""
         word = int((self.undecided != 0).argmax())
         bit = np.uint64(int(self.undecided[word]).bit_length() - 1)
-        events: Bools = (self.bits[:, word] >> bit & 1) != 0
+        events: Bools = ((self.bits[:, word] >> bit) & 1) != 0
         return events
 
     def failures(self) -> Bits:
+        """Return the failed samples, in the places that they had before any squeeze."""
         failed = self._failed
         for wider, samples in reversed(self._earlier):
             flags = unpack(wider)
@@ -67,6 +78,7 @@ class _Batch:
         return failed
 
     def _squeeze(self) -> None:
+        """Repack the undecided samples alone, so that later rules handle fewer words."""
         samples = np.flatnonzero(unpack(self.undecided))
         self._earlier.append((self._failed, samples))
         self.bits, self.undecided = pack(select(self.bits, samples)), first_bits(len(samples))
@@ -74,14 +86,15 @@ class _Batch:
 
 
 class RuleJudge:
-    """Decides whether a network carries its limit."""
+    """Finds the samples in which a network carries less than its limit, which is the target."""
 
     def __init__(self, network: Network, events: Events) -> None:
         self._limit = network.limit
         self._program = FlowProgram(network)
         self._rules: list[_Rule] = []
         self._best = np.array([arc.capacity for arc in network.arcs], self._program.dtype)
-        # One entry for each event that lowers the capacity of an arc.
+        # One entry for each event that lowers the capacity of an arc: the arc, the event, and the
+        # capacity that the variable allows before and after it.
         entries = [
             (index, events.row(variable, state), allowed[state - 1], allowed[state])
             for index, arc in enumerate(network.arcs)
@@ -91,6 +104,7 @@ class RuleJudge:
         ]
         arcs, rows, self._before, self._after = np.array(entries, self._best.dtype).reshape(-1, 4).T
         self._arcs = arcs.astype(np.intp)
+        # Only these rows of a batch matter to this network, and its events are numbered by them.
         self._rows, self._events = np.unique(rows.astype(np.intp), return_inverse=True)
 
     def failures(self, bits: Bits, wanted: Bits, deadline: float) -> Bits:
@@ -107,14 +121,14 @@ class RuleJudge:
         return batch.failures()
 
     def _learn(self, sample: Bools) -> _Rule:
+        """Solve one sample, and return a rule that decides it and others like it."""
         flow = self._program.solve(self._capacities(sample[self._events]))
         if flow.value == self._limit:
             used = np.abs(flow.arcs)[self._arcs]
-            rule = _Rule(
-                False, np.unique(self._events[(self._after < used) & (used <= self._before)])
-            )
+            first_to_block = (self._after < used) & (used <= self._before)
+            rule = _Rule(fails=False, events=np.unique(self._events[first_to_block]))
         else:
-            rule = _Rule(True, self._needed_to_fail(sample, flow))
+            rule = _Rule(fails=True, events=self._needed_to_fail(sample, flow))
         if len(self._rules) >= MAX_RULES:
             self._rules.sort(key=lambda rule: -rule.decided)
             del self._rules[MAX_RULES // 2 :]
@@ -122,12 +136,16 @@ class RuleJudge:
         return rule
 
     def _capacities(self, active: Bools) -> Array:
+        """Return each arc's capacity, given which entries apply."""
         capacities = self._best.copy()
         np.minimum.at(capacities, self._arcs[active], self._after[active])
         return capacities
 
     def _needed_to_fail(self, sample: Bools, flow: Flow) -> Ints:
-        """Return the sample's events on the cut, less those without which it is still too small."""
+        """Return events of the sample that are enough to keep the flow's cut below the limit.
+
+        Each event that is not needed is dropped, since a shorter rule decides more samples.
+        """
         active = sample[self._events] & flow.cut[self._arcs]
         for event in np.unique(self._events[active])[::-1]:
             trial = active & (self._events != event)

@@ -8,6 +8,7 @@ import numpy as np
 from plantrel.arrays import Floats
 
 Z95 = 1.959963984540054
+"""95% of a normal distribution lies within this many standard deviations of its mean."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,9 @@ class Tally:
     samples: int = 0
     failures: int = 0
     total: float = 0.0
+    """The sum of the scores."""
     squares: float = 0.0
+    """The sum of their squares."""
     details: Floats = field(default_factory=lambda: np.zeros(()))
     """Any further sums that the experiment keeps."""
 
@@ -42,21 +45,28 @@ class Estimate:
 
 
 def proportion(hits: float, trials: float) -> Estimate:
-    """Estimate a proportion, with Wilson's interval: it stays honest when no hit was seen."""
+    """Estimate a proportion, with Wilson's interval.
+
+    The interval holds every proportion from which the observed share is within ``Z95`` standard
+    errors. Unlike the normal interval, it does not shrink to nothing when no hit was seen (Wilson,
+    "Probable Inference, the Law of Succession, and Statistical Inference").
+    """
     if not trials:
         return Estimate(0, 0.0, 0.0, (0.0, 1.0))
     share, spread = hits / trials, Z95**2 / trials
     variance = share * (1 - share) / trials
     half = Z95 * math.sqrt(variance + spread / (4 * trials))
-    low = 0.0 if hits == 0 else (share + spread / 2 - half) / (1 + spread)
-    high = 1.0 if hits == trials else (share + spread / 2 + half) / (1 + spread)
+    middle = share + spread / 2
+    low = 0.0 if hits == 0 else (middle - half) / (1 + spread)
+    high = 1.0 if hits == trials else (middle + half) / (1 + spread)
     return Estimate(int(trials), share, math.sqrt(variance), (low, high))
 
 
 def weighted_mean(tally: Tally, scale: float, heaviest: float, ceiling: float = 1.0) -> Estimate:
-    """Estimate ``scale`` times the mean score, which is at most ``ceiling``.
+    """Estimate ``scale`` times the mean score, with the normal interval.
 
-    No single sample can count for more than ``heaviest``.
+    The true value is known to be at most ``ceiling``, and ``scale`` times any one score at most
+    ``heaviest``.
     """
     if tally.failures < 2:  # no variance can be estimated
         return bounded_mean(tally, scale, heaviest, ceiling)
@@ -66,7 +76,11 @@ def weighted_mean(tally: Tally, scale: float, heaviest: float, ceiling: float = 
 
 
 def bounded_mean(tally: Tally, scale: float, heaviest: float, ceiling: float = 1.0) -> Estimate:
-    """The same, with the far wider interval that holds however the weights are spread."""
+    """Estimate as ``weighted_mean`` does, but with an interval that holds for any weights.
+
+    For a given mean, scores vary most if each is either 0 or ``heaviest``. That case is a
+    proportion, so its interval is Wilson's. It is far wider than the normal one.
+    """
     value, error = _mean_and_error(tally, scale, ceiling)
     low, high = proportion(value * tally.samples / heaviest, tally.samples).interval
     interval = min(max(heaviest * low, 0.0), value), max(min(heaviest * high, ceiling), value)
@@ -80,7 +94,11 @@ def _mean_and_error(tally: Tally, scale: float, ceiling: float) -> tuple[float, 
 
 
 def difference_interval(first: Estimate, second: Estimate) -> tuple[float, float]:
-    """Return Newcombe's interval for the difference of two proportions."""
+    """Return the 95% interval for the difference of two independent proportions.
+
+    The distances from each value to the ends of its own interval add as errors do, by their squares
+    (Newcombe, "Interval Estimation for the Difference Between Independent Proportions").
+    """
     difference = first.value - second.value
     down = math.hypot(first.value - first.interval[0], second.interval[1] - second.value)
     up = math.hypot(first.interval[1] - first.value, second.value - second.interval[0])
