@@ -1,4 +1,13 @@
-"""Maximum flow as the linear program of Byun and Lee, with every answer proven in whole numbers."""
+"""Maximum flow as a linear program, with every answer proven in whole numbers.
+
+The program is that of Byun and Lee, "A New System Function for Maximum Processable Flow in Process
+Plants and Application to Reliability Assessment". It has a column for the flow on each arc, and a
+row that balances each vertex. An extra arc returns the plant's whole flow from the sink to the
+source, and the flow on it is maximised.
+
+HiGHS works in floating point, so its answer is rounded and then checked exactly. A feasible flow is
+a maximum if it fills a cut, since no flow can exceed the capacity of any cut.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +25,8 @@ from plantrel.model.routes import reachable
 from plantrel.solver.highs import Program
 
 _LARGEST = 2**30  # HiGHS is given whole numbers up to this, which it handles without rounding
-_REFINEMENT = 2**10
+_REFINEMENT = 2**10  # each further solve counts in a unit this many times finer
+_SAFE_SUM = 2**62  # sums beyond this could overflow 64 bits, and need Python's own integers
 
 
 @dataclass(frozen=True)
@@ -39,19 +49,22 @@ class FlowProgram:
 
     def __init__(self, network: Network) -> None:
         arcs = network.arcs
-        self.dtype = np.dtype(np.int64 if network.limit * (len(arcs) + 1) < 2**62 else object)
+        self.dtype = np.dtype(np.int64 if network.limit * (len(arcs) + 1) < _SAFE_SUM else object)
         self._limit, self._count = network.limit, len(arcs)
         self._two_way = np.flatnonzero([arc.both_ways for arc in arcs])
+        # The columns: every arc, then every two-way arc backwards, and last the return arc.
         pairs = [(arc.tail, arc.head) for arc in arcs]
         pairs += [(arcs[index].head, arcs[index].tail) for index in self._two_way]
-        pairs.append((SINK, SOURCE))  # the plant's total flow
+        pairs.append((SINK, SOURCE))
         vertices, ends = np.unique(pairs, return_inverse=True)
         self._tails, self._heads = ends.reshape(-1, 2).T
         self._vertices = len(vertices)
         self._program = Program(np.zeros(len(vertices)), np.zeros(len(vertices)))
+        # Each arc costs 1. A route has fewer arcs than there are vertices, so all flow pays.
+        reward = float(len(vertices))
         self._program.add_columns(
             [[(tail, -1.0), (head, 1.0)] for tail, head in ends.reshape(-1, 2).tolist()],
-            [1.0] * (len(pairs) - 1) + [-float(len(vertices))],
+            [1.0] * (len(pairs) - 1) + [-reward],
         )
 
     def solve(self, capacities: Sequence[int] | Array) -> Flow:
@@ -62,7 +75,7 @@ class FlowProgram:
         step = 1
         while self._limit > step * _LARGEST:
             step *= _REFINEMENT
-        while step:
+        while step:  # solve for the best change to the flow so far, in multiples of the step
             down = np.minimum(flow // step, _LARGEST)
             up = np.minimum((upper - flow) // step, _LARGEST)
             self._program.set_bounds(-down, up)
@@ -76,7 +89,12 @@ class FlowProgram:
         return Flow(int(flow[-1]), arcs, arcs_cut)
 
     def _prove(self, flow: Array, upper: Array) -> Bools:
-        """Check that a flow is feasible and that a cut matches it, and return the cut."""
+        """Check that a flow is feasible and maximal, and return the columns of a minimum cut.
+
+        More flow could move forwards along an arc with spare capacity, or backwards along one in
+        use. The vertices that it could reach from the source are the source's side of the cut. If
+        the sink is among them, the flow is no maximum.
+        """
         balance = np.zeros(self._vertices, self.dtype)
         np.add.at(balance, self._heads, flow)
         np.subtract.at(balance, self._tails, flow)
@@ -89,7 +107,8 @@ class FlowProgram:
             for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
                 onward[tail].append(head)
             source_side[list(reachable([SOURCE], onward.__getitem__))] = True
-        if source_side[SINK] or (balance != 0).any() or (flow < 0).any() or (flow > upper).any():
+        infeasible = (balance != 0).any() or (flow < 0).any() or (flow > upper).any()
+        if infeasible or source_side[SINK]:
             raise SolverError("the flow from HiGHS failed its exact check, so there is no result")
         cut: Bools = source_side[self._tails] & ~source_side[self._heads]
         return cut

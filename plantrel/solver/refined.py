@@ -19,6 +19,8 @@ Range = tuple[Fraction | None, Fraction | None]
 
 _REACH = Fraction(10**6)  # no correction needs to be larger, after magnification
 _MOST_ROUNDS = 100
+_ZERO_DUAL = 1e-9  # a dual value smaller than this is rounding noise
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4  # as HiGHS numbers its strategies
 
 
 class RefinedProgram:
@@ -27,9 +29,13 @@ class RefinedProgram:
     def __init__(
         self, ranges: Sequence[Range], tolerance: Fraction, *, growing: bool = False
     ) -> None:
-        """``growing`` chooses the primal simplex method, which suits added columns."""
+        """Start with a row for each range, in which ``None`` is no bound, and with no columns.
+
+        Refinement stops when no error exceeds ``tolerance``. ``growing`` chooses the primal simplex
+        method, which resumes quickly after columns are added.
+        """
         self.values: dict[int, Fraction] = {}
-        """The columns that are not 0."""
+        """The solution so far: the value of each column that is not 0."""
         self.costs: list[float] = []
         self._ranges, self._tolerance = ranges, tolerance
         self._columns: list[Column] = []
@@ -39,7 +45,7 @@ class RefinedProgram:
             self.duals,
             presolve="off",
             simplex_scale_strategy=0,
-            simplex_strategy=4 if growing else 1,
+            simplex_strategy=_PRIMAL_SIMPLEX if growing else _DUAL_SIMPLEX,
         )
 
     def add_columns(self, columns: Sequence[Column], costs: Sequence[float]) -> None:
@@ -48,7 +54,7 @@ class RefinedProgram:
         self._program.add_columns(columns, costs)
 
     def remove_columns(self, unwanted: Bools) -> None:
-        """Remove columns that are 0, in the latest solution and in ``values``."""
+        """Remove columns, which must be 0 both in the latest solve and in ``values``."""
         kept = np.flatnonzero(~unwanted).tolist()
         self.values = {new: self.values[old] for new, old in enumerate(kept) if old in self.values}
         self.costs = [self.costs[column] for column in kept]
@@ -62,8 +68,9 @@ class RefinedProgram:
     def minimise(
         self, deadline: float, improve: Callable[[Solution], bool] | None = None
     ) -> Fraction:
-        """Return the optimum. ``improve`` may add columns, and says whether it did.
+        """Return the least total cost.
 
+        ``improve`` sees each solution, and returns whether it has added columns to solve with.
         Raises ``TimeoutError`` past a ``time.monotonic`` deadline.
         """
         zoom, activities = Fraction(1), self._activities()
@@ -81,12 +88,14 @@ class RefinedProgram:
             if error <= self._tolerance:
                 terms = (Fraction(self.costs[c]) * value for c, value in self.values.items())
                 return sum(terms, Fraction(0))
+            # The power of 2 that brings the error to about 1.
             zoom = Fraction(2) ** (error.denominator.bit_length() - error.numerator.bit_length())
         raise SolverError(
             "a linear program did not reach the precision needed, so there is no result"
         )
 
     def _activities(self) -> list[Fraction]:
+        """Return the exact sum of each row under the solution so far."""
         activities = [Fraction(0)] * len(self._ranges)
         for column, value in self.values.items():
             for row, coefficient in self._columns[column]:
@@ -94,14 +103,14 @@ class RefinedProgram:
         return activities
 
     def _magnify(self, activities: list[Fraction], zoom: Fraction) -> None:
-        def gap(bound: Fraction | None, present: Fraction, absent: float) -> float:
+        """Pose the correction: each bound becomes its distance from the solution, magnified."""
+
+        def gap(bound: Fraction | None, present: Fraction, unbounded: float) -> float:
             if bound is None:
-                return absent
-            return (
-                float(min(max((bound - present) * zoom, -_REACH), _REACH))
-                if bound != present
-                else 0
-            )
+                return unbounded
+            if bound == present:
+                return 0
+            return float(min(max((bound - present) * zoom, -_REACH), _REACH))
 
         pairs = list(zip(self._ranges, activities, strict=True))
         self._program.set_row_bounds(
@@ -114,13 +123,17 @@ class RefinedProgram:
         self._program.set_bounds(lower, np.full(len(lower), np.inf))
 
     def _error(self, activities: list[Fraction]) -> Fraction:
-        """Return how far the solution is from feasible, or a priced row from its bound."""
+        """Return the largest error in the solution.
+
+        An error is a negative column, or a row outside its range. At an optimum, a row with a dual
+        value also lies exactly on a bound, so for such a row any distance from it is an error.
+        """
         errors = [Fraction(0), *(-value for value in self.values.values())]
         for (low, high), present, dual in zip(
             self._ranges, activities, self.duals.tolist(), strict=True
         ):
             if low is not None and low != present:
-                errors.append(abs(low - present) if dual > 1e-9 else low - present)
+                errors.append(abs(low - present) if dual > _ZERO_DUAL else low - present)
             if high is not None and high != present:
-                errors.append(abs(high - present) if dual < -1e-9 else present - high)
+                errors.append(abs(high - present) if dual < -_ZERO_DUAL else present - high)
         return max(errors)
