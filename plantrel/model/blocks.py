@@ -1,4 +1,10 @@
-"""Split a network at the vertices that all flow must pass."""
+"""Split a network into blocks in series, at its *joints*: the vertices that all flow must pass.
+
+Every joint lies on every route from the source to the sink, so take any one route and walk along
+it. From each of its vertices, explore the side branches, and note the farthest place at which they
+rejoin the route. A vertex is a joint if no branch from before it rejoins beyond it. Each arc is
+explored once, so the time is linear.
+"""
 
 from collections import defaultdict
 
@@ -19,7 +25,6 @@ def series_blocks(network: Network) -> list[Network]:
             onward[tail].append(head)
     route = _any_route(onward)
     along = {vertex: place for place, vertex in enumerate(route)}
-    # A vertex of the route is a joint if nothing before it leads to anything after it.
     joints, block_of, farthest = [], {}, 0
     for place, start in enumerate(route):
         if farthest == place:
@@ -35,7 +40,8 @@ def series_blocks(network: Network) -> list[Network]:
     blocks: list[list[Arc]] = [[] for _ in joints[1:]]
     for arc in network.arcs:
         block = min(block_of[arc.tail], block_of[arc.head])
-        if arc.both_ways or block == block_of[arc.tail]:  # a way back into an earlier block is idle
+        # An arc that leads back into an earlier block can add no flow, and is left out.
+        if arc.both_ways or block == block_of[arc.tail]:
             ends = {joints[block]: SOURCE, joints[block + 1]: SINK}
             tail, head = ends.get(arc.tail, arc.tail), ends.get(arc.head, arc.head)
             blocks[block].append(arc._replace(tail=tail, head=head))

@@ -1,6 +1,10 @@
 """An *event* is that a variable is in a given state or a worse one.
 
-A two-state variable has one event: its failure.
+States are numbered from the best, which is 0. A two-state variable has one event: its failure. A
+pump that is whole, degraded or failed has two: "degraded or failed", and "failed". With state
+probabilities of 0.9, 0.07 and 0.03, those events have the *tail* probabilities 0.1 and 0.03.
+
+Events let the engines treat a variable with many states as a few yes-or-no failures.
 """
 
 from collections.abc import Sequence
@@ -15,6 +19,7 @@ class Events:
     """Numbers the events of a plant's variables."""
 
     def __init__(self, sizes: Sequence[int]) -> None:
+        """``sizes`` holds the number of states of each variable."""
         self._starts = list(accumulate((size - 1 for size in sizes), initial=0))
         self.count = self._starts[-1]
 
@@ -23,24 +28,30 @@ class Events:
         return self._starts[variable] + state - 1
 
     def spans(self) -> list[slice]:
-        """Return the events of each variable."""
+        """Return the numbers of each variable's events, which run from mildest to worst."""
         return [slice(*ends) for ends in pairwise(self._starts)]
 
 
 def tails(states: Floats) -> Floats:
     """Return the probability of each event of one variable, from those of its states."""
+    this_or_worse = np.cumsum(states[:0:-1], axis=0)[::-1]
+    # Where no better state is possible, the answer is exactly 1, however that sum was rounded.
     certain = np.cumsum(states[:-1], axis=0) == 0
-    return np.where(certain, 1.0, np.minimum(np.cumsum(states[:0:-1], axis=0)[::-1], 1.0))
+    return np.where(certain, 1.0, np.minimum(this_or_worse, 1.0))
 
 
 def from_tails(events: Floats) -> Floats:
     """Return the probability of each state of one variable, from those of its events."""
-    ends = np.ones((1, *events.shape[1:]))
-    return -np.diff(np.concatenate([ends, events, 0 * ends]), axis=0) + 0.0
+    always = np.ones((1, *events.shape[1:]))
+    falling = np.concatenate([always, events, 0 * always])
+    return -np.diff(falling, axis=0) + 0.0  # adding 0 turns -0.0 into 0.0
 
 
 def best_of(units: Sequence[Floats]) -> Floats:
-    """Return the state probabilities of the best of some independent units."""
+    """Return the state probabilities of the best of some independent units.
+
+    The best is in a state or worse only if they all are, so their tail probabilities multiply.
+    """
     return units[0] if len(units) == 1 else from_tails(np.prod([*map(tails, units)], axis=0))
 
 

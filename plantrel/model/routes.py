@@ -1,4 +1,9 @@
-"""Which edges can take each stage's output to the next stage."""
+"""Which edges can take each stage's output to the next stage.
+
+One edge may carry the output of several stages, and each such use is a *leg*. The legs of a stage
+are found by following edges from its stations, through junctions only, to the stations of the next
+stage. Branches that lead to none of those stations are then dropped.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
@@ -69,12 +74,16 @@ def _explore(
     leaving: dict[str, list[tuple[Edge, str]]],
     stage_of: dict[str, int],
 ) -> list[Leg]:
+    """Return a one-way leg for each move that a stage's output can make from its stations."""
     found: list[Leg] = []
 
     def onward(node: str) -> Iterator[str]:
-        for edge, head in leaving[node] if stage_of.get(node, stage) == stage else ():
+        if stage_of.get(node) == stage + 1:  # the output has arrived
+            return
+        for edge, head in leaving[node]:
             carried = edge.carries is None or stage in edge.carries
-            if carried and stage_of.get(head, stage + 1) == stage + 1:
+            may_enter = head not in stage_of or stage_of[head] == stage + 1
+            if carried and may_enter:
                 found.append(Leg(edge, stage, node, head, False))
                 yield head
 
@@ -83,6 +92,7 @@ def _explore(
 
 
 def _without_dead_ends(found: list[Leg], goals: list[str], stage_of: dict[str, int]) -> list[Leg]:
+    """Drop the legs that lead to no goal, and those of spurs that flow could only back out of."""
     feeders: dict[str, list[str]] = defaultdict(list)
     for leg in found:
         feeders[leg.head].append(leg.tail)
@@ -105,6 +115,7 @@ def _without_dead_ends(found: list[Leg], goals: list[str], stage_of: dict[str, i
 
 
 def _merge_directions(found: list[Leg]) -> Iterable[Leg]:
+    """Join the two legs of an edge that is used in both directions into one two-way leg."""
     merged: dict[str, Leg] = {}
     for leg in found:
         edge = leg.edge
