@@ -1,7 +1,10 @@
-"""Bounds from single-variable statements, as one LP over the arcs of the diagram.
+"""Bounds from statements about single variables, as one LP over the arcs of the diagram.
 
-Any joint distribution is a unit flow from the top of the diagram to the bottom, and any such flow
-is a distribution. No path skips a level, so each marginal is a sum of arc flows.
+Each state of the plant is a path down the diagram. A joint distribution puts a probability on every
+path, which makes a flow of 1 from the top to the bottom; and any such flow splits into paths, and
+so is a distribution. No path skips a level, so the probability of a variable's state is the flow
+on that state's arcs at its level. The LP therefore needs a column only for each arc, where that of
+Song and Der Kiureghian (see ``columns.py``) has one for each state of the plant.
 """
 
 from collections import defaultdict
@@ -20,8 +23,9 @@ def arc_columns(
 ) -> tuple[list[Column], list[float]]:
     """Return a column for each arc, and the outcome that it ends in, if any.
 
-    A flow must balance at each node, whose rows start at ``first_row`` with the root. ``rows``
-    lists further rows that count the flow with a variable in a given state or worse.
+    Each node has a row for its flow out less its flow in; these start at ``first_row``, with the
+    top node. ``rows`` maps a variable and a state to the rows that sum the flow in that state or a
+    worse one. Arcs above the last level have outcome 0.
     """
     columns: list[Column] = []
     outcomes: list[float] = []
@@ -34,7 +38,8 @@ def arc_columns(
         for state, children in enumerate(level.tolist()):
             counted += [(row, 1.0) for row in rows.get((variable, state), ())]
             for node, child in enumerate(children, first_row):
-                columns.append([*counted, (node, 1.0), *([] if last else [(below + child, -1.0)])])
+                enters = [] if last else [(below + child, -1.0)]
+                columns.append([*counted, (node, 1.0), *enters])
                 outcomes.append(values[child] if last else 0.0)
         first_row = below
     return columns, outcomes
@@ -43,11 +48,15 @@ def arc_columns(
 def extreme_by_arcs(
     diagram: Diagram, statements: Sequence[Statement], sign: int, deadline: float
 ) -> tuple[Fraction, Floats]:
-    """Return the least ``sign`` times the failure probability, and each statement's price."""
+    """Minimise ``sign`` times the failure probability: 1 for the lower bound, -1 for the upper.
+
+    Also return each statement's price, which is the dual value of its row.
+    """
     rows = defaultdict(list)
     for row, statement in enumerate(statements):
         rows[statement.members[0]].append(row)
     inner_nodes = diagram.size - len(diagram.outcomes) - 1
+    # A flow of 1 leaves the top node, and every other node passes on what it receives.
     balances = [(Fraction(1), Fraction(1))] + [(Fraction(0), Fraction(0))] * inner_nodes
     program = RefinedProgram([*ranges(statements, sign), *balances], tolerance(statements))
     columns, outcomes = arc_columns(diagram, rows, len(statements))

@@ -1,8 +1,15 @@
-"""Bounds under any statements, by the LP of Song and Der Kiureghian with its columns generated.
+"""Bounds under any statements, by column generation.
 
-Of the LP's column for every state of the plant, only those that improve it are ever written down.
-A statement may be broken for a fine, which keeps the LP feasible and its prices near a guess (the
-box-step method). The fines rise until no statement is broken.
+The LP is that of Song and Der Kiureghian, "Bounds on System Reliability by Linear Programming". It
+has a column for the probability of each state of the plant, a row for each statement, and a last
+row that makes the probabilities sum to 1. That is far too many columns to write down, so it starts
+with two. Each solve gives every row a *price*, its dual value, from which ``pricing.py`` finds the
+states that would improve the solution. When there are none, the solution is optimal.
+
+With few columns the statements cannot all be met, and the prices swing wildly. So a statement may
+be *breached*, for a fine that keeps its price within a *leeway* of a guess (Marsten, Hogan and
+Blankenship, "The Boxstep Method for Large-Scale Optimization"). The leeway widens, and the guess
+follows the prices, until no statement is breached.
 """
 
 import math
@@ -21,8 +28,11 @@ from plantrel.solver.highs import Solution
 from plantrel.solver.refined import RefinedProgram
 
 _LEEWAYS = [2.0**power for power in range(-4, 21, 2)]
-_IMPROVEMENT = 1e-6  # beyond the solver's own tolerance on reduced costs
-_NEW_COLUMNS = 40
+_IMPROVEMENT = 1e-6  # the least gain that counts; above the solver's tolerance on reduced costs
+_SAME_PRICES = _IMPROVEMENT / 100  # prices that moved less than this need no new search
+_NEW_COLUMNS = 40  # the most that are added at a time
+_COLUMNS_PER_STATEMENT = 4  # about how many are held before some are dropped
+_BREACH_TOLERANCES = 1000  # a breach smaller than this many tolerances is rounding
 
 
 class ColumnGeneration:
@@ -38,13 +48,16 @@ class ColumnGeneration:
         self._pricing = Pricing(diagram, statements, sign)
         self._ranges = [*ranges(statements, sign), (Fraction(1), Fraction(1))]
         self._program = RefinedProgram(self._ranges, self._tolerance, growing=True)
+        # The first columns breach each statement upwards and downwards. The states follow them.
         breaches = [[(row, side)] for row in range(len(statements)) for side in (1.0, -1.0)]
         self._program.add_columns(breaches, [0.0] * len(breaches))
         self._breaches = len(breaches)
-        self._leeway, self._most_columns = 1.0, 4 * len(statements) + 2 * _NEW_COLUMNS
+        self._leeway = 1.0
+        self._most_columns = _COLUMNS_PER_STATEMENT * len(statements) + 2 * _NEW_COLUMNS
         self._searched = np.full(len(statements), np.inf)  # prices at which no column improves
-        self._known: dict[bytes, Ints] = {}
-        self._add(np.array([[0, len(level) - 1] for level in diagram.children]).reshape(-1, 2))
+        self._known: dict[bytes, Ints] = {}  # the states in the LP, in the order of their columns
+        all_best_and_all_worst = [[0, len(level) - 1] for level in diagram.children]
+        self._add(np.array(all_best_and_all_worst).reshape(-1, 2))
 
     def minimum(self, guess: Floats, floor: float) -> Fraction:
         """Return the minimum, from a guess at the prices and a value that it cannot be below.
@@ -64,6 +77,7 @@ class ColumnGeneration:
         return not self._breached()
 
     def _solve_near(self, prices: Floats, leeway: float) -> Fraction:
+        """Solve with fines that hold each price within ``leeway`` of these."""
         self._leeway = leeway
         fines = np.stack([prices + leeway, leeway - prices], axis=1).ravel().tolist()
         self._program.set_costs(fines + self._program.costs[self._breaches :])
@@ -71,9 +85,14 @@ class ColumnGeneration:
 
     def _breached(self) -> bool:
         values = self._program.values.items()
-        return any(v > 1000 * self._tolerance for column, v in values if column < self._breaches)
+        rounding = _BREACH_TOLERANCES * self._tolerance
+        return any(value > rounding for column, value in values if column < self._breaches)
 
     def _improve(self, solution: Solution) -> bool:
+        """Add states that would improve a solution, and return whether there were any.
+
+        A quick local search goes first. The exact search runs only when that finds nothing.
+        """
         if time.monotonic() > self._deadline:
             raise TimeoutError
         self.prices, base = solution.duals[:-1], solution.duals[-1]
@@ -86,7 +105,7 @@ class ColumnGeneration:
             if self._add_improving(states, base):
                 self._forget_columns(solution)
                 return True
-        if np.abs(self.prices - self._searched).sum() < _IMPROVEMENT / 100:
+        if np.abs(self.prices - self._searched).sum() < _SAME_PRICES:
             return False
         best = self._pricing.best(self.prices, self._deadline)
         self.proven = max(self.proven, self._dual_bound(best))
@@ -96,7 +115,7 @@ class ColumnGeneration:
         return improved
 
     def _forget_columns(self, solution: Solution) -> None:
-        """Keep the LP small, by dropping the dearer half of the columns now and then."""
+        """Keep the LP small, by dropping the half of its states with the highest reduced costs."""
         if len(self._known) < self._most_columns:
             return
         self._most_columns += _NEW_COLUMNS // 4  # so that no cycle can go on for ever
@@ -109,22 +128,35 @@ class ColumnGeneration:
         self._program.remove_columns(unwanted)
 
     def _priced(self, states: Ints) -> Floats:
+        """Return each state's cost, less the prices of the statements that hold in it."""
         return self._pricing.costs(states) - self.prices @ self._pricing.holds(states)
 
     def _dual_bound(self, best: Ints) -> float:
-        """Return the Lagrangian bound of the present prices, which holds whatever they are."""
+        """Return a value that the minimum cannot be below, whatever the prices (Lagrange's bound).
+
+        It is the priced cost of the ``best`` state, plus each price times the end of its
+        statement's range that makes the product least.
+        """
+
+        def least_end(price: float, low: Fraction | None, high: Fraction | None) -> float:
+            if price > 0:
+                return 0.0 if low is None else float(low)
+            return 1.0 if high is None else float(high)
+
         ends = (
-            price * float((low or 0) if price > 0 else 1 if high is None else high)
+            price * least_end(price, low, high)
             for price, (low, high) in zip(self.prices.tolist(), self._ranges, strict=False)
         )
         return math.fsum(ends) + float(self._priced(best)[0]) - _IMPROVEMENT
 
     def _add_improving(self, states: Ints, base: float) -> bool:
+        """Add the states whose priced cost is below ``base``, the last row's price; best first."""
         gains = base - self._priced(states)
         order = np.argsort(-gains, kind="stable")
         return self._add(states[:, order[gains[order] > _IMPROVEMENT]])
 
     def _add(self, states: Ints) -> bool:
+        """Give the first few new states a column each, and return whether any was new."""
         fresh = {s.tobytes(): s for s in states.T if s.tobytes() not in self._known}
         if not (fresh := dict(list(fresh.items())[:_NEW_COLUMNS])):
             return False
