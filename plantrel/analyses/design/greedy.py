@@ -1,4 +1,8 @@
-"""A quick design, with no claim to be the best."""
+"""A quick design, with no claim to be the best. It gives the exact searches a design to beat.
+
+With the rest of the design fixed, the failure probability is linear in one position's
+probabilities. So two passes over the diagram give the exact gain of every single change.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,21 +13,27 @@ from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Picks
 from plantrel.arrays import Floats
 from plantrel.model.events import tails
 
+_NEARLY_FREE = 1e-9  # a free change is charged this share of the widest range of costs
+
 
 def greedy(
     problem: DesignProblem, start: Picks, costs: Sequence[Floats], clock: Clock, enough: float = 0.0
 ) -> Picks:
-    """Keep making the change that gains most for its cost, until none fits or it is ``enough``."""
+    """Improve a design by one change at a time, always the one that gains most for its cost.
+
+    ``costs`` holds the cost of each option of each position. The search stops when no change both
+    fits and helps, when the failure probability is down to ``enough``, or when time is up.
+    """
     picks, matrices, room = list(start), problem.matrices(), problem.room()
     exact = [name in problem.exact for name in problem.limits]
     events = [tails(position.probabilities.T) for position in problem.positions]
-    nearly_free = 1e-9 * max((float(np.ptp(each)) for each in costs), default=0) or 1.0
+    nearly_free = _NEARLY_FREE * max((float(np.ptp(each)) for each in costs), default=0) or 1.0
     with suppress(TimeoutError):
         while (failure := problem.failure(tuple(picks))) > enough:
             clock.tick()
             steps = problem.diagram.steps(problem.states(tuple(picks)), problem.diagram.values)[1]
             left = room - sum(matrix[pick] for matrix, pick in zip(matrices, picks, strict=True))
-            changes = [(0.0, 0, 0)]
+            changes = [(0.0, 0, 0)]  # each position's best: gain per cost, position, option
             for index, (position, pick) in enumerate(zip(problem.positions, picks, strict=True)):
                 gains = steps[position.variable] @ (events[index][:, [pick]] - events[index])
                 more = matrices[index] - matrices[index][pick]

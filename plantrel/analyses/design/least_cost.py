@@ -1,4 +1,9 @@
-"""The reverse question: the cheapest design that is reliable enough."""
+"""The cheapest design that is reliable enough, by bisection on the budget.
+
+A greedy design gives a budget that is sufficient. Each step then tries the middle of the budgets
+still in doubt, and asks whether the most reliable design within it is good enough. Costs are whole
+multiples of a common unit, so the bisection ends at the exact least cost.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -15,14 +20,14 @@ def least_costly(
 ) -> tuple[Outcome, float]:
     """Return the design that uses least of a resource and fails no more often than ``allowed``.
 
-    Also return an amount that no such design uses less than. The search halves the range of
-    budgets, and asks at each whether the most reliable design is good enough.
+    Also return a lower bound on that use, which the design meets if its outcome is proven.
     """
     amounts = [[Fraction(uses.get(resource, 0)) for uses in p.uses] for p in problem.positions]
     unit = common_unit([amount - each[0] for each in amounts for amount in each])
     base = Fraction(problem.fixed.get(resource, 0)) + sum(map(min, amounts))
 
     def cost(picks: Picks) -> int:
+        """Return what a design uses above the base, which is the least conceivable, in units."""
         return int(sum(a[pick] - min(a) for a, pick in zip(amounts, picks, strict=True)) / unit)
 
     enough = allowed * (1 + TIE)
@@ -37,7 +42,7 @@ def least_costly(
             best, high = outcome.picks, cost(outcome.picks)
         elif outcome is None or outcome.proven or outcome.bound > enough:
             low = trial
-        else:
+        else:  # the search was cut short, and this budget is still in doubt
             break
     if clock.left > 0:  # of the designs that cost this much, take the most reliable
         within = replace(problem, limits={**problem.limits, resource: base + high * unit})

@@ -1,4 +1,9 @@
-"""Designs by integer programming, wherever the objective is a sum over positions."""
+"""Designs by integer programming, wherever the objective is a sum over the positions.
+
+The program has a 0-or-1 column for each option, a row for each position that picks exactly one of
+its options, and a row for each limit. It minimises the use of a resource. It also finds the most
+reliable design of a series system: reliabilities in series multiply, so their logarithms add.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +15,11 @@ from plantrel.arrays import Bools, Floats
 from plantrel.diagram.layered import Diagram
 from plantrel.solver.highs import Program
 
-_SCALE = 1e7  # of the best total so far, which puts the solver's tolerances far below a tie
+_SCALE = 1e7  # the best total so far is scaled to this, far above the solver's tolerances
+_RESCALE = 30  # solve again if the result is this many times smaller than the scale assumed
+_EXACT_SLACK = 1e-6  # how far below a limit that must be met exactly its row may fall
+_LARGEST_SHARE = 1e6  # of a limit; capping the uses that cannot fit keeps the program well scaled
+_NEARLY_CERTAIN = 1 - 1e-16  # stands for certain failure, whose cost would be infinite
 
 
 @dataclass(frozen=True)
@@ -28,14 +37,15 @@ def cheapest(problem: DesignProblem, costs: Sequence[Floats], clock: Clock) -> C
     extras = [each - each.min() for each in costs]
     ceiling = sum(float(each.max()) for each in extras)
     best: Picks | None = None
-    # The first solve may see only the largest costs, so solve again on the scale of its result.
+    # Costs far below the ceiling are lost in the solver's tolerances. So when the result is much
+    # smaller than the ceiling, it becomes the ceiling of another solve.
     while True:
         found = _solve(problem, extras, ceiling, clock)
         total = ceiling
         if found.picks is not None:
             best = found.picks
             total = sum(float(each[pick]) for each, pick in zip(extras, best, strict=True))
-        if not found.finished or total == 0 or total > ceiling / 30:
+        if not found.finished or total == 0 or total > ceiling / _RESCALE:
             finished = found.finished or total == 0
             return Cheapest(best, floor + min(max(found.bound, 0.0), total), finished)
         ceiling = total
@@ -44,26 +54,31 @@ def cheapest(problem: DesignProblem, costs: Sequence[Floats], clock: Clock) -> C
 def _solve(
     problem: DesignProblem, costs: Sequence[Floats], ceiling: float, clock: Clock
 ) -> Cheapest:
+    """Solve once, without the options that cost more than ``ceiling``."""
     count, room = len(problem.positions), problem.room()
     if not count:
         return Cheapest(() if problem.fits(()) else None, 0.0, finished=True)
-    scales = np.where(room > 0, room, 1.0)
+    scales = np.where(room > 0, room, 1.0)  # each limit's row counts in shares of its room
     least = [
-        room[row] / scales[row] - 1e-6 if n in problem.exact else -np.inf
+        room[row] / scales[row] - _EXACT_SLACK if n in problem.exact else -np.inf
         for row, n in enumerate(problem.limits)
     ]
     program = Program(
         [1.0] * count + least, [1.0] * count + [*(room / scales)], mip_feasibility_tolerance=1e-9
     )
     options = [
-        (i, o) for i, each in enumerate(costs) for o in np.flatnonzero(each <= ceiling).tolist()
+        (position, option)
+        for position, each in enumerate(costs)
+        for option in np.flatnonzero(each <= ceiling).tolist()
     ]
-    shares = [np.minimum(matrix / scales, 1e6).tolist() for matrix in problem.matrices()]
-    columns = [
-        [(i, 1.0), *((r, x) for r, x in enumerate(shares[i][o], count) if x)] for i, o in options
-    ]
+    shares = [np.minimum(matrix / scales, _LARGEST_SHARE).tolist() for matrix in problem.matrices()]
+    columns = []
+    for position, option in options:
+        uses = [(row, share) for row, share in enumerate(shares[position][option], count) if share]
+        columns.append([(position, 1.0), *uses])
     unit = ceiling / _SCALE or 1.0
-    program.add_columns(columns, [costs[i][o] / unit for i, o in options], 1, integer=True)
+    scaled_costs = [costs[position][option] / unit for position, option in options]
+    program.add_columns(columns, scaled_costs, 1, integer=True)
     while True:
         solution = program.solve_integer(clock.left, clock.report)
         if solution.values is None:
@@ -72,13 +87,16 @@ def _solve(
         picks = tuple(options[column][1] for column in chosen)
         if problem.fits(picks):
             return Cheapest(picks, solution.bound * unit, solution.finished)
-        program.add_row(
-            [(column, 1.0) for column in chosen], 0, count - 1
-        )  # fits only by tolerance
+        # The design fits only within the solver's tolerance: forbid it, and solve again.
+        program.add_row([(column, 1.0) for column in chosen], 0, count - 1)
 
 
 def fatal_states(diagram: Diagram) -> dict[int, Bools] | None:
-    """Return the states of each variable that stop a series system, or ``None`` for any other."""
+    """Return the states of each variable that stop a series system, or ``None`` for any other.
+
+    A node is *doomed* if every path from it ends in failure. The plant is a series system if each
+    level has just one node that is not.
+    """
     doomed, fatal = diagram.values == 1, {}
     for variable, level in zip(diagram.variables[::-1], diagram.children[::-1], strict=True):
         leads_to_doom = doomed[level]
@@ -96,7 +114,7 @@ def best_in_series(
 
     def cost(variable: int, probabilities: Floats) -> Floats:
         failure = probabilities[..., fatal[variable]].sum(axis=-1)
-        costs: Floats = -np.log1p(-np.minimum(failure, 1 - 1e-16))
+        costs: Floats = -np.log1p(-np.minimum(failure, _NEARLY_CERTAIN))
         return costs
 
     costs = [cost(position.variable, position.probabilities) for position in problem.positions]

@@ -1,4 +1,9 @@
-"""The problem that `redundancy` and `layout` share."""
+"""The problem that `redundancy` and `layout` share: choose one option at every position.
+
+A *position* is a variable of the diagram, such as a pump's place in the plant. Its *options*, such
+as one, two or three pumps, each give that variable other probabilities and use other amounts of
+money, space or the like. The diagram is the same for every design, so it is compiled only once.
+"""
 
 import time
 from collections.abc import Mapping, Sequence
@@ -17,9 +22,14 @@ Picks: TypeAlias = tuple[int, ...]
 """The option that each position takes."""
 
 FIRST_DESIGN_SECONDS = 3.0
+"""The time allowed for finding a first design, however short the time limit."""
 
 TIE = 1e-12
 """Failure probabilities, or uses of a resource, that are this close (relatively) are equal."""
+
+_QUIET_SECONDS = 0.5  # no progress is shown before this
+_DOMINANCE_TIE = TIE / 100  # smaller, since a search compares on every level and the slack adds up
+_ROWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,7 @@ class Position:
     probabilities: Floats
     """Indexed ``[option, state]``."""
     uses: Sequence[Uses]
+    """What each option uses of each resource."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +128,7 @@ class Clock:
         return self._deadline - time.monotonic()
 
     def patient(self) -> "Clock":
-        """Return a clock for a first design, which is worth a short overrun."""
+        """Return a clock with the same start, but a limit of at least ``FIRST_DESIGN_SECONDS``."""
         clock = Clock(0, self._progress)
         clock._seconds = max(self._seconds, FIRST_DESIGN_SECONDS)
         clock._deadline = self._deadline - self._seconds + clock._seconds
@@ -125,7 +136,7 @@ class Clock:
 
     def report(self) -> None:
         """Report progress, once the search has taken long enough for anyone to wonder."""
-        if self._progress and self._seconds - self.left > 0.5:
+        if self._progress and self._seconds - self.left > _QUIET_SECONDS:
             self._progress(min(1 - self.left / self._seconds, 1.0))
 
     def tick(self) -> None:
@@ -136,13 +147,16 @@ class Clock:
 
 
 def undominated(rows: Floats, most: int | None = None, clock: Clock | None = None) -> Ints:
-    """Return the rows that no earlier one matches or beats in every column, ``most`` at most."""
+    """Return the indices of the rows that no earlier row dominates, or the first ``most`` of them.
+
+    A row dominates another if it is no larger in any column, give or take rounding.
+    """
     kept = np.zeros(0, np.intp)
-    generous = rows + TIE / 100 * np.abs(rows)
-    for start in range(0, len(rows), 256):
+    generous = rows + _DOMINANCE_TIE * np.abs(rows)
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
         if clock:
             clock.tick()
-        block = np.arange(start, min(start + 256, len(rows)))
+        block = np.arange(start, min(start + _ROWS_AT_ONCE, len(rows)))
         block = block[~_beats(rows[kept], generous[block]).any(axis=0)]
         beaten = np.triu(_beats(rows[block], generous[block]), 1).any(axis=0)
         kept = np.concatenate([kept, block[~beaten]])
@@ -152,6 +166,7 @@ def undominated(rows: Floats, most: int | None = None, clock: Clock | None = Non
 
 
 def _beats(first: Floats, second: Floats) -> Ints:
+    """Return, as ``[i, j]``, whether ``first[i]`` is at most ``second[j]`` in every column."""
     beats = np.ones((len(first), len(second)), np.uint8)
     for ours, theirs in zip(first.T, second.T, strict=True):
         beats &= ours[:, None] <= theirs

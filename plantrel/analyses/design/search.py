@@ -1,9 +1,15 @@
-"""Branch and bound down the diagram, a whole level of partial designs at a time.
+"""The most reliable design of any plant, by branch and bound down the diagram.
 
-A partial design is summed up by what it has used, and by the probability of reaching each node of
-the level. It is dropped if its bound is no better than the best design known, or if another uses
-no more and is at least as safe however the rest is chosen. The number kept is limited, and the
-limit is raised until it never binds: the result is then proven.
+A *partial design* has chosen options for the positions down to some level. All that matters for the
+rest is what it has left of the limits, and its probability of reaching each node below that level.
+A *sweep* goes down the levels, extends every partial design by every option, and drops one if:
+
+- its lower bound (see ``relaxation.py``) is no better than the best design known; or
+- it is *dominated*: another uses no more, and is at least as safe however the rest is chosen.
+
+A sweep also keeps only so many designs on a level, its *width*, taking those with the best bounds.
+That is a beam search, and finds good designs early. The width grows from sweep to sweep. Once no
+design that was left out for lack of width could have won, the result is proven optimal.
 """
 
 from contextlib import suppress
@@ -17,9 +23,13 @@ from plantrel.arrays import Floats, Ints
 from plantrel.diagram.layered import Diagram, push
 
 _FIRST_WIDTH, _GROWTH = 16, 6
-_MOST_ENTRIES = 3e7
-_MOST_NODES = 12  # on a level, for its nodes to be compared with each other
-_MOST_SETS = 48
+_MOST_ENTRIES = 3e7  # designs times options times nodes, which caps the width
+_NOISY_BITS = 8  # the last bits of a bound, which are ignored when designs are ranked
+
+# Beyond these sizes, designs are compared node by node, which finds fewer of them dominated.
+_MOST_NODES = 12  # on a level whose bad sets are listed
+_MOST_SETS = 48  # bad sets on a level
+_MOST_RANKED = 1000  # nodes on a level, to work out which is worse than which
 
 
 @dataclass(frozen=True)
@@ -27,10 +37,14 @@ class _Designs:
     """Partial designs, in order of their bounds."""
 
     reach: Floats
+    """The probability of reaching each node, as ``[node, design]``."""
     left: Floats
+    """What remains of each limit, as ``[design, limit]``."""
     bounds: Floats
     parents: Ints
+    """The design that each one extends, among those kept at the previous position."""
     options: Ints
+    """The option that each one takes at this position."""
 
     def take(self, kept: Ints) -> "_Designs":
         rest = self.left[kept], self.bounds[kept], self.parents[kept], self.options[kept]
@@ -43,6 +57,7 @@ class Search:
     def __init__(self, problem: DesignProblem, clock: Clock) -> None:
         self._problem, self._clock = problem, clock
         matrices = problem.matrices()
+        # Every design pays each position's least use, so count only the extra of each option.
         self._extras = [matrix - matrix.min(axis=0) for matrix in matrices]
         self._room = problem.room() - sum(matrix.min(axis=0) for matrix in matrices)
         self._exact = np.array([name in problem.exact for name in problem.limits], bool)
@@ -73,7 +88,10 @@ class Search:
         return Outcome(best, failure, min(bound, failure), proven=False)
 
     def _sweep(self, width: int, threshold: float, clock: Clock) -> tuple[Picks | None, float]:
-        """Return the best design below the threshold, and the least bound that was left out."""
+        """Return the best design found that fails less often than ``threshold``, if any.
+
+        Also return the least bound of the designs that were left out for lack of width.
+        """
         problem, diagram = self._problem, self._problem.diagram
         reach, left, unexplored = np.ones((1, 1)), self._room[None], np.inf
         history = []
@@ -91,6 +109,7 @@ class Search:
             designs = designs.take(kept[:width])
             reach, left = designs.reach, designs.left
             history.append((self._index[variable], designs.parents, designs.options))
+        # Trace the first design, which is the best, back through its parents.
         picks, design = [0] * len(history), 0
         for position, parents, options in reversed(history):
             picks[position], design = int(options[design]), parents[design]
@@ -105,41 +124,60 @@ class Search:
             self._problem.positions[position].probabilities,
             self._extras[position],
         )
+        # [state, node, design]: what would reach the next level, were the state certain.
         by_state = np.array([push(row[None], np.ones((1, 1)), reach, nodes) for row in level])
         options, parents = np.nonzero((left[None] >= extras[:, None]).all(axis=2))
         reach = np.tensordot(probabilities, by_state, 1)[options, :, parents].T
         left = left[parents] - extras[options]
         bounds = np.max([each.bounds(variable, reach, left) for each in self._bounds], axis=0)
         hopeful = np.flatnonzero(bounds < threshold)
-        # Among equals, the design that has used least comes first.
-        rounded = bounds[hopeful].view(np.int64) >> 8
-        order = np.lexsort((-left[hopeful].sum(axis=1), rounded))
+        # Among equal bounds, the design that has used least comes first.
+        order = np.lexsort((-left[hopeful].sum(axis=1), _coarse_rank(bounds[hopeful])))
         return _Designs(reach, left, bounds, parents, options).take(hopeful[order])
 
     def _criteria(self, depth: int, designs: _Designs) -> Floats:
-        """Return figures in all of which less is better."""
+        """Return a row for each design. One dominates another if it is no larger in any column.
+
+        A limit that must be met exactly appears with both signs, so only equal uses compare.
+        """
         sets = self._bad_sets[depth]
         masses = designs.reach if sets is None else sets @ designs.reach
         used = self._room - designs.left
         return np.hstack([used, -used[:, self._exact], masses.T])
 
 
-def _bad_sets(diagram: Diagram) -> list[Floats | None]:
-    """For the nodes below each level, return the sets that hold every node worse than a member.
+def _coarse_rank(bounds: Floats) -> Ints:
+    """Return integers that sort as the bounds do, but mostly tie where only rounding differs.
 
-    One design is at least as safe as another if it is no likelier to be in any such set.
+    The bits of a float that is not negative, read as an integer, rise with the float. Dropping the
+    last few rounds it down to about 13 significant digits, whatever its size.
+    """
+    return bounds.view(np.int64) >> _NOISY_BITS
+
+
+def _bad_sets(diagram: Diagram) -> list[Floats | None]:
+    """Return the bad sets of the nodes below each level, as ``[set, node]`` flags.
+
+    A node is *worse* than another if the plant fails from it whenever it fails from the other. A
+    *bad set* holds, with each of its nodes, every worse one. A design that is no likelier than
+    another to reach any bad set is at least as safe, whatever is chosen below: this is stochastic
+    dominance. A level with too many nodes or sets gets ``None``.
     """
     sets: list[Floats | None] = []
     worse = diagram.values[:, None] >= diagram.values  # worse[a, b]: a fails wherever b does
     for level in reversed(diagram.children):
         nodes = len(worse)
         if 0 < nodes <= _MOST_NODES:
-            subsets = (np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes) & 1).astype(float)
-            closed = subsets[~((subsets @ worse.T > 0) & (subsets == 0)).any(axis=1)]
+            # The binary digits of these numbers list every subset but the empty and the full one.
+            numbers = np.arange(1, 2**nodes - 1)[:, None]
+            subsets = ((numbers >> np.arange(nodes)) & 1).astype(float)
+            worse_than_a_member = subsets @ worse.T > 0
+            closed = subsets[~(worse_than_a_member & (subsets == 0)).any(axis=1)]
             sets.append(closed if len(closed) <= _MOST_SETS else None)
         else:
             sets.append(None)
-        if nodes and level.shape[1] <= 1000:
+        if nodes and level.shape[1] <= _MOST_RANKED:
+            # One level up, a node is worse than another if its child is worse in every state.
             worse = np.all([worse[np.ix_(row, row)] for row in level], axis=0)
         else:
             worse = np.zeros((0, 0), bool)
