@@ -1,4 +1,12 @@
-"""Performance over time, in closed form, and the measures of Sun and others."""
+"""Performance over time, and the measures of resilience that are taken from it.
+
+Performance runs from 0 to 1. Between two events it is constant, changes at a steady rate, or
+approaches a level exponentially. One formula covers all three, and its integrals are known, so no
+measure depends on a time step.
+
+The measures and the equation numbers are those of Sun and others, "A Simulation-Based Approach for
+Resilience Assessment of Process System: A Case of LNG Terminal System".
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +19,12 @@ from plantrel.arrays import Floats
 NEARLY_WHOLE = 0.999
 """The performance that counts as recovered, where 1 is only ever approached."""
 
-_MOST_POINTS = 1000
+_MOST_POINTS = 1000  # corners in a drawing
+_SMOOTH_POINTS = 101  # further points, if any segment is curved
+_VISIBLE_JUMP = 1e-9
+_ROUNDING = 1e-12
+_SETTLING = 5  # time constants, after which under 1% of an exponential's change remains
+_SERIES_BELOW = 1e-3  # for smaller exponents the closed forms lose digits, and a series is used
 
 
 class Segment(NamedTuple):
@@ -23,25 +36,28 @@ class Segment(NamedTuple):
     decay: float = 0.0
 
     def at(self, time: float) -> float:
+        """Return the performance at a time, which may be infinity."""
         elapsed = time - self.start
         if not self.slope:
             return self.value
-        return self.value + self.slope * (
-            -math.expm1(-self.decay * elapsed) / self.decay if self.decay else elapsed
-        )
+        if not self.decay:
+            return self.value + self.slope * elapsed
+        return self.value + self.slope * (-math.expm1(-self.decay * elapsed) / self.decay)
 
     def from_time(self, time: float) -> "Segment":
+        """Return the same curve, as a segment that starts at a later time."""
         slope = self.slope * math.exp(-self.decay * (time - self.start))
         return Segment(time, self.at(time), slope, self.decay)
 
     def reaches(self, level: float) -> float:
         """Return when it arrives at a level that it is moving towards, or infinity."""
-        distance = (level - self.value) / self.slope if self.slope else -1.0
-        if distance < 0 or self.decay * distance >= 1 - 1e-12:
+        if not self.slope:
             return math.inf
-        return self.start + (
-            -math.log1p(-self.decay * distance) / self.decay if self.decay else distance
-        )
+        straight_time = (level - self.value) / self.slope  # were the slope to last
+        share = self.decay * straight_time  # of all the change that the segment ever makes
+        if straight_time < 0 or share >= 1 - _ROUNDING:
+            return math.inf
+        return self.start + (-math.log1p(-share) / self.decay if self.decay else straight_time)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,9 +89,9 @@ class Course:
 
     @property
     def settled(self) -> float:
-        """A time after which nothing more happens."""
+        """A time after which the performance hardly changes."""
         start, _, slope, decay = self.segments[-1].tolist()
-        return float(start + (5 / decay if slope and decay else 0))
+        return float(start + (_SETTLING / decay if slope and decay else 0))
 
     def values(self, times: Floats, side: str = "right") -> Floats:
         """Return the performance just after these times, or with ``left`` just before them."""
@@ -91,10 +107,12 @@ class Course:
         corners = np.append(self.segments[self.segments[:, 0] < end, 0], end)
         heights = np.append(self.values(corners[:-1]), self.values(corners[-1:], "left"))
         lowest = float(heights.min())
-        trough = float(corners[(heights <= lowest + 1e-12).argmax()])
+        trough = float(corners[(heights <= lowest + _ROUNDING).argmax()])
         final = float(self.values(corners[-1:])[0])
         center = bandwidth = None
         if final > 0:
+            # Eqs. 14 and 16 are moments of the rate of recovery. Integrating by parts gives them
+            # from the performance itself, which also copes with jumps.
             span, (area, moment) = end - trough, self._integrals(trough, end)
             center = max(span - area / final, 0.0)
             bandwidth = math.sqrt(max(span**2 - 2 * moment / final - center**2, 0.0))
@@ -120,7 +138,8 @@ class Course:
             heights = self.values(corners)
             stretches = np.array_split(np.arange(len(corners)), _MOST_POINTS)
             corners = corners[[0, *(part[heights[part].argmin()] for part in stretches), -1]]
-        smooth = np.linspace(0, end, 101) if self.segments[:, 3].any() else np.zeros(0)
+        decays = self.segments[:, 3]
+        smooth = np.linspace(0, end, _SMOOTH_POINTS) if decays.any() else np.zeros(0)
         times = np.unique(np.concatenate([corners, smooth]))
         points = []
         for time, before, after in zip(
@@ -129,7 +148,9 @@ class Course:
             self.values(times).tolist(),
             strict=True,
         ):
-            points += [(time, before)] * (abs(before - after) > 1e-9) + [(time, after)]
+            if abs(before - after) > _VISIBLE_JUMP:
+                points.append((time, before))
+            points.append((time, after))
         return points
 
     def _integrals(self, since: float, until: float) -> tuple[float, float]:
@@ -144,8 +165,12 @@ class Course:
 
 
 def _shape(exponent: Floats, order: int) -> Floats:
-    """Return how decay scales a segment's rise (order 0), its area (1) and its first moment (2)."""
-    x = exponent.clip(min=1e-3)
+    """Return the factor that gives a segment's rise (order 0), its area (1) or its moment (2).
+
+    Over a width ``w``, each of those is ``slope * w**(order + 1)`` times this factor, leaving aside
+    the starting value. ``exponent`` is ``decay * w``.
+    """
+    x = exponent.clip(min=_SERIES_BELOW)
     if order == 0:
         exact, series = -np.expm1(-x) / x, (1.0, -1 / 2, 1 / 6, -1 / 24)
     elif order == 1:
@@ -155,4 +180,4 @@ def _shape(exponent: Floats, order: int) -> Floats:
             (x**2 / 2 + x + (1 + x) * np.expm1(-x)) / x**3,
             (1 / 3, -1 / 8, 1 / 30, -1 / 144),
         )
-    return np.where(exponent < 1e-3, np.polyval(series[::-1], exponent), exact)
+    return np.where(exponent < _SERIES_BELOW, np.polyval(series[::-1], exponent), exact)
