@@ -4,14 +4,18 @@ BIN := $(VENV)/bin
 PEERS := .venv-peers
 LOWEST := .venv-lowest
 PIP := -m pip install --quiet --disable-pip-version-check
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-lowest lint bench docs clean
+.PHONY: demo test test-slow test-lowest lint bench docs clean
 
 demo: $(VENV)/core  ## Run the main job on the gas supply plant
 	$(BIN)/plantrel birnbaum plants/gas_supply.yaml
 
-test: $(VENV)/test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+test: $(VENV)/test  ## Run all but the slow tests; keep this under two minutes on two cores
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/test  ## Run the rest, which include the examples in the docs
+	$(PYTEST) -m slow
 
 test-lowest: $(LOWEST)/ready  ## Run the main commands with the oldest dependencies allowed
 	$(LOWEST)/bin/pytest tests/test_main_commands.py tests/engines/test_solver.py tests/files/test_yaml_parsers.py

@@ -71,6 +71,7 @@ def free_port():
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=lambda p: p.name
 )
+@pytest.mark.slow
 def test_every_example_runs(page, tmp_path):
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     for kind, block in re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text("utf-8")):
@@ -111,6 +112,7 @@ WORSEN = "sed -i 's/^target: [0-9]*/target: 1/'"
     ],
     ids=["added", "unchanged", "no-worse", "deleted", "worse", "renamed-and-worse", "invalid"],
 )
+@pytest.mark.slow
 def test_the_example_workflow_judges_a_pull_request(base, change, status, shown, tmp_path):
     workflow = yaml.safe_load((ROOT / "docs/examples/workflow.yml").read_text())
     author = "-c user.name=test -c user.email=test@example.invalid"

@@ -21,6 +21,7 @@ def call(*command, **options):
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.slow
 def test_an_installed_copy_lists_and_runs_its_plants(route, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     for folder in ("plantrel", "plants"):

@@ -123,6 +123,7 @@ def test_larger_plants(data, failure):
     assert result.failure_probability == close(failure, 3e-9)
 
 
+@pytest.mark.slow
 def test_a_hundred_gas_plants_in_a_row():
     result = plantrel.importance(build(large.in_a_row("gas_supply", 100, 0.0003)))
     assert (result.method, len(result.variables)) == ("exact", 8898)

@@ -86,6 +86,7 @@ def test_rare_failures_of_a_grid():
 
 
 @pytest.mark.parametrize("data", [separate_modes(), large.grid(3, 1e-4)], ids=["modes", "grid"])
+@pytest.mark.slow
 def test_rare_intervals_cover_the_truth_at_their_stated_rate(data):
     plant = build(data)
     truth = plantrel.reliability(plant).failure_probability
@@ -136,6 +137,7 @@ def test_an_interrupt_returns_the_estimate_so_far():
     assert result.failures == plantrel.monte_carlo(GAS, Sampling(samples=result.samples)).failures
 
 
+@pytest.mark.slow
 def test_a_dense_plant_turns_to_sampling_and_says_so():
     plant = build(large.grid(24, 0.1))
     result = plantrel.reliability(plant, sampling=Sampling(samples=30_000))
@@ -194,6 +196,7 @@ def unequal_stations(count, q):
     return build(parallel(*stations, target=sum(capacities) - margin)), lost[margin + 1 :].sum()
 
 
+@pytest.mark.slow
 def test_rare_intervals_hold_where_failure_takes_many_unequal_units():
     plant, truth = unequal_stations(80, 0.001)
     runs = [

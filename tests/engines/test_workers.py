@@ -49,6 +49,7 @@ def test_any_number_of_jobs_gives_the_same_result(name):
     assert alone == shared
 
 
+@pytest.mark.slow
 def test_losing_a_worker_loses_and_repeats_no_chunk():
     expected = plantrel.monte_carlo(GAS, Sampling(samples=SAMPLES, seed=5))
     with local_cluster(2) as cluster, Client(cluster) as client:
@@ -91,6 +92,7 @@ def test_windows_gets_no_more_jobs_than_it_allows(monkeypatch):
 
 
 @pytest.mark.usefixtures("client")
+@pytest.mark.slow
 def test_the_cluster_listens_on_loopback_only():
     processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
     sockets = [each for process in processes for each in process.net_connections()]
@@ -113,6 +115,7 @@ def test_software_differs_where_samples_may(name, version, differs, monkeypatch)
     assert (chunks.software.__wrapped__() != ours) == differs
 
 
+@pytest.mark.slow
 def test_a_worker_of_another_version_is_an_error_even_midway(client):
     def set_version(version):
         from plantrel.sampling import chunks
@@ -127,6 +130,7 @@ def test_a_worker_of_another_version_is_an_error_even_midway(client):
         client.run(set_version, plantrel.__version__)
 
 
+@pytest.mark.slow
 def test_a_worker_that_cannot_read_the_assignment_is_an_error(client, monkeypatch):
     unknown_class = b"cplantrel.sampling.chunks\nFromAnotherVersion\n."
     monkeypatch.setattr(workers, "pickle", SimpleNamespace(dumps=lambda _: unknown_class))
@@ -134,6 +138,7 @@ def test_a_worker_that_cannot_read_the_assignment_is_an_error(client, monkeypatc
         sample_on(client, samples=1000)
 
 
+@pytest.mark.slow
 def test_a_time_limit_holds_while_the_cluster_is_busy(client):
     started, released = Event(client=client), Event(client=client)
     other_work = client.submit(lambda: (started.set(), released.wait(120)))
@@ -152,6 +157,7 @@ def test_a_worker_tells_the_time_by_the_schedulers_clock(monkeypatch):
     assert time.time() + 3599 < workers._scheduler_time() < time.time() + 3601
 
 
+@pytest.mark.slow
 def test_a_distant_time_limit_changes_no_result(client):
     alone = plantrel.monte_carlo(GAS, Sampling(samples=5000))
     assert sample_on(client, samples=5000, time_limit=600) == alone
