@@ -3,7 +3,7 @@
 from plantrel.analyses.availability.analysis import Availability, availability
 from plantrel.analyses.bounds.sharp import Bounds, bounds
 from plantrel.analyses.check import Check, check
-from plantrel.analyses.compare import Comparison, compare
+from plantrel.analyses.compare.analysis import Comparison, compare
 from plantrel.analyses.cut_sets import CutSets, cut_sets
 from plantrel.analyses.design.layout import Layout, layout
 from plantrel.analyses.design.redundancy import Redundancy, redundancy
@@ -13,10 +13,10 @@ from plantrel.analyses.importance import Importance, importance
 from plantrel.analyses.max_flow import MaxFlow, max_flow
 from plantrel.analyses.monte_carlo import MonteCarlo, monte_carlo
 from plantrel.analyses.reliability import Reliability, reliability
+from plantrel.analyses.resilience.player import Response
 from plantrel.analyses.resilience.recorded import series_resilience
 from plantrel.analyses.resilience.scenarios import (
     Resilience,
-    Response,
     ScenarioRanking,
     rank_scenarios,
     resilience,
@@ -29,8 +29,8 @@ from plantrel.errors import (
     SolverError,
     TooLargeError,
 )
-from plantrel.model.build import load, loads
 from plantrel.model.plant import Plant
+from plantrel.plantfile.load import load, loads
 from plantrel.sampling.settings import Sampling
 
 __all__ = [

@@ -5,14 +5,28 @@ import importlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Literal
+from typing import Literal, TypeAlias
 
-Severity = Literal["error", "warning"]
+Severity: TypeAlias = Literal["error", "warning"]
+KeyPath: TypeAlias = tuple[str | int, ...]
+"""The keys and list indices that lead to a value in a file."""
 
 
 @dataclass(frozen=True, order=True)
 class Problem:
-    """One mistake, or likely mistake, in an input. Lines and columns count from 1."""
+    """One mistake, or likely mistake, in an input.
+
+    Attributes
+    ----------
+    file : str
+    line, column : int
+        Where it is, counting from 1.
+    severity : "error" or "warning"
+    code : str
+        Its kind, such as ``unknown-key``. Codes stay the same from one release to the next.
+    message : str
+        What is wrong, and the remedy.
+    """
 
     file: str
     line: int
@@ -51,6 +65,14 @@ class SolverError(PlantrelError):
 
 class NoDesignError(PlantrelError):
     """No design meets the limits."""
+
+
+class BadValueError(ValueError):
+    """A value that cannot be read. Whoever catches this knows where the value stood."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(message)
+        self.code = code
 
 
 def input_error(file: str, line: int, column: int, code: str, message: str) -> InputError:

@@ -54,6 +54,19 @@ def flow(data, ratios, failed=()):
     return _max_flow(_arcs(data, shares))
 
 
+def _fed(process, running):
+    """Return the running units that a chain of running units connects to a raw material."""
+    units, reached, fed = process["units"], set(process["raw"]), set()
+    while more := {
+        name
+        for name in running - fed
+        if not units[name].get("inputs") or reached.intersection(units[name]["inputs"])
+    }:
+        fed |= more
+        reached.update(material for name in more for material in units[name]["outputs"])
+    return fed
+
+
 def _process_works(process, running):
     while True:
         made = defaultdict(int)
@@ -63,6 +76,7 @@ def _process_works(process, running):
         needed = {m: entry["at_least"] for m, entry in process.get("materials", {}).items()}
         there = set(process["raw"]) | {m for m in made if made[m] >= needed.get(m, 1)}
         still = {n for n in running if there.issuperset(process["units"][n].get("inputs", ()))}
+        still = _fed(process, still)
         if still == running:
             return Fraction(there.issuperset(process["products"]))
         running = still
@@ -135,6 +149,16 @@ class Enumeration:
 
     def failure(self, **changed):
         return sum(self.chance(state, **changed) for state in self.failing)
+
+    def further_failures(self):
+        """Return the variables of each failing state, beyond what has failed for certain."""
+        pairs = self.variables.values()
+        best = [next(s for s, (_, chance) in enumerate(each) if chance) for each in pairs]
+        return [
+            {name for name, s, b in zip(self.variables, state, best, strict=True) if s > b}
+            for state in self.failing
+            if all(s >= b for s, b in zip(state, best, strict=True))
+        ]
 
     def failure_given(self, name, state):
         return self.failure(**{name: [s == state for s in range(len(self.variables[name]))]})

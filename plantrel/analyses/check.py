@@ -10,8 +10,9 @@ from plantrel.analyses.requirements import Verdict, judge_requirements
 from plantrel.analyses.result import ROWS, Method, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import InputError, Problem
-from plantrel.model.build import load
+from plantrel.model.features import caveats
 from plantrel.model.plant import Plant
+from plantrel.plantfile.load import load
 from plantrel.sampling.settings import Sampling
 
 UNMET = "requirement"
@@ -35,8 +36,35 @@ def check(
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
 ) -> Check:
-    """Check files, without raising for what is wrong in them. ``strict`` fails on warnings too."""
-    files, problems, verdicts = [], list[Problem](), list[Verdict]()
+    """Find the mistakes in plant files, and hold each to its ``requirements``.
+
+    What is wrong in a file is part of the result, and raises no error.
+
+    Parameters
+    ----------
+    *paths : str or path
+        Plant files, or the names of shipped plants.
+    strict : bool
+        Whether a warning, too, fails the check.
+    method : "auto", "exact" or "sampled"
+        By default the result is exact, and sampled only if the diagram is over its budget.
+    memory_mb : float
+        The budget of the decision diagram.
+    sampling : Sampling, optional
+        How to sample, where that is done.
+
+    Returns
+    -------
+    Check
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> result = plantrel.check("pressure_regulation", strict=True)
+    >>> result.passed, [problem.code for problem in result.problems]
+    (False, ['dead-edge'])
+    """
+    files, problems, verdicts, notes = [], list[Problem](), list[Verdict](), list[str]()
     for path in dict.fromkeys(paths):
         try:
             plant = load(path)
@@ -44,17 +72,20 @@ def check(
             files.append(error.problems[0].file)
             problems += error.problems
             continue
-        files.append(plant.document.name)
+        files.append(plant.source.name)
         judged = judge_requirements(plant, Budget(memory_mb), sampling or Sampling(), method)
         unmet = [
-            plant.document.problem(("requirements", v.name), UNMET, v.message)
+            plant.source.problem(("requirements", v.name), UNMET, v.message)
             for v in judged
             if not v.met
         ]
         problems += sorted([*lint(plant), *_contradictions(plant), *unmet])
         verdicts += judged
+        if judged:  # without requirements there is no figure, so nothing is left out of one
+            notes += (f"{plant.source.name}: {note}" for note in caveats(plant, "check"))
     return Check(
         method=max((verdict.method for verdict in verdicts), default="exact"),
+        notes=tuple(notes),
         passed=not any(strict or problem.severity == "error" for problem in problems),
         files=tuple(files),
         problems=tuple(problems),
@@ -65,7 +96,7 @@ def check(
 def _contradictions(plant: Plant) -> tuple[Problem, ...]:
     """Return the joint statements that are in conflict, as far as a short search can tell."""
     try:
-        if plant.spec.joint_failures:
+        if plant.joint_failures:
             check_consistency(plant, time.monotonic() + _CONSISTENCY_SECONDS)
     except InputError as error:
         return tuple(problem for problem in error.problems if problem.code == "contradiction")

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import compress, islice
+from itertools import islice
 
 import numpy as np
 
-from plantrel.analyses.result import ROWS, Result, tie_rounded
+from plantrel.analyses.fewest_failures import single_points
+from plantrel.analyses.result import ROWS, Result, tie_rounded, with_caveats
 from plantrel.arrays import Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.diagram.minimal_sets import Member, MinimalSets
-from plantrel.errors import TooLargeError
+from plantrel.errors import listing
 from plantrel.model.plant import Plant
-from plantrel.sampling.bits import pack, unpack
-from plantrel.sampling.judge import Judge
 
 DEFAULT_TOP = 20
 _IMPOSSIBLE = 1e4  # stands for -log(0), so that sets which cannot occur still come, but last
@@ -28,12 +27,13 @@ class MinimalSet:
     variables: tuple[str, ...]
     states: tuple[str, ...]
     order: int
+    """Its number of units: a cut set takes all of a variable's units, and a path set one."""
     probability: float
 
 
 @dataclass(frozen=True)
 class OrderCount:
-    """How many minimal sets have this many variables."""
+    """How many minimal sets have this many units."""
 
     order: int
     count: int
@@ -59,9 +59,36 @@ def cut_sets(
     paths: bool = False,
     memory_mb: float = DEFAULT_MEMORY_MB,
 ) -> CutSets:
-    """Count the minimal cut sets, or path sets, and list the ``top`` up to ``max_order``."""
+    """Count the combinations of failures that stop the plant, and list the most probable.
+
+    A cut set is minimal if the plant would run with any one of its failures mended. The sets are
+    counted on a shared graph, so there may be billions of them.
+
+    Parameters
+    ----------
+    plant : Plant
+    top : int
+        How many sets to list.
+    max_order : int, optional
+        List only sets of at most this many units. The counts still cover all.
+    paths : bool
+        Give the minimal path sets: those whose working alone keeps the plant running.
+    memory_mb : float
+        The budget of the decision diagram and of the sets.
+
+    Returns
+    -------
+    CutSets
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> [each.variables for each in plantrel.cut_sets(plantrel.load("block_diagram")).sets]
+    [('1',), ('2',), ('3',), ('4', '5', '6')]
+    """
     budget, probabilities = Budget(memory_mb), plant.probabilities()
-    family = MinimalSets(failure_diagram(plant, budget), budget, paths=paths)
+    units = [1 if paths else variable.unit_count for variable in plant.variables]
+    family = MinimalSets(failure_diagram(plant, budget), budget, paths=paths, sizes=units)
     orders = family.counts_by_order()
     binding = max_order if max_order is not None and max_order < max(orders, default=0) else None
     found = islice(likeliest_sets(family, probabilities, paths, binding), max(top, 0))
@@ -75,7 +102,7 @@ def cut_sets(
         MinimalSet(
             tuple(plant.variables[variable].id for variable, _ in members),
             tuple(plant.variables[variable].states[state] for variable, state in members),
-            len(members),
+            sum(units[variable] for variable, _ in members),
             math.prod((chance(*member) for member in members), start=1.0),
         )
         for members, _ in found
@@ -83,13 +110,17 @@ def cut_sets(
     sets.sort(
         key=lambda s: (-tie_rounded(s.probability), s.order, [*map(plant.index.get, s.variables)])
     )
-    return CutSets(
+    certain = listing(variable.id for variable in plant.variables if variable.best_possible)
+    note = f"The single points allow for the certain failure of {certain}; the sets do not."
+    result = CutSets(
+        notes=(note,) if certain else (),
         count=family.count,
         paths=paths,
         sets=tuple(sets),
         orders=tuple(OrderCount(*pair) for pair in orders.items()),
         single_points=single_points(plant, budget),
     )
+    return with_caveats(plant, "cutsets", result)
 
 
 def likeliest_sets(
@@ -105,21 +136,3 @@ def likeliest_sets(
     costs = [[min(-log, _IMPOSSIBLE) for log in each] for each in logs]
     for members in family.cheapest(costs, max_order):
         yield members, math.fsum(logs[variable][state] for variable, state in members)
-
-
-def single_points(plant: Plant, budget: Budget) -> tuple[str, ...]:
-    """Return the variables that, in their worst state, stop an otherwise intact plant."""
-    try:
-        diagram = failure_diagram(plant, budget)
-    except TooLargeError:  # then try each in turn, which is exact too
-        judge = Judge(plant)
-        spans = judge.events.spans()
-        cases = np.zeros((judge.events.count, len(spans) + 1), bool)
-        for index, span in enumerate(spans):
-            cases[span, index] = True
-        *stops, always = unpack(judge.failures(pack(cases), len(spans) + 1), len(spans) + 1)
-        fatal = [bool(stop and not always) for stop in stops]
-    else:
-        intact = [np.eye(len(variable.states))[0] for variable in plant.variables]
-        fatal = [bool(step.any()) for step in diagram.steps(intact, diagram.values)[1]]
-    return tuple(variable.id for variable in compress(plant.variables, fatal))

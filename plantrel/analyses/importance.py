@@ -16,7 +16,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from plantrel.analyses.result import ROWS, MaybeSampled, Method, exact_or_sampled, tie_rounded
+from plantrel.analyses.result import (
+    ROWS,
+    MaybeSampled,
+    Method,
+    exact_or_sampled,
+    tie_rounded,
+    with_caveats,
+)
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
@@ -58,14 +65,40 @@ def importance(
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
 ) -> Importance:
-    """Return Birnbaum, criticality, Fussell-Vesely, RAW, RRW and conditional importance."""
+    """Rank every variable by how much it matters to the plant's failure.
+
+    Each gets Birnbaum's measure, criticality, Fussell-Vesely, the risk achievement and reduction
+    worths, and its chance of having failed given that the plant has. One pass down the decision
+    diagram and one pass up give them all.
+
+    Parameters
+    ----------
+    plant : Plant
+    method : "auto", "exact" or "sampled"
+        By default the result is exact, and sampled only if the diagram is over its budget.
+    memory_mb : float
+        The budget of the decision diagram.
+    sampling : Sampling, optional
+        How to sample, where that is done.
+
+    Returns
+    -------
+    Importance
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> first = plantrel.importance(plantrel.load("gas_supply")).variables[0]
+    >>> first.id, round(first.birnbaum, 4)
+    ('X30', 0.8414)
+    """
     probabilities = plant.probabilities()
-    return exact_or_sampled(
-        plant,
+    result = exact_or_sampled(
         method,
         lambda: _exact(plant, probabilities, Budget(memory_mb)),
         lambda: _sampled(plant, probabilities, sampling or Sampling()),
     )
+    return with_caveats(plant, "birnbaum", result)
 
 
 def _exact(plant: Plant, probabilities: Probabilities, budget: Budget) -> Importance:

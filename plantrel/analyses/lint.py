@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from plantrel.errors import Problem
-from plantrel.files.document import KeyPath
-from plantrel.model.assets import FlowNetwork, ProcessGraph
+from plantrel.errors import KeyPath, Problem, listing
+from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph
+from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
-from plantrel.model.process import running_intact, upstream_first
+from plantrel.model.process import running_intact, self_sustaining, upstream_first
 from plantrel.model.routes import legs
-from plantrel.schema.defaults import LIFETIME_KEYS, PROBABILITY_KEYS
 from plantrel.solver.flow import intact_flow
 
 _Warning = tuple[str, KeyPath, str]
@@ -16,50 +15,58 @@ _Warning = tuple[str, KeyPath, str]
 
 def lint(plant: Plant) -> list[Problem]:
     """Return the warnings that the plant's file does not silence."""
-    found = [*_variables(plant), *_fragilities(plant)]
+    found = [*_variables(plant), *_mission_time(plant), *_fragilities(plant)]
     if isinstance(plant.system, ProcessGraph):
         found += _process(plant, plant.system)
     else:
         found += _network(plant, plant.system)
-    silenced = set(plant.spec.ignore_warnings)
     return sorted(
-        plant.document.problem(path, code, message, "warning")
+        plant.source.problem(path, code, message, "warning")
         for code, path, message in found
-        if silenced.isdisjoint((code, f"{code}:{path[-1]}"))
+        if plant.silenced_warnings.isdisjoint((code, f"{code}:{path[-1]}"))
     )
 
 
+def _planned_assets(plant: Plant) -> list[Asset]:
+    return [asset for candidate in plant.candidates.values() for asset in candidate.assets]
+
+
 def _variables(plant: Plant) -> Iterator[_Warning]:
-    entries = [
-        entry
-        for candidate in plant.spec.candidates.values()
-        for section in (candidate.stations, candidate.junctions, candidate.edges, candidate.units)
-        for entry in section.values()
-    ]
-    reserved = {name for entry in entries for name in (entry.variable, *entry.needs)}
-    causes = plant.spec.common_causes
-    struck = {name for scenario in plant.spec.scenarios.values() for name in scenario.fails}
-    struck |= {name for hazard in plant.spec.hazards.values() for name in hazard.fragilities}
+    reserved = {name for asset in _planned_assets(plant) for name in asset.variables}
+    struck = {name for scenario in plant.scenarios.values() for name in scenario.fails}
+    struck |= {name for hazard in plant.hazards.values() for name in hazard.fragilities}
     for variable in plant.variables:
+        if not plant.governed[variable.id] and variable.id not in reserved:
+            message = f"no asset uses {variable.id}; name it in `variable` or `needs`, or remove it"
+            yield "unused-variable", variable.path, message
+    for variable in plant.positions:
         users = [plant.assets[name] for name in plant.governed[variable.id]]
-        names = {variable.id, variable.spec.type, *(asset.spec.type for asset in users)}
-        can_fail = variable.spec.model_fields_set.intersection(PROBABILITY_KEYS + LIFETIME_KEYS)
-        if users and not can_fail and struck.isdisjoint(names) and variable.id not in causes:
+        names = {variable.id, variable.type, *(asset.type for asset in users)}
+        if users and not variable.has_failure_data and struck.isdisjoint(names):
             message = (
                 f"{variable.id} never fails; give it a `failure_probability` or `failure_rate`"
             )
             yield "never-fails", variable.path, message
-        if not plant.governed[variable.id] and variable.id not in reserved:
-            message = f"no asset uses {variable.id}; name it in `variable` or `needs`, or remove it"
-            yield "unused-variable", variable.path, message
-        if variable.probabilities is None and variable.interval is None:
+        if is_aged(variable) and variable.age is None:
             yield "no-mission-time", variable.path, plant.lack_of_probability(variable).message
 
 
+def _mission_time(plant: Plant) -> Iterator[_Warning]:
+    if plant.mission_time is None or "max_failure_probability" not in plant.requirements:
+        return
+    if any(map(is_steady, plant.positions)) and not any(map(is_aged, plant.positions)):
+        message = (
+            "everything with a rate is repaired, so max_failure_probability limits the share of "
+            "time that the plant is down, not its chance of failing during the mission; remove "
+            "`mission_time`, or the repair data"
+        )
+        yield "unused-mission-time", ("mission_time",), message
+
+
 def _fragilities(plant: Plant) -> Iterator[_Warning]:
-    used = {asset.spec.type for asset in plant.assets.values()}
-    used |= {variable.spec.type for variable in plant.variables}
-    for name, hazard in plant.spec.hazards.items():
+    used = {asset.type for asset in plant.assets.values()}
+    used |= {variable.type for variable in plant.variables}
+    for name, hazard in plant.hazards.items():
         for subject in hazard.fragilities:
             if subject not in used and subject not in plant.assets and subject not in plant.index:
                 message = f"nothing has the type {subject}; use it, or remove its fragility"
@@ -67,13 +74,8 @@ def _fragilities(plant: Plant) -> Iterator[_Warning]:
 
 
 def _network(plant: Plant, network: FlowNetwork) -> Iterator[_Warning]:
-    ends = {end for edge in network.edges or () for end in (edge.tail, edge.head)}
-    ends |= {
-        end
-        for c in plant.spec.candidates.values()
-        for e in c.edges.values()
-        for end in (e.tail, e.head)
-    }
+    edges = [*(network.edges or ()), *(a for a in _planned_assets(plant) if isinstance(a, Edge))]
+    ends = {end for edge in edges for end in (edge.tail, edge.head)}
     for junction in network.junctions:
         if junction.site not in ends:
             message = (
@@ -113,5 +115,14 @@ def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
     running = running_intact(plant, graph)
     for index, product in enumerate(graph.products):
         if not running.materials[product]:
-            message = f"even the intact plant cannot make {product}; check each `at_least`"
+            message = (
+                f"even the intact plant cannot make {product}; check each `at_least`, and that a "
+                "raw material feeds every loop"
+            )
             yield "target-above-flow", ("process", "products", index), message
+    for materials, feeders in self_sustaining(plant, graph):
+        message = (
+            f"a loop keeps {listing(materials)} available even with {listing(feeders)} stopped; "
+            "if it cannot, name what comes from outside as a material of its own"
+        )
+        yield "self-sustaining-loop", plant.assets[feeders[0]].path, message

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from plantrel.analyses.result import ROWS, Result
+from plantrel.analyses.result import ROWS, Result, with_caveats
 from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
@@ -50,10 +50,32 @@ class MaxFlow(Result):
 
 
 def max_flow(plant: Plant) -> MaxFlow:
-    """Return the flows and the bottleneck; for a process graph, what stops and what is lost."""
+    """Return what the plant can deliver when nothing has failed but what is held failed.
+
+    Parameters
+    ----------
+    plant : Plant
+        Use ``Plant.with_failed`` to take assets out of service.
+
+    Returns
+    -------
+    MaxFlow
+        The flows and the bottleneck; for a process graph, what stops and what is lost.
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> result = plantrel.max_flow(plantrel.load("starter").with_failed("P1"))
+    >>> result.max_flow, result.bottleneck
+    (50.0, ('P1', 'P2'))
+    """
     if isinstance(plant.system, ProcessGraph):
-        return _process_state(plant, plant.system)
-    system, network = plant.system, build_network(plant)
+        return with_caveats(plant, "maxflow", _process_state(plant, plant.system))
+    return with_caveats(plant, "maxflow", _network_state(plant, plant.system))
+
+
+def _network_state(plant: Plant, system: FlowNetwork) -> MaxFlow:
+    network = build_network(plant)
     flow = best_flow(network)
     carried = {
         (arc.asset, arc.stage, *(arc.sites[::-1] if amount < 0 else arc.sites)): abs(amount)
@@ -87,7 +109,7 @@ def max_flow(plant: Plant) -> MaxFlow:
 def _present_capacity(plant: Plant, asset: Asset) -> Fraction:
     if asset.id in plant.failed or not asset.capacity:
         return Fraction(0)
-    ratios = (plant.variables[plant.index[name]].ratios[0] for name in asset.variables)
+    ratios = (plant.variable(name).ratios[0] for name in asset.variables)
     return asset.capacity * min(ratios, default=1)
 
 

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass, field
 
-from plantrel.analyses.result import ROWS, Result, under_independence
+from plantrel.analyses.result import ROWS, Result, with_caveats
 from plantrel.model.events import event_probabilities
 from plantrel.model.plant import Plant
 from plantrel.sampling.chunks import Experiment, generator
@@ -52,7 +52,28 @@ class MonteCarlo(Result):
 def monte_carlo(
     plant: Plant, sampling: Sampling | None = None, *, rare: bool = False
 ) -> MonteCarlo:
-    """Estimate the failure probability; with ``rare``, by importance sampling."""
+    """Estimate the failure probability by sampling, as a second opinion on the exact methods.
+
+    Parameters
+    ----------
+    plant : Plant
+    sampling : Sampling, optional
+        The seed, the workers, and when to stop.
+    rare : bool
+        Whether to use importance sampling, which finds failures too rare for plain samples.
+
+    Returns
+    -------
+    MonteCarlo
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> sampling = plantrel.Sampling(samples=100_000, seed=1)
+    >>> low, high = plantrel.monte_carlo(plantrel.load("gas_supply"), sampling).interval
+    >>> low < 0.183856 < high
+    True
+    """
     sampling, start = sampling or Sampling(), time.monotonic()
     judge, chances = Judge(plant), event_probabilities(plant.probabilities())
     experiment: Experiment = PlainSampling(judge, chances)
@@ -75,7 +96,7 @@ def monte_carlo(
         interrupted=run.stopped == "interrupted",
         convergence=tuple(Checkpoint(e.samples, e.value, *e.interval) for e in run.history),
     )
-    return under_independence(plant, result)
+    return with_caveats(plant, "mc", result)
 
 
 def run_notes(

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from plantrel.analyses.result import ROWS, MaybeSampled, Method, exact_or_sampled
+from plantrel.analyses.result import ROWS, MaybeSampled, Method, exact_or_sampled, with_caveats
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import block_diagrams, failure_diagram
@@ -48,13 +48,44 @@ def reliability(
     sampling: Sampling | None = None,
     distribution: bool = True,
 ) -> Reliability:
-    """Return P(maximum flow < target) and, unless it is too large, the distribution of flow."""
-    return exact_or_sampled(
-        plant,
+    """Return the probability that the plant's maximum flow is below its target.
+
+    What is repaired counts by its steady-state unavailability, so for a repaired plant this is a
+    share of time. What is not repaired counts by its chance of having failed by ``mission_time``.
+
+    Parameters
+    ----------
+    plant : Plant
+    method : "auto", "exact" or "sampled"
+        By default the result is exact, and sampled only if the diagram is over its budget.
+    memory_mb : float
+        The budget of the decision diagram.
+    sampling : Sampling, optional
+        How to sample, where that is done.
+    distribution : bool
+        Whether to give the probability of every flow too. It is left out if it is too large.
+
+    Returns
+    -------
+    Reliability
+
+    References
+    ----------
+    Byun and Lee, "A New System Function for Maximum Processable Flow in Process Plants and
+    Application to Reliability Assessment".
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> round(plantrel.reliability(plantrel.load("gas_supply")).failure_probability, 6)
+    0.183856
+    """
+    result = exact_or_sampled(
         method,
         lambda: _exact(plant, Budget(memory_mb), distribution),
         lambda: _sampled(plant, sampling or Sampling()),
     )
+    return with_caveats(plant, "reliability", result)
 
 
 def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability:

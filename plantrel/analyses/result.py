@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias, TypedDict, TypeVar
 
 from plantrel.errors import PlantrelError, TooLargeError, listing, suggestion
+from plantrel.model.features import caveats
 from plantrel.model.plant import Plant
+from plantrel.sampling.settings import Sampling
 
 Method: TypeAlias = Literal["auto", "exact", "sampled"]
 
@@ -17,6 +19,14 @@ ROWS_ALONE = {"rows": True, "alone": True}
 
 INTERNAL = {"internal": True}
 """Marks a field that JSON and CSV leave out."""
+
+
+class Engine(TypedDict):
+    """The arguments with which an analysis chooses between the diagram and sampling."""
+
+    method: Method
+    memory_mb: float
+    sampling: Sampling
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,24 +51,21 @@ class MaybeSampled(Result):
 _Result = TypeVar("_Result", bound=Result)
 
 
+def with_caveats(plant: Plant, command: str, result: _Result) -> _Result:
+    """End a result's notes with what its command assumed, and what in the file it ignored."""
+    return replace(result, notes=(*own_notes(plant, command, result), *caveats(plant, command)))
+
+
+def own_notes(plant: Plant, command: str, result: Result) -> tuple[str, ...]:
+    """Return a result's notes without those caveats, for a command that builds on it."""
+    of_the_file = caveats(plant, command) if result.notes else ()
+    return tuple(note for note in result.notes if note not in of_the_file)
+
+
 def exact_or_sampled(
-    plant: Plant, method: Method, exact: Callable[[], _Result], sampled: Callable[[], _Result]
-) -> _Result:
-    """Use the method asked for. ``auto`` samples only where the diagram is over its budget."""
-    return under_independence(plant, _by_method(method, exact, sampled))
-
-
-def under_independence(plant: Plant, result: _Result) -> _Result:
-    """Say so, if a result leaves out what the plant's file states about dependence."""
-    note = "This assumes independence, and ignores `joint_failures`; `plantrel bounds` uses them."
-    if plant.spec.joint_failures and note not in result.notes:
-        return replace(result, notes=(*result.notes, note))
-    return result
-
-
-def _by_method(
     method: Method, exact: Callable[[], _Result], sampled: Callable[[], _Result]
 ) -> _Result:
+    """Use the method asked for. ``auto`` samples only where the diagram is over its budget."""
     if method not in ("auto", "exact", "sampled"):
         raise PlantrelError(f"there is no method {method!r}; choose from auto, exact, sampled")
     if method == "sampled":

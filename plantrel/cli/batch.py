@@ -23,7 +23,7 @@ from plantrel.errors import InputError, NoDesignError, PlantrelError, Problem
 from plantrel.files.document import Document
 from plantrel.model.plant import Plant
 from plantrel.output.runs import Run, chart_of, no_design, runs_csv, runs_json, runs_text
-from plantrel.schema.scalars import parse_number
+from plantrel.quantities import parse_number
 
 
 def run_batch(
@@ -130,7 +130,7 @@ def _runs(
                 prefix = f"{document.name}: " if len(documents) > 1 else ""
                 raise type(error)(f"{prefix}{error}") from error
             settings = settings_of(plant, adjusted) | dict(own)
-            unit = sweep.unit(plant.spec.units) if sweep else ""
+            unit = sweep.unit(plant) if sweep else ""
             yield Run(plant.name, document.name, settings, view, swept, warnings, unit)
             if getattr(view.result, "interrupted", False):
                 return

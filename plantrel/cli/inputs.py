@@ -1,6 +1,6 @@
 """From command-line arguments to plants."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,9 +11,9 @@ from plantrel.errors import InputError, PlantrelError, Problem
 from plantrel.files.document import Document
 from plantrel.files.shipped import find_plant
 from plantrel.files.yaml_reader import parse_yaml, read_yaml
-from plantrel.model.build import build_plant, overridden
 from plantrel.model.plant import Plant
-from plantrel.schema.defaults import LIFETIME_KEYS, PROBABILITY_KEYS, REPAIR_KEYS
+from plantrel.plantfile.load import build_plant
+from plantrel.plantfile.overrides import overridden, overruled
 
 
 @dataclass(frozen=True)
@@ -46,21 +46,7 @@ class Adjustments:
         ids = split_ids(self.fail, lambda name: name in plant.assets or name in plant.index)
         # Whatever needs a mission time reports its lack as an error.
         warnings = [problem for problem in lint(plant) if problem.code != "no-mission-time"]
-        return plant.with_failed(*ids), [*_overruled(plant, self.overrides), *warnings]
-
-
-def _overruled(plant: Plant, keys: Iterable[str]) -> Iterator[Problem]:
-    """Warn of an override of a rate, where a stated probability takes precedence."""
-    for key in keys:
-        *entry, name = plant.document.resolve(key)
-        for variable in plant.variables if name in (*LIFETIME_KEYS, *REPAIR_KEYS) else ():
-            stated = variable.spec.model_fields_set.intersection(PROBABILITY_KEYS)
-            if stated and tuple(entry) in (variable.path, ("types", variable.spec.type)):
-                message = (
-                    f"{variable.id} has `{min(stated)}`, so {key} affects only analyses over time"
-                )
-                yield plant.document.problem(variable.path, "overruled", message, "warning")
-                break
+        return plant.with_failed(*ids), [*overruled(plant, self.overrides), *warnings]
 
 
 def _value(key: str, text: str) -> object:

@@ -28,7 +28,7 @@ class Number(click.ParamType[float]):
         self._low, self._high, self._whole = low, high, whole
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        from plantrel.schema.scalars import parse_number
+        from plantrel.quantities import parse_number
 
         try:
             number = parse_number(str(value), percent=self._high == 1)

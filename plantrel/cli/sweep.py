@@ -8,8 +8,8 @@ import click
 
 from plantrel.cli.inputs import Adjustments
 from plantrel.cli.options import Number
-from plantrel.schema.plant import UnitsSpec
-from plantrel.schema.scalars import parse_number
+from plantrel.model.plant import Plant
+from plantrel.quantities import parse_number
 
 _MOST_VALUES = 10_000
 _TIMES = ("time", "until", "horizon", "response_time", "mission_time", "mttf", "mttr")
@@ -44,10 +44,12 @@ class Sweep:
             raise click.BadParameter(str(error), param_hint="--sweep") from error
         return cls(key, tuple(texts))
 
-    def unit(self, units: UnitsSpec) -> str:
+    def unit(self, plant: Plant) -> str:
         """Return the unit of the swept values, if the plant names it."""
         name = self.key.rpartition(".")[2].replace("-", "_")
-        return units.flow if name in ("target", "capacity") else units.time * (name in _TIMES)
+        if name in ("target", "capacity"):
+            return plant.flow_unit
+        return plant.time_unit if name in _TIMES else ""
 
     def at(
         self, value: str, adjustments: Adjustments, options: Mapping[str, Any]

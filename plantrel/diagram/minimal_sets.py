@@ -1,7 +1,8 @@
 """Minimal cut sets and path sets, held as a shared graph and never listed in full.
 
-The construction is Rauzy's, for several states: the minimal sets that put a variable in some state
-are those of that branch, less the ones that already do with the variable one state milder.
+The construction is that of Rauzy, "New Algorithms for Fault Trees Analysis", for several states.
+At each node of the diagram, the minimal sets that put its variable in some state are those of that
+branch, less the ones that already do with the variable one state milder.
 """
 
 import math
@@ -27,8 +28,12 @@ class MinimalSets:
     no mention. Nodes whose variable is in no set are left out.
     """
 
-    def __init__(self, diagram: Diagram, budget: Budget, *, paths: bool = False) -> None:
+    def __init__(
+        self, diagram: Diagram, budget: Budget, *, paths: bool = False, sizes: Sequence[int] = ()
+    ) -> None:
+        """``sizes`` says what each variable adds to the order of a set; 1, if left out."""
         self._diagram, self._budget, self._paths = diagram, budget, paths
+        self._sizes = [sizes[variable] if sizes else 1 for variable in diagram.variables]
         self._nodes: list[tuple[int, tuple[int, ...]]] = [(len(diagram.variables), ())] * 2
         self._numbers: dict[tuple[int, tuple[int, ...]], int] = {}
         self._differences: dict[tuple[int, int], int] = {}
@@ -53,8 +58,9 @@ class MinimalSets:
         last_parent = {child: node for node in self._live for child in self._nodes[node][1]}
         packed = {_EMPTY_SET: (0, 1)}
         for node in self._live:
-            children = self._nodes[node][1]
-            terms = [(packed[c][0] + (r > 0), packed[c][1]) for r, c in enumerate(children) if c]
+            level, children = self._nodes[node]
+            added = [0] + [self._sizes[level]] * (len(children) - 1)
+            terms = [(packed[c][0] + added[r], packed[c][1]) for r, c in enumerate(children) if c]
             lowest = min(order for order, _ in terms)
             packed[node] = lowest, sum(n << 8 * digit * (order - lowest) for order, n in terms)
             for child in children:
@@ -69,13 +75,19 @@ class MinimalSets:
     def cheapest(
         self, costs: Sequence[Sequence[float]], max_order: int | None = None
     ) -> Iterator[list[Member]]:
-        """Yield sets by rising total of ``costs[variable][state]``, each in one walk down."""
-        spent = 0 if max_order is None else 1
+        """Yield sets by rising total of ``costs[variable][state]``.
+
+        The cheapest way down from each node is known, so a set is one walk. Every branch that a
+        walk passes up is queued as a detour, by its own least total. ``room`` is the order that a
+        set may still take on.
+        """
         least: dict[tuple[int, int], float] = {}
 
         def options(node: int, room: int) -> list[tuple[float, int, int, Member | None]]:
+            """Return each branch's least cost, child, room and new member, cheapest first."""
             level, children = self._nodes[node]
             variable, found = self._diagram.variables[level], []
+            spent = 0 if max_order is None else self._sizes[level]
             for rank, child in enumerate(children):
                 state = len(children) - 1 - rank if self._paths else rank
                 left, cost = (room - spent, costs[variable][state]) if rank else (room, 0.0)
@@ -108,10 +120,12 @@ class MinimalSets:
             yield sorted(members)
 
     def _minimal(self, level: int, branches: list[int]) -> int:
+        """Return the minimal sets of a diagram node, from those of its branches."""
         pairs = zip(branches[1:], branches, strict=False)
         return self._node(level, (branches[0], *[self._without(a, b) for a, b in pairs]))
 
     def _node(self, level: int, children: tuple[int, ...]) -> int:
+        """Return the one node with these children, or none if its variable is in no set."""
         if not any(children[1:]):
             return children[0]
         number = self._numbers.setdefault((level, children), len(self._nodes))
@@ -120,6 +134,11 @@ class MinimalSets:
         return number
 
     def _without(self, family: int, unwanted: int) -> int:
+        """Return the sets of ``family`` that are not among the ``unwanted``.
+
+        A plain difference is enough. More failures never help, so a minimal set of a worse branch
+        that contains one of a milder branch is that very set.
+        """
         level, children = self._nodes[family]
         while self._nodes[unwanted][0] < level:
             unwanted = self._nodes[unwanted][1][0]

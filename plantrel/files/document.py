@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
-from plantrel.errors import InputError, PlantrelError, Problem, Severity, suggestion
+from plantrel.errors import InputError, KeyPath, PlantrelError, Problem, Severity, suggestion
 
-KeyPath: TypeAlias = tuple[str | int, ...]
 Position: TypeAlias = tuple[int, int]
 
 

@@ -43,11 +43,8 @@ def edited_yaml(text: str, data: Mapping[str, Any], comment: str = "") -> str:
     that remain. An entry that is removed takes its own comments with it. Every result is parsed
     back; if no edit passes that check, the file is written afresh below its comments, as JSON is.
 
-    Args:
-        text: A file that ``parse_yaml`` accepts.
-        data: The wanted content, as ``parse_yaml`` gives it. Numbers and booleans stand for their
-            text, and an empty value equals ``{}``.
-        comment: Lines to add as comments at the top.
+    In ``data``, numbers and booleans stand for their text, and an empty value equals ``{}``.
+    The lines of ``comment`` are added at the top.
 
     >>> edited_yaml("P1: {mttr: 8}  # main\\n", {"P1": {"mttr": 8, "installed": 2}})
     'P1: {mttr: 8, installed: 2}  # main\\n'

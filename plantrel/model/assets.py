@@ -4,27 +4,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from plantrel.files.document import KeyPath
-from plantrel.schema.entries import AssetSpec
+from plantrel.errors import KeyPath
+from plantrel.model.variables import DesignData
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Asset:
     """A piece of equipment. Assets compare by structure alone, so that diagrams can be reused."""
 
     id: str
-    capacity: Fraction | None
+    capacity: Fraction | None = None
     """``None`` is unlimited."""
-    variables: tuple[str, ...]
+    variables: tuple[str, ...] = ()
     """The capacity is scaled by the lowest ratio among these."""
-    variable: str | None
+    variable: str | None = None
     """The one among them that is its own state, or that it shares by ``variable``."""
-    spec: AssetSpec = field(compare=False, repr=False)
-    path: KeyPath = field(compare=False, repr=False)
-    parallel_to: str | None = field(default=None, kw_only=True)
+    needs: tuple[str, ...] = field(default=(), compare=False)
+    """Those among them that it names in ``needs``."""
+    parallel_to: str | None = None
     """The station or junction whose edges it shares."""
-    switches: tuple[tuple[str, tuple[Fraction, ...]], ...] = field(default=(), kw_only=True)
+    switches: tuple[tuple[str, tuple[Fraction, ...]], ...] = ()
     """Variables whose states give this asset other ratios than their own, as design choices do."""
+    path: KeyPath = field(default=(), compare=False, repr=False)
+    type: str | None = field(default=None, compare=False)
+    label: str | None = field(default=None, compare=False)
+    position: tuple[float, float] | None = field(default=None, compare=False)
+    design: DesignData = field(default=DesignData(), compare=False, repr=False)
+    """Empty for an asset with failure data of its own, whose variable holds it."""
 
     @property
     def site(self) -> str:
@@ -32,14 +38,19 @@ class Asset:
         return self.parallel_to or self.id
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Station(Asset):
     """Equipment that carries out the stage with this 0-based index."""
 
     stage: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class Junction(Asset):
+    """A point where edges meet."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Edge(Asset):
     """A connection that carries the output of some stages, or with ``None`` of all."""
 
@@ -49,9 +60,9 @@ class Edge(Asset):
     both_ways: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class OperatingUnit(Asset):
-    """An operating unit, which runs when it has not failed and has all its inputs."""
+    """A unit of a process graph, which runs when it has not failed and has all its inputs."""
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
@@ -62,9 +73,9 @@ class FlowNetwork:
     """Stations in stages. Without ``edges``, each feeds every station of the next stage."""
 
     stages: tuple[str, ...]
-    stations: tuple[Station, ...]
-    junctions: tuple[Asset, ...]
-    edges: tuple[Edge, ...] | None
+    stations: tuple[Station, ...] = ()
+    junctions: tuple[Junction, ...] = ()
+    edges: tuple[Edge, ...] | None = None
 
     @property
     def assets(self) -> tuple[Asset, ...]:
@@ -75,7 +86,7 @@ class FlowNetwork:
         return FlowNetwork(
             self.stages,
             tuple(asset for asset in assets if isinstance(asset, Station)),
-            tuple(asset for asset in assets if type(asset) is Asset),
+            tuple(asset for asset in assets if isinstance(asset, Junction)),
             None if self.edges is None else tuple(a for a in assets if isinstance(a, Edge)),
         )
 
@@ -86,8 +97,8 @@ class ProcessGraph:
 
     raw: tuple[str, ...]
     products: tuple[str, ...]
-    units: tuple[OperatingUnit, ...]
-    at_least: tuple[tuple[str, int], ...]
+    units: tuple[OperatingUnit, ...] = ()
+    at_least: tuple[tuple[str, int], ...] = ()
     """The materials that need several running producers, with that number."""
 
     @property
@@ -96,6 +107,4 @@ class ProcessGraph:
 
     def of(self, assets: Sequence[Asset]) -> "ProcessGraph":
         """Return the same materials with other units."""
-        return replace(
-            self, units=tuple(asset for asset in assets if isinstance(asset, OperatingUnit))
-        )
+        return replace(self, units=tuple(a for a in assets if isinstance(a, OperatingUnit)))

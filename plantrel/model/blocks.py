@@ -8,8 +8,8 @@ explored once, so the time is linear.
 
 from collections import defaultdict
 
+from plantrel.model.graphs import breadth_first_tree
 from plantrel.model.network import SINK, SOURCE, Arc, Network
-from plantrel.model.routes import breadth_first_tree
 
 
 def series_blocks(network: Network) -> list[Network]:

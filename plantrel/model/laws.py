@@ -1,17 +1,18 @@
-"""How the state probabilities of a variable change with time."""
+"""Failure laws: how the state probabilities of a variable change with time."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model import markov
+from plantrel.model.durations import NEVER, Duration
 from plantrel.model.events import best_of, tails
 
 
-class Law(Protocol):
-    """A variable's behaviour over time. A time of infinity stands for the steady state."""
+class Law(Hashable, Protocol):
+    """A variable's behaviour from new. A time of infinity stands for the steady state."""
 
     @property
     def repairable(self) -> bool:
@@ -23,97 +24,45 @@ class Law(Protocol):
     def onsets(self, times: Floats) -> Floats:
         """Return how often per unit of time each event begins, indexed ``[event, time]``."""
 
-
-@dataclass(frozen=True)
-class Exponential:
-    """Two states, with constant rates of failure and repair. It starts out working."""
-
-    failure_rate: float
-    repair_rate: float = 0.0
-
-    @property
-    def repairable(self) -> bool:
-        return self.repair_rate > 0 or self.failure_rate == 0
-
-    def probabilities(self, times: Floats) -> Floats:
-        if self.failure_rate == 0:
-            return np.stack([np.ones_like(times), np.zeros_like(times)])
-        total = self.failure_rate + self.repair_rate
-        up = self.repair_rate + self.failure_rate * np.exp(-total * times)
-        return np.stack([up, -self.failure_rate * np.expm1(-total * times)]) / total
-
-    def onsets(self, times: Floats) -> Floats:
-        return self.failure_rate * self.probabilities(times)[:1]
+    def beyond_limits(self, times: Floats) -> str | None:
+        """Return why it is too much work to follow it to these times, if it is."""
 
 
 @dataclass(frozen=True)
-class Weibull:
-    """Two states, with a Weibull lifetime and no repair."""
+class TwoState:
+    """An item that works for a ``lifetime``, and then stays failed or has a ``repair``."""
 
-    shape: float
-    scale: float
-
-    @property
-    def repairable(self) -> bool:
-        return False
-
-    def probabilities(self, times: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            exposure = (times / self.scale) ** self.shape
-        return np.stack([np.exp(-exposure), -np.expm1(-exposure)])
-
-    def onsets(self, times: Floats) -> Floats:
-        up = self.probabilities(times)[0]
-        density = np.zeros((1, len(times)))
-        with np.errstate(divide="ignore"):  # below shape 1, the density at time 0 is infinite
-            hazard = self.shape / self.scale * (times[up > 0] / self.scale) ** (self.shape - 1)
-        density[0, up > 0] = hazard * up[up > 0]
-        return density
-
-
-@dataclass(frozen=True)
-class Chain:
-    """A continuous-time Markov chain, with ``rates[i][j]`` from state ``i`` to state ``j``."""
-
-    rates: tuple[tuple[float, ...], ...]
-    start: int
+    lifetime: Duration
+    repair: Duration | None = None
 
     @property
     def repairable(self) -> bool:
-        reaches = markov.reachability(np.array(self.rates))
-        return bool(reaches[reaches[self.start], self.start].all())
+        return self.repair is not None or self.lifetime == NEVER
 
     def probabilities(self, times: Floats) -> Floats:
-        return markov.state_probabilities(np.array(self.rates), self.start, times)
+        if self.repair is None or self.lifetime == NEVER:
+            exposure = self.lifetime.cumulative_hazard(times)
+            return np.stack([np.exp(-exposure), -np.expm1(-exposure)])
+        failure_rate, repair_rate = 1 / self.lifetime.mean, 1 / self.repair.mean
+        total = failure_rate + repair_rate
+        up = repair_rate + failure_rate * np.exp(-total * times)
+        return np.stack([up, -failure_rate * np.expm1(-total * times)]) / total
 
     def onsets(self, times: Floats) -> Floats:
-        rates, occupied = np.array(self.rates), self.probabilities(times)
-        crossings = [rates[:s, s:].sum(axis=1) @ occupied[:s] for s in range(1, len(rates))]
-        return np.array(crossings).reshape(-1, len(times))
+        up = self.probabilities(times)[:1]
+        return up * np.where(up > 0, self.lifetime.hazard_rate(times), 0)
 
+    def beyond_limits(self, times: Floats) -> str | None:
+        return None
 
-@dataclass(frozen=True)
-class Share:
-    """The part of a two-state law's failures that a beta factor assigns to one cause."""
-
-    whole: Law
-    share: float
-
-    @property
-    def repairable(self) -> bool:
-        return self.whole.repairable
-
-    def probabilities(self, times: Floats) -> Floats:
-        up, down = self.whole.probabilities(times)
-        return np.stack([up + (1 - self.share) * down, self.share * down])
-
-    def onsets(self, times: Floats) -> Floats:
-        return self.share * self.whole.onsets(times)
+    def thinned(self, share: float) -> "TwoState":
+        """Return the law of this share of its failures, each repaired as before."""
+        return TwoState(self.lifetime.thinned(share), self.repair)
 
 
 @dataclass(frozen=True)
 class Parallel:
-    """Equal independent units, the best of which does the work."""
+    """Equal independent units, the best of which does the work. All of them age, idle or not."""
 
     unit: Law
     count: int
@@ -126,5 +75,9 @@ class Parallel:
         return best_of([self.unit.probabilities(times)] * self.count)
 
     def onsets(self, times: Floats) -> Floats:
+        # An event of the group begins when it begins for one unit, and holds for all the others.
         others = tails(self.unit.probabilities(times)) ** (self.count - 1)
         return self.count * others * np.where(others > 0, self.unit.onsets(times), 0)
+
+    def beyond_limits(self, times: Floats) -> str | None:
+        return self.unit.beyond_limits(times)

@@ -6,14 +6,15 @@ to the next. Capacities count a common unit, so that ties with the target are ex
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from plantrel.model.assets import Asset, FlowNetwork, Station
+from plantrel.model.graphs import reachable
 from plantrel.model.plant import Plant
-from plantrel.model.routes import legs, reachable
+from plantrel.model.routes import legs
 
 SOURCE, SINK = 0, 1
 _WHOLE = (Fraction(1),)
@@ -111,11 +112,14 @@ def _with_headers(arcs: list[Arc], limit: int) -> list[Arc]:
     ]
 
 
-def build_network(plant: Plant, limit: Fraction | None = None) -> Network:
+def build_network(
+    plant: Plant, limit: Fraction | None = None, closable: Collection[str] = ()
+) -> Network:
     """Return the layered network of a flow plant.
 
     With a ``limit``, the network tells flows apart only up to that value, which makes it smaller:
     a junction that cannot throttle such a flow passes its failures on to the edges that meet it.
+    A ``closable`` junction always has an arc of its own.
     """
     system = plant.system
     assert isinstance(system, FlowNetwork)
@@ -140,6 +144,7 @@ def build_network(plant: Plant, limit: Fraction | None = None) -> Network:
     for name in sorted(junctions):
         sharing[junctions[name].site].append(junctions[name])
     split = {n for n, here in sharing.items() if len(here) > 1 or sizer.throttles(here[0], limit)}
+    split |= sharing.keys() & set(closable)
     for edge, stage, start, end, both_ways in legs(system):
         one_arc = not both_ways or split.isdisjoint((start, end))
         passed = [junctions[n] for n in (start, end) if n in junctions and n not in split]

@@ -1,6 +1,6 @@
 """The plant that every analysis takes."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,32 +9,67 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import InputError, PlantrelError, Problem, listing, suggestion
-from plantrel.files.document import Document
 from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
+from plantrel.model.common_causes import CommonCause, split_common_causes
+from plantrel.model.source import Source
+from plantrel.model.study import Candidate, ExternalEvent, JointFailure, ProcessParameter, Scenario
 from plantrel.model.variables import Variable
-from plantrel.schema.plant import PlantSpec
-from plantrel.schema.scalars import parse_quantity
+from plantrel.quantities import parse_quantity
 
 _MOST_NAMED = 10
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plant:
     """A valid, immutable plant, as ``plantrel.load`` returns it.
 
-    ``name``, ``target``, ``with_target`` and ``with_failed`` are public; the rest is internal.
+    Only the attributes below, ``with_target`` and ``with_failed`` are public.
+
+    Attributes
+    ----------
+    name : str
+        The file's ``name``, or else the file's own name.
+    target : fractions.Fraction
+        The flow below which the plant counts as failed; 1 for a process graph.
     """
 
     name: str
     target: Fraction
-    system: FlowNetwork | ProcessGraph = field(repr=False)
-    variables: tuple[Variable, ...] = field(repr=False)
-    spec: PlantSpec = field(repr=False)
-    document: Document = field(repr=False)
+    system: FlowNetwork | ProcessGraph
+    source: Source
+    positions: tuple[Variable, ...]
+    """The variables as the file has them. Engines read ``variables``."""
+    common_causes: tuple[CommonCause, ...] = ()
     failed: frozenset[str] = frozenset()
+    flow_unit: str = ""
+    time_unit: str = ""
+    mission_time: float | None = None
+    uses: Mapping[str, Fraction] = field(default_factory=dict)
+    joint_failures: tuple[JointFailure, ...] = ()
+    hazards: Mapping[str, ExternalEvent] = field(default_factory=dict)
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    parameters: Mapping[str, ProcessParameter] = field(default_factory=dict)
+    candidates: Mapping[str, Candidate] = field(default_factory=dict)
+    requirements: Mapping[str, Fraction] = field(default_factory=dict)
+    silenced_warnings: frozenset[str] = frozenset()
+
+    def __repr__(self) -> str:
+        return f"Plant(name={self.name!r}, target={self.target!r}, failed={self.failed!r})"
 
     def with_target(self, target: float | Fraction | str) -> "Plant":
-        """Return the same plant with another target flow."""
+        """Return the same plant with another target flow.
+
+        Parameters
+        ----------
+        target : float, Fraction or str
+            The new target, in the plant's unit of flow. A process graph has none to change.
+
+        Examples
+        --------
+        >>> import plantrel
+        >>> float(plantrel.load("gas_supply").with_target(0.75).target)
+        0.75
+        """
         if isinstance(self.system, ProcessGraph):
             raise PlantrelError("a process graph has no target flow; it must make every product")
         if isinstance(target, Fraction) and target >= 0:
@@ -45,14 +80,30 @@ class Plant:
             raise PlantrelError(f"target: {error}") from error
 
     def with_failed(self, *ids: str) -> "Plant":
-        """Return the plant with these assets out of service, or variables in their worst state."""
+        """Return the same plant with some of it held failed.
+
+        Parameters
+        ----------
+        *ids : str
+            Assets, which go out of service, or variables, which take their worst state.
+
+        Examples
+        --------
+        >>> import plantrel
+        >>> plantrel.max_flow(plantrel.load("didactic").with_failed("n9", "e4")).max_flow
+        0.5
+        """
         for name in ids:
             if name not in self.assets and name not in self.index:
                 remedy = suggestion(name, [*self.assets, *self.index])
                 raise PlantrelError(f"{self.name} has no asset or variable {name}; {remedy}")
-        failed = self.failed.union(ids)
-        variables = tuple(v.held_failed() if v.id in failed else v for v in self.variables)
-        return replace(self, variables=variables, failed=failed)
+        return replace(self, failed=self.failed.union(ids)) if ids else self
+
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        """The independent variables: each position's own failures, and then the common causes."""
+        split = split_common_causes(self.positions, self.common_causes)
+        return tuple(v.held_failed() if v.id in self.failed else v for v in split)
 
     @cached_property
     def assets(self) -> Mapping[str, Asset]:
@@ -61,7 +112,7 @@ class Plant:
 
     @cached_property
     def index(self) -> Mapping[str, int]:
-        """The position of each variable in ``variables``, by id."""
+        """The place of each variable in ``variables``, by id."""
         return {variable.id: index for index, variable in enumerate(self.variables)}
 
     @cached_property
@@ -79,6 +130,19 @@ class Plant:
         states = tuple((variable.id, variable.ratios) for variable in self.variables)
         return self.system, states, self.failed
 
+    @property
+    def equipment(self) -> tuple[Variable, ...]:
+        """The variables that stand for units, which common causes do not."""
+        return self.variables[: len(self.positions)]
+
+    def variable(self, name: str) -> Variable:
+        """Return a variable by its id."""
+        return self.variables[self.index[name]]
+
+    def members(self, cause: CommonCause) -> list[Variable]:
+        """Return the positions in a common cause, each with all its failures."""
+        return [self.positions[self.index[name]] for name in cause.members if name in self.index]
+
     def sharers(self, variable: Variable) -> list[Asset]:
         """Return the assets whose state a variable is, as opposed to those that only need it."""
         assets = (self.assets[name] for name in self.governed[variable.id])
@@ -95,23 +159,37 @@ class Plant:
 
     def ratios(self, asset: Asset, variable: str) -> tuple[Fraction, ...]:
         """Return the share of an asset's capacity that each state of a variable leaves."""
-        return dict(asset.switches).get(variable) or self.variables[self.index[variable]].ratios
+        return dict(asset.switches).get(variable) or self.variable(variable).ratios
+
+    def with_each(self, change: Callable[[Variable], Variable]) -> "Plant":
+        """Return the plant with every position changed, and its common causes split anew."""
+        return replace(self, positions=tuple(map(change, self.positions)))
 
     def at_interval_end(self, end: int) -> "Plant":
         """Return the plant with every interval replaced by its low (0) or high (1) end."""
-        variables = []
-        for variable in self.variables:
-            if variable.interval:
-                failure = variable.interval[end]
-                variable = replace(
-                    variable, probabilities=(float(1 - failure), float(failure)), interval=None
-                )
-            variables.append(variable)
-        return replace(self, variables=tuple(variables))
+        return self.with_each(lambda variable: variable.at_interval_end(end))
 
-    def with_assets(self, assets: Iterable[Asset], variables: Iterable[Variable]) -> "Plant":
-        """Return the plant with other assets and variables."""
-        return replace(self, system=self.system.of(tuple(assets)), variables=tuple(variables))
+    def by_its_rates(self) -> "Plant":
+        """Return the plant whose static probabilities follow its rates, wherever it has any."""
+        return self.with_each(Variable.by_its_law)
+
+    def without_held_failures(self) -> "Plant":
+        """Return the plant as it was before ``with_failed``."""
+        return replace(self, failed=frozenset()) if self.failed else self
+
+    def extended(self, assets: Iterable[Asset], variables: Iterable[Variable]) -> "Plant":
+        """Return the plant with more assets and variables. An asset replaces one of its id."""
+        merged = {**self.assets, **{asset.id: asset for asset in assets}}
+        system = self.system.of(tuple(merged.values()))
+        return replace(self, system=system, positions=(*self.positions, *variables))
+
+    def with_candidates(self, names: Iterable[str]) -> "Plant":
+        """Return the plant with some of its candidates built."""
+        left = dict(self.candidates)
+        built = [left.pop(name) for name in names]
+        assets = (asset for candidate in built for asset in candidate.assets)
+        variables = (variable for candidate in built for variable in candidate.variables)
+        return replace(self.extended(assets, variables), candidates=left) if built else self
 
     def probabilities(self) -> list[Floats]:
         """Return the probability of each state of each variable, or say which are missing."""
@@ -122,14 +200,17 @@ class Plant:
 
     def lack_of_probability(self, variable: Variable) -> Problem:
         """Return the reason why a variable has no single probability."""
-        if variable.interval is not None:
-            message = (
-                f"{variable.id} has an interval, which only `bounds` accepts; "
-                "give one probability, or run `plantrel bounds`"
-            )
-            return self.document.problem(variable.path, "interval", message)
-        message = (
-            f"{variable.id} fails over time and is not repaired; "
+        code, law = "no-mission-time", variable.unit_law
+        reason = (
+            "fails over time and is not repaired; "
             "give the plant a `mission_time`, or give it a repair rate"
         )
-        return self.document.problem(variable.path, "no-mission-time", message)
+        if variable.interval is not None:
+            code = "interval"
+            reason = (
+                "has an interval, which only `bounds` accepts; "
+                "give one probability, or run `plantrel bounds`"
+            )
+        elif law and variable.age is not None:
+            code, reason = "limit", law.beyond_limits(np.array([variable.age])) or ""
+        return self.source.problem(variable.path, code, f"{variable.id} {reason}")

@@ -1,11 +1,18 @@
-"""Which units of a process graph run."""
+"""Which units of a process graph run.
+
+A unit runs if it is sound and has all its inputs, and a chain of running units connects it to a raw
+material. Of the sets of units that meet this, the largest counts. A fed recycle thus sustains
+itself, as in P-graph theory, but two tied buses cannot keep each other live.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache, reduce
 from heapq import heappop, heappush
 from typing import Generic, Protocol, TypeVar
 
 from plantrel.model.assets import OperatingUnit, ProcessGraph
+from plantrel.model.graphs import strong_components
 from plantrel.model.plant import Plant
 
 _T = TypeVar("_T")
@@ -67,11 +74,25 @@ def stopping_states(plant: Plant, unit: OperatingUnit) -> list[tuple[int, int]]:
     return [(i, plant.variables[i].worst) for i in indices if plant.variables[i].ratios[-1] == 0]
 
 
-class Running(Generic[_T]):
-    """The largest consistent set of running units, in any logic.
+@lru_cache(maxsize=8)
+def loops(graph: ProcessGraph) -> list[list[OperatingUnit]]:
+    """Return the sets of units that all supply each other, directly or in turn."""
+    onward: dict[OperatingUnit | str, list[OperatingUnit | str]] = {m: [] for m in producers(graph)}
+    for unit in graph.units:
+        onward[unit] = [material for material in unit.outputs if material in onward]
+        for material in unit.inputs:
+            onward.get(material, []).append(unit)
+    sets = (members for members in strong_components(onward) if len(members) > 1)
+    return [
+        sorted((m for m in each if not isinstance(m, str)), key=lambda u: u.id) for each in sets
+    ]
 
-    Every material starts out available, and losses spread until nothing changes. A recycle loop
-    therefore sustains itself, as in P-graph theory.
+
+class Running(Generic[_T]):
+    """Whether each unit runs and each material is there, in any logic.
+
+    Everything starts out running, and losses spread until nothing changes. Units of a loop that
+    nothing feeds are then stopped, and that loss spreads in turn.
     """
 
     def __init__(
@@ -81,51 +102,89 @@ class Running(Generic[_T]):
         logic: Logic[_T],
         sound: Callable[[OperatingUnit], _T],
     ) -> None:
-        self._logic = logic
-        self._products = graph.products
+        self._logic, self._products, self._order = logic, graph.products, units
+        self._made, self._needed = producers(graph), dict(graph.at_least)
         self.units: dict[str, _T] = {unit.id: logic.true for unit in units}
-        made, needed = producers(graph), dict(graph.at_least)
-        self.materials = dict.fromkeys([*graph.raw, *made], logic.true)
-        position = {unit.id: index for index, unit in enumerate(units)}
-        users: dict[str, list[int]] = defaultdict(list)
+        self.materials = dict.fromkeys([*graph.raw, *self._made], logic.true)
+        self._allowed = {unit.id: sound(unit) for unit in units}
+        self._place = place = {unit.id: index for index, unit in enumerate(units)}
+        self._users: dict[str, list[int]] = defaultdict(list)
         for index, unit in enumerate(units):
             for material in unit.inputs:
-                users[material].append(index)
-        # A material is settled just after its last producer, and each step is queued only once.
-        due = {name: max(position.get(u.id, -1) for u in makers) for name, makers in made.items()}
-        waiting = {(index, "") for index in range(len(units))}
-        waiting |= {(index, name) for name, index in due.items() if index >= 0}
-        queue = sorted(waiting)
-        while queue:
-            index, material = step = heappop(queue)
-            waiting.remove(step)
-            if material:
-                makers = [self.units.get(unit.id, logic.false) for unit in made[material]]
-                value = self._at_least(needed.get(material, 1), makers)
-                store, name, onward = self.materials, material, [(i, "") for i in users[material]]
-            else:
-                unit = units[index]
-                value = self._all([*(self.materials[m] for m in unit.inputs), sound(unit)])
-                store, name = self.units, unit.id
-                onward = [(due[m], m) for m in unit.outputs if m in due]
-            if not logic.same(value, store[name]):
-                store[name] = value
-                for step in set(onward) - waiting:
-                    waiting.add(step)
-                    heappush(queue, step)
+                self._users[material].append(index)
+        # A material is settled just after its last producer.
+        self._due = {
+            m: max(place.get(u.id, -1) for u in makers) for m, makers in self._made.items()
+        }
+        steps = {(index, "") for index in range(len(units))}
+        steps |= {(index, name) for name, index in self._due.items() if index >= 0}
+        relevant = [loop for loop in loops(graph) if loop[0].id in place]
+        while steps:
+            self._spread_losses(steps)
+            steps = {(place[name], "") for loop in relevant for name in self._stop_unfed(loop)}
 
     @property
     def works(self) -> _T:
         """Whether every product is made."""
         return self._all([self.materials[product] for product in self._products])
 
-    def _all(self, values: Sequence[_T]) -> _T:
-        result = self._logic.true
-        for value in values:
-            result = self._logic.both(result, value)
-        return result
+    def _spread_losses(self, waiting: set[tuple[int, str]]) -> None:
+        """Work off steps, upstream first: a unit's place, or a material with its place."""
+        logic, queue = self._logic, sorted(waiting)
+        while queue:
+            index, material = step = heappop(queue)
+            waiting.remove(step)
+            if material:
+                makers = [self.units.get(unit.id, logic.false) for unit in self._made[material]]
+                value = self._at_least(self._needed.get(material, 1), makers)
+                store, name = self.materials, material
+                onward = [(user, "") for user in self._users[material]]
+            else:
+                unit = self._order[index]
+                value = self._all(
+                    [*(self.materials[m] for m in unit.inputs), self._allowed[unit.id]]
+                )
+                store, name = self.units, unit.id
+                onward = [(self._due[m], m) for m in unit.outputs if m in self._due]
+            if not logic.same(value, store[name]):
+                store[name] = value
+                for step in set(onward) - waiting:
+                    waiting.add(step)
+                    heappush(queue, step)
+
+    def _stop_unfed(self, loop: Sequence[OperatingUnit]) -> Iterator[str]:
+        """Stop a loop's units wherever nothing from outside reaches them, and yield those."""
+        logic, inside = self._logic, {unit.id for unit in loop}
+        fed = dict.fromkeys(inside, logic.false)
+
+        def feeds(material: str) -> _T:
+            if material not in self._made:
+                return logic.true
+            return self._any(fed.get(u.id, self.units[u.id]) for u in self._made[material])
+
+        queue = sorted(self._place[name] for name in inside)
+        while queue:
+            unit = self._order[heappop(queue)]
+            value = logic.both(self.units[unit.id], self._any(map(feeds, unit.inputs)))
+            if not logic.same(value, fed[unit.id]):
+                fed[unit.id] = value
+                users = {user for material in unit.outputs for user in self._users[material]}
+                for user in users.difference(queue):
+                    if self._order[user].id in inside:
+                        heappush(queue, user)
+        for name in inside:
+            if not logic.same(fed[name], self.units[name]):
+                self._allowed[name] = fed[name]
+                yield name
+
+    def _all(self, values: Iterable[_T]) -> _T:
+        return reduce(self._logic.both, values, self._logic.true)
+
+    def _any(self, values: Iterable[_T]) -> _T:
+        return reduce(self._logic.either, values, self._logic.false)
 
     def _at_least(self, count: int, values: Sequence[_T]) -> _T:
+        """Count truths as a sorting network does: ``reached[k]`` holds if k so far are true."""
         logic = self._logic
         if count > len(values):
             return logic.false
@@ -144,6 +203,19 @@ def outage(plant: Plant, graph: ProcessGraph) -> tuple[tuple[str, ...], tuple[st
     return stopped, tuple(name for name, there in running.materials.items() if not there)
 
 
+def self_sustaining(plant: Plant, graph: ProcessGraph) -> Iterator[tuple[list[str], list[str]]]:
+    """Yield the materials that a loop keeps up after their outside producers stop, with those."""
+    made = producers(graph)
+    for loop in loops(graph):
+        inside = {unit.id for unit in loop}
+        circulating = {m for u in loop for m in u.outputs} & {m for u in loop for m in u.inputs}
+        outside = {m: [u.id for u in made.get(m, ()) if u.id not in inside] for m in circulating}
+        if feeders := sorted({name for names in outside.values() for name in names}):
+            there = running_intact(plant, graph, feeders).materials
+            if kept_up := sorted(m for m in circulating if outside[m] and there[m]):
+                yield kept_up, feeders
+
+
 class _Truths:
     true, false = True, False
 
@@ -157,10 +229,11 @@ class _Truths:
         return first == second
 
 
-def running_intact(plant: Plant, graph: ProcessGraph) -> Running[bool]:
-    """Return what runs when only the units held failed are out."""
+def running_intact(plant: Plant, graph: ProcessGraph, stopped: Iterable[str] = ()) -> Running[bool]:
+    """Return what runs when only the units held failed, and any ``stopped`` ones, are out."""
+    out = plant.failed.union(stopped)
 
     def sound(unit: OperatingUnit) -> bool:
-        return unit.id not in plant.failed and all(s > 0 for _, s in stopping_states(plant, unit))
+        return unit.id not in out and all(s > 0 for _, s in stopping_states(plant, unit))
 
     return Running(graph, graph.units, _Truths(), sound)

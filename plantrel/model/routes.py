@@ -6,12 +6,11 @@ stage. Branches that lead to none of those stations are then dropped.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from plantrel.model.assets import Edge, FlowNetwork
-
-_Node = TypeVar("_Node", bound=Hashable)
+from plantrel.model.graphs import reachable
 
 
 class Leg(NamedTuple):
@@ -22,29 +21,6 @@ class Leg(NamedTuple):
     tail: str
     head: str
     both_ways: bool
-
-
-def reachable(starts: Iterable[_Node], onward: Callable[[_Node], Iterable[_Node]]) -> set[_Node]:
-    """Return the nodes that can be reached from ``starts``, these included."""
-    stack = list(starts)
-    seen = set(stack)
-    while stack:
-        for node in onward(stack.pop()):
-            if node not in seen:
-                seen.add(node)
-                stack.append(node)
-    return seen
-
-
-def breadth_first_tree(graph: Mapping[_Node, Iterable[_Node]], root: _Node) -> dict[_Node, _Node]:
-    """Return the parent of each node that ``root`` leads to, in order of distance."""
-    parents, queue = {root: root}, [root]
-    for node in queue:
-        for other in graph[node]:
-            if other not in parents:
-                parents[other] = node
-                queue.append(other)
-    return parents
 
 
 def legs(network: FlowNetwork) -> Iterator[Leg]:

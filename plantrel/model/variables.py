@@ -1,42 +1,88 @@
-"""Random variables, and how a file's failure data becomes one."""
+"""Random variables: whatever can fail, with all that the plant file says of it resolved."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import TypeAlias
 
 import numpy as np
 
-from plantrel.files.document import KeyPath
-from plantrel.model.events import best_of
-from plantrel.model.laws import Chain, Exponential, Law, Parallel, Share, Weibull
-from plantrel.schema.entries import ChoiceSpec, StateSpec, VariableSpec
-from plantrel.schema.failure_rules import numbered
+from plantrel.arrays import Floats
+from plantrel.errors import KeyPath
+from plantrel.model.chains import Chain
+from plantrel.model.durations import Duration
+from plantrel.model.events import best_of, tails
+from plantrel.model.laws import Law, Parallel
 
-_TWO_STATES = ("working", "failed")
-_ALL_OR_NOTHING = (Fraction(1), Fraction(0))
+StateProbabilities: TypeAlias = tuple[float, ...]
+Range: TypeAlias = tuple[Fraction, Fraction]
+
+ALL_OR_NOTHING = (Fraction(1), Fraction(0))
+
+
+def two_states(failure: Fraction) -> StateProbabilities:
+    """Return the probabilities of working and of having failed, each with all its digits."""
+    return float(1 - failure), float(failure)
 
 
 @dataclass(frozen=True)
+class Consequence:
+    """What a failure costs, in the risk model of Süle, Baumgartner and Abonyi."""
+
+    maintenance: float
+    lost_production: float
+
+
+@dataclass(frozen=True)
+class DesignData:
+    """What only `redundancy` and `layout` need to know of an asset or variable."""
+
+    uses: Mapping[str, Fraction] = field(default_factory=dict)
+    """The resources that one unit takes."""
+    max_units: int | None = None
+    consequence: Consequence | None = None
+
+
+@dataclass(frozen=True)
+class EquipmentModel:
+    """A model of equipment, of which a variable may have any number of units."""
+
+    probabilities: StateProbabilities | None = None
+    """Those of one unit, where the file states them."""
+    name: str | None = None
+    """Only one of several ``choices`` has a name."""
+    uses: Mapping[str, Fraction] = field(default_factory=dict)
+    """What it takes in place of the variable's own resources of the same names."""
+
+
+@dataclass(frozen=True, eq=False)
 class Variable:
-    """A random variable. Its states run from the best to the worst, which counts as failed."""
+    """A *position* with one or more units, the best of which does the work.
+
+    Its states run from the best to the worst, which counts as failed. ``probabilities``,
+    ``interval`` and ``law`` describe the position; the names that start with ``unit``, one unit.
+    """
 
     id: str
-    spec: VariableSpec = field(compare=False, repr=False)
-    path: KeyPath = field(compare=False, repr=False)
-    states: tuple[str, ...] = _TWO_STATES
-    ratios: tuple[Fraction, ...] = _ALL_OR_NOTHING
-    probabilities: tuple[float, ...] | None = None
-    """What static analyses use; ``None`` for an interval, or for want of a mission time."""
-    interval: tuple[Fraction, Fraction] | None = None
+    path: KeyPath = field(default=(), repr=False)
+    type: str | None = None
+    label: str | None = None
+    states: tuple[str, ...] = ("working", "failed")
+    ratios: tuple[Fraction, ...] = ALL_OR_NOTHING
+    models: tuple[EquipmentModel, ...] = (EquipmentModel(),)
+    installed: tuple[int, ...] = (1,)
+    """The number of units of each model."""
+    is_stocked: bool = False
+    """Whether the file lists its units, which a design must then keep."""
+    unit_interval: Range | None = None
     """The range of the failure probability, where no single value is known."""
-    law: Law | None = None
-    repair_rate: float | None = None
-    chain: Chain | None = None
-    """The Markov chain of one unit."""
-    own_share: Fraction = Fraction(1)
-    """The part of its failure probability that common causes have left to it."""
-    units: tuple[tuple[float, ...], ...] = ()
-    """The state probabilities of each installed unit, where there is more than the one."""
+    unit_law: Law | None = None
+    age: float | None = None
+    """The time at which static analyses read the law: infinity, or the mission time if any."""
+    repair: Duration | None = None
+    design: DesignData = field(default=DesignData(), repr=False)
 
     @property
     def worst(self) -> int:
@@ -48,114 +94,124 @@ class Variable:
         """Whether it has one state only, as when it is held failed."""
         return len(self.states) == 1
 
+    @property
+    def unit_count(self) -> int:
+        return sum(self.installed)
+
+    @property
+    def has_choices(self) -> bool:
+        return self.models[0].name is not None
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether the file states its probabilities, so that static analyses need no law."""
+        return self.models[0].probabilities is not None or self.unit_interval is not None
+
+    @property
+    def has_failure_data(self) -> bool:
+        return self.is_stated or self.unit_law is not None
+
+    @cached_property
+    def model_probabilities(self) -> tuple[StateProbabilities, ...]:
+        """The static probabilities of one unit of each model; none, where the data give none."""
+        if self.is_stated:
+            return tuple(model.probabilities for model in self.models if model.probabilities)
+        if self.unit_law is None:
+            return ((1.0, 0.0),)
+        if self.age is None or self.unit_law.beyond_limits(np.array([self.age])):
+            return ()
+        return (_at_age(self.unit_law, self.age),) * len(self.models)
+
+    @property
+    def unit_probabilities(self) -> list[StateProbabilities]:
+        """The static probabilities of each installed unit."""
+        pairs = zip(self.model_probabilities, self.installed, strict=False)
+        return [model for model, count in pairs for _ in range(count)]
+
+    @cached_property
+    def probabilities(self) -> StateProbabilities | None:
+        """What static analyses use; ``None`` for an interval, or for want of a mission time."""
+        units = self.unit_probabilities
+        if len(units) > 1:
+            return tuple(best_of([np.array(unit) for unit in units]).tolist())
+        return units[0] if units else None
+
+    @property
+    def interval(self) -> Range | None:
+        if self.unit_interval is None:
+            return None
+        return self.unit_interval[0] ** self.unit_count, self.unit_interval[1] ** self.unit_count
+
+    @property
+    def law(self) -> Law | None:
+        if self.unit_law is None or self.unit_count == 1:
+            return self.unit_law
+        return Parallel(self.unit_law, self.unit_count)
+
+    @property
+    def best_possible(self) -> int:
+        """The best state that it is ever in. Only a certain failure makes that more than 0."""
+        if self.unit_interval:
+            return int(self.unit_interval[0] == 1)
+        return next((s for s, chance in enumerate(self.probabilities or ()) if chance > 0), 0)
+
+    @property
+    def failures_to_stop(self) -> int:
+        """How many units must fail for it to fail, beyond those that have failed for certain."""
+        certain = sum(not any(unit[: self.worst]) for unit in self.unit_probabilities)
+        return max(self.unit_count - certain, 1)
+
+    def over_time(self, times: Floats) -> tuple[Floats, Floats]:
+        """Return ``[state, time]`` probabilities, and ``[event, time]`` rates of onset.
+
+        Without a law it keeps its probabilities, so events begin as often as repairs end them.
+        """
+        if self.law is not None:
+            return self.law.probabilities(times), self.law.onsets(times)
+        constant = np.repeat(np.array(self.probabilities)[:, None], len(times), axis=1)
+        repairs = self.unit_count / self.repair.mean if self.repair else 0.0
+        return constant, tails(constant) * repairs
+
+    def repair_time(self, confidence: float, factor: float = 1.0, at_once: int = 1) -> float:
+        """Return the time by which it works again with that confidence, or infinity.
+
+        It works as soon as the first of the ``at_once`` units under repair does. ``factor``
+        multiplies the repair rate.
+        """
+        each = -math.expm1(math.log1p(-confidence) / at_once)
+        if isinstance(self.unit_law, Chain):
+            return self.unit_law.repair_time(each, factor)
+        return self.repair.quantile(each) / factor if self.repair else math.inf
+
     def held_failed(self) -> "Variable":
         """Return this variable with its worst state as the only one."""
-        return Variable(self.id, self.spec, self.path, self.states[-1:], self.ratios[-1:], (1.0,))
+        return replace(
+            self.with_probabilities((1.0,)),
+            states=self.states[-1:],
+            ratios=self.ratios[-1:],
+            unit_law=None,
+            repair=None,
+        )
 
-    def models(self) -> list[tuple[float, ...]]:
-        """Return the state probabilities of one unit of each model that can be installed."""
-        if self.spec.choices and not self.is_fixed:
-            failures = (self.own_share * choice_failure(c) for c in self.spec.choices)
-            return [(float(1 - failure), float(failure)) for failure in failures]
-        return [self.units[0] if self.units else self.probabilities or ()]
+    def with_probabilities(self, unit: StateProbabilities | None) -> "Variable":
+        """Return this variable with other stated probabilities for every unit, or with none."""
+        models = tuple(replace(model, probabilities=unit) for model in self.models)
+        return replace(self, models=models, unit_interval=None)
 
-    def with_units(self) -> "Variable":
-        """Return the variable of all its installed units, given that of one."""
-        counts = self.spec.installed
-        if counts is None:
+    def at_interval_end(self, end: int) -> "Variable":
+        """Return this variable with any interval replaced by its low (0) or high (1) end."""
+        if self.unit_interval is None:
             return self
-        total, pairs = sum(counts), zip(self.models(), counts, strict=False)
-        units = tuple(model for model, count in pairs if model for _ in range(count))
-        return replace(
-            self,
-            units=units,
-            probabilities=tuple(best_of([*map(np.array, units)]).tolist()) if units else None,
-            interval=self.interval and (self.interval[0] ** total, self.interval[1] ** total),
-            law=self.law and Parallel(self.law, total),
-        )
+        return self.with_probabilities(two_states(self.unit_interval[end]))
 
-    def share(self, part: Fraction) -> "Variable":
-        """Return this two-state variable with only a part of its failure probability."""
-        probabilities, interval = self.probabilities, self.interval
-        if probabilities is not None:
-            up, down = probabilities
-            probabilities = up + float(1 - part) * down, float(part * Fraction(repr(down)))
-        return replace(
-            self,
-            probabilities=probabilities,
-            interval=interval and (part * interval[0], part * interval[1]),
-            law=self.law and Share(self.law, float(part)),
-            own_share=part,
-        )
+    def by_its_law(self) -> "Variable":
+        """Return this variable as its law has it in the long run, or else at the mission time."""
+        age = math.inf if self.unit_law and self.unit_law.repairable else self.age
+        if self.unit_law is None or age is None or (age == self.age and not self.is_stated):
+            return self
+        return replace(self.with_probabilities(None), age=age)
 
 
-def choice_failure(choice: ChoiceSpec) -> Fraction:
-    """Return the failure probability of one unit of a model."""
-    if choice.reliability is not None:
-        return 1 - choice.reliability
-    return choice.failure_probability or Fraction(0)
-
-
-def build_variable(
-    name: str, spec: VariableSpec, path: KeyPath, mission_time: float | None
-) -> Variable:
-    """Return the variable that validated failure data describes."""
-    repair_rate = 1 / spec.mttr if spec.mttr else spec.repair_rate
-    if spec.states is not None:
-        variable = _multi_state(Variable(name, spec, path, repair_rate=repair_rate), spec.states)
-    else:
-        law, (low, high) = _two_state_law(spec, repair_rate), _stated_failure(spec)
-        if low is not None and low == high:
-            stated = (float(1 - low), float(low))
-            return Variable(
-                name, spec, path, probabilities=stated, law=law, repair_rate=repair_rate
-            )
-        variable = Variable(name, spec, path, law=law, repair_rate=repair_rate)
-        if low is not None and high is not None:
-            return replace(variable, interval=(low, high))
-        if law is None:
-            return replace(variable, probabilities=(1.0, 0.0))
-    if variable.law is None:
-        return variable
-    time = np.inf if variable.law.repairable else mission_time
-    if time is None:
-        return variable
-    at_time = variable.law.probabilities(np.array([time]))[:, 0]
-    return replace(variable, probabilities=tuple(at_time.tolist()))
-
-
-def _stated_failure(spec: VariableSpec) -> tuple[Fraction, Fraction] | tuple[None, None]:
-    if spec.reliability is not None:
-        return 1 - spec.reliability[1], 1 - spec.reliability[0]
-    if spec.choices is not None:
-        return choice_failure(spec.choices[0]), choice_failure(spec.choices[0])
-    return spec.failure_probability or (None, None)
-
-
-def _two_state_law(spec: VariableSpec, repair_rate: float | None) -> Law | None:
-    if spec.weibull is not None:
-        return Weibull(spec.weibull.shape, spec.weibull.scale)
-    failure_rate = 1 / spec.mttf if spec.mttf else spec.failure_rate
-    return None if failure_rate is None else Exponential(failure_rate, repair_rate or 0.0)
-
-
-def _multi_state(variable: Variable, states: Sequence[StateSpec]) -> Variable:
-    order = sorted(range(len(states)), key=lambda index: -states[index].capacity_ratio)
-    ranked = [states[index] for index in order]
-    variable = replace(
-        variable,
-        states=tuple(
-            state.name or f"{float(100 * state.capacity_ratio):.10g}%" for state in ranked
-        ),
-        ratios=tuple(state.capacity_ratio for state in ranked),
-    )
-    if variable.spec.transitions is None:
-        stated = [state.probability or Fraction(0) for state in ranked]
-        return replace(variable, probabilities=tuple(float(p / sum(stated)) for p in stated))
-    position = numbered([state.name for state in states])
-    rates = np.zeros((len(states), len(states)))
-    for transition in variable.spec.transitions:
-        rates[position[transition.tail], position[transition.head]] += transition.rate
-    ranked_rates = tuple(map(tuple, rates[np.ix_(order, order)].tolist()))
-    chain = Chain(ranked_rates, order.index(0))
-    return replace(variable, law=chain, chain=chain)
+@lru_cache(maxsize=1024)
+def _at_age(law: Law, age: float) -> StateProbabilities:
+    return tuple(law.probabilities(np.array([age]))[:, 0].tolist())

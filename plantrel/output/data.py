@@ -23,7 +23,8 @@ def record(value: Any) -> dict[str, Any]:
 
 def to_json(value: Any) -> str:
     """Return strict JSON, in which what is infinite or undefined is ``null``."""
-    return json.dumps(_plain(value), indent=2, allow_nan=False) + "\n"
+    text = json.dumps(_plain(value), indent=2, allow_nan=False)
+    return text.replace("##[", "#\\u0023[") + "\n"  # the same text, but no command to GitHub
 
 
 def _plain(value: Any) -> Any:

@@ -34,21 +34,24 @@ class Overlay:
     texts: Mapping[str, str] = field(default_factory=dict)
     heated: bool = False
     stopped: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of_flows(cls, plant: Plant, result: MaxFlow) -> "Overlay":
         if isinstance(plant.system, ProcessGraph):
-            return cls("What runs", stopped=frozenset(result.stopped_units))
+            return cls("What runs", stopped=frozenset(result.stopped_units), notes=result.notes)
         flows: dict[str, list[float]] = {load.station: [load.flow] for load in result.stations}
         for flow in result.flows:
             flows.setdefault(flow.edge or "", []).append(flow.flow)
-        caption = f"{labelled('Flow', plant.spec.units.flow)}, {number(result.max_flow)} in all"
+        caption = f"{labelled('Flow', plant.flow_unit)}, {number(result.max_flow)} in all"
         texts = {
             name: " + ".join(number(x, 4) for x in each)
             for name, each in flows.items()
             if any(each)
         }
-        return cls(caption, {name: sum(each) for name, each in flows.items()}, texts)
+        return cls(
+            caption, {name: sum(each) for name, each in flows.items()}, texts, notes=result.notes
+        )
 
     @classmethod
     def of_importance(cls, plant: Plant, result: Importance) -> "Overlay":
@@ -61,6 +64,7 @@ class Overlay:
             values,
             texts,
             heated=True,
+            notes=result.notes,
         )
 
 
@@ -71,11 +75,8 @@ def plant_dot(plant: Plant, overlay: Overlay) -> str:
 
 def _places(plant: Plant) -> dict[str, tuple[float, float]]:
     """Return the given positions in inches, spread so that the nearest two nodes have room."""
-    given = {
-        asset.id: (asset.spec.x, asset.spec.y)
-        for asset in plant.assets.values()
-        if asset.spec.x is not None and asset.spec.y is not None and not isinstance(asset, Edge)
-    }
+    nodes = (asset for asset in plant.assets.values() if not isinstance(asset, Edge))
+    given = {node.id: node.position for node in nodes if node.position}
     points = list(given.values())
     distances = [math.dist(*pair) for pair in combinations(points[:1000], 2)]
     nearest = max(
@@ -101,6 +102,8 @@ class _Drawing:
         title = self._plant.name, self._overlay.caption
         direction = "TB" if isinstance(system, ProcessGraph) else "LR"
         yield "digraph plant {"
+        if self._overlay.notes:
+            yield statement("graph", comment=" ".join(self._overlay.notes).replace("*/", "* /"))
         yield statement("graph", title, labelloc="t", fontname=_FONT, fontsize=16, pad=0.2)
         yield statement("graph", layout=layout, rankdir=direction, nodesep=0.22, ranksep=0.25)
         if layout == "sfdp":
@@ -199,6 +202,4 @@ class _Drawing:
         if asset.id in self._places:
             x, y = self._places[asset.id]
             style["pos"] = f"{x:.3f},{y:.3f}!"
-        return statement(
-            self._node(asset.id), [asset.id, asset.spec.label or "", kind, note], **style
-        )
+        return statement(self._node(asset.id), [asset.id, asset.label or "", kind, note], **style)

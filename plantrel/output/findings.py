@@ -17,19 +17,22 @@ def render_check(result: Check, form: str, *, strict: bool) -> str:
         header = {"command": "check", "version": __version__, "settings": {"strict": strict}}
         return to_json(header | record(result))
     if form == "csv":
-        return to_csv(map(record, result.problems), [field.name for field in fields(Problem)])
+        rows = (record(p) | {"notes": _notes_on(result, p.file)} for p in result.problems)
+        return to_csv(rows, [*(field.name for field in fields(Problem)), "notes"])
     if form == "junit":
         return _junit(result, strict)
     if form == "github":
-        return "".join(
-            f"{line}\n" for line in [*map(_annotation, result.problems), _summary(result)]
-        )
-    met = (
-        f"{verdict.file}: met: {verdict.message}" for verdict in result.requirements if verdict.met
-    )
-    return "".join(
-        f"{log_line(line)}\n" for line in [*map(str, result.problems), *met, _summary(result)]
-    )
+        notices = (f"::notice title=note::{_annotation_text(note)}" for note in result.notes)
+        lines = [*map(_annotation, result.problems), *notices]
+    else:
+        met = (f"{v.file}: met: {v.message}" for v in result.requirements if v.met)
+        notes = (f"note: {note}" for note in result.notes)
+        lines = [log_line(line) for line in [*map(str, result.problems), *met, *notes]]
+    return "".join(f"{line}\n" for line in [*lines, _summary(result)])
+
+
+def _notes_on(result: Check, file: str) -> list[str]:
+    return [note for note in result.notes if note.startswith(f"{file}: ")]
 
 
 def _summary(result: Check) -> str:
@@ -45,11 +48,14 @@ def _summary(result: Check) -> str:
     return f"{verdict}: {counted(len(result.files), 'file')}, {', '.join(parts)}."
 
 
+def _annotation_text(text: str) -> str:
+    return printable(text).replace("%", "%25")
+
+
 def _annotation(problem: Problem) -> str:
-    message = printable(problem.message).replace("%", "%25")
-    file = printable(problem.file).replace("%", "%25").replace(":", "%3A").replace(",", "%2C")
+    file = _annotation_text(problem.file).replace(":", "%3A").replace(",", "%2C")
     place = f"file={file},line={problem.line},col={problem.column}"
-    return f"::{problem.severity} {place},title={problem.code}::{message}"
+    return f"::{problem.severity} {place},title={problem.code}::{_annotation_text(problem.message)}"
 
 
 def _junit(result: Check, strict: bool) -> str:
@@ -72,6 +78,8 @@ def _junit(result: Check, strict: bool) -> str:
                 detail = add(case, "failure" if failed else "system-out")
                 detail.text = "\n".join(map(printable, messages))
                 detail.attrib |= {"message": printable(messages[0])} if failed else {}
+        if notes := _notes_on(result, file):
+            add(suite, "system-out").text = "\n".join(map(printable, notes))
     for element in [root, *root]:
         element.set("tests", str(len(element.findall(".//testcase"))))
         element.set("failures", str(len(element.findall(".//failure"))))

@@ -14,8 +14,11 @@ from xml.etree.ElementTree import Comment, Element
 
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import failure_diagram
+from plantrel.model.assets import ProcessGraph
 from plantrel.model.events import tails
+from plantrel.model.features import caveats
 from plantrel.model.plant import Plant
+from plantrel.output.escape import printable
 from plantrel.output.markup import add, xml_text
 from plantrel.version import __version__
 
@@ -80,13 +83,15 @@ def fault_tree(plant: Plant, budget: Budget) -> str:
 
     root = Element("opsa-mef")
     root.append(Comment(f" Written by plantrel {__version__}. {NOT_CARRIED} "))
+    for note in caveats(plant, "export"):  # a comment cannot hold two hyphens in a row
+        root.append(Comment(f" {re.sub('-(?=-)', '- ', printable(note))} "))
     definition = add(root, "define-fault-tree", name="plant")
     add(definition, "label", plant.name.strip() or "plant")
     top = add(definition, "define-gate", name="plant-fails")
     held = f", with {', '.join(sorted(plant.failed))} failed" if plant.failed else ""
     shortfall = (
         "A product is not made"
-        if plant.spec.process
+        if isinstance(plant.system, ProcessGraph)
         else f"Flow is below {float(plant.target):.15g}"
     )
     add(top, "label", shortfall + held)

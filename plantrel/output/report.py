@@ -7,7 +7,8 @@ from pathlib import PurePath
 
 from plantrel.analyses.availability.analysis import availability
 from plantrel.analyses.bounds.sharp import bounds
-from plantrel.analyses.cut_sets import cut_sets, single_points
+from plantrel.analyses.cut_sets import cut_sets
+from plantrel.analyses.fewest_failures import single_points
 from plantrel.analyses.hazard.analysis import hazard
 from plantrel.analyses.importance import importance
 from plantrel.analyses.reliability import Reliability, reliability
@@ -15,6 +16,8 @@ from plantrel.analyses.requirements import judge_requirements
 from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, Problem, listing, reason
+from plantrel.model.assets import ProcessGraph
+from plantrel.model.features import COMMANDS, caveats
 from plantrel.model.plant import Plant
 from plantrel.output.drawing import MOST_RANKED, Overlay, plant_dot
 from plantrel.output.graphviz import render_dot
@@ -63,7 +66,7 @@ def report(
         )
     else:
         add(drawing, "p", f"With {len(plant.assets):,} assets, it is too large to draw on a page.")
-    section = partial(_section, page)
+    section = partial(_section, page, plant)
     section("Flow distribution", lambda: reliability_views.view(plant, overall))
     section(
         "Importance",
@@ -92,6 +95,7 @@ def report(
 
 def _section(
     page: Page,
+    plant: Plant,
     heading: str,
     make: Callable[[], View],
     introduction: str = "",
@@ -100,9 +104,14 @@ def _section(
 ) -> None:
     section = page.section(heading, introduction)
     try:
-        add_view(section, make(), chart=chart)
+        view = make()
     except PlantrelError as error:
         add(section, "p", f"Not available: {reason(error)}.", class_="note")
+        return
+    # What the report as a whole assumes or leaves out is said once, at its end.
+    general = {note for command in COMMANDS for note in caveats(plant, command)}
+    notes = tuple(note for note in view.result.notes if note not in general)
+    add_view(section, replace(view, result=replace(view.result, notes=notes)), chart=chart)
 
 
 def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Sampling) -> None:
@@ -110,7 +119,7 @@ def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Samplin
         return hazard_views.view(plant, hazard(plant, name, memory_mb=memory, sampling=sampling))
 
     def scenario_view(name: str) -> View:
-        return course_view(resilience(plant, name), plant.spec.units.time, plant)
+        return course_view(resilience(plant, name), plant.time_unit, plant)
 
     def availability_view() -> View:
         return availability_views.view(
@@ -118,18 +127,19 @@ def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Samplin
         )
 
     if any(variable.law and variable.law.repairable for variable in plant.variables):
-        _section(page, "Availability", availability_view, chart=False)
-    for name in plant.spec.hazards:
-        _section(page, f"Hazard: {name}", partial(hazard_view, name))
-    if len(scenarios := plant.spec.scenarios) > 1:
+        _section(page, plant, "Availability", availability_view, chart=False)
+    for name in plant.hazards:
+        _section(page, plant, f"Hazard: {name}", partial(hazard_view, name))
+    if len(scenarios := plant.scenarios) > 1:
         _section(
             page,
+            plant,
             "Scenarios",
             lambda: ranking_view(plant, rank_scenarios(plant), len(scenarios)),
             chart=False,
         )
     for name in list(scenarios)[:_MOST_SCENARIOS]:
-        _section(page, f"Scenario: {name}", partial(scenario_view, name))
+        _section(page, plant, f"Scenario: {name}", partial(scenario_view, name))
 
 
 def _verdict(
@@ -140,16 +150,13 @@ def _verdict(
     box = add(page.body, "section", class_="verdict" if sound else "verdict unmet")
     goal = (
         "make every product"
-        if plant.spec.process
+        if isinstance(plant.system, ProcessGraph)
         else f"deliver its target of {flow_text(plant, float(plant.target))}"
     )
     chance = estimate(overall.failure_probability, overall.interval)
     most = "at most " if any(variable.interval for variable in plant.variables) else ""
-    add(
-        box,
-        "p",
-        f"Verdict: the plant fails to {goal} with probability {most}{chance} ({overall.method}).",
-    )
+    basis = f"{overall.method}, assuming independence" if plant.joint_failures else overall.method
+    add(box, "p", f"Verdict: the plant fails to {goal} with probability {most}{chance} ({basis}).")
     if overall.intact_flow < float(plant.target):
         add(box, "p", "It falls short even when nothing has failed.")
     elif singles := single_points(plant, budget):
@@ -171,11 +178,11 @@ def _assumptions(
 ) -> None:
     section = page.section("Assumptions and provenance")
     items = add(section, "ul")
-    for text in _assumed(plant):
+    for text in [*_assumed(plant), *caveats(plant, "report")]:
         add(items, "li", text)
     for warning in warnings[:_MOST_WARNINGS]:
         add(items, "li", f"Warning at line {warning.line}: {warning.message}.")
-    facts = {"Input": PurePath(plant.document.name).name, "SHA-256": plant.document.sha256}
+    facts = {"Input": PurePath(plant.source.name).name, "SHA-256": plant.source.sha256}
     facts |= {f"Override of {key}": value for key, value in overrides.items()}
     size = f"{number(len(plant.assets))} assets, {number(len(plant.variables))} variables"
     add_facts(
@@ -196,8 +203,8 @@ def _assumed(plant: Plant) -> Iterator[str]:
     if any(repairable):
         yield "Repairable assets are in their steady state, and each is repaired without waiting."
     if not all(repairable):
-        yield f"Assets without repair are {time_text(plant, plant.spec.mission_time)} old."
+        yield f"Assets without repair are {time_text(plant, plant.mission_time)} old."
     if any(variable.interval for variable in plant.variables):
         yield "The verdict and the flow distribution take each interval at its high end."
-    if plant.spec.parameters:
+    if plant.parameters:
         yield "Process parameters follow a lumped model, which is no process simulator."

@@ -76,11 +76,15 @@ def runs_text(runs: Sequence[Run], screen: "Screen") -> str:
         rows: list[list[Cell]] = [
             [run.swept[key], *(run.view.headline.get(name) for name in headings)] for run in group
         ]
-        notes = tuple(
+        answered = [run.view.result.notes for run in group if run.view.headline]
+        general = [note for note in answered[0] if all(note in each for each in answered)]
+        particular = (
             f"At {number(run.swept[key])}: {note}"
             for run in group
             for note in run.view.result.notes
+            if note not in general
         )
+        notes = (*particular, *general)
         summary = View(
             result=Result(method=max(run.view.result.method for run in group), notes=notes),
             title=next(run.view.title for run in group if run.view.headline),

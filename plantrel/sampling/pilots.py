@@ -19,7 +19,7 @@ import numpy as np
 
 from plantrel.arrays import Bools, Floats
 from plantrel.model.events import from_tails, tails
-from plantrel.model.routes import reachable
+from plantrel.model.graphs import reachable
 from plantrel.sampling.bits import draw, pack, select, unpack
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.minimal import minimal_cuts

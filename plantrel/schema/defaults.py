@@ -1,27 +1,30 @@
 """Fill in each asset and variable from its type."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from plantrel.files.document import KeyPath
-from plantrel.schema.entries import AssetSpec, TypeSpec, VariableSpec
-from plantrel.schema.plant import PlantSpec
-
-PROBABILITY_KEYS = ("failure_probability", "reliability", "states", "choices")
-LIFETIME_KEYS = ("failure_rate", "mttf", "weibull")
-REPAIR_KEYS = ("repair_rate", "mttr")
-FAILURE_KEYS = frozenset((*PROBABILITY_KEYS, *LIFETIME_KEYS, *REPAIR_KEYS, "transitions"))
+from plantrel.errors import KeyPath
+from plantrel.schema.assets import SECTIONS, AssetSpec, TypeSpec
+from plantrel.schema.failure_data import (
+    CHAIN_KEYS,
+    FAILURE_KEYS,
+    LIFETIME_KEYS,
+    PROBABILITY_KEYS,
+    REPAIR_KEYS,
+    VariableSpec,
+)
+from plantrel.schema.plant import CandidateSpec, PlantSpec
 
 # What an entry's own key hides in its type, so that a default never overrules or contradicts it.
+_HOW_IT_FAILS = {*PROBABILITY_KEYS, *LIFETIME_KEYS, *CHAIN_KEYS, "variable"}
 _HIDES: dict[str, set[str]] = {
-    **{name: {*PROBABILITY_KEYS, "transitions", "variable"} for name in PROBABILITY_KEYS},
-    **{n: {*PROBABILITY_KEYS, *LIFETIME_KEYS, "transitions", "variable"} for n in LIFETIME_KEYS},
+    **dict.fromkeys([*PROBABILITY_KEYS, *LIFETIME_KEYS], _HOW_IT_FAILS),
     **{name: set(REPAIR_KEYS) for name in REPAIR_KEYS},
+    "weibull": _HOW_IT_FAILS | set(REPAIR_KEYS),
     "transitions": {*REPAIR_KEYS, "variable"},
     "variable": set(FAILURE_KEYS),
 }
-_HIDES["states"] |= set(LIFETIME_KEYS)
-_HIDES["weibull"] |= set(REPAIR_KEYS)
 
 _Spec = TypeVar("_Spec", bound=VariableSpec)
 
@@ -44,18 +47,25 @@ class Entry:
 
 def entries(plant: PlantSpec) -> list[Entry]:
     """Return every asset, then every variable, in the order of the file."""
-    sections: dict[KeyPath, dict[str, VariableSpec]] = {
-        ("stations",): {**plant.stations},
-        ("junctions",): {**plant.junctions},
-        ("edges",): {**(plant.edges or {})},
-        ("process", "units"): {**plant.process.units} if plant.process else {},
-        ("variables",): {**plant.variables},
-    }
-    return [
-        Entry(name, (*path, name), _with_defaults(spec, plant.types.get(spec.type or "")))
-        for path, section in sections.items()
-        for name, spec in section.items()
-    ]
+    found = []
+    for path in SECTIONS.values():
+        section: Any = plant
+        for key in path:
+            section = getattr(section, str(key), None)
+        found += [_entry(plant, path, name, spec) for name, spec in (section or {}).items()]
+    return found
+
+
+def candidate_entries(plant: PlantSpec, name: str) -> Iterator[Entry]:
+    """Yield the assets and variables of one candidate."""
+    candidate: CandidateSpec = plant.candidates[name]
+    for section in SECTIONS:
+        for part, spec in getattr(candidate, section).items():
+            yield _entry(plant, ("candidates", name, section), part, spec)
+
+
+def _entry(plant: PlantSpec, section: KeyPath, name: str, spec: VariableSpec) -> Entry:
+    return Entry(name, (*section, name), _with_defaults(spec, plant.types.get(spec.type or "")))
 
 
 def _with_defaults(spec: _Spec, defaults: TypeSpec | None) -> _Spec:
@@ -63,5 +73,7 @@ def _with_defaults(spec: _Spec, defaults: TypeSpec | None) -> _Spec:
         return spec
     own = spec.model_fields_set
     hidden = own.union(*(_HIDES.get(name, ()) for name in own))
+    if not own.isdisjoint(REPAIR_KEYS) and not defaults.model_fields_set.isdisjoint(LIFETIME_KEYS):
+        hidden |= {"failure_probability", "reliability"}  # its own repair gives another figure
     inherited = (defaults.model_fields_set - hidden) & type(spec).model_fields.keys()
     return spec.model_copy(update={name: getattr(defaults, name) for name in inherited})

@@ -4,9 +4,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations, product
 
-from plantrel.files.document import KeyPath
-from plantrel.schema.defaults import FAILURE_KEYS, LIFETIME_KEYS, PROBABILITY_KEYS, REPAIR_KEYS
-from plantrel.schema.entries import StateSpec, VariableSpec
+from plantrel.errors import KeyPath
+from plantrel.schema.failure_data import (
+    FAILURE_KEYS,
+    LIFETIME_KEYS,
+    PROBABILITY_KEYS,
+    REPAIR_KEYS,
+    StateSpec,
+    VariableSpec,
+)
 from plantrel.schema.findings import Findings
 
 _TOLERANCE = Fraction(1, 10**9)
@@ -46,6 +52,9 @@ def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> No
             _check_total(found, path, spec.states)
     elif spec.transitions is not None and found.intact(path):
         found.add((*path, "transitions"), "missing-key", "`transitions` needs `states`; add them")
+    if spec.initial is not None and spec.transitions is None and found.intact(path):
+        message = "`initial` is where a Markov chain starts; add `transitions`, or remove it"
+        found.add((*path, "initial"), "missing-key", message)
 
 
 def _check_total(found: Findings, path: KeyPath, states: Sequence[StateSpec]) -> None:
@@ -66,6 +75,8 @@ def _check_chain(found: Findings, path: KeyPath, spec: VariableSpec) -> None:
             message = "a Markov chain gets its probabilities from `transitions`; remove this one"
             found.add((*path, "states", index, "probability"), "conflict", message)
     known = numbered([state.name for state in states])
+    if spec.initial is not None:
+        found.refers((*path, "initial"), spec.initial, known, "state")
     for index, transition in enumerate(spec.transitions or ()):
         place = (*path, "transitions", index)
         has_tail = found.refers((*place, "from"), transition.tail, known, "state")

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from plantrel.errors import Problem, suggestion
-from plantrel.files.document import Document, KeyPath
+from plantrel.errors import KeyPath, Problem, suggestion
+from plantrel.files.document import Document
 
 _MOST_SUGGESTIONS = 50  # each compares a name with every id in the file
 _ID_SECTIONS: frozenset[KeyPath] = frozenset(

@@ -4,7 +4,10 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from plantrel.schema.plant import FORMAT, PlantSpec
+from plantrel.schema.plant import PlantSpec
+from plantrel.schema.scalars import FORMAT
+
+_NEVER_EMPTY = ("StationSpec", "EdgeSpec", "UnitSpec", "CommonCauseSpec", "HazardSpec")
 
 
 class _WithoutTitles(GenerateJsonSchema):
@@ -18,7 +21,7 @@ class _WithoutTitles(GenerateJsonSchema):
 
     def dict_schema(self, schema: Any) -> dict[str, Any]:
         entry = self.generate_inner(schema["values_schema"])
-        if "$ref" in entry:  # an entry may be left empty
+        if "$ref" in entry and not any(name in entry["$ref"] for name in _NEVER_EMPTY):
             entry = {"anyOf": [entry, {"type": "null"}]}
         return {"type": ["object", "null"], "additionalProperties": entry}
 
@@ -27,6 +30,9 @@ def json_schema() -> dict[str, Any]:
     """Return the JSON Schema of a plant file. `check` goes further: it also follows ids."""
     schema = PlantSpec.model_json_schema(schema_generator=_WithoutTitles)
     schema["oneOf"] = [{"required": ["stages", "stations", "target"]}, {"required": ["process"]}]
+    schema["$defs"]["StationSpec"] |= {
+        "anyOf": [{"required": ["stage", "capacity"]}, {"required": ["type"]}]
+    }
     return {
         "$schema": _WithoutTitles.schema_dialect,
         **schema,

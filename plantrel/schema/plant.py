@@ -4,24 +4,16 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from plantrel.schema.entries import (
-    Blank,
-    EdgeSpec,
-    Items,
-    JunctionSpec,
-    Maybe,
-    Section,
-    Spec,
-    StationSpec,
-    TypeSpec,
-    UnitSpec,
-    VariableSpec,
-    key,
-    section,
-)
+from plantrel.errors import BadValueError
+from plantrel.model.study import REPAIR_CONFIDENCE
+from plantrel.schema.assets import EdgeSpec, JunctionSpec, StationSpec, TypeSpec, UnitSpec
+from plantrel.schema.base import Blank, Items, Maybe, Section, Spec, key, section
+from plantrel.schema.failure_data import VariableSpec
 from plantrel.schema.scalars import (
+    FORMAT,
     Confidence,
     Count,
+    Format,
     Id,
     Ids,
     Interval,
@@ -31,17 +23,14 @@ from plantrel.schema.scalars import (
     Quantity,
     Real,
     Text,
-    mistake,
 )
-
-FORMAT = 1
 
 
 def _by_id(value: Any) -> Any:
     if not isinstance(value, list | tuple):
         return value
     if not all(isinstance(name, str | int | float) for name in value):
-        raise mistake("wrong-type", "mixes two forms; give a list of ids, or a mapping by id")
+        raise BadValueError("wrong-type", "mixes two forms; give a list of ids, or a mapping by id")
     return {str(name): {} for name in value}
 
 
@@ -80,8 +69,8 @@ class ProcessSpec(Spec):
 class CommonCauseSpec(Spec):
     """A beta-factor group."""
 
-    members: Ids = key("Two-state variables with equal failure data.", ...)
-    beta: Probability = key("The share of their failure probability that strikes them all.", ...)
+    members: Ids = key("Two-state variables, or one with several units.", ...)
+    beta: Probability = key("The share of their failures that strikes them all.", ...)
 
 
 class JointFailureSpec(Spec):
@@ -108,8 +97,8 @@ class HazardSpec(Spec):
     """An external event."""
 
     intensity: Text = key("The measure of intensity, with its unit.", "intensity")
-    curve: Items[tuple[Positive, Positive]] = key(
-        "Pairs of intensity and annual rate of exceedance.", ()
+    curve: Items[tuple[Positive, NonNegative]] = key(
+        "Pairs of intensity and annual rate of exceedance. The last rates may be 0.", ()
     )
     fragilities: dict[Id, Fragilities] = key(
         "By type or id: one fragility, or a list with one for each damage state.", ...
@@ -125,7 +114,7 @@ class ScenarioSpec(Spec):
     fails: Ids = key("The assets or variables that fail at time 0.", ...)
     response_time: NonNegative = key("The time before repairs start; 0 by default.", 0.0)
     repair_confidence: Confidence = key(
-        "The chance of a repair being done in time; 0.9 by default.", 0.9
+        "The chance of a repair being done in time; 0.9 by default.", REPAIR_CONFIDENCE
     )
     crews: Maybe[Count] = key("How many repairs can run at once; all, if left out.")
     horizon: Maybe[Positive] = key("The time over which to measure; to recovery, if left out.")
@@ -172,7 +161,7 @@ class CandidateSpec(Spec):
 class PlantSpec(Spec):
     """A plant: a flow network or a process graph."""
 
-    format: Count = key("The version of the file format.", FORMAT)
+    format: Format = key("The version of the file format.", FORMAT)
     name: Maybe[Text] = key("What results call the plant; the file's name, if left out.")
     units: Annotated[UnitsSpec, Blank] = Field(
         {}, validate_default=True, description="Labels for flow and time."
@@ -180,6 +169,7 @@ class PlantSpec(Spec):
     stages: Maybe[Ids] = key("The stages of a flow network, in order.")
     target: Maybe[Quantity] = key("A flow network fails when its maximum flow is below this.")
     mission_time: Maybe[NonNegative] = key("The age of assets that fail and are not repaired.")
+    uses: Section[Quantity] = section("Resources that the plant takes beyond those of its parts.")
     types: Section[TypeSpec] = section("Shared defaults by name.")
     stations: Section[StationSpec] = section("Stations by id.")
     junctions: Junctions = section("A list of ids, or junctions by id.")

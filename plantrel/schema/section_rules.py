@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from plantrel.schema.defaults import Entry
+from plantrel.schema.defaults import Entry, candidate_entries
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import HazardSpec, ParameterSpec, PlantSpec
 from plantrel.schema.structure_rules import check_variable
@@ -13,10 +13,12 @@ WARNING_CODES = (
     "dead-edge",
     "never-fails",
     "no-mission-time",
+    "self-sustaining-loop",
     "target-above-flow",
     "unreachable-station",
     "unused-fragility",
     "unused-junction",
+    "unused-mission-time",
     "unused-unit",
     "unused-variable",
 )
@@ -26,7 +28,7 @@ def check_sections(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
     """Check the sections beyond the plant's structure."""
     ids = {entry.id for entry in entries} | plant.common_causes.keys()
     variables = {entry.id for entry in entries if entry.is_variable}
-    _check_common_causes(found, plant, variables, ids)
+    _check_common_causes(found, plant, entries)
     variables |= plant.common_causes.keys()
     for index, joint in enumerate(plant.joint_failures):
         path = ("joint_failures", index, "variables")
@@ -48,15 +50,21 @@ def check_sections(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
         found.refers(("ignore_warnings", index), code, WARNING_CODES, "warning code")
 
 
-def _check_common_causes(
-    found: Findings, plant: PlantSpec, variables: set[str], ids: set[str]
-) -> None:
+def _check_common_causes(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
+    if not plant.common_causes:
+        return
+    entries = [*entries, *(e for name in plant.candidates for e in candidate_entries(plant, name))]
+    ids, variables = {e.id for e in entries}, {e.id for e in entries if e.is_variable}
+    spared = {e.id for e in entries if e.spec.installed or e.spec.max_units}
     shares: dict[str, Fraction] = {}
     for name, group in plant.common_causes.items():
         path = ("common_causes", name, "members")
         found.distinct(path, group.members)
-        if len(group.members) < 2:
-            found.add(path, "missing-key", f"common cause {name} needs two or more members")
+        if len(group.members) < 2 and spared.isdisjoint(group.members):
+            message = (
+                f"common cause {name} needs two or more members, or one with `installed` units"
+            )
+            found.add(path, "missing-key", message)
         for index, member in enumerate(group.members):
             check_variable(found, (*path, index), member, variables, ids)
             shares[member] = shares.get(member, Fraction(0)) + group.beta
@@ -69,6 +77,9 @@ def _check_hazard(found: Findings, name: str, hazard: HazardSpec, known: set[str
     path = ("hazards", name)
     if len(hazard.curve) == 1:
         found.add((*path, "curve"), "missing-key", "a hazard curve needs two or more points")
+    if hazard.curve and hazard.curve[0][1] == 0:
+        message = "this curve starts at a rate of 0; add lower intensities, or remove it"
+        found.add((*path, "curve", 0), "out-of-range", message)
     for index, (before, after) in enumerate(pairwise(hazard.curve), 1):
         if after[0] <= before[0] or after[1] > before[1]:
             message = "along a hazard curve intensities rise and rates fall; reorder the points"

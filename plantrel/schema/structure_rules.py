@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from plantrel.files.document import KeyPath
-from plantrel.schema.defaults import FAILURE_KEYS, Entry
-from plantrel.schema.entries import AssetSpec, EdgeSpec, JunctionSpec, StationSpec
+from plantrel.errors import KeyPath
+from plantrel.schema.assets import ASSET_SECTIONS, AssetSpec, EdgeSpec, JunctionSpec, StationSpec
+from plantrel.schema.defaults import Entry
+from plantrel.schema.failure_data import FAILURE_KEYS
 from plantrel.schema.failure_rules import check_failure_data, numbered
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import PlantSpec, ProcessSpec
 
 _FLOW_KEYS = ("stages", "stations", "junctions", "edges", "target")
-_ASSET_SECTIONS = (("stations",), ("junctions",), ("edges",), ("process", "units"))
 
 
 def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
@@ -41,7 +41,7 @@ def check_variable(
     """Check that ``name`` is a variable, or an asset with one of its own."""
     if name in variables or name not in assets:
         return found.refers(path, name, variables, "variable")
-    if found.intact(("types",), *((*section, name) for section in _ASSET_SECTIONS)):
+    if found.intact(("types",), *((*section, name) for section in ASSET_SECTIONS)):
         message = f"{name} has no failure data of its own; give it some, or name its variable"
         found.add(path, "unknown-id", message)
     return False

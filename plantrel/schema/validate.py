@@ -8,11 +8,12 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from plantrel.errors import InputError, Problem, suggestion
-from plantrel.files.document import REMOVED, Document, KeyPath
-from plantrel.schema.entries import Spec
-from plantrel.schema.plant import FORMAT, PlantSpec
-from plantrel.schema.scalars import parse_number
+from plantrel.errors import BadValueError, InputError, KeyPath, Problem, suggestion
+from plantrel.files.document import REMOVED, Document
+from plantrel.quantities import parse_number
+from plantrel.schema.base import Spec
+from plantrel.schema.plant import PlantSpec
+from plantrel.schema.scalars import FORMAT
 
 MAX_PROBLEMS = 200
 
@@ -90,8 +91,8 @@ def _problem(document: Document, error: ErrorDetails) -> Problem:
         path = path[:4] + path[5:]  # a lone fragility was validated as a list of one
     names = [step for step in path if isinstance(step, str) and step != "[key]"]
     where = ".".join(names[-2:])
-    if kind == "plantrel":
-        return document.problem(path, error["ctx"]["code"], f"{where}: {error['msg']}")
+    if isinstance(cause := error.get("ctx", {}).get("error"), BadValueError):
+        return document.problem(path, cause.code, f"{where}: {cause}")
     if kind == "extra_forbidden":
         remedy = suggestion(names[-1], _known_keys(error["loc"][:-1]))
         if names[-1].lower() == "mtbf":

@@ -18,10 +18,10 @@ import numpy as np
 from plantrel.arrays import Array, Bools
 from plantrel.errors import SolverError
 from plantrel.model.assets import ProcessGraph
+from plantrel.model.graphs import reachable
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_intact
-from plantrel.model.routes import reachable
 from plantrel.solver.highs import Program
 
 _LARGEST = 2**30  # HiGHS is given whole numbers up to this, which it handles without rounding

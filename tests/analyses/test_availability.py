@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 import plantrel
-from plantrel.model import markov
+from plantrel.model.chains import Chain, Transition
 from tests.helpers import build, close, failing, parallel, series
 
 UNIT = {"failure_rate": 0.01, "repair_rate": 0.2}
@@ -20,6 +20,11 @@ def chain(ratios, *transitions):
         "states": [{"name": name, "capacity_ratio": ratio} for name, ratio in ratios.items()],
         "transitions": [{"from": a, "to": b, "rate": rate} for a, b, rate in transitions],
     }
+
+
+def state_probabilities(rates, start, times):
+    jumps = tuple(Transition(*pair, rates[pair]) for pair in zip(*rates.nonzero(), strict=True))
+    return Chain((1,) * len(rates), jumps, start).probabilities(times)
 
 
 WORN = chain(
@@ -143,7 +148,7 @@ def test_missing_data_is_an_error_that_names_the_asset(analysis, data):
 def test_any_chain_matches_the_matrix_exponential(values, start):
     rates = np.array(values, float).reshape(4, 4) * (1 - np.eye(4))
     generator = rates - np.diag(rates.sum(axis=1))
-    found = markov.state_probabilities(rates, start, np.array([0, 0.3, 5, np.inf]))
+    found = state_probabilities(rates, start, np.array([0, 0.3, 5, np.inf]))
     expected = np.array([expm(generator * time)[start] for time in (0, 0.3, 5, 1e6)]).T
     assert found == pytest.approx(expected, abs=1e-8)
 
@@ -152,14 +157,12 @@ def test_any_chain_matches_the_matrix_exponential(values, start):
 def test_a_stiff_chain_keeps_the_digits_of_its_rarest_state(time):
     rates = np.diag([1e-7] * 3, 1) + np.diag([1e3] * 3, -1)
     weights = 1e-10 ** np.arange(4)
-    assert markov.state_probabilities(rates, 0, np.array([time]))[:, 0] == close(
-        weights / weights.sum()
-    )
+    assert state_probabilities(rates, 0, np.array([time]))[:, 0] == close(weights / weights.sum())
 
 
 def test_a_stiff_chain_keeps_its_slow_decay():
     rates = np.array([[0, 1e4, 1e-6], [1e4, 0, 1e-6], [0, 0, 0]])
-    assert markov.state_probabilities(rates, 0, np.array([2e6]))[2, 0] == close(1 - math.exp(-2))
+    assert state_probabilities(rates, 0, np.array([2e6]))[2, 0] == close(1 - math.exp(-2))
 
 
 def test_rows_of_a_curve_hold_no_steady_state_figures(run):

@@ -137,6 +137,7 @@ def test_intervals_give_a_range_under_independence_and_no_other_answer():
         plantrel.reliability(plant)
 
 
+@pytest.mark.slow
 def test_all_pairs_among_twelve_variables():
     data = series(*[failing(0.05)] * 12)
     result = plantrel.bounds(

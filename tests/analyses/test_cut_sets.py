@@ -29,14 +29,17 @@ def minimal_sets(truth, paths):
 
 @given(plants(), st.booleans(), st.sampled_from([None, 1, 2]))
 def test_sets_match_enumeration(data, paths, max_order):
-    expected = minimal_sets(Enumeration(data), paths)
+    truth = Enumeration(data)
+    expected = minimal_sets(truth, paths)
     result = plantrel.cut_sets(build(data), top=10_000, paths=paths, max_order=max_order)
     assert result.count == len(expected)
     assert {e.order: e.count for e in result.orders} == Counter(len(names) for names, _ in expected)
     listed = [(sorted(entry.variables), round(entry.probability, 12)) for entry in result.sets]
     assert sorted(listed) == sorted(e for e in expected if len(e[0]) <= (max_order or 99))
     if not paths:
-        assert set(result.single_points) == {names[0] for names, _ in expected if len(names) == 1}
+        further = truth.further_failures() if set() not in truth.further_failures() else []
+        singles = [names for names in (*(n for n, _ in expected), *further) if len(names) == 1]
+        assert set(result.single_points) == set().union(*singles)
 
 
 @given(plants(), st.booleans())

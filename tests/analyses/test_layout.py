@@ -63,6 +63,7 @@ def test_layouts_match_exhaustive_search(data, add, remove, rng):
 
 
 @pytest.mark.parametrize("target", [1, 2])
+@pytest.mark.slow
 def test_the_bridge_matches_exhaustive_search(target):
     data = bridge(*map(failing, (0.1, 0.3, 0.2, 0.25, 0.05))) | {"target": target}
     result = plantrel.layout(build(data), add=2, remove=1)
@@ -113,9 +114,7 @@ def test_candidates_are_chosen_within_a_budget(budget, added, failure):
     result = plantrel.layout(plant, limits={"cost": budget})
     assert (result.added, result.failure_probability) == (added, close(failure))
     assert plantrel.reliability(plant).failure_probability == close(0.0361)
-    assert set(plantrel.loads(result.plant_file).spec.candidates) == {"crossover", "bypass"} - set(
-        added
-    )
+    assert set(plantrel.loads(result.plant_file).candidates) == {"crossover", "bypass"} - set(added)
 
 
 def test_mistakes_in_candidates_are_found_on_loading():

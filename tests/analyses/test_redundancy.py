@@ -239,3 +239,12 @@ def test_a_design_is_written_as_json_if_its_name_says_so(run):
     assert run.json("reliability", "new.json")["failure_probability"] == close(
         found["failure_probability"]
     )
+
+
+@pytest.mark.parametrize("command", ["redundancy --spares 1", "layout --add 1 --remove 0"])
+def test_a_written_plant_keeps_its_comments(command, run):
+    run("init", "line.yaml")
+    run(*command.split(), "line.yaml", "--write", "better.yaml")
+    old, new = (set(run.read(name).splitlines()) for name in ("line.yaml", "better.yaml"))
+    assert len(old - new) <= 1
+    assert not any("#" in line for line in old - new)

@@ -98,6 +98,7 @@ def integrated(parameter, steps, times):
 
 @settings(max_examples=25)
 @given(st.lists(st.floats(0.1, 1), min_size=6, max_size=6))
+@pytest.mark.slow
 def test_several_parameters_match_an_ode_solver(x):
     parameters = {
         "rising": {
@@ -133,10 +134,11 @@ def test_several_parameters_match_an_ode_solver(x):
     )
 
 
-def test_a_chain_is_repaired_when_it_first_reaches_its_first_state():
+def test_a_chain_is_repaired_when_it_is_first_back_at_full_capacity():
     unit = {
         "states": [
-            {"name": n, "capacity_ratio": r} for n, r in (("S", 1), ("D1", 1), ("D2", 1), ("F", 0))
+            {"name": n, "capacity_ratio": r}
+            for n, r in (("S", 1), ("D1", 0.8), ("D2", 0.4), ("F", 0))
         ],
         "transitions": [
             {"from": a, "to": b, "rate": 0.2}

@@ -288,7 +288,7 @@ def test_a_missing_extra_gives_the_install_command(command, extra, run, monkeypa
     ],
 )
 def test_a_result_that_ignores_joint_statements_says_so(command, run):
-    data = parallel(failing(0.1), failing(0.1), requirements={"max_failure_probability": 0.02})
+    data = parallel(failing(0.1), failing(0.1), requirements={"max_failure_probability": 0.1})
     data["joint_failures"] = [{"variables": ["s0", "s1"], "probability": 0.09}]
     assert "independence" in run(*command.split(), run.write("p.json", data)).stdout
 

@@ -43,7 +43,7 @@ def test_each_requirement_at_its_limit(name, just_met, missed, actual, run):
 
 @given(plants())
 def test_the_smallest_cut_matches_enumeration(data):
-    orders = [sum(s > 0 for s in state) for state in Enumeration(data).failing]
+    orders = [len(names) for names in Enumeration(data).further_failures()]
     plant = build(data | {"requirements": {"min_cut_order": 9}})
     (verdict,) = judge_requirements(plant, Budget(), plantrel.Sampling())
     assert (verdict.actual, verdict.met) == (min(orders, default=None), not orders)

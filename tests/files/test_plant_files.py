@@ -291,6 +291,23 @@ def test_the_json_schema_accepts_shipped_plants_and_rejects_a_typo(name):
 
 
 @pytest.mark.parametrize(
+    ("data", "valid"),
+    [
+        *((series(failing(q)), True) for q in ("3%", "100 %", "1e-3", "2.5E-04", "0.5", "1", ".5")),
+        *((series(failing(q)), False) for q in ("150%", "1.5", "-1e-3", "2e3", 1.5)),
+        (series({"capacity": "1e3", "mttf": "2e4", "x": "-1e2"}), True),
+        *((series({"mttf": value}), False) for value in ("0", "-1e3", "5%")),
+        (series({}, format=2), False),
+        (series({}) | {"stations": {"s0": {"capacity": 1}}}, False),
+        (series({}) | {"stations": {"s0": None}}, False),
+    ],
+)
+def test_the_json_schema_agrees_with_the_reader(data, valid):
+    assert jsonschema.Draft202012Validator(json_schema()).is_valid(data) == valid
+    assert build(data) if valid else problems(data)
+
+
+@pytest.mark.parametrize(
     ("data", "code"),
     [
         (series({"mttr": 5}), "never-fails"),

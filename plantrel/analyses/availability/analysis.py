@@ -18,6 +18,7 @@ from plantrel.analyses.result import (
     Method,
     exact_or_sampled,
     tie_rounded,
+    with_caveats,
 )
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
@@ -63,7 +64,10 @@ class Availability(MaybeSampled):
     failure_frequency: float | None
     """Failures per unit of time; ``None`` if a variable has a probability but no rates."""
     mean_downtime: float | None
-    """Unavailability over failure frequency: in the steady state, the mean length of an outage."""
+    """Unavailability over failure frequency: in the steady state, the mean length of an outage.
+
+    ``None`` also if anything is never repaired.
+    """
     time: float | None = None
     losses: tuple[LossShare, ...] = field(default=(), metadata=ROWS)
     curve: tuple[AvailabilityPoint, ...] = field(default=(), metadata=ROWS_ALONE)
@@ -81,9 +85,37 @@ def availability(
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
 ) -> Availability:
-    """Return the availability in the steady state or at a ``time``; ``until`` adds a curve.
+    """Return how much of the time, and how much of its target, the plant delivers.
 
-    A curve of a plant that has no steady state comes with the figures at its end.
+    Every asset starts as new, and is repaired independently of the others.
+
+    Parameters
+    ----------
+    plant : Plant
+    time : float, optional
+        The time at which to look, in the plant's unit. Without it, the steady state.
+    until : float, optional
+        Adds a curve from time 0 to this time. For a plant that has no steady state, the other
+        figures are then those at its end.
+    points : int
+        The number of points on that curve.
+    method : "auto", "exact" or "sampled"
+        By default the result is exact, and sampled only if the diagram is over its budget.
+    memory_mb : float
+        The budget of the decision diagram.
+    sampling : Sampling, optional
+        How to sample, where that is done.
+
+    Returns
+    -------
+    Availability
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> result = plantrel.availability(plantrel.load("starter"))
+    >>> round(result.availability, 4), round(result.mean_downtime, 1)
+    (0.9887, 19.7)
     """
     if any(not 0 <= value < math.inf for value in (time or 0, until or 0)) or points < 2:
         raise PlantrelError("times must be finite and 0 or more, and a curve needs two points")
@@ -95,25 +127,29 @@ def availability(
     states = states_at(plant, np.array([math.inf if time is None else time]))
     times = np.linspace(0, until, points) if until is not None else np.zeros(0)
     result = exact_or_sampled(
-        plant,
         "exact" if len(times) else method,
         lambda: _exact(plant, states, times, Budget(memory_mb)),
         lambda: _sampled(plant, states, sampling or Sampling()),
     )
-    frequency = result.failure_frequency
-    result = replace(
-        result, time=time, mean_downtime=result.unavailability / frequency if frequency else None
-    )
-    if lacking := [v.id for v in plant.variables if lacks_rates(v) and plant.governed[v.id]]:
+    return with_caveats(plant, "availability", _with_downtime(plant, replace(result, time=time)))
+
+
+def _with_downtime(plant: Plant, result: Availability) -> Availability:
+    """Add the mean downtime, or the reason why there is none."""
+    in_use = [variable for variable in plant.variables if plant.governed[variable.id]]
+    if lacking := [variable.id for variable in in_use if lacks_rates(variable)]:
+        result = replace(result, failure_frequency=None, frequency_interval=None)
         note = (
             f"There are no rates for {listing(lacking)}. Each counts as a constant unavailability, "
             "and the failure frequency and mean downtime are unknown."
         )
-        unknown = replace(
-            result, failure_frequency=None, mean_downtime=None, frequency_interval=None
-        )
-        return replace(unknown, notes=(*result.notes, note))
-    return result
+    elif lost := [v.id for v in in_use if v.law and not v.law.repairable]:
+        note = f"There is no mean downtime, since nothing repairs {listing(lost)}."
+    elif result.failure_frequency:
+        return replace(result, mean_downtime=result.unavailability / result.failure_frequency)
+    else:
+        return result
+    return replace(result, notes=(*result.notes, note))
 
 
 def _exact(plant: Plant, states: States, times: Floats, budget: Budget) -> Availability:

@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from plantrel.arrays import Floats
 from plantrel.errors import InputError, listing
-from plantrel.model.events import tails
 from plantrel.model.laws import Law
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
@@ -24,30 +21,22 @@ class States:
 
 def states_at(plant: Plant, times: Floats) -> States:
     """Return the variables' states. One without rates keeps its probability at all times."""
-    known: dict[Law, tuple[Floats, Floats]] = {}
+    known: dict[Law, tuple[Floats, Floats]] = {}  # many variables share the law of their type
     states = States([], [])
     for variable in plant.variables:
-        if variable.law is None:
-            constant = np.repeat(np.array(variable.probabilities)[:, None], len(times), axis=1)
-            pair = (
-                constant,
-                tails(constant) * (variable.repair_rate or 0) * max(len(variable.units), 1),
-            )
-        elif variable.law in known:
-            pair = known[variable.law]
-        else:
-            pair = known[variable.law] = (
-                variable.law.probabilities(times),
-                variable.law.onsets(times),
-            )
-        states.probabilities.append(pair[0])
-        states.onsets.append(pair[1])
+        if (law := variable.law) and law not in known:
+            if reason := law.beyond_limits(times):
+                raise plant.source.error(variable.path, "limit", f"{variable.id} {reason}")
+            known[law] = variable.over_time(times)
+        probabilities, onsets = known[law] if law else variable.over_time(times)
+        states.probabilities.append(probabilities)
+        states.onsets.append(onsets)
     return states
 
 
 def lacks_rates(variable: Variable) -> bool:
     """Whether a variable can fail, but nothing says how often."""
-    if variable.law is not None or variable.repair_rate is not None:
+    if variable.law is not None or variable.repair is not None:
         return False
     return sum(probability > 0 for probability in variable.probabilities or (1, 1)) > 1
 
@@ -63,13 +52,13 @@ def check_data(plant: Plant, *, steady: bool) -> None:
                 f"{variable.id} is never repaired, so the plant has no steady state; "
                 "give it `mttr` or `repair_rate`, or ask for a --time"
             )
-            problems.append(plant.document.problem(variable.path, "no-repair", message))
+            problems.append(plant.source.problem(variable.path, "no-repair", message))
     lacking = [variable for variable in plant.variables if lacks_rates(variable)]
-    if lacking and not problems and not any(v.law or v.repair_rate for v in plant.variables):
+    if lacking and not problems and not any(v.law or v.repair for v in plant.variables):
         message = (
             f"availability needs rates, and there are none for {listing(v.id for v in lacking)}; "
             "give `failure_rate` and `mttr`, or run `plantrel reliability`"
         )
-        problems.append(plant.document.problem(lacking[0].path, "no-repair", message))
+        problems.append(plant.source.problem(lacking[0].path, "no-repair", message))
     if problems:
         raise InputError(problems[:_MOST_NAMED])

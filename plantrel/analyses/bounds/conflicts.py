@@ -32,7 +32,7 @@ def check_consistency(plant: Plant, deadline: float) -> None:
         for index in conflict
     }
     raise InputError(
-        plant.document.problem(
+        plant.source.problem(
             ("joint_failures", index),
             "contradiction",
             f"{names[index]} cannot hold together with "
@@ -65,7 +65,7 @@ def _describe(plant: Plant, statement: Statement, joint: int | None) -> str:
     low, high = (f"{float(end):.10g}" for end in (statement.low, statement.high))
     value = f"= {low}" if low == high else f"in [{low}, {high}]"
     if joint is not None:
-        return f"P({' and '.join(plant.spec.joint_failures[joint].variables)} failed) {value}"
+        return f"P({' and '.join(plant.joint_failures[joint].variables)} failed) {value}"
     index, state = statement.members[0]
     variable = plant.variables[index]
     worse = "" if state == len(variable.states) - 1 else " or worse"

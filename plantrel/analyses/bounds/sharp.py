@@ -13,14 +13,13 @@ from plantrel.analyses.bounds.columns import ColumnGeneration
 from plantrel.analyses.bounds.conflicts import check_consistency
 from plantrel.analyses.bounds.statements import Statement, joints, marginals, tolerance
 from plantrel.analyses.cut_sets import likeliest_sets
-from plantrel.analyses.result import Result
+from plantrel.analyses.result import Result, with_caveats
 from plantrel.arrays import Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.diagram.minimal_sets import MinimalSets
 from plantrel.errors import TooLargeError
-from plantrel.model.build import build_plant
 from plantrel.model.plant import Plant
 
 DEFAULT_SECONDS = 60.0
@@ -48,13 +47,46 @@ class Bounds(Result):
 def bounds(
     plant: Plant, *, time_limit: float = DEFAULT_SECONDS, memory_mb: float = DEFAULT_MEMORY_MB
 ) -> Bounds:
-    """Return the least and the greatest failure probability that the plant's data allow."""
+    """Return the least and the greatest failure probability that the plant's data allow.
+
+    Nothing is assumed to be independent, not even the units of one position. The bounds are the
+    optima of a linear program over all joint distributions that fit the file's probabilities,
+    intervals and ``joint_failures``.
+
+    Parameters
+    ----------
+    plant : Plant
+    time_limit : float
+        Seconds after which to return bounds that are valid but wider, with ``sharp`` false.
+    memory_mb : float
+        The budget of the decision diagram.
+
+    Returns
+    -------
+    Bounds
+
+    Raises
+    ------
+    InputError
+        If the file's statements contradict each other.
+
+    References
+    ----------
+    Hein and Farel, "Estimating Reliability Bounds on Industrial Plants".
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> result = plantrel.bounds(plantrel.load("gas_supply"))
+    >>> round(result.lower, 3), round(result.upper, 3)
+    (0.03, 0.432)
+    """
     start = time.monotonic()
     diagram = failure_diagram(plant, Budget(memory_mb))
     least, most = (plant.at_interval_end(end).probabilities() for end in (0, 1))
     independent = diagram.probability(least), diagram.probability(most)
     notes = []
-    stated = build_plant(plant.document) if plant.failed and plant.spec.joint_failures else plant
+    stated = plant.without_held_failures() if plant.joint_failures else plant
     try:
         check_consistency(stated, start + time_limit / 2)
     except TimeoutError:
@@ -67,7 +99,7 @@ def bounds(
     sharp = lower_sharp and upper_sharp and not notes
     if not sharp:
         notes.append("These bounds are valid but may not be the narrowest; raise --time-limit.")
-    return Bounds(
+    result = Bounds(
         notes=tuple(notes),
         lower=min(max(0.0, lower), max(0.0, -upper), 1.0),
         upper=min(max(0.0, -upper), 1.0),
@@ -76,6 +108,7 @@ def bounds(
         path_bound=_set_bound(diagram, least, paths=True),
         cut_bound=_set_bound(diagram, most, paths=False),
     )
+    return with_caveats(plant, "bounds", result)
 
 
 def _with_states_of(plant: Plant, diagram: Diagram) -> Diagram:

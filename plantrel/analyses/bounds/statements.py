@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
 from plantrel.diagram.minimal_sets import Member
 from plantrel.errors import InputError
 from plantrel.model.plant import Plant
+from plantrel.model.variables import Variable
+from plantrel.quantities import as_decimal
 from plantrel.solver.refined import Range
 
 _PRECISION = Fraction(1, 10**13)
@@ -21,25 +24,35 @@ class Statement(NamedTuple):
 
 
 def marginals(plant: Plant) -> list[Statement]:
-    """Return a statement for each state of each variable, but its best."""
+    """Return a statement for each state of each variable, but its best.
+
+    The units of one position may depend on each other too, so the chance that all of them have
+    failed is known only within Fréchet's bounds.
+    """
     statements = []
     for index, variable in enumerate(plant.variables):
-        if variable.interval is not None:
-            statements.append(Statement(((index, 1),), *variable.interval))
-        elif variable.probabilities is None:
+        if variable.interval is None and variable.probabilities is None:
             raise InputError([plant.lack_of_probability(variable)])
-        else:
-            exact = [Fraction(repr(probability)) for probability in variable.probabilities]
-            for state in range(1, len(exact)):
-                tail = min(sum(exact[state:], Fraction(0)), Fraction(1))
-                statements.append(Statement(((index, state),), tail, tail))
+        for state, units in enumerate(_unit_ranges(variable), 1):
+            low = 1 - sum((1 - low for low, _ in units), Fraction(0))
+            high = min(high for _, high in units)
+            statements.append(Statement(((index, state),), max(low, Fraction(0)), high))
     return statements
+
+
+def _unit_ranges(variable: Variable) -> list[list[tuple[Fraction, Fraction]]]:
+    """Return the range of each unit's chance to be in a state or worse, as ``[event][unit]``."""
+    if variable.unit_interval is not None:
+        return [[variable.unit_interval] * variable.unit_count]
+    units = (accumulate(map(as_decimal, unit[:0:-1])) for unit in variable.unit_probabilities)
+    events = list(zip(*units, strict=True))[::-1]
+    return [[(min(tail, Fraction(1)),) * 2 for tail in event] for event in events]
 
 
 def joints(plant: Plant) -> list[Statement]:
     """Return the plant's ``joint_failures``. A variable that is always failed drops out of them."""
     statements = []
-    for joint in plant.spec.joint_failures:
+    for joint in plant.joint_failures:
         members = (
             (i, plant.variables[i].worst) for i in map(plant.index.__getitem__, joint.variables)
         )

@@ -1,4 +1,8 @@
-"""The ways to fill one position with units."""
+"""The ways to fill one position with units.
+
+Allocations grow one unit at a time. Among those of equal size, one that uses no less of anything
+and is no more reliable than another is dropped, since nothing grown from it can do better either.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plantrel.analyses.design import resources
+from plantrel.analyses.design.cause_levels import level_uses
 from plantrel.analyses.design.problem import TIE, Position, Uses, undominated
 from plantrel.analyses.design.resources import RISK, SPARES
 from plantrel.arrays import Floats, Ints
@@ -17,7 +22,7 @@ from plantrel.model.variables import Variable
 MOST_UNITS = 100
 """In a position without ``max_units``."""
 
-_MOST_MIXES = 20_000
+_MOST_ALLOCATIONS = 20_000
 
 
 @dataclass(frozen=True)
@@ -30,40 +35,46 @@ class Allocations:
 
 def max_units(plant: Plant, variable: Variable) -> int | None:
     """Return the most units that a variable, and the assets that share it, allow."""
-    entries = resources.entries_of(plant, variable)
-    return min(filter(None, (entry.max_units for entry in entries)), default=None)
+    designs = variable.design, *(asset.design for asset in plant.sharers(variable))
+    return min(filter(None, (design.max_units for design in designs)), default=None)
 
 
 def allocations(
     plant: Plant, variable: Variable, most: int, room: Uses, tracked: Sequence[str]
 ) -> Allocations:
-    """Return the mixes of up to ``most`` units that fit ``room`` and that no other mix beats.
+    """Return the allocations of up to ``most`` units that fit ``room``, and that no other beats.
 
-    Installed units stay. ``tracked`` names what matters besides reliability.
+    The first is the position as it is. ``tracked`` names what matters besides reliability.
     """
-    uses, present = resources.model_uses(plant, variable), resources.installed(variable)
+    uses, present = resources.model_uses(variable, plant.sharers(variable)), variable.installed
     priced = [name for name in tracked if name not in (RISK, SPARES)]
     prices = np.array([[float(each.get(name, 0)) for name in priced] for each in uses])
-    spare = np.array([float(room.get(name, np.inf)) * (1 + TIE) for name in priced])
-    chances = np.array([tails(np.array(model)) for model in variable.models()])
+    affordable = np.array([float(room.get(name, np.inf)) * (1 + TIE) for name in priced])
+    chances = np.array([tails(np.array(model)) for model in variable.model_probabilities])
+    is_tied = bool(level_uses(plant, variable.id, present))
 
     def events(counts: Ints) -> Floats:
+        """Return the chance that all units are in each state or worse, as ``[row, event]``."""
         product: Floats = (chances[None] ** counts[:, :, None]).prod(axis=1)
         return product
 
-    def best_of(counts: Ints, more: Floats) -> Ints:
+    def unbeaten(counts: Ints, more: Floats) -> Ints:
+        """Return the rows that no other beats in prices, in reliability and in ``more``."""
         criteria = np.hstack([counts @ prices, more, events(counts)])
+        if is_tied and len(counts):
+            levels = [[*level_uses(plant, variable.id, row).values()] for row in counts]
+            criteria = np.hstack([criteria, np.array(levels, float)])
         order = np.lexsort(criteria.T[::-1]) if criteria.size else np.arange(len(counts))
         return counts[np.sort(order[undominated(criteria[order])])]
 
     one_more = np.eye(len(uses), dtype=np.intp)
-    layer = np.array([present]) if variable.spec.installed else one_more
+    layer = np.array([present]) if variable.is_stocked else one_more
     layers = []
     while len(layer) and layer[0].sum() <= most:
-        layer = layer[(layer @ prices <= spare).all(axis=1)]
-        layer = best_of(layer, layer @ chances if RISK in tracked else np.zeros((len(layer), 0)))
+        layer = layer[(layer @ prices <= affordable).all(axis=1)]
+        layer = unbeaten(layer, layer @ chances if RISK in tracked else np.zeros((len(layer), 0)))
         layers.append(layer)
-        if sum(map(len, layers)) > _MOST_MIXES:
+        if sum(map(len, layers)) > _MOST_ALLOCATIONS:
             raise PlantrelError(
                 f"{variable.id} has too many mixes of its choices; give it `max_units`"
             )
@@ -73,14 +84,17 @@ def allocations(
     found = np.vstack([np.array([present]), *layers])
     units = found.sum(axis=1, keepdims=True) * (SPARES in tracked)
     risks = [[sum(resources.risk(plant, variable, row)) if RISK in tracked else 0] for row in found]
-    counts = list(
-        dict.fromkeys([present, *map(tuple, best_of(found, np.hstack([units, risks])).tolist())])
-    )
+    best = unbeaten(found, np.hstack([units, risks])).tolist()
+    counts = list(dict.fromkeys([present, *map(tuple, best)]))
     probabilities = from_tails(events(np.array(counts)).T).T
     probabilities[0] = variable.probabilities
     options = [
-        resources.total(map(resources.times, mix, uses))
-        | {SPARES: sum(mix) - sum(present), RISK: sum(resources.risk(plant, variable, mix))}
-        for mix in counts
+        {
+            **resources.total(map(resources.times, row, uses)),
+            **level_uses(plant, variable.id, row),
+            SPARES: sum(row) - sum(present),
+            RISK: sum(resources.risk(plant, variable, row)),
+        }
+        for row in counts
     ]
     return Allocations(Position(plant.index[variable.id], probabilities, options), counts)

@@ -1,23 +1,25 @@
 """Layout improvement: which assets to copy or remove, and which candidates to build."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from plantrel.analyses.design import resources
-from plantrel.analyses.design.edits import Editor
+from plantrel.analyses.design.cause_levels import level_setters
 from plantrel.analyses.design.problem import Clock, DesignProblem, Position, Uses
-from plantrel.analyses.design.result import Design, caveats, plant_file
+from plantrel.analyses.design.result import Design, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
-from plantrel.analyses.design.superstructure import Equipment, Superstructure, pieces
-from plantrel.analyses.result import under_independence
+from plantrel.analyses.design.superstructure import Superstructure
+from plantrel.analyses.result import with_caveats
+from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
-from plantrel.errors import NoDesignError, PlantrelError, SolverError
-from plantrel.model.build import build_candidates, loads
-from plantrel.model.candidates import members
+from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
+from plantrel.model.equipment import Equipment, pieces_of_equipment
 from plantrel.model.plant import Plant
+from plantrel.plantfile.designs import file_with_layout
+from plantrel.plantfile.load import loads
 from plantrel.sampling.settings import Progress
 
 DEFAULT_SECONDS = 15.0
@@ -34,12 +36,16 @@ class Layout(Design):
 
 
 @dataclass(frozen=True)
-class _Choice:
-    """What an option does."""
+class _Decision:
+    """What to do with one piece of equipment, or without a ``piece`` with one candidate."""
 
     id: str
     piece: Equipment | None
-    change: int
+    switch: str
+    probabilities: Floats
+    """Those of the switch's states, for each option."""
+    options: Mapping[int, Uses]
+    """What each option takes, by how many it adds; -1 is a removal."""
 
 
 def layout(
@@ -53,12 +59,48 @@ def layout(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: Progress | None = None,
 ) -> Layout:
-    """Return the most reliable layout with up to ``add`` additions and exactly ``remove`` removals.
+    """Choose the assets to copy or remove, and the candidates to build.
 
-    Without ``add``, nothing is copied, and candidates are limited by ``limits`` alone.
+    A copy fails by itself and adds capacity. The layout with the least failure probability is found
+    by branch and bound on one decision diagram, and is then checked on the rebuilt plant.
+
+    Parameters
+    ----------
+    plant : Plant
+    add : int, optional
+        The most copies and candidates. Without it, nothing is copied, and only ``limits``
+        restrict the candidates.
+    remove : int
+        Exactly how many assets to remove.
+    limits : mapping, optional
+        The most that the whole plant may use of each resource, or of ``units``.
+    only : sequence of str
+        The ids or types that may change; all, if empty.
+    time_limit : float
+        Seconds after which to return the best layout found, with ``optimal`` false.
+    memory_mb : float
+        The budget of the decision diagram.
+    progress : callable, optional
+        Called now and then with the share of the time that is gone.
+
+    Returns
+    -------
+    Layout
+
+    Raises
+    ------
+    NoDesignError
+        If no layout fits the limits.
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> best = plantrel.layout(plantrel.load("starter"), add=1)
+    >>> len(best.added), round(best.failure_probability, 5), best.optimal
+    (1, 0.00187, True)
     """
     clock, budget = Clock(time_limit, progress), Budget(memory_mb)
-    if add is None and not remove and not plant.spec.candidates:
+    if add is None and not remove and not plant.candidates:
         raise PlantrelError(
             "there is nothing to choose; give --add or --remove, or list `candidates`"
         )
@@ -67,7 +109,7 @@ def layout(
             "risk is defined for standby units; use `plantrel redundancy` to limit it"
         )
     before = failure_diagram(plant, budget).probability(plant.probabilities())
-    problem, choices = _pose(plant, add, remove, only, budget)
+    problem, decisions, notes = _pose(plant, add, remove, only, budget)
     names = {*problem.fixed, *(n for p in problem.positions for uses in p.uses for n in uses)}
     stated = resources.read_limits(limits or {}, (names | {resources.UNITS}) - {_ADDED, _REMOVED})
 
@@ -84,8 +126,11 @@ def layout(
                 "time ran out before any layout that works was found; raise --time-limit"
             )
         raise NoDesignError(f"no layout works with {remove} removed; remove fewer")
-    chosen = [options[pick] for options, pick in zip(choices, outcome.picks, strict=True)]
-    text = _improved(plant, chosen)
+    changes = [(d, list(d.options)[pick]) for d, pick in zip(decisions, outcome.picks, strict=True)]
+    added = [decision for decision, change in changes for _ in range(change)]
+    removed = [decision.piece for decision, change in changes if decision.piece and change < 0]
+    built, copied = [d.id for d in added if not d.piece], [d.piece for d in added if d.piece]
+    text = file_with_layout(plant, built, copied, removed)
     improved = loads(text)
     improved = improved.with_failed(*plant.failed & {*improved.assets, *improved.index})
     failure = failure_diagram(improved, budget).probability(improved.probabilities())
@@ -95,92 +140,109 @@ def layout(
         )
     used = problem.used(outcome.picks)
     result = Layout(
-        notes=caveats(outcome),
+        notes=(*notes, *_outside_causes(plant, built), *search_notes(outcome.proven)),
         failure_probability=failure,
         before=before,
         optimal=outcome.proven,
         bound=min(outcome.bound, failure),
-        added=tuple(choice.id for choice in chosen for _ in range(choice.change)),
-        removed=tuple(choice.id for choice in chosen if choice.change < 0),
+        added=tuple(decision.id for decision in added),
+        removed=tuple(piece.id for piece in removed),
         used={name: amount for name, amount in used.items() if name not in (_ADDED, _REMOVED)},
         limits={name: float(limit) for name, limit in stated.items()},
         plant_file=text,
     )
-    return under_independence(plant, result)
+    return with_caveats(plant, "layout", result)
 
 
 def _pose(
     plant: Plant, add: int | None, remove: int, only: Sequence[str], budget: Budget
-) -> tuple[DesignProblem, list[list[_Choice]]]:
-    equipment = pieces(plant)
-    names = {piece.id: piece.names for piece in equipment}
-    wanted = resources.selection(only, names | {name: [name] for name in plant.spec.candidates})
-    candidates = [name for name in plant.spec.candidates if name in wanted]
-    superstructure = Superstructure(_with(plant, candidates))
+) -> tuple[DesignProblem, list[_Decision], tuple[str, ...]]:
+    """Return the problem, what each of its positions decides, and notes on what cannot change."""
+    pieces = pieces_of_equipment(plant)
+    names = {piece.id: piece.names for piece in pieces}
+    wanted = resources.selection(only, names | {name: [name] for name in plant.candidates})
+    candidates = [name for name in plant.candidates if name in wanted]
+    largest = plant.with_candidates(candidates)
+    largest.probabilities()  # raises if a candidate lacks any
+    pieces = [piece for piece in pieces if piece.id in wanted and (add or remove)]
+    setters = _setters_of_causes(plant, largest)
+    kept = [p.id for p in pieces if remove and p.variable and p.variable.id in setters]
     # A node whose edges another shares must stay, or the other would lose them.
-    anchors = {
-        asset.parallel_to for asset in _with(plant, [*plant.spec.candidates]).assets.values()
-    }
-    open_pieces = [piece for piece in equipment if piece.id in wanted and (add or remove)]
-    removable = {piece.id for piece in open_pieces if remove} - anchors
+    anchors = {a.parallel_to for a in plant.with_candidates(plant.candidates).assets.values()}
+    removable = {piece.id for piece in pieces if remove} - anchors - set(kept)
     if remove > len(removable):
         raise NoDesignError(f"cannot remove {remove} assets; only {len(removable)} can be")
-    slots = [
-        _piece_slot(plant, superstructure, p, add or 0, p.id in removable) for p in open_pieces
+    superstructure = Superstructure(largest)
+    decisions = [
+        *(_on_piece(largest, superstructure, p, add or 0, removable) for p in pieces),
+        *(_on_candidate(plant, superstructure, name) for name in candidates),
     ]
-    slots += [_candidate_slot(plant, superstructure, name) for name in candidates]
     whole = superstructure.build()
     problem = DesignProblem(
         failure_diagram(whole, budget),
         whole.probabilities(),
-        [position for position, _ in slots],
+        [
+            Position(whole.index[d.switch], d.probabilities, [*d.options.values()])
+            for d in decisions
+        ],
         {_ADDED: Fraction(len(candidates) if add is None else add), _REMOVED: Fraction(remove)},
         resources.plant_uses(plant),
         exact=frozenset([_REMOVED]),
     )
-    return problem, [choices for _, choices in slots]
+    note = f"Never removed, since each sets the rate of a common cause: {listing(kept)}."
+    return problem, decisions, (note,) if kept else ()
 
 
-def _piece_slot(
-    plant: Plant, superstructure: Superstructure, piece: Equipment, add: int, removable: bool
-) -> tuple[Position, list[_Choice]]:
+def _setters_of_causes(plant: Plant, largest: Plant) -> set[str]:
+    """Return the variables whose removal would change a common cause. No candidate may do so."""
+    found = set()
+    for cause, setters in level_setters(largest):
+        new = [variable.id for variable in setters if variable.id not in plant.index]
+        if len(new) == len(setters) or (new and len({v.is_stated for v in setters}) > 1):
+            message = (
+                f"building {listing(new)} would change {cause.id} for its other members, which "
+                "`layout` cannot weigh; give the members equal data, or build it and `compare`"
+            )
+            raise plant.source.error((*cause.path, "members"), "common-cause", message)
+        found |= {variable.id for variable in setters}
+    return found
+
+
+def _outside_causes(plant: Plant, built: Sequence[str]) -> Iterator[str]:
+    """Point out new equipment that is like the members of a common cause, but is not one."""
+    for cause in plant.common_causes:
+        types = {member.type for member in plant.members(cause)} - {None}
+        for variable in (v for name in built for v in plant.candidates[name].variables):
+            if variable.type in types and variable.id not in cause.members:
+                yield (
+                    f"{variable.id} is of the same type as members of {cause.id}, but counts as "
+                    "independent of them; if it is not, add it to `members`."
+                )
+
+
+def _on_piece(
+    largest: Plant,
+    superstructure: Superstructure,
+    piece: Equipment,
+    add: int,
+    removable: set[str],
+) -> _Decision:
     copies = min([add, *(most - 1 for most in piece.max_units)])
     switch, probabilities = superstructure.add_piece(piece, copies)
-    each = {**piece.uses(plant, copy=True), _ADDED: Fraction(1)}
+    each = {**resources.copy_uses(piece), _ADDED: Fraction(1)}
     options = {count: resources.times(count, each) for count in range(copies + 1)}
-    if removable:
-        options[-1] = {**resources.times(-1, piece.uses(plant, copy=False)), _REMOVED: Fraction(1)}
-    position = Position(switch, probabilities[list(options)], list(options.values()))
-    return position, [_Choice(piece.id, piece, change) for change in options]
+    if piece.id in removable:
+        freed = resources.times(-1, resources.freed_uses(largest, piece))
+        options[-1] = {**freed, _REMOVED: Fraction(1)}
+    return _Decision(piece.id, piece, switch, probabilities[list(options)], options)
 
 
-def _candidate_slot(
-    plant: Plant, superstructure: Superstructure, name: str
-) -> tuple[Position, list[_Choice]]:
-    assets = [asset for section, asset in members(plant, name) if section != "variables"]
-    parts = (
-        resources.plant_uses(_with(plant, [name])),
-        resources.times(-1, resources.plant_uses(plant)),
+def _on_candidate(plant: Plant, superstructure: Superstructure, name: str) -> _Decision:
+    candidate = plant.candidates[name]
+    with_it, without = (
+        resources.plant_uses(plant.with_candidates([name])),
+        resources.plant_uses(plant),
     )
-    cost = resources.total([*parts, plant.spec.candidates[name].uses, {_ADDED: Fraction(1)}])
-    position = Position(*superstructure.add_candidate(name, assets), [{}, cost])
-    return position, [_Choice(name, None, 0), _Choice(name, None, 1)]
-
-
-def _with(plant: Plant, candidates: Sequence[str]) -> Plant:
-    """Return the plant with some candidates built, under the same conditions."""
-    if not candidates:
-        return plant
-    built = build_candidates(plant, candidates)
-    return replace(built, target=plant.target).with_failed(*plant.failed)
-
-
-def _improved(plant: Plant, chosen: Sequence[_Choice]) -> str:
-    built = _with(plant, [choice.id for choice in chosen if choice.change and not choice.piece])
-    editor = Editor(built)
-    for choice in chosen:
-        for _ in range(choice.change):
-            if choice.piece:
-                editor.copy(choice.piece)
-    editor.remove([choice.piece for choice in chosen if choice.piece and choice.change < 0])
-    return plant_file(plant, editor.document, "layout")
+    parts = with_it, resources.times(-1, without), candidate.uses, {_ADDED: Fraction(1)}
+    switch = superstructure.add_candidate(name, [asset.id for asset in candidate.assets])
+    return _Decision(name, None, *switch, {0: {}, 1: resources.total(parts)})

@@ -1,23 +1,24 @@
 """Redundancy allocation: how many units each asset or variable should have."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from plantrel.analyses.design import resources
-from plantrel.analyses.design.allocations import MOST_UNITS, Allocations, allocations, max_units
+from plantrel.analyses.design.cause_levels import at_each_level
 from plantrel.analyses.design.least_cost import least_costly
-from plantrel.analyses.design.problem import Clock, DesignProblem, Outcome, Uses
+from plantrel.analyses.design.positions import OpenPositions
+from plantrel.analyses.design.problem import Clock, Uses
 from plantrel.analyses.design.resources import RISK, SPARES, UNITS
-from plantrel.analyses.design.result import Design, caveats, plant_file
+from plantrel.analyses.design.result import Design, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
-from plantrel.analyses.result import ROWS, under_independence
+from plantrel.analyses.result import ROWS, with_caveats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
-from plantrel.diagram.compile import failure_diagram
-from plantrel.errors import PlantrelError, listing
+from plantrel.errors import NoDesignError, PlantrelError
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
+from plantrel.plantfile.designs import file_with_units
+from plantrel.quantities import as_decimal
 from plantrel.sampling.settings import Progress
 
 DEFAULT_SECONDS = 30.0
@@ -69,152 +70,159 @@ def redundancy(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: Progress | None = None,
 ) -> Redundancy:
-    """Return the most reliable design within the limits; raises ``NoDesignError`` if none fits.
+    """Choose how many units, and of which models, each position should have.
 
-    With ``min_reliability``, return the design that reaches it with the least of ``minimise``: by
-    default ``cost`` if the plant has one, and otherwise ``units``.
+    A position works if any of its units does. The result is the most reliable design within the
+    limits, or with ``min_reliability`` the cheapest one that is reliable enough.
+
+    Parameters
+    ----------
+    plant : Plant
+    limits : mapping, optional
+        The most that the whole plant may use of each resource, of ``units``, or of ``risk``.
+    spares : int, optional
+        The most units beyond those installed.
+    only : sequence of str
+        The ids or types that may change; all, if empty.
+    min_reliability : float, optional
+        The reliability to reach at the least cost.
+    minimise : str, optional
+        The resource that counts as cost: ``cost`` if the plant has one, and otherwise ``units``.
+    time_limit : float
+        Seconds after which to return the best design found, with ``optimal`` false.
+    memory_mb : float
+        The budget of the decision diagram.
+    progress : callable, optional
+        Called now and then with the share of the time that is gone.
+
+    Returns
+    -------
+    Redundancy
+
+    Raises
+    ------
+    NoDesignError
+        If no design fits the limits, or reaches the reliability.
+
+    References
+    ----------
+    Süle, Baumgartner and Abonyi, "Reliability - Redundancy Allocation in Process Graphs".
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> best = plantrel.redundancy(plantrel.load("reforming"), limits={"risk": 50000, "units": 25})
+    >>> round(best.reliability, 4), best.units["cooler"]
+    (0.3922, 3)
     """
     clock = Clock(time_limit, progress)
-    models = [uses for v in resources.equipment(plant) for uses in resources.model_uses(plant, v)]
-    priced = {UNITS, *resources.plant_uses(plant), *(name for uses in models for name in uses)}
-    stated: dict[str, Fraction | float] = {**resources.read_limits(limits or {}, [*priced, RISK])}
-    entries = (entry for v in plant.variables for entry in resources.entries_of(plant, v))
-    if RISK in stated and not any(entry.consequence for entry in entries):
+    models = (uses for v in plant.equipment for uses in resources.model_uses(v, plant.sharers(v)))
+    known = {UNITS, *resources.plant_uses(plant), *(name for uses in models for name in uses)}
+    stated = resources.read_limits(limits or {}, [*known, RISK])
+    if RISK in stated and not any(resources.consequences(plant, v) for v in plant.equipment):
         raise PlantrelError("nothing in the plant has a risk; give its assets a `consequence`")
     if spares is not None:
         stated[SPARES] = Fraction(spares)
+    goal = None
     if min_reliability is not None:
-        minimise = minimise or ("cost" if "cost" in priced else UNITS)
-        resources.read_limits({minimise: 0}, priced)
+        minimise = minimise or ("cost" if "cost" in known else UNITS)
+        resources.read_limits({minimise: 0}, known)
+        goal = _Goal(minimise, allowed=float(1 - as_decimal(float(min_reliability))))
     elif minimise is not None:
         raise PlantrelError("--minimise needs a reliability to reach; add --min-reliability")
-    poser = _Poser(plant, Budget(memory_mb), [*stated, *filter(None, [minimise])], only)
-    problem, options = poser.pose(stated)
-    start = any_design(problem)
-    if start is None:
-        raise no_design(stated, lambda others: poser.pose(others)[0])
-    if min_reliability is None or minimise is None:
+    positions = OpenPositions(plant, Budget(memory_mb), [*stated, *filter(None, [minimise])], only)
+    found = _best_at_any_level(plant, positions, stated, goal, clock)
+    return _result(plant, positions, found, stated, minimise)
+
+
+class _Goal(NamedTuple):
+    """Use the least of a resource, at a failure probability of at most ``allowed``."""
+
+    resource: str
+    allowed: float
+
+
+@dataclass(frozen=True)
+class _Found:
+    """A design, with what is known of its quality."""
+
+    installed: Mapping[str, tuple[int, ...]]
+    used: Mapping[str, float]
+    failure: float
+    bound: float
+    proven: bool
+
+
+def _best_at_any_level(
+    plant: Plant, positions: OpenPositions, limits: Uses, goal: _Goal | None, clock: Clock
+) -> _Found:
+    """Solve for each level that the common causes can take. Most plants have just the one."""
+    designs, refusals, complete = list[_Found](), list[NoDesignError](), True
+    for case in at_each_level(plant, set(positions.ids)):
+        if designs and clock.left < 0:
+            complete = False
+            break
+        try:
+            designs += filter(None, [_best(case, positions, limits, goal, clock)])
+        except NoDesignError as error:
+            refusals.append(error)
+    if not designs:
+        raise refusals[0] if refusals else no_design(limits, lambda x: positions.pose(plant, x)[0])
+    return replace(
+        min(designs, key=lambda d: (d.used.get(goal.resource, 0) if goal else 0, d.failure)),
+        bound=min(design.bound for design in designs) if complete else 0.0,
+        proven=complete and all(design.proven for design in designs),
+    )
+
+
+def _best(
+    plant: Plant, positions: OpenPositions, limits: Uses, goal: _Goal | None, clock: Clock
+) -> _Found | None:
+    problem, options = positions.pose(plant, limits)
+    if (start := any_design(problem)) is None:
+        return None
+    if goal is None:
         outcome = most_reliable(problem, start, clock)
         bound = outcome.bound
     else:
-        allowed = float(1 - Fraction(repr(float(min_reliability))))
-        outcome, bound = least_costly(problem, start, minimise, allowed, clock)
-    chosen = {
-        v.id: o.counts[pick] for v, o, pick in zip(poser.open, options, outcome.picks, strict=True)
-    }
-    result = _result(plant, problem, outcome, chosen, bound, minimise, poser.notes)
-    return under_independence(plant, result)
-
-
-class _Poser:
-    """Turns limits into a problem, over the positions that something keeps from growing."""
-
-    def __init__(
-        self, plant: Plant, budget: Budget, tracked: Sequence[str], only: Sequence[str]
-    ) -> None:
-        self._plant, self._tracked = plant, list(dict.fromkeys(tracked))
-        self._probabilities, self._diagram = plant.probabilities(), failure_diagram(plant, budget)
-        changeable = [v for v in resources.equipment(plant) if not v.is_fixed]
-        wanted = resources.selection(only, {v.id: self._names(v) for v in changeable})
-        candidates = [variable for variable in changeable if variable.id in wanted]
-        self.open = [variable for variable in candidates if self._is_limited(variable)]
-        free = [variable.id for variable in candidates if not self._is_limited(variable)]
-        if free and not self.open:
-            raise PlantrelError(
-                "nothing limits the number of units; add --spares, --limit or `max_units`"
-            )
-        self.notes = (
-            (f"Left as they are, since no limit prices them: {listing(free)}.",) if free else ()
-        )
-        levels = zip(self._diagram.variables, self._diagram.children, strict=True)
-        self._relevant = {variable for variable, level in levels if (level != level[0]).any()}
-
-    def pose(self, limits: Uses) -> tuple[DesignProblem, list[Allocations]]:
-        plant = self._plant
-        fixed = {**resources.plant_uses(plant, but=(variable.id for variable in self.open))}
-        closed = {v.id for v in plant.variables} - {variable.id for variable in self.open}
-        fixed[RISK] = sum(_risk(plant, {}, closed))
-        least = {v.id: self._least_uses(v) for v in self.open}
-        committed = resources.total([fixed, *least.values()])
-        options = []
-        for variable in self.open:
-            room = {
-                name: limit - committed.get(name, 0) + least[variable.id].get(name, 0)
-                for name, limit in limits.items()
-            }
-            present = sum(resources.installed(variable))
-            most = min(
-                max_units(plant, variable) or MOST_UNITS, present + limits.get(SPARES, math.inf)
-            )
-            if plant.index[variable.id] not in self._relevant and RISK not in self._tracked:
-                most = present
-            options.append(allocations(plant, variable, int(most), room, self._tracked))
-        positions = [each.position for each in options]
-        return DesignProblem(self._diagram, self._probabilities, positions, limits, fixed), options
-
-    def _names(self, variable: Variable) -> list[str | None]:
-        entries = resources.entries_of(self._plant, variable)
-        assets = self._plant.sharers(variable)
-        return [variable.id, *(asset.id for asset in assets), *(entry.type for entry in entries)]
-
-    def _is_limited(self, variable: Variable) -> bool:
-        if SPARES in self._tracked or max_units(self._plant, variable):
-            return True
-        models = resources.model_uses(self._plant, variable)
-        return any(uses.get(name) for uses in models for name in self._tracked)
-
-    def _least_uses(self, variable: Variable) -> Uses:
-        if variable.spec.installed:
-            return resources.installed_uses(self._plant, variable)
-        models = resources.model_uses(self._plant, variable)
-        return {name: min(uses.get(name, 0) for uses in models) for name in models[0]}
-
-
-def _risk(
-    plant: Plant, chosen: Mapping[str, Sequence[int]], among: set[str] | None = None
-) -> tuple[float, float]:
-    parts = [
-        resources.risk(plant, variable, chosen.get(variable.id) or resources.installed(variable))
-        for variable in resources.equipment(plant)
-        if among is None or variable.id in among
-    ]
-    return math.fsum(part[0] for part in parts), math.fsum(part[1] for part in parts)
+        outcome, bound = least_costly(problem, start, goal.resource, goal.allowed, clock)
+    counts = (each.counts[pick] for each, pick in zip(options, outcome.picks, strict=True))
+    installed = dict(zip(positions.ids, counts, strict=True))
+    return _Found(installed, problem.used(outcome.picks), outcome.failure, bound, outcome.proven)
 
 
 def _result(
-    plant: Plant,
-    problem: DesignProblem,
-    outcome: Outcome,
-    chosen: Mapping[str, tuple[int, ...]],
-    bound: float,
-    minimised: str | None,
-    notes: tuple[str, ...],
+    plant: Plant, positions: OpenPositions, found: _Found, limits: Uses, minimised: str | None
 ) -> Redundancy:
-    after = problem.states(outcome.picks)
-    document, rows = plant.document, []
-    for variable in resources.equipment(plant):
-        before, index = resources.installed(variable), plant.index[variable.id]
-        counts = chosen.get(variable.id, before)
-        failures = (float(p[index][variable.worst :].sum()) for p in (problem.probabilities, after))
-        mix = counts if variable.spec.choices else ()
-        rows.append(Allocation(variable.id, sum(before), sum(counts), mix, *failures))
-        if counts != before:
-            document = document.with_value((*variable.path, "installed"), list(mix) or counts[0])
-    used = problem.used(outcome.picks)
-    shown = {*problem.limits, *(name for name, amount in used.items() if amount and name != SPARES)}
-    return Redundancy(
-        notes=notes + caveats(outcome),
-        reliability=problem.reliability(outcome.picks),
-        failure_probability=outcome.failure,
-        before=problem.diagram.probability(problem.probabilities),
-        optimal=outcome.proven,
-        bound=bound,
-        units={row.id: row.units for row in rows},
-        used={name: amount for name, amount in used.items() if name in shown},
-        limits={name: float(limit) for name, limit in problem.limits.items()},
-        risk=Risk(*_risk(plant, chosen)),
-        risk_before=Risk(*_risk(plant, {})),
-        minimised=minimised,
-        allocation=tuple(rows),
-        plant_file=plant_file(plant, document, "redundancy"),
+    changed = {n: new for n, new in found.installed.items() if new != plant.variable(n).installed}
+    improved = plant.with_each(lambda v: replace(v, installed=changed.get(v.id, v.installed)))
+    before, after, diagram = plant.probabilities(), improved.probabilities(), positions.diagram
+    rows = tuple(
+        Allocation(
+            id=old.id,
+            units_before=old.unit_count,
+            units=new.unit_count,
+            choices=new.installed if new.has_choices else (),
+            failure_before=float(before[index][old.worst :].sum()),
+            failure=float(after[index][old.worst :].sum()),
+        )
+        for index, (old, new) in enumerate(zip(plant.equipment, improved.equipment, strict=True))
     )
+    shown = {name for name, amount in found.used.items() if amount and name[0] != "\0"}
+    result = Redundancy(
+        notes=positions.notes + search_notes(found.proven),
+        reliability=min(diagram.expectation(after, 1 - diagram.values), 1.0),
+        failure_probability=found.failure,
+        before=diagram.probability(before),
+        optimal=found.proven,
+        bound=found.bound,
+        units={row.id: row.units for row in rows},
+        used={n: x for n, x in found.used.items() if n in limits or n in shown - {SPARES}},
+        limits={name: float(limit) for name, limit in limits.items()},
+        risk=Risk(*resources.plant_risk(improved)),
+        risk_before=Risk(*resources.plant_risk(plant)),
+        minimised=minimised,
+        allocation=rows,
+        plant_file=file_with_units(plant, changed),
+    )
+    return with_caveats(improved, "redundancy", result)

@@ -6,10 +6,11 @@ from fractions import Fraction
 
 from plantrel.analyses.design.problem import Uses
 from plantrel.errors import PlantrelError, suggestion
+from plantrel.model.assets import Asset
+from plantrel.model.equipment import Equipment
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
-from plantrel.schema.entries import VariableSpec
-from plantrel.schema.scalars import parse_quantity
+from plantrel.model.variables import Consequence, Variable
+from plantrel.quantities import parse_quantity
 
 UNITS, RISK, SPARES = "units", "risk", "spares"
 
@@ -28,40 +29,44 @@ def times(count: int, uses: Uses) -> Uses:
     return {name: count * amount for name, amount in uses.items()}
 
 
-def entries_of(plant: Plant, variable: Variable) -> list[VariableSpec]:
-    """Return a variable's own entry, and those of the assets that share its state."""
-    others = (asset.spec for asset in plant.sharers(variable) if asset.path != variable.path)
-    return [variable.spec, *others]
+def model_uses(variable: Variable, sharers: Iterable[Asset]) -> list[Uses]:
+    """Return what one unit of each model uses, together with the assets that share its state."""
+    besides = [*(asset.design.uses for asset in sharers), {UNITS: Fraction(1)}]
+    return [total([{**variable.design.uses, **model.uses}, *besides]) for model in variable.models]
 
 
-def equipment(plant: Plant) -> list[Variable]:
-    """Return the variables that stand for units, which common causes do not."""
-    return [variable for variable in plant.variables if variable.id not in plant.spec.common_causes]
-
-
-def installed(variable: Variable) -> tuple[int, ...]:
-    """Return how many units of each model there are."""
-    counts = variable.spec.installed or (1,)
-    return counts + (0,) * (len(variable.spec.choices or ()) - len(counts))
-
-
-def model_uses(plant: Plant, variable: Variable) -> list[Uses]:
-    """Return what one unit of each model uses."""
-    own, *others = (entry.uses or {} for entry in entries_of(plant, variable))
-    models = [choice.uses for choice in variable.spec.choices or ()] or [{}]
-    return [total([own | model, *others, {UNITS: Fraction(1)}]) for model in models]
-
-
-def installed_uses(plant: Plant, variable: Variable) -> Uses:
-    """Return what a variable's installed units use."""
-    return total(map(times, installed(variable), model_uses(plant, variable)))
+def installed_uses(variable: Variable, sharers: Iterable[Asset]) -> Uses:
+    """Return what all the installed units of a variable use."""
+    return total(map(times, variable.installed, model_uses(variable, sharers)))
 
 
 def plant_uses(plant: Plant, but: Iterable[str] = ()) -> Uses:
     """Return what the plant uses, without some variables."""
     left_out = set(but)
-    parts = [installed_uses(plant, v) for v in equipment(plant) if v.id not in left_out]
-    return total([*parts, *(a.spec.uses or {} for a in plant.assets.values() if not a.variable)])
+    parts = [installed_uses(v, plant.sharers(v)) for v in plant.equipment if v.id not in left_out]
+    stateless = (asset.design.uses for asset in plant.assets.values() if not asset.variable)
+    return total([*parts, *stateless, plant.uses])
+
+
+def copy_uses(piece: Equipment) -> Uses:
+    """Return what a copy takes. It fails by itself, so it needs its own of any shared variable."""
+    if piece.variable:
+        return installed_uses(piece.variable, piece.assets)
+    return total(asset.design.uses for asset in piece.assets)
+
+
+def freed_uses(plant: Plant, piece: Equipment) -> Uses:
+    """Return what a removal frees. A variable that other assets depend on has to stay."""
+    own = {asset.id for asset in piece.assets}
+    if piece.variable is None or own.issuperset(plant.governed[piece.variable.id]):
+        return copy_uses(piece)
+    return times(piece.variable.unit_count, total(asset.design.uses for asset in piece.assets))
+
+
+def consequences(plant: Plant, variable: Variable) -> list[Consequence]:
+    """Return the costs of a failure: the variable's own, and those of the assets that share it."""
+    designs = variable.design, *(asset.design for asset in plant.sharers(variable))
+    return [design.consequence for design in designs if design.consequence]
 
 
 def risk(plant: Plant, variable: Variable, counts: Sequence[int]) -> tuple[float, float]:
@@ -69,21 +74,24 @@ def risk(plant: Plant, variable: Variable, counts: Sequence[int]) -> tuple[float
 
     Of mixed models, q is the mean and q^d the product. A common cause adds its share to both.
     """
-    costs = [entry.consequence for entry in entries_of(plant, variable) if entry.consequence]
-    if not costs:
+    if not (costs := consequences(plant, variable)):
         return 0.0, 0.0
-    own = [sum(model[variable.worst :]) for model in variable.models()]
-    groups = plant.spec.common_causes.items()
-    causes = (
-        plant.variables[plant.index[n]] for n, group in groups if variable.id in group.members
-    )
+    own = [sum(model[variable.worst :]) for model in variable.model_probabilities]
+    causes = (plant.variable(c.id) for c in plant.common_causes if variable.id in c.members)
     common = sum((cause.probabilities or (0,))[-1] for cause in causes)
-    mean = sum(q * count for q, count in zip(own, counts, strict=False)) / sum(counts)
-    all_failed = math.prod(q**count for q, count in zip(own, counts, strict=False))
+    mean = sum(q * count for q, count in zip(own, counts, strict=True)) / sum(counts)
+    all_failed = math.prod(q**count for q, count in zip(own, counts, strict=True))
     return (
-        (mean + common) * sum(c.fixed_cost + c.downtime * c.cost_per_time for c in costs),
-        (all_failed + common) * sum(c.downtime * c.loss_per_time for c in costs),
+        (mean + common) * sum(cost.maintenance for cost in costs),
+        (all_failed + common) * sum(cost.lost_production for cost in costs),
     )
+
+
+def plant_risk(plant: Plant, but: Iterable[str] = ()) -> tuple[float, float]:
+    """Return both parts of the plant's risk, without some variables."""
+    left_out = set(but)
+    parts = [risk(plant, v, v.installed) for v in plant.equipment if v.id not in left_out]
+    return math.fsum(part[0] for part in parts), math.fsum(part[1] for part in parts)
 
 
 def read_limits(limits: Mapping[str, float | str], known: Iterable[str]) -> dict[str, Fraction]:

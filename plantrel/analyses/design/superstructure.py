@@ -1,4 +1,4 @@
-"""A plant that holds every possible layout at once, so that one diagram scores them all.
+"""The superstructure: a plant that holds every possible layout, so one diagram scores them all.
 
 Each piece of equipment gets a *switch*: a variable whose state says whether the original is kept,
 and what state each of its possible copies is in. A layout is a choice of probabilities for those.
@@ -7,71 +7,19 @@ and what state each of its possible copies is in. A layout is a choice of probab
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
 import numpy as np
 
-from plantrel.analyses.design import resources
-from plantrel.analyses.design.problem import Uses
 from plantrel.arrays import Floats
-from plantrel.model.assets import Asset, Edge
+from plantrel.model.assets import Asset
+from plantrel.model.equipment import Equipment
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
-from plantrel.schema.entries import VariableSpec
+from plantrel.model.variables import EquipmentModel, Variable
 
 _ON, _OFF = Fraction(1), Fraction(0)
-
-
-@dataclass(frozen=True)
-class Equipment:
-    """What is copied or removed as one: an asset, or the edges that are a single pipe."""
-
-    id: str
-    assets: tuple[Asset, ...]
-    variable: Variable | None
-    exclusive: bool
-    """Whether the variable is the state of nothing else."""
-
-    @property
-    def names(self) -> list[str | None]:
-        """The ids and types that it goes by."""
-        return [self.id, *(n for a in self.assets for n in (a.id, a.variable, a.spec.type))]
-
-    @property
-    def max_units(self) -> list[int]:
-        """The limits that its entries set on the original and its copies together."""
-        entries = [*self.assets, self.variable]
-        return [entry.spec.max_units for entry in entries if entry and entry.spec.max_units]
-
-    def uses(self, plant: Plant, *, copy: bool) -> Uses:
-        """Return what a copy takes, or what a removal frees."""
-        if self.variable and self.exclusive:
-            return resources.installed_uses(plant, self.variable)
-        count = sum(resources.installed(self.variable)) if self.variable else 1
-        units = {resources.UNITS: Fraction(copy and self.variable is not None)}
-        return resources.times(
-            count, resources.total([units, *(a.spec.uses or {} for a in self.assets)])
-        )
-
-
-def pieces(plant: Plant) -> list[Equipment]:
-    """Return the plant's equipment, without plain junctions and what is held failed."""
-    found: dict[str, Equipment] = {}
-    sharing = {v.id: plant.sharers(v) for v in plant.variables}
-    for asset in plant.assets.values():
-        plain = type(asset) is Asset and asset.capacity is None and not asset.variables
-        if plain or not plant.failed.isdisjoint((asset.id, asset.variable)):
-            continue
-        variable = None if asset.variable is None else plant.variables[plant.index[asset.variable]]
-        group = sharing[variable.id] if variable else [asset]
-        ends = {frozenset((a.tail, a.head)) if isinstance(a, Edge) else a.id for a in group}
-        if variable and len(group) > 1 and len(ends) == 1:
-            found[variable.id] = Equipment(variable.id, tuple(group), variable, exclusive=True)
-        else:
-            found[asset.id] = Equipment(asset.id, (asset,), variable, exclusive=len(group) == 1)
-    return list(found.values())
 
 
 class Superstructure:
@@ -80,9 +28,9 @@ class Superstructure:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._assets = dict(plant.assets)
-        self._variables = list(plant.variables)
+        self._variables = list[Variable]()
 
-    def add_piece(self, piece: Equipment, copies: int) -> tuple[int, Floats]:
+    def add_piece(self, piece: Equipment, copies: int) -> tuple[str, Floats]:
         """Return a piece's switch, and its probabilities with 0, 1, ... copies and when removed."""
         chances: dict[Fraction, float] = defaultdict(float)
         ratios = piece.variable.ratios if piece.variable else (_ON,)
@@ -97,9 +45,7 @@ class Superstructure:
         for asset in piece.assets:
             self._add(asset, switch, (*[_ON] * len(states), _OFF))
             needs = tuple(
-                name
-                for name in asset.variables
-                if name != asset.variable or name in asset.spec.needs
+                name for name in asset.variables if name != asset.variable or name in asset.needs
             )
             for number in range(copies):
                 copy = replace(
@@ -112,7 +58,7 @@ class Superstructure:
         ]
         return self._switch(switch, len(states) + 1), np.array([*rows, [0.0] * len(states) + [1.0]])
 
-    def add_candidate(self, name: str, assets: Sequence[str]) -> tuple[int, Floats]:
+    def add_candidate(self, name: str, assets: Sequence[str]) -> tuple[str, Floats]:
         """Return a candidate's switch, and its probabilities when left out and when built."""
         for asset in assets:
             self._add(self._assets[asset], f"\0{name}", (_ON, _OFF))
@@ -120,18 +66,19 @@ class Superstructure:
 
     def build(self) -> Plant:
         """Return the plant with all its copies and switches."""
-        return self._plant.with_assets(self._assets.values(), self._variables)
+        return self._plant.extended(self._assets.values(), self._variables)
 
     def _add(self, asset: Asset, switch: str, ratios: tuple[Fraction, ...]) -> None:
         # The switch comes first, so the diagram decides it before it shows the asset's own state.
         variables = (switch, *asset.variables)
         self._assets[asset.id] = replace(asset, variables=variables, switches=((switch, ratios),))
 
-    def _switch(self, name: str, count: int) -> int:
+    def _switch(self, name: str, count: int) -> str:
         unset = (1.0,) + (0.0,) * (count - 1)
         states, ratios = tuple(map(str, range(count))), (_ON,) * count
-        self._variables.append(Variable(name, VariableSpec(), (), states, ratios, unset))
-        return len(self._variables) - 1
+        models = (EquipmentModel(unset),)
+        self._variables.append(Variable(name, states=states, ratios=ratios, models=models))
+        return name
 
 
 def _chance(state: Sequence[Fraction], copies: int, chances: Mapping[Fraction, float]) -> float:

@@ -1,4 +1,4 @@
-"""Which fragilities apply to which variables, and the damage that they imply.
+"""The damage that a hazard does to a plant's variables, and how often it strikes.
 
 Intensities are handled as their logarithms. A unit's log-capacity is that of its median, plus beta
 times a standard normal score; ``correlation`` of that score's variance is shared by all units.
@@ -6,59 +6,63 @@ times a standard normal score; ``correlation`` of that score's variance is share
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from dataclasses import dataclass
 
 import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.model.events import from_tails, tails
+from plantrel.model.fragilities import DamageStates, fragilities_of, with_fragile_assets
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable, build_variable
-from plantrel.schema.entries import VariableSpec
-from plantrel.schema.plant import FragilitySpec, HazardSpec
-
-Fragilities: TypeAlias = tuple[FragilitySpec, ...]
+from plantrel.model.study import ExternalEvent, Fragility
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """A plant under a hazard. ``fragilities`` has an entry, perhaps empty, for each variable."""
+    """A plant under a hazard, with the fragilities that strike each of its variables."""
 
     plant: Plant
-    fragilities: Sequence[Fragilities]
+    fragilities: Sequence[tuple[DamageStates, ...]]
     correlation: float
+
+    @classmethod
+    def of(cls, plant: Plant, hazard: ExternalEvent) -> "Exposure":
+        plant.probabilities()  # raises if any are missing, before other work is done
+        plant = with_fragile_assets(plant, hazard)
+        fragilities = [fragilities_of(plant, hazard, variable) for variable in plant.variables]
+        return cls(plant, fragilities, hazard.correlation)
 
     def span(self, scores: float) -> tuple[float, float]:
         """Return the log-intensities this many standard deviations outside all the medians."""
-        every = [f for each in self.fragilities for f in each] or [FragilitySpec(median=1, beta=1)]
+        every = [f for states in self._distinct for f in states] or [Fragility(1, 1)]
         margins = [(math.log(f.median), max(scores * f.beta, 0.1)) for f in every]
         return min(m - margin for m, margin in margins), max(m + margin for m, margin in margins)
 
     def probabilities(self, intensities: Floats, shared: Floats) -> list[Floats]:
         """Return ``[state, case]`` probabilities, given the log-intensity and the shared score."""
-        damages = {
-            each: self._damage(each, intensities, shared) for each in set(self.fragilities) if each
-        }
+        damages = {states: self._damage(states, intensities, shared) for states in self._distinct}
         known: dict[object, Floats] = {}
         result = []
         for variable, fragilities in zip(self.plant.variables, self.fragilities, strict=True):
-            key = fragilities, variable.probabilities, variable.units
+            key = fragilities, *variable.unit_probabilities
             if key not in known:
                 ordinary = np.array(variable.probabilities)[:, None]
                 known[key] = np.broadcast_to(ordinary, (len(ordinary), len(intensities)))
                 if fragilities:
-                    units = [
-                        tails(np.array(unit))[:, None] for unit in unit_probabilities(variable)
-                    ]
-                    either = [own + (1 - own) * damages[fragilities] for own in units]
-                    known[key] = from_tails(np.prod(either, axis=0))
+                    units = [tails(np.array(unit))[:, None] for unit in variable.unit_probabilities]
+                    for states in fragilities:
+                        units = [earlier + (1 - earlier) * damages[states] for earlier in units]
+                    known[key] = from_tails(np.prod(units, axis=0))
             result.append(known[key])
         return result
 
-    def _damage(self, fragilities: Fragilities, intensities: Floats, shared: Floats) -> Floats:
+    @property
+    def _distinct(self) -> set[DamageStates]:
+        return {states for each in self.fragilities for states in each}
+
+    def _damage(self, fragilities: DamageStates, intensities: Floats, shared: Floats) -> Floats:
         """Return the probability of each damage state or a worse one."""
         rows = []
         for fragility in fragilities:
@@ -70,76 +74,39 @@ class Exposure:
         return damage
 
 
-def unit_probabilities(variable: Variable) -> Sequence[Sequence[float]]:
-    """Return the ordinary state probabilities of each installed unit."""
-    return variable.units or [variable.probabilities or ()]
-
-
-def expose(plant: Plant, name: str) -> Exposure:
-    """Match a hazard's fragilities to variables. A fragile asset without one gets its own."""
-    hazard = plant.spec.hazards[name]
-    plant.probabilities()  # raises if any are missing, before other work is done
-    assets, variables = dict(plant.assets), list(plant.variables)
-    for asset in plant.assets.values():
-        by_type = asset.variable is None and asset.spec.type in hazard.fragilities
-        if (by_type or asset.id in hazard.fragilities) and asset.id not in plant.index:
-            assets[asset.id] = replace(asset, variables=(asset.id, *asset.variables))
-            variables.append(
-                build_variable(
-                    asset.id,
-                    VariableSpec(type=asset.spec.type) if by_type else VariableSpec(),
-                    asset.path,
-                    None,
-                )
-            )
-    plant = plant.with_assets(assets.values(), variables)
-    fragilities = [_fragilities_of(plant, variable, name, hazard) for variable in variables]
-    return Exposure(plant, fragilities, float(hazard.correlation))
-
-
-def _fragilities_of(plant: Plant, variable: Variable, name: str, hazard: HazardSpec) -> Fragilities:
-    given = hazard.fragilities
-    types = sorted(given.keys() & {asset.spec.type or "" for asset in plant.sharers(variable)})
-    subject = next((key for key in (variable.id, variable.spec.type, *types) if key in given), None)
-    if subject is None or variable.is_fixed:
-        return ()
-    path = ("hazards", name, "fragilities", subject)
-    if (
-        subject in types
-        and subject != variable.spec.type
-        and len({given[each] for each in types}) > 1
-    ):
-        message = f"types {' and '.join(types)} share {variable.id}; give it a fragility by its id"
-        raise plant.document.error(path, "conflict", message)
-    if len(given[subject]) != len(variable.states) - 1:
-        message = (
-            f"{variable.id} has {len(variable.states) - 1} damage state(s) "
-            f"({', '.join(variable.states[1:])}); give a list with one fragility for each"
-        )
-        raise plant.document.error(path, "conflict", message)
-    return given[subject]
-
-
 @dataclass(frozen=True)
 class HazardCurve:
-    """The annual rate of exceedance, straight between points on log-log axes."""
+    """The annual rate of exceedance, straight between its points on log-log axes.
+
+    No such line reaches a rate of 0, so towards one it falls in proportion to the log-intensity.
+    """
 
     intensities: Floats
-    log_rates: Floats
+    exceedances: Floats
+    """Only the last can be 0."""
 
     @classmethod
     def of(cls, points: Sequence[tuple[float, float]]) -> "HazardCurve":
-        return cls(*np.log(points).T)
+        positive = sum(rate > 0 for _, rate in points)
+        intensities, rates = np.array(points[: positive + 1]).T
+        return cls(np.log(intensities), rates)
 
     def rates(self, intensities: Floats) -> Floats:
-        """Return the rate at which these are exceeded; below the curve, its first rate."""
-        rates: Floats = np.exp(np.interp(intensities, self.intensities, self.log_rates))
-        return rates
+        """Return the rate at which these are exceeded; outside the curve, that of its ends."""
+        inside = intensities.clip(self.intensities[0], self.intensities[-1])
+        return self._on_segments(inside, inside)[0]
 
     def density(self, intensities: Floats, within: Floats) -> Floats:
         """Return events per year and unit of log-intensity, on the segments around ``within``."""
-        segment = (np.searchsorted(self.intensities, within) - 1).clip(0, len(self.log_rates) - 2)
-        slope = (np.diff(self.log_rates) / np.diff(self.intensities))[segment]
-        exponent = self.log_rates[segment] + slope * (intensities - self.intensities[segment])
-        density: Floats = -slope * np.exp(exponent.clip(max=200))
-        return density
+        return self._on_segments(intensities, within)[1]
+
+    def _on_segments(self, intensities: Floats, within: Floats) -> tuple[Floats, Floats]:
+        """Return the rate and how fast it falls. The first segment goes on below the curve."""
+        index = (np.searchsorted(self.intensities, within) - 1).clip(0, len(self.intensities) - 2)
+        first, last = self.exceedances[index], self.exceedances[index + 1]
+        width = np.diff(self.intensities)[index]
+        share = (intensities - self.intensities[index]) / width
+        decay = np.log(first / np.where(last > 0, last, first))
+        power_law = first * np.exp((-decay * share).clip(max=200))
+        rate = np.where(last > 0, power_law, first * (1 - share))
+        return rate, np.where(last > 0, decay * power_law, first) / width

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plantrel.analyses.hazard.exposure import Exposure, HazardCurve, unit_probabilities
+from plantrel.analyses.hazard.exposure import Exposure, HazardCurve
 from plantrel.analyses.hazard.result import Hazard, HazardPoint, range_notes
 from plantrel.analyses.monte_carlo import run_notes
 from plantrel.arrays import Floats
@@ -51,7 +51,7 @@ class _CapacitySampling:
         return proportion(float(tally.details[1]), tally.samples)
 
     def annual_rate(self, tally: Tally, curve: HazardCurve) -> Estimate:
-        highest = math.exp(curve.log_rates[0])
+        highest = float(curve.exceedances[0])
         return weighted_mean(tally, 1.0, highest, ceiling=highest)
 
     def _capacities(self, samples: int, rng: np.random.Generator, deadline: float) -> Floats:
@@ -81,12 +81,12 @@ class _CapacitySampling:
             self.exposure.plant.variables, self.exposure.fragilities, strict=True
         ):
             units = []
-            for unit in unit_probabilities(variable):
+            for unit in variable.unit_probabilities:
                 damage = np.full((len(unit) - 1, samples), np.inf)
-                if fragilities:
+                for states in fragilities:
                     score = shared + math.sqrt(1 - correlation) * rng.standard_normal(samples)
-                    limits = [math.log(f.median) + f.beta * score for f in fragilities]
-                    damage = np.minimum.accumulate(limits[::-1])[::-1]
+                    limits = [math.log(f.median) + f.beta * score for f in states]
+                    damage = np.minimum(damage, np.minimum.accumulate(limits[::-1])[::-1])
                 units.append(
                     np.where(rng.random(samples) < tails(np.array(unit))[:, None], -np.inf, damage)
                 )
@@ -123,7 +123,7 @@ def sampled_hazard(
             fine[1] - fine[0]
         )
         unreached = caused[-1] - np.interp(curve.intensities[-1], fine, caused)
-        notes += range_notes(rate.value, below, math.exp(curve.log_rates[-1]) * unreached)
+        notes += range_notes(rate.value, below, float(curve.exceedances[-1]) * unreached)
 
     def capacity(level: float) -> float | None:
         reached = fragility[-_FINE:] >= level

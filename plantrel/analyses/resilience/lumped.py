@@ -13,13 +13,13 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from plantrel.analyses.resilience.curve import NEARLY_WHOLE, Course, Segment
-from plantrel.schema.plant import ParameterSpec
+from plantrel.model.study import ProcessParameter
 
 Steps = Sequence[tuple[float, float]]
 """Each time at which the flow changes, from 0 on, with the new flow."""
 
 
-def course_of(steps: Steps, target: float, parameters: Collection[ParameterSpec]) -> Course:
+def course_of(steps: Steps, target: float, parameters: Collection[ProcessParameter]) -> Course:
     """Return the course of the worst parameter, or without any of the flow over the target."""
     if not parameters:
         segments = [
@@ -39,9 +39,8 @@ def course_of(steps: Steps, target: float, parameters: Collection[ParameterSpec]
     return Course(np.array(segments), recovered if recovered < math.inf else None, None)
 
 
-def _track(steps: Steps, target: float, parameter: ParameterSpec) -> Iterator[Segment]:
+def _track(steps: Steps, target: float, parameter: ProcessParameter) -> Iterator[Segment]:
     """Yield one parameter's performance, by Eq. 7 or 8."""
-    assert parameter.limit is not None
     gain = parameter.gain / (parameter.limit - parameter.nominal)
     decay = 1 / parameter.time_constant if parameter.time_constant else 0.0
     value = 1.0

@@ -24,10 +24,34 @@ def series_resilience(
     start: float = 0.0,
     horizon: float | None = None,
 ) -> Resilience:
-    """Measure a parameter that runs straight between its points, normalised by Eqs. 7 and 8.
+    """Measure resilience on a recorded process parameter, such as a tank's pressure.
 
-    The disruption comes ``start`` after the first point. Once a limit is reached, performance
-    stays 0. Without a horizon, it is measured to recovery, or else to the end of the record.
+    The parameter runs straight between its points. Performance is 1 at ``nominal`` and 0 at a
+    limit, and once a limit is reached it stays 0.
+
+    Parameters
+    ----------
+    times, values : sequence of float
+        The record, in order of time.
+    nominal : float
+        The parameter's normal value.
+    upper, lower : float, optional
+        Its limits. At least one is needed.
+    start : float
+        How long after the first point the disruption comes.
+    horizon : float, optional
+        The time over which to measure; without it, to recovery or to the end of the record.
+
+    Returns
+    -------
+    Resilience
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> result = plantrel.series_resilience([0, 2, 12], [100, 106, 100], nominal=100, upper=110)
+    >>> round(result.resilience, 3), result.recovery_time
+    (0.7, 12.0)
     """
     if upper is None and lower is None:
         raise PlantrelError("give the parameter's limit: --max, --min or both")

@@ -1,18 +1,18 @@
 """The resilience of a plant in one scenario, and the ranking of many."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import cache
-from itertools import combinations
+from itertools import islice
 
-from plantrel.analyses.resilience.curve import Course, Measures
-from plantrel.analyses.resilience.lumped import course_of
-from plantrel.analyses.resilience.repairs import Flows, Repair, best_order, repair_time, schedule
-from plantrel.analyses.result import ROWS, Result, chosen_name
+from plantrel.analyses.resilience.curve import Measures
+from plantrel.analyses.resilience.player import Player, Response, merit
+from plantrel.analyses.resilience.repairs import Repair
+from plantrel.analyses.result import ROWS, Result, chosen_name, with_caveats
 from plantrel.errors import PlantrelError, listing
 from plantrel.model.plant import Plant
-from plantrel.schema.plant import ScenarioSpec
+from plantrel.model.study import REPAIR_CONFIDENCE, Scenario
 
 _MOST_SCENARIOS = 50_000
 _TO_RECOVERY = "This is measured to recovery. To compare it with other cases, add --horizon."
@@ -57,96 +57,54 @@ class ScenarioRanking(Result):
     scenarios: tuple[RankedScenario, ...] = field(metadata=ROWS)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Response:
-    """Changes to how the plant responds. What is ``None`` stays as each scenario has it."""
-
-    repair_factor: float = 1.0
-    """Multiplies every repair rate."""
-    response_time: float | None = None
-    crews: int | None = None
-    horizon: float | None = None
-
-    def __post_init__(self) -> None:
-        positive = self.repair_factor, self.crews, self.horizon
-        if (
-            not all(x is None or 0 < x < math.inf for x in positive)
-            or not 0 <= (self.response_time or 0) < math.inf
-        ):
-            raise PlantrelError(
-                "the repair factor, crews and horizon must be above 0, and times finite"
-            )
-
-
-class _Simulator:
-    """Plays scenarios out on one plant."""
-
-    def __init__(self, plant: Plant, response: Response) -> None:
-        self._plant, self._response, self._flows = plant, response, Flows(plant)
-        self.duration = cache(lambda name, c: repair_time(plant, name, c, response.repair_factor))
-
-    def horizon(self, scenario: ScenarioSpec) -> float | None:
-        return self._response.horizon or scenario.horizon
-
-    def course(self, repairs: Sequence[Repair], only: str | None = None) -> Course:
-        parameters = [p for n, p in self._plant.spec.parameters.items() if only in (None, n)]
-        return course_of(self._flows.during(repairs), float(self._plant.target), parameters)
-
-    def repairs(
-        self, name: str, scenario: ScenarioSpec, horizon: float | None
-    ) -> tuple[list[Repair], bool]:
-        """Return the best schedule, and whether that is proven."""
-        durations = {}
-        for index, failed in enumerate(scenario.fails):
-            if failed in self._plant.failed:
-                continue
-            duration = self.duration(failed, scenario.repair_confidence)
-            if duration is None:
-                path = "scenarios", name, "fails", index
-                message = f"{failed} is never repaired; give it `mttr`, or `transitions` back"
-                raise self._plant.document.error(path, "no-repair", message)
-            durations[failed] = duration
-        start = self._response.response_time
-        start = scenario.response_time if start is None else start
-        crews = min(self._response.crews or scenario.crews or len(durations), len(durations))
-
-        if horizon is None and crews < len(durations):
-            # Orders are compared over one time. Each over its own, it would pay to recover late.
-            one_by_one = schedule(durations, durations, start, 1)
-            horizon = one_by_one[-1].end + self.course(one_by_one).settled
-
-        def merit(order: Sequence[str]) -> tuple[float, ...]:
-            return _merit(self.course(schedule(order, durations, start, crews)).measures(horizon))
-
-        order, optimal = best_order(durations, crews, merit)
-        return schedule(order, durations, start, crews), optimal
-
-
-def _merit(measures: Measures) -> tuple[float, ...]:
-    times = (math.inf if t is None else t for t in (measures.center, measures.bandwidth))
-    figures = measures.resilience, measures.absorption, *(-time for time in times)
-    return (*(round(figure, 9) for figure in figures), measures.limit_time or math.inf)
-
-
 def resilience(
     plant: Plant, scenario: str | None = None, response: Response | None = None
 ) -> Resilience:
-    """Play out one scenario; its name may be left out if there is only one."""
-    name = chosen_name(plant, "scenario", scenario, plant.spec.scenarios)
-    spec, simulator = plant.spec.scenarios[name], _Simulator(plant, response or Response())
-    horizon = simulator.horizon(spec)
-    repairs, optimal = simulator.repairs(name, spec, horizon)
-    course = simulator.course(repairs)
+    """Play out one of the plant's scenarios, and measure how well it rides that out.
+
+    What the scenario names fails at time 0, and is repaired in the best order that the crews allow.
+
+    Parameters
+    ----------
+    plant : Plant
+    scenario : str, optional
+        Which of the plant's ``scenarios``; needed only if it has several.
+    response : Response, optional
+        Changes to the scenario's repairs and horizon.
+
+    Returns
+    -------
+    Resilience
+
+    References
+    ----------
+    Sun and others, "A simulation-based approach for resilience assessment of process system: A
+    case of LNG terminal system".
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> result = plantrel.resilience(plantrel.load("lng_boil_off"), "two_compressors")
+    >>> round(result.resilience, 3), round(result.recovery_time)
+    (0.695, 95)
+    """
+    name, response = (
+        chosen_name(plant, "scenario", scenario, plant.scenarios),
+        response or Response(),
+    )
+    chosen = plant.scenarios[name]
+    player, horizon = Player(plant, response, chosen.fails), response.horizon or chosen.horizon
+    repairs, optimal = player.repairs(chosen, horizon)
+    course = player.course(repairs)
     measures = course.measures(horizon)
     extremes = {}
-    for key, parameter in plant.spec.parameters.items():
-        limit = parameter.limit or 0.0
-        lowest = simulator.course(repairs, key).measures(horizon).min_performance
-        extremes[key] = limit + lowest * (parameter.nominal - limit)
+    for key, parameter in plant.parameters.items():
+        lowest = player.course(repairs, key).measures(horizon).min_performance
+        extremes[key] = parameter.limit + lowest * (parameter.nominal - parameter.limit)
     end = measures.horizon or max(course.settled, *(repair.end for repair in repairs), 0.0)
-    return Resilience(
-        notes=_notes([measures], optimal)
-        + (_TO_RECOVERY,) * bool(measures.horizon and not horizon),
+    to_recovery = (_TO_RECOVERY,) if measures.horizon and not horizon else ()
+    result = Resilience(
+        notes=_notes([measures], optimal) + to_recovery,
         **asdict(measures),
         scenario=name,
         optimal=optimal,
@@ -154,64 +112,107 @@ def resilience(
         repairs=tuple(repairs),
         curve=tuple(CurvePoint(*point) for point in course.points(end)),
     )
+    return with_caveats(plant, "resilience", result)
 
 
 def rank_scenarios(
     plant: Plant, response: Response | None = None, *, failures: int | None = None
 ) -> ScenarioRanking:
-    """Rank the plant's scenarios, or every combination of up to so many ``failures``.
+    """Rank disruptions from the worst to the best.
 
-    Combinations share one horizon: by default, the time by which the last of them is over.
+    Parameters
+    ----------
+    plant : Plant
+    response : Response, optional
+        Changes to the repairs and the horizon of every scenario.
+    failures : int, optional
+        In place of the plant's ``scenarios``, rank every combination of up to this many failed
+        units. They share one horizon: by default, the time by which the last of them is over.
+
+    Returns
+    -------
+    ScenarioRanking
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> plantrel.rank_scenarios(plantrel.load("lng_boil_off")).scenarios[0].scenario
+    'three_compressors'
     """
     response = response or Response()
-    simulator, notes = _Simulator(plant, response), tuple[str, ...]()
-    scenarios = plant.spec.scenarios
+    scenarios, common, notes = plant.scenarios, response.horizon, tuple[str, ...]()
+    fails = {name: scenario.fails for name, scenario in scenarios.items()}
     if failures:
-        scenarios, notes = _combinations(plant, simulator, failures)
-    elif not scenarios:
+        player = Player(plant, response, assets=())
+        scenarios, fails, notes = _combinations(plant, player, failures)
+        common = common or max(_end(player, scenario) for scenario in scenarios.values())
+    elif scenarios:
+        player = Player(plant, response, {name for each in fails.values() for name in each})
+    else:
         raise PlantrelError(f"{plant.name} has no `scenarios`; add some, or try --failures 2")
-    common = response.horizon
-    if failures and common is None:
-        schedules = [simulator.repairs(name, spec, None)[0] for name, spec in scenarios.items()]
-        ends = ((simulator.course(repairs), repairs[-1].end) for repairs in schedules)
-        common = max(max(course.recovery_time or course.settled, end) for course, end in ends)
     played = []
-    for name, spec in scenarios.items():
-        repairs, optimal = simulator.repairs(name, spec, common or spec.horizon)
-        played.append((simulator.course(repairs).measures(common or spec.horizon), name, optimal))
-    played.sort(key=lambda entry: _merit(entry[0]))
+    for name, scenario in scenarios.items():
+        repairs, optimal = player.repairs(scenario, common or scenario.horizon)
+        played.append((player.course(repairs).measures(common or scenario.horizon), name, optimal))
+    played.sort(key=lambda entry: merit(entry[0]))
     if len({measures.horizon for measures, _, _ in played} - {0, None}) > 1:
         notes += ("The scenarios are measured over different times; --horizon gives them all one.",)
-    return ScenarioRanking(
+    result = ScenarioRanking(
         notes=notes + _notes([entry[0] for entry in played], all(entry[2] for entry in played)),
         scenarios=tuple(
             RankedScenario(
-                **asdict(m), rank=rank, scenario=name, fails=scenarios[name].fails, optimal=optimal
+                **asdict(m), rank=rank, scenario=name, fails=fails[name], optimal=optimal
             )
             for rank, (m, name, optimal) in enumerate(played, 1)
         ),
     )
+    return with_caveats(plant, "resilience", result)
+
+
+def _end(player: Player, scenario: Scenario) -> float:
+    """Return when a scenario is over: the plant has recovered, and the repairs are done."""
+    repairs = player.repairs(scenario, None)[0]
+    course = player.course(repairs)
+    return max([course.recovery_time or course.settled, *(repair.end for repair in repairs)])
 
 
 def _combinations(
-    plant: Plant, simulator: _Simulator, most: int
-) -> tuple[dict[str, ScenarioSpec], tuple[str, ...]]:
-    names = [v.id for v in plant.variables if not v.is_fixed and plant.governed[v.id]]
-    confidence = ScenarioSpec.model_fields["repair_confidence"].default
-    repaired = [name for name in names if simulator.duration(name, confidence) is not None]
-    lacking = listing(name for name in names if simulator.duration(name, confidence) is None)
-    if not repaired:
+    plant: Plant, player: Player, most: int
+) -> tuple[dict[str, Scenario], dict[str, tuple[str, ...]], tuple[str, ...]]:
+    """Return a scenario for each way to fail up to ``most`` units, the ids in it, and notes."""
+    in_use = [v for v in plant.variables if not v.is_fixed and plant.governed[v.id]]
+    units = {
+        v.id: v.unit_count for v in in_use if player.repair_time(v.id, REPAIR_CONFIDENCE) < math.inf
+    }
+    lacking = listing(variable.id for variable in in_use if variable.id not in units)
+    if not units:
+        message = f"nothing can be repaired; give `mttr` or `repair_rate` to {lacking or 'assets'}"
+        raise PlantrelError(message)
+    sizes = range(1, min(most, sum(units.values())) + 1)
+    every = (group for size in sizes for group in _groups(list(units.items()), size))
+    if len(groups := list(islice(every, _MOST_SCENARIOS + 1))) > _MOST_SCENARIOS:
         raise PlantrelError(
-            f"nothing can be repaired; give `mttr` or `repair_rate` to {lacking or 'assets'}"
+            f"that is over the limit of {_MOST_SCENARIOS:,} scenarios; lower --failures"
         )
-    sizes = range(1, min(most, len(repaired)) + 1)
-    if (count := sum(math.comb(len(repaired), size) for size in sizes)) > _MOST_SCENARIOS:
-        raise PlantrelError(
-            f"{count:,} scenarios are over the limit of {_MOST_SCENARIOS:,}; lower --failures"
+    scenarios, fails = {}, {}
+    for group in map(Counter, groups):
+        name = " + ".join(
+            n if units[n] == 1 else f"{n} ({k} of {units[n]})" for n, k in group.items()
         )
-    groups = (group for size in sizes for group in combinations(repaired, size))
-    scenarios = {" + ".join(group): ScenarioSpec(fails=group) for group in groups}
-    return scenarios, (f"Left out, for want of repair data: {lacking}.",) if lacking else ()
+        # A position works as well as ever until its last unit fails.
+        scenarios[name] = Scenario(tuple(n for n, k in group.items() if k == units[n]))
+        fails[name] = tuple(group)
+    return scenarios, fails, (f"Left out, for want of repair data: {lacking}.",) if lacking else ()
+
+
+def _groups(units: Sequence[tuple[str, int]], size: int) -> Iterator[tuple[str, ...]]:
+    """Yield each way to pick ``size`` units, given how many equal ones each id has."""
+    if not size:
+        yield ()
+        return
+    for index, (name, count) in enumerate(units):
+        left = [(name, count - 1)] * (count > 1) + [*units[index + 1 :]] if size > 1 else []
+        yield from ((name, *rest) for rest in _groups(left, size - 1))
 
 
 def _notes(measured: Sequence[Measures], optimal: bool) -> tuple[str, ...]:

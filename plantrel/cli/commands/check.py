@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from plantrel.cli.console import FINDING, choose_format, deliver, guard_outputs
+from plantrel.cli.console import FINDING, choose_format, deliver, guard_outputs, say
 from plantrel.cli.options import (
     FORMATS,
     complete_plant,
@@ -43,7 +43,10 @@ def command(
         result = check(*files, strict=strict, **engine)
     guard_outputs([output], result.files)
     deliver(render_check(result, form, strict=strict), output)
+    if output and not result.passed:
+        click.echo(render_check(result, "table", strict=strict), err=True, nl=False)
+    elif output or form == "csv":
+        for note in result.notes:
+            say(f"note: {note}")
     if not result.passed:
-        if output:
-            click.echo(render_check(result, "table", strict=strict), err=True, nl=False)
         raise SystemExit(FINDING)

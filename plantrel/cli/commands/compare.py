@@ -39,10 +39,11 @@ def command(
 ) -> None:
     """What changed between two plants, and what it did.
 
-    Worse is a higher failure probability, a lower intact flow or target, a dropped product, or a
-    new single point of failure.
+    Worse is a higher failure probability, a lower availability or intact flow, a new single point
+    of failure, or more failures by a hazard. So is an easier yardstick: a lower target or at_least,
+    a dropped product, an eased requirement, a shorter mission_time, or a milder hazard.
     """
-    from plantrel.analyses.compare import compare
+    from plantrel.analyses.compare.analysis import compare
     from plantrel.cli.batch import present, settings_of
     from plantrel.cli.inputs import Adjustments, open_plant
     from plantrel.output.runs import Run
@@ -51,11 +52,11 @@ def command(
     form = choose_format(form, output, FORMATS)
     adjustments = Adjustments.taken_from(options)
     old, new = (open_plant(name, adjustments) for name in (before, after))
-    guard_outputs([output], [old.document.name, new.document.name])
+    guard_outputs([output], [old.source.name, new.source.name])
     with engine_from(options) as engine:
         result = compare(old, new, **engine)
     settings = settings_of(new, adjustments) | options
-    run = Run(new.name, new.document.name, settings, view(result, new.spec.units.flow))
+    run = Run(new.name, new.source.name, settings, view(result, new.flow_unit))
     present("compare", [run], form, output, rows)
     if fail_if_worse and result.worse:
         say(f"{after} fails the comparison with {before}: {'; '.join(result.regressions)}")

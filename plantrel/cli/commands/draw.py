@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from plantrel.cli.console import deliver, guard_outputs
+from plantrel.cli.console import deliver, guard_outputs, say
 from plantrel.cli.options import (
     complete_plant,
     engine_from,
@@ -42,11 +42,13 @@ def command(name: str, output: Path | None, show: str | None, **options: Any) ->
     if form is None:
         raise click.BadParameter("end the name in .svg, .png, .pdf or .dot", param_hint="-o")
     plant, overlay = open_plant(name, Adjustments.taken_from(options)), Overlay()
-    guard_outputs([output], [plant.document.name])
+    guard_outputs([output], [plant.source.name])
     if show == "flows":
         overlay = Overlay.of_flows(plant, max_flow(plant))
     elif show == "importance":
         with engine_from(options) as engine:
             overlay = Overlay.of_importance(plant, importance(plant, **engine))
+    for note in overlay.notes:
+        say(f"note: {note}")
     dot = plant_dot(plant, overlay)
     deliver(dot if form == "dot" else render_dot(dot, form), output)

@@ -39,8 +39,7 @@ def command(
     from plantrel.analyses.lint import lint
     from plantrel.files.equipment import read_equipment
     from plantrel.files.tables import read_grid, table_source
-    from plantrel.files.yaml_writer import dump_yaml
-    from plantrel.model.from_tables import TableImport
+    from plantrel.plantfile.from_tables import TableImport
 
     sources = [table_source(name) for name in (equipment, pipes) if name]
     guard_new_file(output, [path for path, _ in sources], force=force)
@@ -55,10 +54,10 @@ def command(
     }
     order = [stage.strip() for stage in stages.split(",")] if stages else []
     plant = tables.plant({"name": (output or sources[0][0]).stem} | given, order)
-    deliver_plant(dump_yaml(plant.document.data), output)
+    deliver_plant(tables.text(), output)
     for problem in [*tables.problems, *tables.in_tables(lint(plant))]:
         say(str(problem))
     if not stages:
-        say(f"note: the stages are {', '.join(plant.spec.stages or ())}; --stages reorders them")
+        say(f"note: the stages are {', '.join(tables.stages)}; --stages reorders them")
     if tables.new_junctions:
         say(f"note: these pipe ends became junctions: {listing(tables.new_junctions, 20)}")

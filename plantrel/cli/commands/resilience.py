@@ -112,7 +112,8 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
 )
 def command(plant: Plant, scenario: str | None, failures: int | None, **options: Any) -> View:
     """How the plant rides out a disruption and recovers."""
-    from plantrel.analyses.resilience.scenarios import Response, rank_scenarios, resilience
+    from plantrel.analyses.resilience.player import Response
+    from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
     from plantrel.output.views.resilience import course_view, ranking_view
 
     _refuse(_FOR_SERIES, "is for a recorded series; leave out the PLANT")
@@ -124,4 +125,4 @@ def command(plant: Plant, scenario: str | None, failures: int | None, **options:
             plant, rank_scenarios(plant, response, failures=failures), options["top"]
         )
     _refuse(("failures", "top"), "ranks scenarios; leave out --scenario")
-    return course_view(resilience(plant, scenario, response), plant.spec.units.time, plant)
+    return course_view(resilience(plant, scenario, response), plant.time_unit, plant)

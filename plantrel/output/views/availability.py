@@ -19,7 +19,7 @@ from plantrel.output.views.common import assets_text, conditions, thinned, time_
 
 
 def view(plant: Plant, result: Availability, top: int | None = None) -> View:
-    unit = plant.spec.units.time
+    unit = plant.time_unit
     losses = [entry for entry in result.losses if entry.gain]
     shown = losses[: top or TABLE_ROWS]
     rows = [
@@ -48,6 +48,10 @@ def view(plant: Plant, result: Availability, top: int | None = None) -> View:
             thinned("Over time", (labelled("Time", unit), "Availability", "Production"), points)
         )
     frequency = estimate(result.failure_frequency, result.frequency_interval)
+    # Only in the steady state is this ratio the mean length of an outage.
+    downtime = (
+        "Unavailability / frequency" if result.time and result.mean_downtime else "Mean downtime"
+    )
     return View(
         result=result,
         title="steady-state availability"
@@ -59,7 +63,7 @@ def view(plant: Plant, result: Availability, top: int | None = None) -> View:
                 result.production_availability, result.production_interval
             ),
             labelled("Failure frequency", unit and f"1/{unit}"): frequency,
-            "Mean downtime": time_text(plant, result.mean_downtime),
+            downtime: time_text(plant, result.mean_downtime),
         }
         | conditions(plant, result.samples),
         headline={

@@ -20,8 +20,8 @@ def view(plant: Plant, result: Bounds) -> View:
     ):
         known = f"at {side} {number(bound)}, assuming independence"
         facts[f"{kind}-set bound"] = "too many sets" if bound is None else known
-    if plant.spec.joint_failures:
-        facts["Joint statements"] = str(len(plant.spec.joint_failures))
+    if plant.joint_failures:
+        facts["Joint statements"] = str(len(plant.joint_failures))
     return View(
         result=result,
         title="bounds on the failure probability",

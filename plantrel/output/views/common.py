@@ -13,12 +13,12 @@ _CURVE_ROWS = 11
 
 def flow_text(plant: Plant, flow: float | None) -> str:
     """Format a flow in the plant's unit."""
-    return amount(flow, plant.spec.units.flow)
+    return amount(flow, plant.flow_unit)
 
 
 def time_text(plant: Plant, time: float | None) -> str:
     """Format a duration in the plant's unit."""
-    return amount(time, plant.spec.units.time)
+    return amount(time, plant.time_unit)
 
 
 def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
@@ -27,7 +27,7 @@ def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
     if isinstance(plant.system, ProcessGraph):
         facts["Must make"] = listing(plant.system.products)
     else:
-        facts["Target"] = amount(float(plant.target), plant.spec.units.flow, 15)
+        facts["Target"] = amount(float(plant.target), plant.flow_unit, 15)
     if plant.failed:
         facts["Held failed"] = ", ".join(sorted(plant.failed))
     if isinstance(plant.system, ProcessGraph):
@@ -42,7 +42,7 @@ def assets_text(plant: Plant, variable: str) -> str:
     """Name the assets that a variable governs; an asset's own shows just its label, if any."""
     assets = plant.governed.get(variable, (variable,))
     if assets == (variable,):
-        return plant.assets[variable].spec.label or ""
+        return plant.assets[variable].label or ""
     return " ".join(assets[:2]) + (f" +{len(assets) - 2}" if len(assets) > 2 else "")
 
 

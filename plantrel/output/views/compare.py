@@ -1,6 +1,6 @@
 """The view of `compare`."""
 
-from plantrel.analyses.compare import Comparison
+from plantrel.analyses.compare.analysis import Comparison
 from plantrel.errors import listing
 from plantrel.output.view import Cell, Table, View, labelled
 
@@ -13,6 +13,14 @@ def view(result: Comparison, flow_unit: str) -> View:
         (labelled("Expected flow", flow_unit), old.expected_flow, new.expected_flow),
         (labelled("Target", flow_unit), old.target, new.target),
         ("Single points of failure", len(old.single_points), len(new.single_points)),
+    ]
+    if old.availability is not None:
+        figures.insert(1, ("Availability", old.availability, new.availability))
+    if old.upper_bound is not None or new.upper_bound is not None:
+        figures.insert(1, ("Its upper bound", old.upper_bound, new.upper_bound))
+    figures += [
+        (f"Failures a year by {name}", old.annual_rates.get(name), new.annual_rates.get(name))
+        for name in {**old.annual_rates, **new.annual_rates}
     ]
     if old.interval or new.interval:
         ends = [side.interval or (None, None) for side in (old, new)]

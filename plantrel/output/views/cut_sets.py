@@ -17,7 +17,7 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
     elif not result.count:
         count += f" (the plant {'always fails' if result.paths else 'cannot fail'})"
     eligible = sum(e.count for e in result.orders if max_order is None or e.order <= max_order)
-    rows = [(entry.probability, entry.order, _members(plant, entry)) for entry in result.sets]
+    rows = [(e.probability, e.order, _members(plant, e, paths=result.paths)) for e in result.sets]
     orders = [(entry.order, entry.count) for entry in result.orders]
     more = (
         f"Orders go up to {orders[-1][0]}; --format json has them all."
@@ -49,9 +49,10 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
     )
 
 
-def _members(plant: Plant, entry: MinimalSet) -> str:
-    names = (
-        name if len(plant.variables[plant.index[name]].states) == 2 else f"{name}={state}"
-        for name, state in zip(entry.variables, entry.states, strict=True)
-    )
+def _members(plant: Plant, entry: MinimalSet, *, paths: bool) -> str:
+    names = []
+    for variable, state in zip(map(plant.variable, entry.variables), entry.states, strict=True):
+        name = variable.id if len(variable.states) == 2 else f"{variable.id}={state}"
+        units = variable.unit_count
+        names.append(name if units == 1 else f"{name} ({'1' if paths else units} of {units})")
     return ", ".join(names) or "(nothing)"

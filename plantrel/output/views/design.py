@@ -90,10 +90,10 @@ def _before_and_after(result: Design) -> Ranking:
 
 
 def _equipment(plant: Plant, row: Allocation) -> str:
-    spec = plant.variables[plant.index[row.id]].spec
-    models = enumerate(zip(spec.choices or (), row.choices, strict=True), 1)
-    mix = ", ".join(f"{n} x {model.name or f'choice {k}'}" for k, (model, n) in models if n)
-    return mix or spec.label or assets_text(plant, row.id)
+    variable = plant.variable(row.id)
+    models = zip(variable.models, row.choices, strict=False)
+    mix = ", ".join(f"{count} x {model.name}" for model, count in models if count)
+    return mix or variable.label or assets_text(plant, row.id)
 
 
 def _counted(names: Iterable[str]) -> str:

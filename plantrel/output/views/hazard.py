@@ -21,7 +21,7 @@ _CONTRIBUTORS = 10
 
 
 def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
-    measure = plant.spec.hazards[result.hazard].intensity
+    measure = plant.hazards[result.hazard].intensity
     facts: dict[str, str] = {}
     headline: dict[str, Cell] = {}
     focus = "at the median capacity" if result.annual_rate is None else "over the hazard curve"
@@ -51,7 +51,7 @@ def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
         measure,
         "Fragility",
         "Failure probability",
-        labelled("Expected flow", plant.spec.units.flow),
+        labelled("Expected flow", plant.flow_unit),
     )
     intensities = [point.intensity for point in result.curve]
     band = [point.interval for point in result.curve if point.interval] or None

@@ -8,7 +8,7 @@ from plantrel.output.views.common import conditions
 
 
 def view(plant: Plant, result: MaxFlow) -> View:
-    verdict, unit = "yes" if result.meets_target else "no", plant.spec.units.flow
+    verdict, unit = "yes" if result.meets_target else "no", plant.flow_unit
     flow = labelled("Flow", unit)
     if isinstance(plant.system, ProcessGraph):
         facts = {"Makes every product": verdict}

@@ -2,9 +2,10 @@
 
 from plantrel.analyses.reliability import Reliability
 from plantrel.model.assets import FlowNetwork
+from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
 from plantrel.output.view import Bar, Cell, Curves, Series, Table, View, estimate, labelled, number
-from plantrel.output.views.common import conditions, flow_text
+from plantrel.output.views.common import conditions, flow_text, time_text
 
 _MOST_LEVELS = 30
 _FAINTEST = 1e-8  # of the failure probability, below which a flow is left off the chart
@@ -15,9 +16,11 @@ def view(plant: Plant, result: Reliability) -> View:
         "Failure probability": estimate(result.failure_probability, result.interval),
         "Reliability": number(result.reliability),
     }
+    if basis := _basis(plant):
+        facts["Taken at"] = basis
     headline: dict[str, Cell] = {"Failure probability": result.failure_probability}
     tables, chart = [], None
-    flow_label = labelled("Maximum flow", plant.spec.units.flow)
+    flow_label = labelled("Maximum flow", plant.flow_unit)
     if levels := result.distribution:
         least = _FAINTEST * min(
             max(level.probability for level in levels), result.failure_probability or 1
@@ -30,7 +33,7 @@ def view(plant: Plant, result: Reliability) -> View:
         chart = Curves("Flow distribution", flow_label, "Probability", series, False, spread, marks)
     if isinstance(plant.system, FlowNetwork):
         facts["Intact flow"] = flow_text(plant, result.intact_flow)
-        headline[labelled("Expected flow", plant.spec.units.flow)] = result.expected_flow
+        headline[labelled("Expected flow", plant.flow_unit)] = result.expected_flow
         if levels:
             facts["Expected flow"] = flow_text(plant, result.expected_flow)
             likeliest = sorted(levels, key=lambda level: -level.probability)[:_MOST_LEVELS]
@@ -55,3 +58,12 @@ def view(plant: Plant, result: Reliability) -> View:
         tables=tables,
         chart=chart,
     )
+
+
+def _basis(plant: Plant) -> str:
+    """Say what moment the figures describe, where they come from rates."""
+    steady, aged = (any(map(test, plant.positions)) for test in (is_steady, is_aged))
+    age = f"age {time_text(plant, plant.mission_time)}"
+    if steady and aged:
+        return f"{age}, with what is repaired in its steady state"
+    return "the steady state: these are shares of time" if steady else age if aged else ""

@@ -42,7 +42,7 @@ def course_view(
     if source:
         facts["Columns"] = source
     if plant:
-        parameters = plant.spec.parameters
+        parameters = plant.parameters
         facts |= {
             f"Worst {n}": amount(x, parameters[n].unit, 5) for n, x in result.extremes.items()
         }
@@ -72,7 +72,7 @@ def course_view(
 
 def ranking_view(plant: Plant, result: ScenarioRanking, top: int | None = None) -> View:
     """Show scenarios from the worst to the best."""
-    unit, shown = plant.spec.units.time, result.scenarios[: top or TABLE_ROWS]
+    unit, shown = plant.time_unit, result.scenarios[: top or TABLE_ROWS]
     rows = [(entry.scenario, *_headline(entry, unit).values(), entry.center) for entry in shown]
     columns = "Scenario", *_headline(shown[0], unit), "Centre"
     horizons = {entry.horizon for entry in result.scenarios}

@@ -9,8 +9,9 @@ from typing import Any
 from plantrel.errors import InputError, PlantrelError, Problem
 from plantrel.files.document import Document, PlacedDict
 from plantrel.files.equipment import SHARES, TIMED, Cell, EquipmentTable
-from plantrel.model.build import build_plant
+from plantrel.files.yaml_writer import dump_yaml
 from plantrel.model.plant import Plant
+from plantrel.plantfile.load import build_plant
 
 _KINDS = {"junction": "junctions", "variable": "variables"}
 _LISTS = ("needs", "carries")
@@ -30,7 +31,9 @@ class TableImport:
         }
         self.problems = [problem for table in self._tables for problem in table.problems]
         self.new_junctions: list[str] = []
+        self.stages: Sequence[str] = ()
         self._stages: dict[str, str] = {}
+        self._data = PlacedDict()
         for row in equipment.rows:
             self._add_equipment(row)
         nodes = [*self._sections["stations"], *self._sections["junctions"]]
@@ -46,7 +49,7 @@ class TableImport:
         if not stages:
             stages = list(self._stages.values())
             stages = sorted(stages, key=int) if all(map(str.isdecimal, stages)) else stages
-        data = PlacedDict()
+        self.stages, data = stages, self._data
         units = self._units()
         data.update(format="1", **settings, **({"units": units} if units else {}), stages=[*stages])
         data.update((name, section) for name, section in self._sections.items() if section)
@@ -60,6 +63,10 @@ class TableImport:
         if any(problem.severity == "error" for problem in self.problems):
             raise InputError(self.problems)
         return plant
+
+    def text(self) -> str:
+        """Return the file of that plant."""
+        return dump_yaml(self._data)
 
     def in_tables(self, problems: Iterable[Problem]) -> list[Problem]:
         """Move problems to the cells that they came from; those of the options go to the first."""

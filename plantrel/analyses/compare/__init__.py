@@ -1,0 +1,1 @@
+"""What changed between two plants, and whether that made the plant worse."""

@@ -1,0 +1,209 @@
+"""Two plants side by side: their figures, their differences, and each way the second is worse."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from plantrel.analyses.bounds.independence import bound_under_dependence
+from plantrel.analyses.compare.hazards import HazardPair
+from plantrel.analyses.compare.yardstick import easings
+from plantrel.analyses.fewest_failures import single_points
+from plantrel.analyses.hazard.result import Hazard
+from plantrel.analyses.reliability import Reliability, reliability
+from plantrel.analyses.result import ROWS, Engine, Method, Result, own_notes
+from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.errors import TooLargeError, listing
+from plantrel.model.events import event_probabilities
+from plantrel.model.features import caveats, is_aged, is_steady
+from plantrel.model.plant import Plant
+from plantrel.plantfile.changes import Change, changes
+from plantrel.sampling.settings import Sampling
+
+_ROUNDING = 1 + 1e-10
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One of the two plants."""
+
+    plant: str
+    file: str
+    target: float
+    max_flow: float
+    expected_flow: float | None
+    failure_probability: float
+    interval: tuple[float, float] | None
+    single_points: tuple[str, ...]
+    availability: float | None = None
+    """In the steady state, if either plant has repair rates."""
+    upper_bound: float | None = None
+    """The highest failure probability, if the ``joint_failures`` rule out independence."""
+    annual_rates: Mapping[str, float] = field(default_factory=dict)
+    """Of failure by each hazard that both plants have."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """Two plants side by side."""
+
+    before: Figures
+    after: Figures
+    worse: bool
+    regressions: tuple[str, ...]
+    """Each way in which the second plant is worse, or is held to an easier standard."""
+    changes: tuple[Change, ...] = field(metadata=ROWS)
+
+
+def compare(
+    before: Plant,
+    after: Plant,
+    *,
+    method: Method = "auto",
+    memory_mb: float = DEFAULT_MEMORY_MB,
+    sampling: Sampling | None = None,
+) -> Comparison:
+    """Say what changed between two plants, and whether the second is worse in any way.
+
+    Worse is a higher failure probability, a lower availability or intact flow, a new single point
+    of failure, or more failures by a hazard. So is an easier yardstick, such as a lower target.
+
+    Parameters
+    ----------
+    before, after : Plant
+        Each is judged at its own target.
+    method : "auto", "exact" or "sampled"
+        By default the result is exact, and sampled only if a diagram is over its budget.
+    memory_mb : float
+        The budget of each decision diagram.
+    sampling : Sampling, optional
+        How to sample, where that is done.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import plantrel
+    >>> slower = plantrel.load("starter", {"types.pump.mttr": 48})
+    >>> plantrel.compare(plantrel.load("starter"), slower).regressions
+    ('the failure probability is higher', 'the availability is lower')
+    """
+    sampling = replace(sampling or Sampling(), partial=False)
+    engine = Engine(method=method, memory_mb=memory_mb, sampling=sampling)
+    repaired = any(is_steady(v.by_its_law()) for plant in (before, after) for v in plant.positions)
+    old, new = (_Side(plant, engine, repaired=repaired) for plant in (before, after))
+    shared = [name for name in before.hazards if name in after.hazards]
+    hazards = [HazardPair.of(name, before, after, engine) for name in shared]
+    regressions = [*_regressions(old, new), *easings(before, after)]
+    for pair in hazards:
+        if not _is_as_exposed(before, after, pair.name):
+            regressions += filter(None, [pair.regression()])
+    outcomes = {p.name: p.before for p in hazards}, {p.name: p.after for p in hazards}
+    results = [old.static, new.static, *(r for each in outcomes for r in each.values())]
+    notes = *old.notes(outcomes[0]), *new.notes(outcomes[1]), *caveats(after, "compare")
+    return Comparison(
+        method=max(result.method for result in results if isinstance(result, Result)),
+        notes=tuple(dict.fromkeys([*notes, *caveats(before, "compare")])),
+        before=old.figures(outcomes[0]),
+        after=new.figures(outcomes[1]),
+        worse=bool(regressions),
+        regressions=tuple(regressions),
+        changes=tuple(changes(before, after)),
+    )
+
+
+class _Side:
+    """The analyses of one of the plants."""
+
+    def __init__(self, plant: Plant, engine: Engine, *, repaired: bool) -> None:
+        self.plant, self.by_rates, budget = plant, plant.by_its_rates(), Budget(engine["memory_mb"])
+        self.static = reliability(plant, **engine)
+        self.single_points = single_points(plant, budget)
+        self.steady: Reliability | None = None
+        if repaired:
+            same = _is_no_likelier(plant, self.by_rates) and _is_no_likelier(self.by_rates, plant)
+            self.steady = (
+                self.static if same else reliability(self.by_rates, **engine, distribution=False)
+            )
+        try:
+            self.bound = bound_under_dependence(plant, budget)
+        except TooLargeError:
+            self.bound = 1.0
+
+    def figures(self, hazards: Mapping[str, Hazard | str]) -> Figures:
+        rates = {name: r.annual_rate for name, r in hazards.items() if isinstance(r, Hazard)}
+        return Figures(
+            plant=self.plant.name,
+            file=self.plant.source.name,
+            target=float(self.plant.target),
+            max_flow=self.static.intact_flow,
+            expected_flow=self.static.expected_flow,
+            failure_probability=self.static.failure_probability,
+            interval=self.static.interval,
+            single_points=self.single_points,
+            availability=self.steady.reliability if self.steady else None,
+            upper_bound=self.bound,
+            annual_rates={name: rate for name, rate in rates.items() if rate is not None},
+        )
+
+    def notes(self, hazards: Mapping[str, Hazard | str]) -> Iterator[str]:
+        yield from own_notes(self.plant, "reliability", self.static)
+        if self.plant.joint_failures:
+            yield (
+                "The upper bound uses `joint_failures`; every other figure assumes independence."
+                if self.bound is not None
+                else "The figures assume independence, which the `joint_failures` allow."
+            )
+        if self.steady and (aged := [v.id for v in self.by_rates.positions if is_aged(v)]):
+            yield f"In the availability, {listing(aged)} count as they are at the mission time."
+        for name, result in hazards.items():
+            if isinstance(result, str):
+                yield f"The hazard {name} is not compared: {result}."
+
+
+def _regressions(old: _Side, new: _Side) -> Iterator[str]:
+    no_likelier = _is_no_likelier(old.plant, new.plant)
+    if not no_likelier:
+        yield from _fails_more(old.static, new.static, "higher", "failure probability")
+    if old.steady and new.steady and not _is_no_likelier(old.by_rates, new.by_rates):
+        yield from _fails_more(old.steady, new.steady, "lower", "availability")
+    unchanged = no_likelier and old.plant.joint_failures == new.plant.joint_failures
+    if new.bound is not None and not unchanged:
+        known = old.static.failure_probability if old.bound in (None, 1) else old.bound
+        if new.bound > (known or 0) * _ROUNDING:
+            yield "the joint_failures allow a higher failure probability"
+    if new.static.intact_flow < old.static.intact_flow:
+        yield "the intact flow is lower"
+    fresh = [name for name in new.single_points if name not in old.single_points]
+    if fresh and old.static.intact_flow >= float(old.plant.target):
+        yield f"there are new single points of failure: {listing(fresh)}"
+
+
+def _fails_more(old: Reliability, new: Reliability, worse: str, figure: str) -> Iterator[str]:
+    least = old.interval[0] if old.interval else old.failure_probability
+    most = new.interval[1] if new.interval else new.failure_probability
+    if most > least * _ROUNDING:
+        sampled = old.interval or new.interval
+        yield (
+            f"sampling cannot rule out a {worse} {figure}"
+            if sampled
+            else f"the {figure} is {worse}"
+        )
+
+
+def _is_no_likelier(before: Plant, after: Plant) -> bool:
+    """Whether only probabilities differ, and none has risen. That needs no sampling."""
+    if (before.structure, before.target) != (after.structure, after.target):
+        return False
+    old, new = (event_probabilities(plant.probabilities()) for plant in (before, after))
+    return bool((new <= old).all())
+
+
+def _is_as_exposed(before: Plant, after: Plant, hazard: str) -> bool:
+    """Whether a hazard meets the same equipment, which is no likelier to have failed already."""
+    old, new = (
+        [(v.type, v.installed) for v in plant.positions] + [a.type for a in plant.assets.values()]
+        for plant in (before, after)
+    )
+    same = old == new and before.hazards[hazard] == after.hazards[hazard]
+    return same and _is_no_likelier(before, after)

@@ -1,0 +1,93 @@
+"""Pose redundancy allocation as a design problem: which positions are open, and their options."""
+
+import math
+from collections.abc import Sequence
+
+from plantrel.analyses.design import resources
+from plantrel.analyses.design.allocations import MOST_UNITS, Allocations, allocations, max_units
+from plantrel.analyses.design.cause_levels import level_limits, level_uses
+from plantrel.analyses.design.problem import DesignProblem, Uses
+from plantrel.analyses.design.resources import RISK, SPARES
+from plantrel.diagram.budget import Budget
+from plantrel.diagram.compile import failure_diagram
+from plantrel.errors import PlantrelError, listing
+from plantrel.model.plant import Plant
+from plantrel.model.variables import Variable
+
+
+class OpenPositions:
+    """The positions that may be changed, and that some limit keeps from growing for ever."""
+
+    def __init__(
+        self, plant: Plant, budget: Budget, tracked: Sequence[str], only: Sequence[str]
+    ) -> None:
+        """``tracked`` names the resources that are limited or minimised."""
+        self._tracked = list(dict.fromkeys(tracked))
+        plant.probabilities()  # raises if any are missing, before the plant is compiled
+        self.diagram = failure_diagram(plant, budget)
+        changeable = [v for v in plant.equipment if not v.is_fixed]
+        wanted = resources.selection(only, {v.id: _names(plant, v) for v in changeable})
+        limited = {v.id: self._is_limited(plant, v) for v in changeable if v.id in wanted}
+        self.ids = [name for name, is_limited in limited.items() if is_limited]
+        free = [name for name, is_limited in limited.items() if not is_limited]
+        if free and not self.ids:
+            raise PlantrelError(
+                "nothing limits the number of units; add --spares, --limit or `max_units`"
+            )
+        self.notes = (
+            (f"Left as they are, since no limit prices them: {listing(free)}.",) if free else ()
+        )
+        levels = zip(self.diagram.variables, self.diagram.children, strict=True)
+        self._relevant = {variable for variable, level in levels if (level != level[0]).any()}
+
+    def pose(self, plant: Plant, limits: Uses) -> tuple[DesignProblem, list[Allocations]]:
+        """Return the problem under some limits, and what each position's options stand for."""
+        variables = [plant.variable(name) for name in self.ids]
+        least = {variable.id: _least_uses(plant, variable) for variable in variables}
+        closed = (v for v in plant.positions if v.id not in least)
+        fixed = resources.total(
+            [
+                resources.plant_uses(plant, but=self.ids),
+                *(level_uses(plant, variable.id, variable.installed) for variable in closed),
+            ]
+        )
+        fixed[RISK] = sum(resources.plant_risk(plant, but=self.ids))
+        committed = resources.total([fixed, *least.values()])
+        options = []
+        for variable in variables:
+            room = {
+                name: limit - committed.get(name, 0) + least[variable.id].get(name, 0)
+                for name, limit in limits.items()
+            }
+            most = self._most_units(plant, variable, limits)
+            options.append(allocations(plant, variable, most, room, self._tracked))
+        positions = [each.position for each in options]
+        limits = {**limits, **level_limits(plant)}
+        return DesignProblem(self.diagram, plant.probabilities(), positions, limits, fixed), options
+
+    def _most_units(self, plant: Plant, variable: Variable, limits: Uses) -> int:
+        matters = plant.index[variable.id] in self._relevant or RISK in self._tracked
+        if not matters and not level_uses(plant, variable.id, variable.installed):
+            return variable.unit_count
+        with_spares = variable.unit_count + limits.get(SPARES, math.inf)
+        return int(min(max_units(plant, variable) or MOST_UNITS, with_spares))
+
+    def _is_limited(self, plant: Plant, variable: Variable) -> bool:
+        if SPARES in self._tracked or max_units(plant, variable):
+            return True
+        models = resources.model_uses(variable, plant.sharers(variable))
+        return any(uses.get(name) for uses in models for name in self._tracked)
+
+
+def _names(plant: Plant, variable: Variable) -> list[str | None]:
+    """Return the ids and types by which ``--only`` can name a position."""
+    assets = plant.sharers(variable)
+    return [variable.id, variable.type, *(name for a in assets for name in (a.id, a.type))]
+
+
+def _least_uses(plant: Plant, variable: Variable) -> Uses:
+    """Return what a position uses in any design."""
+    if variable.is_stocked:
+        return resources.installed_uses(variable, plant.sharers(variable))
+    models = resources.model_uses(variable, plant.sharers(variable))
+    return {name: min(uses.get(name, 0) for uses in models) for name in models[0]}

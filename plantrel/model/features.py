@@ -1,0 +1,181 @@
+"""The one table of which command honours which feature of a plant file.
+
+A command either uses a feature, or says in a note that it did not and which command does. A test
+fails for any key of the schema that is in no row of the table.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+
+from plantrel.errors import listing
+from plantrel.model.chains import Chain
+from plantrel.model.common_causes import are_alike
+from plantrel.model.plant import Plant
+from plantrel.model.variables import Variable
+
+_STATIC = ("reliability", "mc", "birnbaum", "cutsets", "bounds", "hazard", "export")
+_DESIGN = ("redundancy", "layout")
+_GATES = ("check", "compare", "report")
+_BY_PROBABILITY = (*_STATIC, *_DESIGN, *_GATES)
+_BY_CHANCE = (*_BY_PROBABILITY, "availability")
+COMMANDS = ("maxflow", *_BY_CHANCE, "resilience")
+"""Every command that gives figures."""
+
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Something that a plant file can hold."""
+
+    name: str
+    keys: tuple[str, ...]
+    honoured_by: tuple[str, ...]
+    """A note points to the first of these commands."""
+    is_in: Callable[[Plant], object]
+    caution: str = ""
+    """A note of its own, where ignoring it can make a figure wrong. It may name the ``{ids}``."""
+
+
+def _any(test: Callable[[Variable], object]) -> Callable[[Plant], list[str]]:
+    """Return a function that lists the positions which pass a test."""
+    return lambda plant: [variable.id for variable in plant.positions if test(variable)]
+
+
+def _rates_disagree(variable: Variable) -> bool:
+    """Whether a probability stands beside rates that give another."""
+    if not variable.is_stated or variable.unit_law is None:
+        return False
+    stated, implied = variable.probabilities, variable.by_its_law().probabilities
+    if stated is None or implied is None or variable.age is None:
+        return True
+    return not math.isclose(stated[-1], implied[-1], rel_tol=0.01)
+
+
+def _has_design_data(plant: Plant) -> bool:
+    designs = [v.design for v in plant.positions] + [a.design for a in plant.assets.values()]
+    priced = any(each.uses or each.max_units or each.consequence for each in designs)
+    return priced or bool(plant.uses) or any(v.has_choices for v in plant.positions)
+
+
+def is_aged(variable: Variable) -> bool:
+    """Whether its static probability is that at the mission time."""
+    return variable.unit_law is not None and not variable.is_stated and variable.age != math.inf
+
+
+def is_steady(variable: Variable) -> bool:
+    """Whether its static probability is the share of time that it spends under repair."""
+    steady = not variable.is_stated and variable.age == math.inf
+    return steady and (variable.repair is not None or isinstance(variable.unit_law, Chain))
+
+
+FEATURES = (
+    Feature(
+        "failure data",
+        (
+            *("failure_probability", "reliability", "states", "transitions", "initial"),
+            *("failure_rate", "mttf", "weibull", "repair_rate", "mttr", "installed"),
+        ),
+        (*_BY_CHANCE, "resilience"),
+        _any(lambda variable: variable.has_failure_data),
+    ),
+    Feature(
+        "rates beside a probability",
+        (),
+        ("availability", "resilience", "maxflow", "compare"),
+        _any(_rates_disagree),
+        "The failure probability rests on the stated probability of {ids}, though the rates "
+        "beside it give another; `plantrel availability` uses those.",
+    ),
+    Feature(
+        "a probability beside rates",
+        (),
+        (*_BY_PROBABILITY, "resilience", "maxflow"),
+        _any(_rates_disagree),
+        "This uses the rates of {ids}, though the probability beside them is another; "
+        "`plantrel reliability` uses that.",
+    ),
+    Feature(
+        "`mission_time`",
+        ("mission_time",),
+        _BY_PROBABILITY,
+        lambda plant: plant.mission_time is not None,
+    ),
+    Feature(
+        "`common_causes`",
+        ("common_causes",),
+        (*_BY_CHANCE, "resilience"),
+        lambda plant: plant.common_causes,
+    ),
+    Feature(
+        "`joint_failures`",
+        ("joint_failures",),
+        ("bounds", "check", "compare", "maxflow", "resilience"),
+        lambda plant: plant.joint_failures,
+        "This assumes independence, and ignores `joint_failures`; `plantrel bounds` uses them.",
+    ),
+    Feature("`hazards`", ("hazards",), ("hazard", "compare", "report"), lambda p: p.hazards),
+    Feature("`scenarios`", ("scenarios",), ("resilience", "report"), lambda p: p.scenarios),
+    Feature("`parameters`", ("parameters",), ("resilience", "report"), lambda p: p.parameters),
+    Feature("`candidates`", ("candidates",), ("layout",), lambda plant: plant.candidates),
+    Feature(
+        "design data", ("uses", "max_units", "choices", "consequence"), _DESIGN, _has_design_data
+    ),
+    Feature("`requirements`", ("requirements",), _GATES, lambda plant: plant.requirements),
+)
+
+
+def caveats(plant: Plant, command: str) -> tuple[str, ...]:
+    """Return what a reader must know of how a command took this plant's file."""
+    assert command in COMMANDS
+    return (*_assumptions(plant, command), *_ignored(plant, command))
+
+
+def _ignored(plant: Plant, command: str) -> Iterator[str]:
+    by_user: dict[str, list[str]] = {}
+    for feature in FEATURES:
+        if command in feature.honoured_by or not (found := feature.is_in(plant)):
+            continue
+        if feature.caution:
+            yield feature.caution.format(ids=_named(found) if isinstance(found, list) else "")
+        else:
+            by_user.setdefault(feature.honoured_by[0], []).append(feature.name)
+    if by_user:
+        parts = (f"{' and '.join(names)} (see `{user}`)" for user, names in by_user.items())
+        yield f"Not used here: {', '.join(parts)}."
+
+
+def _assumptions(plant: Plant, command: str) -> Iterator[str]:
+    """Yield what a command assumes, where the file could be read to mean something else."""
+    if command not in _BY_CHANCE:
+        return
+    if command != "availability" and plant.mission_time is not None:
+        if repaired := _any(is_steady)(plant):
+            yield (
+                f"`mission_time` does not apply to {_named(repaired)}: what is repaired counts by "
+                "its steady-state unavailability. This is not the chance of a failure during the "
+                "mission."
+            )
+        elif not _any(is_aged)(plant):
+            yield "`mission_time` has no effect: it ages only what has a lifetime and no repair."
+    if spared := _any(lambda v: v.unit_count > 1 and v.unit_law)(plant):
+        yield idle_units_age(spared)
+    for cause in plant.common_causes:
+        if not are_alike(plant.members(cause)):
+            yield (
+                f"The members of {cause.id} differ, so the common cause takes beta of the failures "
+                "of the most reliable one. Give members that are alike a group of their own."
+            )
+
+
+def idle_units_age(positions: Collection[str]) -> str:
+    """Return the note for spare units that fail over time."""
+    return (
+        f"The units of {_named(positions)} age and fail while idle, as fast as when running "
+        "(hot standby)."
+    )
+
+
+def _named(ids: Collection[str]) -> str:
+    return listing(ids, _MOST_NAMED)

@@ -1,0 +1,76 @@
+"""What differs between two plant files, section by section."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from plantrel.model.plant import Plant
+from plantrel.plantfile.written import spec_of
+from plantrel.schema.assets import SECTIONS
+from plantrel.schema.base import Spec
+from plantrel.schema.defaults import entries
+from plantrel.schema.plant import PlantSpec
+
+_BY_NAME = ("hazards", "scenarios", "parameters", "candidates")
+_LISTED_APART = {"format", "target", "types", "process", *SECTIONS, *_BY_NAME} - {"units"}
+_ORDERED_LISTS = ("stages", "choices", "installed", "curve", "fragilities")
+
+
+@dataclass(frozen=True)
+class Change:
+    """An entry that was added, removed or changed, with its type's defaults counted in."""
+
+    change: Literal["added", "removed", "changed"]
+    section: str
+    id: str
+    keys: tuple[str, ...] = ()
+
+
+def changes(before: Plant, after: Plant) -> Iterator[Change]:
+    """Yield every difference, but for the order of lists in which order means nothing."""
+    if before.target != after.target:
+        yield Change("changed", "plant", "target")
+    old, new = (_comparable_entries(spec_of(plant)) for plant in (before, after))
+    for place in old | new:
+        if place not in old or place not in new:
+            yield Change("added" if place in new else "removed", *place)
+        elif old[place] != new[place]:
+            yield Change("changed", *place, _differing_keys(old[place], new[place]))
+
+
+def _comparable_entries(plant: PlantSpec) -> dict[tuple[str, str], Any]:
+    """Return everything in a file by its section and id, in a form to compare."""
+    found: dict[tuple[str, str], Any] = {
+        ("plant", key): _comparable(value, key) for key, value in plant if key not in _LISTED_APART
+    }
+    for key in ("raw", "products"):
+        found["process", key] = set(getattr(plant.process, key, ()))
+    listed = entries(plant)
+    in_use = {entry.spec.type for entry in listed}  # their changes show on their assets
+    sections: dict[str, Mapping[str, Spec]] = {
+        "types": {name: spec for name, spec in plant.types.items() if name not in in_use},
+        "materials": plant.process.materials if plant.process else {},
+        **{section: getattr(plant, section) for section in _BY_NAME},
+    }
+    found |= {(str(entry.path[-2]), entry.id): _comparable(entry.spec) for entry in listed}
+    for section, specs in sections.items():
+        found |= {(section, name): _comparable(spec) for name, spec in specs.items()}
+    return found
+
+
+def _comparable(value: Any, key: str = "") -> Any:
+    if isinstance(value, Spec):
+        fields = type(value).model_fields
+        return {fields[name].alias or name: _comparable(item, name) for name, item in value}
+    if isinstance(value, dict):
+        return {name: _comparable(item, key) for name, item in value.items()}
+    if isinstance(value, tuple):
+        items = [_comparable(item, key) for item in value]
+        return items if key in _ORDERED_LISTS else sorted(items, key=repr)
+    return value
+
+
+def _differing_keys(old: Any, new: Any) -> tuple[str, ...]:
+    if not isinstance(old, dict) or not isinstance(new, dict):
+        return ()
+    return tuple(key for key in old | new if old.get(key) != new.get(key))

@@ -1,0 +1,120 @@
+"""From an entry's failure data to its variable."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from plantrel.model.chains import Chain, Transition, ranked_chain
+from plantrel.model.durations import Duration
+from plantrel.model.laws import Law, TwoState
+from plantrel.model.variables import (
+    Consequence,
+    DesignData,
+    EquipmentModel,
+    Range,
+    Variable,
+    two_states,
+)
+from plantrel.schema.defaults import Entry
+from plantrel.schema.failure_data import (
+    LIFETIME_KEYS,
+    REPAIR_KEYS,
+    ChoiceSpec,
+    StateSpec,
+    VariableSpec,
+)
+from plantrel.schema.failure_rules import numbered
+
+
+def resolve_variable(entry: Entry, mission_time: float | None) -> Variable:
+    """Return the variable that a valid entry describes."""
+    spec = entry.spec
+    lifetime, repair = _duration(spec, LIFETIME_KEYS), _duration(spec, REPAIR_KEYS)
+    fields: dict[str, Any] = {"repair": repair, "unit_law": lifetime and TwoState(lifetime, repair)}
+    if spec.states is not None:
+        fields |= (
+            _chain(spec, spec.states) if spec.transitions is not None else _states(spec.states)
+        )
+    elif spec.choices is not None:
+        fields["models"] = tuple(_choice(*pair) for pair in enumerate(spec.choices, 1))
+    elif (stated := _stated_failure(spec)) and stated[0] == stated[1]:
+        fields["models"] = (EquipmentModel(two_states(stated[0])),)
+    else:
+        fields["unit_interval"] = stated
+    counts = spec.installed or (1,)
+    return Variable(
+        entry.id,
+        entry.path,
+        spec.type,
+        spec.label,
+        installed=counts + (0,) * (len(spec.choices or ()) - len(counts)),
+        is_stocked=spec.installed is not None,
+        age=_age(fields["unit_law"], mission_time),
+        design=design_data(spec),
+        **fields,
+    )
+
+
+def design_data(spec: VariableSpec) -> DesignData:
+    """Return what an entry says of its resources, its limit on units, and its cost of failure."""
+    design = DesignData(spec.uses or {}, spec.max_units)
+    if (cost := spec.consequence) is None:
+        return design
+    maintenance = cost.fixed_cost + cost.downtime * cost.cost_per_time
+    return replace(design, consequence=Consequence(maintenance, cost.downtime * cost.loss_per_time))
+
+
+def _duration(spec: VariableSpec, keys: Mapping[str, Callable[[Any], Duration]]) -> Duration | None:
+    given = spec.model_fields_set
+    return next((read(getattr(spec, key)) for key, read in keys.items() if key in given), None)
+
+
+def _age(law: Law | None, mission_time: float | None) -> float | None:
+    """Return the time at which static analyses read a law."""
+    if law is None or not law.repairable:
+        return mission_time
+    runs_in = isinstance(law, Chain) and not law.always_returns
+    return mission_time if runs_in and mission_time is not None else math.inf
+
+
+def _stated_failure(spec: VariableSpec) -> Range | None:
+    if spec.reliability is not None:
+        return 1 - spec.reliability[1], 1 - spec.reliability[0]
+    return spec.failure_probability
+
+
+def _choice(number: int, spec: ChoiceSpec) -> EquipmentModel:
+    failure = spec.failure_probability if spec.reliability is None else 1 - spec.reliability
+    name = spec.name or f"choice {number}"
+    return EquipmentModel(two_states(failure or Fraction(0)), name, spec.uses)
+
+
+def _name(state: StateSpec) -> str:
+    return state.name or f"{float(100 * state.capacity_ratio):.10g}%"
+
+
+def _states(states: Sequence[StateSpec]) -> dict[str, Any]:
+    ranked = sorted(states, key=lambda s: (-s.capacity_ratio, -(s.probability or 0), _name(s)))
+    stated = [state.probability or Fraction(0) for state in ranked]
+    total = sum(stated)
+    return {
+        "states": tuple(map(_name, ranked)),
+        "ratios": tuple(state.capacity_ratio for state in ranked),
+        "models": (EquipmentModel(tuple(float(chance / total) for chance in stated)),),
+    }
+
+
+def _chain(spec: VariableSpec, states: Sequence[StateSpec]) -> dict[str, Any]:
+    index, names = numbered([state.name for state in states]), [*map(_name, states)]
+    order, chain = ranked_chain(
+        names,
+        [state.capacity_ratio for state in states],
+        [Transition(index[t.tail], index[t.head], t.rate) for t in spec.transitions or ()],
+        None if spec.initial is None else index[spec.initial],
+    )
+    fields = {"states": tuple(names[state] for state in order), "ratios": chain.ratios}
+    if plain := chain.as_two_state():
+        return fields | {"unit_law": plain, "repair": plain.repair}
+    return fields | {"unit_law": chain}

@@ -1,0 +1,101 @@
+"""The kinds of asset: the keys of each, its section of the file, and the asset that it makes."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from plantrel.errors import KeyPath
+from plantrel.model.assets import Asset, Edge, Junction, OperatingUnit, Station
+from plantrel.schema.base import Maybe, key
+from plantrel.schema.failure_data import VariableSpec
+from plantrel.schema.scalars import Flag, Id, Ids, Quantity, Real
+
+
+class AssetSpec(VariableSpec):
+    """Any station, junction, edge or unit."""
+
+    SECTION: ClassVar[KeyPath]
+
+    variable: Maybe[Id] = key("Share this variable's state, in place of having one's own.")
+    needs: Ids = key("Further variables; the lowest capacity ratio among them all applies.", ())
+    x: Maybe[Real] = key("Horizontal position in drawings.")
+    y: Maybe[Real] = key("Vertical position in drawings, upwards.")
+
+    def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
+        """Return the asset, given the index of each stage and the fields that all kinds have."""
+        raise NotImplementedError
+
+
+class _Sized(AssetSpec):
+    capacity: Maybe[Quantity] = key(
+        "The most flow. Stations need it; elsewhere it may be left out."
+    )
+
+
+class JunctionSpec(_Sized):
+    """A point where edges meet."""
+
+    SECTION = ("junctions",)
+
+    parallel_to: Maybe[Id] = key("Another of its kind, whose edges it shares.")
+
+    def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
+        return Junction(capacity=self.capacity, parallel_to=self.parallel_to, **common)
+
+
+class StationSpec(JunctionSpec):
+    """Equipment that carries out one stage."""
+
+    SECTION = ("stations",)
+
+    stage: Maybe[Id] = key("Its stage, by name or 1-based number. Required.")
+
+    def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
+        stage = stages[self.stage or ""]
+        return Station(stage=stage, capacity=self.capacity, parallel_to=self.parallel_to, **common)
+
+
+class _Routed(_Sized):
+    carries: Maybe[Ids] = key("The stages whose output it transports; all, if left out.")
+    both_ways: Flag = key("Whether flow may run in either direction.", False)
+
+
+class EdgeSpec(_Routed):
+    """A pipe or other connection."""
+
+    SECTION = ("edges",)
+
+    tail: Id = key("The station or junction where it starts.", ..., alias="from")
+    head: Id = key("The station or junction where it ends.", ..., alias="to")
+
+    def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
+        return Edge(
+            tail=self.tail,
+            head=self.head,
+            capacity=self.capacity,
+            carries=None if self.carries is None else frozenset(stages[s] for s in self.carries),
+            both_ways=self.both_ways,
+            **common,
+        )
+
+
+class UnitSpec(AssetSpec):
+    """An operating unit of a process graph."""
+
+    SECTION = ("process", "units")
+
+    inputs: Ids = key("The materials that it needs, all of them.", ())
+    outputs: Ids = key("The materials that it makes.", ...)
+
+    def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
+        inputs, outputs = (tuple(dict.fromkeys(each)) for each in (self.inputs, self.outputs))
+        return OperatingUnit(inputs=inputs, outputs=outputs, **common)
+
+
+class TypeSpec(StationSpec, _Routed):
+    """Defaults for assets and variables."""
+
+
+ASSET_SECTIONS = tuple(kind.SECTION for kind in (StationSpec, JunctionSpec, EdgeSpec, UnitSpec))
+
+SECTIONS: dict[str, KeyPath] = {str(path[-1]): path for path in (*ASSET_SECTIONS, ("variables",))}
+"""Where the assets and the variables stand, by the key under which a candidate lists them."""

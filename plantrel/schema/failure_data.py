@@ -1,0 +1,132 @@
+"""The keys that describe how something fails and is repaired.
+
+A key that gives a lifetime or a repair time is declared once, with the duration that it stands for.
+Its conflicts with other keys, what it hides in a type, and the variable's law all follow from that.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from plantrel.model.durations import Duration, Exponential, Weibull
+from plantrel.schema.base import Maybe, Section, Spec, key, section
+from plantrel.schema.scalars import (
+    Count,
+    Counts,
+    Id,
+    Interval,
+    NonNegative,
+    Positive,
+    Probability,
+    Quantity,
+    Ratio,
+    Text,
+)
+
+
+@dataclass(frozen=True)
+class Lifetime:
+    """Marks a key that gives the time to failure."""
+
+    read: Callable[[Any], Duration]
+
+
+@dataclass(frozen=True)
+class RepairTime:
+    """Marks a key that gives the time to repair."""
+
+    read: Callable[[Any], Duration]
+
+
+def _by_mean(mean: float) -> Duration:
+    return Exponential(1 / mean)
+
+
+class StateSpec(Spec):
+    """One state of a variable."""
+
+    name: Maybe[Id] = key("What results and transitions call the state.")
+    capacity_ratio: Ratio = key("The share of capacity left in this state.", ...)
+    probability: Maybe[Probability] = key("Its probability; left out in a Markov chain.")
+
+
+class TransitionSpec(Spec):
+    """One transition of a Markov chain."""
+
+    tail: Id = key("The state left, by name or 1-based number.", ..., alias="from")
+    head: Id = key("The state entered.", ..., alias="to")
+    rate: NonNegative = key("Transitions per unit of time.", ...)
+
+
+class WeibullSpec(Spec):
+    """A Weibull lifetime."""
+
+    shape: Positive = key("The shape parameter.", ...)
+    scale: Positive = key("The characteristic life.", ...)
+
+    def duration(self) -> Duration:
+        return Weibull(self.shape, self.scale)
+
+
+class ChoiceSpec(Spec):
+    """A model that `redundancy` may install."""
+
+    name: Maybe[Id] = key("What results call the model.")
+    reliability: Maybe[Probability] = key("The probability that one unit works.")
+    failure_probability: Maybe[Probability] = key("The probability that one unit has failed.")
+    uses: Section[Quantity] = section("Resources that one unit takes.")
+
+
+class ConsequenceSpec(Spec):
+    """What a failure costs, in the risk model of Süle, Baumgartner and Abonyi."""
+
+    fixed_cost: NonNegative = key("The fixed cost of maintenance (Cfm).", 0.0)
+    downtime: NonNegative = key("The downtime (DT).", 0.0)
+    cost_per_time: NonNegative = key("Maintenance cost per unit of downtime (CV).", 0.0)
+    loss_per_time: NonNegative = key("Production lost per unit of downtime (PLPD).", 0.0)
+
+
+class VariableSpec(Spec):
+    """A random variable. Assets take all of these keys too."""
+
+    type: Maybe[Id] = key("The entry of `types` that supplies defaults.")
+    label: Maybe[Text] = key("A description for tables and drawings.")
+    failure_probability: Maybe[Interval] = key("A probability, or `[low, high]` for `bounds`.")
+    reliability: Maybe[Interval] = key("One minus the failure probability.")
+    states: Maybe[tuple[StateSpec, ...]] = key("Several states, in any order.", min_length=1)
+    transitions: Maybe[tuple[TransitionSpec, ...]] = key("Makes `states` a Markov chain.")
+    initial: Maybe[Id] = key("The state in which a chain starts; its best, if left out.")
+    failure_rate: Annotated[Maybe[NonNegative], Lifetime(Exponential)] = key(
+        "Failures per unit of time."
+    )
+    mttf: Annotated[Maybe[Positive], Lifetime(_by_mean)] = key("Mean time to failure.")
+    weibull: Annotated[Maybe[WeibullSpec], Lifetime(WeibullSpec.duration)] = key(
+        "A Weibull lifetime, without repair."
+    )
+    repair_rate: Annotated[Maybe[Positive], RepairTime(Exponential)] = key(
+        "Repairs per unit of time."
+    )
+    mttr: Annotated[Maybe[Positive], RepairTime(_by_mean)] = key("Mean time to repair.")
+    uses: Maybe[dict[Id, Quantity]] = key("Resources that one unit takes, such as `cost`.")
+    installed: Maybe[Counts] = key(
+        "How many units back each other up, all ageing; with `choices`, a count for each."
+    )
+    max_units: Maybe[Count] = key("The most units that `redundancy` may install.")
+    choices: Maybe[tuple[ChoiceSpec, ...]] = key(
+        "Models that `redundancy` may mix. Without `installed`, there is one of the first.",
+        min_length=1,
+    )
+    consequence: Maybe[ConsequenceSpec] = key("What a failure costs, for the `risk` limit.")
+
+
+def _marked(role: type[Lifetime | RepairTime]) -> dict[str, Callable[[Any], Duration]]:
+    fields = VariableSpec.model_fields.items()
+    return {name: m.read for name, field in fields for m in field.metadata if isinstance(m, role)}
+
+
+LIFETIME_KEYS, REPAIR_KEYS = _marked(Lifetime), _marked(RepairTime)
+"""Each key, with the function that turns its value into a duration."""
+
+PROBABILITY_KEYS = ("failure_probability", "reliability", "states", "choices")
+CHAIN_KEYS = ("transitions", "initial")
+FAILURE_KEYS = frozenset((*PROBABILITY_KEYS, *LIFETIME_KEYS, *REPAIR_KEYS, *CHAIN_KEYS))
