@@ -1,0 +1,139 @@
+"""Random plants in which every feature may meet every other, and other ways to write them."""
+
+import copy
+
+from hypothesis import strategies as st
+
+from tests.oracles import assets_of
+from tests.strategies import plants
+
+FAILURE_KEYS = (
+    *("failure_probability", "failure_rate", "mttf", "weibull", "mttr", "states", "transitions"),
+    *("choices", "installed"),
+)
+
+
+def _chain(rng):
+    """A run-in, wear at full capacity, a reduced state, and a wait before the repair."""
+    ratios = {"new": 1, "up": 1, "worn": 1, "slow": 0.5, "waiting": 0, "repair": 0}
+    jumps = (
+        "new up,new waiting,up worn,worn slow,worn waiting,slow waiting,waiting repair,repair up"
+    )
+    return {
+        "states": [{"name": name, "capacity_ratio": ratio} for name, ratio in ratios.items()],
+        "transitions": [
+            dict(zip(("from", "to"), jump.split(), strict=True)) | {"rate": rng.choice([0.02, 0.3])}
+            for jump in jumps.split(",")
+        ],
+    }
+
+
+def _failure_data(rng):
+    repair = {"mttr": rng.choice([2, 10])}
+    models = [{"name": "good", "reliability": 0.99}, {"name": "poor", "reliability": 0.8}]
+    data = rng.choice(
+        [
+            {"failure_probability": rng.choice([0.05, 0.3]), **repair},
+            {"failure_rate": rng.choice([0.01, 0.04]), **repair},
+            {"mttf": rng.choice([30, 200]), **repair},
+            {"mttf": 80},
+            {"weibull": {"shape": rng.choice([0.8, 2]), "scale": 60}},
+            {"choices": models, "installed": rng.choice([[1, 0], [0, 1], [1, 1]]), **repair},
+            _chain(rng),
+        ]
+    )
+    return {"installed": 2} | data if rng.random() < 0.3 else data
+
+
+def entries_of(data):
+    return assets_of(data) | data.get("variables", {})
+
+
+def _mix(data, rng):
+    data.pop("common_causes", None)
+    variables = {n: e for n, e in entries_of(data).items() if "failure_probability" in e}
+    shared = _failure_data(rng)
+    for entry in variables.values():
+        del entry["failure_probability"]
+        entry |= copy.deepcopy(shared) if rng.random() < 0.5 else _failure_data(rng)
+    plain = [name for name, entry in variables.items() if "states" not in entry]
+    stated = {variables[name].get("failure_probability") for name in plain} - {None}
+    if len(plain) > 1 and len(stated) < 2 and rng.random() < 0.6:
+        data["common_causes"] = {"cause": {"members": plain[:3], "beta": rng.choice([0.1, 0.4])}}
+    fragile = rng.sample(sorted(assets_of(data)), 1) + plain[:2]
+    fragilities = {
+        name: {"median": rng.choice([0.5, 1]), "beta": 0.4}
+        for name in fragile
+        if "states" not in entries_of(data)[name]
+    }
+    repaired = [name for name, entry in variables.items() if {"mttr", "states"} & entry.keys()]
+    return data | {
+        "mission_time": 20,
+        "hazards": {
+            "quake": {"fragilities": fragilities, "curve": [[0.2, 0.01], [2, 1e-4], [3, 0]]}
+        },
+        "scenarios": {"trip": {"fails": repaired[:2], "horizon": 100}},
+    }
+
+
+def mixed_plants():
+    rngs = st.randoms(use_true_random=True)
+    return st.builds(_mix, plants(most=4, several=False), rngs)
+
+
+def shuffled(node, rng, key=None):
+    """Return the same plant with every mapping, and every list that is a set, in another order."""
+    if isinstance(node, dict):
+        return {name: shuffled(node[name], rng, name) for name in rng.sample(list(node), len(node))}
+    if isinstance(node, list) and key in ("states", "transitions", "members", "fails", "inputs"):
+        return [shuffled(item, rng) for item in rng.sample(node, len(node))]
+    return node
+
+
+def with_types(data):
+    """Return the same plant with each entry's failure data moved into a type."""
+    data = copy.deepcopy(data)
+    data["types"] = {}
+    for name, entry in entries_of(data).items():
+        if moved := {key: entry.pop(key) for key in FAILURE_KEYS if key in entry}:
+            data["types"][f"type of {name}"], entry["type"] = moved, f"type of {name}"
+    return data
+
+
+def with_decoy_types(data):
+    """Return the same plant with a type behind each entry, whose data the entry overrides."""
+    data = copy.deepcopy(data)
+    data["types"] = {"decoy": {"failure_probability": 0.77, "failure_rate": 5}}
+    for entry in entries_of(data).values():
+        if entry.keys() & set(FAILURE_KEYS):
+            entry["type"] = "decoy"
+    return data
+
+
+def with_units_written_out(data):
+    """Return the same plant with a position's units as separate assets, where that is the same.
+
+    It is for an asset whose state is its alone, and which by itself can do all that is asked.
+    """
+    data = copy.deepcopy(data)
+    entries = entries_of(data)
+    spoken_of = {n for e in entries.values() for n in (e.get("variable"), *e.get("needs", ()))}
+    section = data["process"]["units"] if "process" in data else data["stations"]
+    for name, entry in list(section.items()):
+        if "process" in data:
+            enough = data["process"]["materials"].keys().isdisjoint(entry["outputs"])
+        else:
+            enough = entry["capacity"] >= data["target"] and "states" not in entry
+        if entry.get("installed") != 2 or name in spoken_of or not enough:
+            continue
+        del entry["installed"]
+        twin = f"{name} twin"
+        section[twin] = entry | ({"parallel_to": name} if "edges" in data else {})
+        for members in (
+            data.get("common_causes", {}).get("cause", {}).get("members", []),
+            data["scenarios"]["trip"]["fails"],
+        ):
+            members += [twin] * (name in members)
+        fragilities = data["hazards"]["quake"]["fragilities"]
+        fragilities |= {twin: fragilities[name]} if name in fragilities else {}
+    return data
