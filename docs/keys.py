@@ -2,6 +2,7 @@
 
 import sys
 
+from plantrel.model.features import COMMANDS, FEATURES
 from plantrel.schema.json_schema import json_schema
 
 ENTRIES = {
@@ -56,7 +57,21 @@ def reference():
             if key not in inherited:
                 required = " Required." if key in entry.get("required", ()) else ""
                 lines.append(f"| `{key}` | {field['description']}{required} |")
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, *feature_table()]) + "\n"
+
+
+def feature_table():
+    yield from ("", "## Which command uses what", "")
+    yield "A command that does not use something in your file says so in a note."
+    yield from ("", "| keys | used by |", "| --- | --- |")
+    for feature in (feature for feature in FEATURES if feature.keys):
+        others = [name for name in COMMANDS if name not in feature.honoured_by]
+        users = f"all but {quoted(others)}" if len(others) < 4 else quoted(feature.honoured_by)
+        yield f"| {quoted(feature.keys)} | {users} |"
+
+
+def quoted(names):
+    return ", ".join(f"`{name}`" for name in names)
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ class Feature:
     """A note points to the first of these commands."""
     is_in: Callable[[Plant], object]
     caution: str = ""
-    """A note of its own, where ignoring it can make a figure wrong. It may name the ``{ids}``."""
+    """A note of its own, where ignoring it can make a probability wrong. It may name ``{ids}``."""
 
 
 def _any(test: Callable[[Variable], object]) -> Callable[[Plant], list[str]]:
@@ -83,7 +83,7 @@ FEATURES = (
     Feature(
         "rates beside a probability",
         (),
-        ("availability", "resilience", "maxflow", "compare"),
+        ("availability", "compare"),
         _any(_rates_disagree),
         "The failure probability rests on the stated probability of {ids}, though the rates "
         "beside it give another; `plantrel availability` uses those.",
@@ -91,7 +91,7 @@ FEATURES = (
     Feature(
         "a probability beside rates",
         (),
-        (*_BY_PROBABILITY, "resilience", "maxflow"),
+        _BY_PROBABILITY,
         _any(_rates_disagree),
         "This uses the rates of {ids}, though the probability beside them is another; "
         "`plantrel reliability` uses that.",
@@ -111,7 +111,7 @@ FEATURES = (
     Feature(
         "`joint_failures`",
         ("joint_failures",),
-        ("bounds", "check", "compare", "maxflow", "resilience"),
+        ("bounds", *_GATES),
         lambda plant: plant.joint_failures,
         "This assumes independence, and ignores `joint_failures`; `plantrel bounds` uses them.",
     ),
@@ -137,9 +137,9 @@ def _ignored(plant: Plant, command: str) -> Iterator[str]:
     for feature in FEATURES:
         if command in feature.honoured_by or not (found := feature.is_in(plant)):
             continue
-        if feature.caution:
+        if feature.caution and command in _BY_CHANCE:
             yield feature.caution.format(ids=_named(found) if isinstance(found, list) else "")
-        else:
+        elif feature.keys:
             by_user.setdefault(feature.honoured_by[0], []).append(feature.name)
     if by_user:
         parts = (f"{' and '.join(names)} (see `{user}`)" for user, names in by_user.items())
