@@ -1,6 +1,7 @@
-"""Numbers as users type them, read exactly. Files and options share these readers."""
+"""Numbers and names as users type them. Files and options share these readers."""
 
 import re
+import unicodedata
 from fractions import Fraction
 from functools import lru_cache
 
@@ -59,3 +60,8 @@ def recurring(number: Fraction) -> Fraction:
 def as_decimal(number: float) -> Fraction:
     """Return the decimal that a float prints as, so that a stated 0.1 is a tenth again."""
     return Fraction(repr(number))
+
+
+def composed(text: str) -> str:
+    """Return text in Unicode's composed form, where ü is one character however it was typed."""
+    return unicodedata.normalize("NFC", text)

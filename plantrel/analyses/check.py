@@ -32,6 +32,7 @@ class Check(Result):
 def check(
     *paths: str | os.PathLike[str],
     strict: bool = False,
+    encoding: str | None = None,
     method: Method = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
@@ -46,6 +47,8 @@ def check(
         Plant files, or the names of shipped plants.
     strict : bool
         Whether a warning, too, fails the check.
+    encoding : str, optional
+        The code page of files that are not Unicode. By default, Windows-1252.
     method : "auto", "exact" or "sampled"
         By default the result is exact, and sampled only if the diagram is over its budget.
     memory_mb : float
@@ -67,7 +70,7 @@ def check(
     files, problems, verdicts, notes = [], list[Problem](), list[Verdict](), list[str]()
     for path in dict.fromkeys(paths):
         try:
-            plant = load(path)
+            plant = load(path, encoding=encoding)
         except InputError as error:
             files.append(error.problems[0].file)
             problems += error.problems
@@ -83,6 +86,8 @@ def check(
         verdicts += judged
         if judged:  # without requirements there is no figure, so nothing is left out of one
             notes += (f"{plant.source.name}: {note}" for note in caveats(plant, "check"))
+        else:
+            notes += (f"{plant.source.name}: {note}" for note in plant.source.notes)
     return Check(
         method=max((verdict.method for verdict in verdicts), default="exact"),
         notes=tuple(notes),

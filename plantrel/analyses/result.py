@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias, TypedDict, TypeVar
 from plantrel.errors import PlantrelError, TooLargeError, listing, suggestion
 from plantrel.model.features import caveats
 from plantrel.model.plant import Plant
+from plantrel.quantities import composed
 from plantrel.sampling.settings import Sampling
 
 Method: TypeAlias = Literal["auto", "exact", "sampled"]
@@ -87,6 +88,7 @@ def tie_rounded(value: float) -> float:
 
 def chosen_name(plant: Plant, kind: str, name: str | None, known: Collection[str]) -> str:
     """Return the name of the hazard or scenario meant, which may go unsaid if there is one."""
+    name = name and composed(name)
     if not known:
         raise PlantrelError(f"{plant.name} has no {kind}; add a `{kind}s` section to its file")
     if name is None and len(known) > 1:

@@ -42,7 +42,8 @@ def run_batch(
 ) -> None:
     """Carry out an analysis command; ``options`` are the command's own."""
     form = choose_format(form, output, FORMATS)
-    adjustments, documents = Adjustments.taken_from(options), read_all(plants)
+    adjustments = Adjustments.taken_from(options)
+    documents = read_all(plants, adjustments.encoding)
     inputs = [document.name for document in documents]
     if series := options.get("series"):
         inputs += [series, series.rpartition(":")[0]]  # the second is a workbook without its sheet
@@ -60,7 +61,7 @@ def run_batch(
     elif without_plant is None or sweep or adjustments != Adjustments():
         raise click.UsageError("--target, --fail, --set and --sweep need a PLANT")
     else:
-        view = without_plant(**options)
+        view = without_plant(**options, encoding=adjustments.encoding)
         runs = [Run(Path(inputs[0]).stem, str(inputs[0]), options, view)]
     present(command, runs, form, output, rows)
     if plot:

@@ -1,20 +1,23 @@
 """Standard output, standard error and the files that commands write."""
 
+import io
 import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import click
 
 from plantrel.errors import PlantrelError, Problem
-from plantrel.files.text import write_atomically
+from plantrel.files.text import STANDARD_INPUT, input_name, write_atomically
 from plantrel.output.escape import log_line
 
 FINDING, COULD_NOT_RUN, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
+_first_encodings: dict[object, str] = {}
+_ON_WINDOWS = os.name == "nt"
 _MOST_WARNINGS = 3
 _FORMATS = {".csv": "csv", ".json": "json", ".xml": "junit", ".txt": "table", ".log": "table"}
 
@@ -60,22 +63,42 @@ def choose_format(asked: str | None, output: Path | None, choices: Sequence[str]
     return implied
 
 
+def write_utf8_when_redirected() -> None:
+    """Make pipes and files UTF-8. On Windows they would use a code page that lacks most letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            _first_encodings[stream] = stream.encoding
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def screen_for(output: Path | None) -> tuple[int, bool, bool]:
-    """Return the width, and whether colour and Unicode can be used."""
+    """Return the width, and whether colour and Unicode's lines and bars can be used."""
     if output is not None:
         return 80, False, True
     terminal = sys.stdout.isatty()
-    colour = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     width = shutil.get_terminal_size().columns if terminal or "COLUMNS" in os.environ else 80
-    return max(width, 40), colour, "utf" in (sys.stdout.encoding or "").lower()
+    # What reads a pipe may show it in its own code page, so nothing is drawn that it lacks.
+    encoding = _first_encodings.get(sys.stdout, sys.stdout.encoding) or ""
+    return max(width, 40), terminal and wanted and _obeys_escape_codes(), "utf" in encoding.lower()
+
+
+def _obeys_escape_codes() -> bool:
+    """Whether the terminal turns escape codes into colour. Windows' older console prints them."""
+    if not _ON_WINDOWS:
+        return True
+    from rich.console import detect_legacy_windows
+
+    return not detect_legacy_windows()
 
 
 def guard_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path]) -> None:
     """Refuse, before any work is done, an output that would destroy an input or cannot be made."""
-    sources = [Path(source) for source in inputs if Path(source).is_file()]
+    sources = list(filter(None, map(_file_status, inputs)))
     seen: set[Path] = set()
     for output in filter(None, outputs):
-        if output.is_file() and any(output.samefile(source) for source in sources):
+        if output.is_file() and any(os.path.samestat(output.stat(), each) for each in sources):
             raise PlantrelError(
                 f"{output} is an input, and is never overwritten; name another file"
             )
@@ -84,6 +107,14 @@ def guard_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path]) 
         if not output.parent.is_dir():
             raise PlantrelError(f"cannot write {output}: there is no such folder; create it first")
         seen.add(output.resolve())
+
+
+def _file_status(source: str | Path) -> os.stat_result | None:
+    """Identify an input's file, which standard input may be too."""
+    with suppress(OSError, ValueError):
+        is_piped = str(source) in (str(STANDARD_INPUT), input_name(STANDARD_INPUT))
+        return os.fstat(sys.stdin.fileno()) if is_piped else Path(source).stat()
+    return None
 
 
 def guard_new_file(output: Path | None, inputs: Iterable[Path], *, force: bool) -> None:

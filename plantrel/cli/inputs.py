@@ -23,11 +23,13 @@ class Adjustments:
     target: str | None = None
     fail: Sequence[str] = ()
     overrides: Mapping[str, str] = field(default_factory=dict)
+    encoding: str | None = field(default=None, compare=False)
+    """How to read the file in the first place."""
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> "Adjustments":
         """Take the adjustments out of a command's options."""
-        return cls(options.pop("target"), options.pop("fail"), options.pop("overrides"))
+        return cls(*map(options.pop, ("target", "fail", "overrides", "encoding")))
 
     def apply(self, document: Document) -> tuple[Plant, list[Problem]]:
         """Return the adjusted plant, and its warnings."""
@@ -53,12 +55,12 @@ def _value(key: str, text: str) -> object:
     return parse_yaml(text, f"--set {key}").data if text.startswith(("[", "{")) else text
 
 
-def read_all(names: Sequence[str]) -> list[Document]:
+def read_all(names: Sequence[str], encoding: str | None) -> list[Document]:
     """Read files or shipped plants, and report all that cannot be read together."""
     documents, problems = [], list[Problem]()
     for name in names:
         try:
-            documents.append(read_yaml(find_plant(name)))
+            documents.append(read_yaml(find_plant(name), encoding))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -68,6 +70,6 @@ def read_all(names: Sequence[str]) -> list[Document]:
 
 def open_plant(name: str, adjustments: Adjustments) -> Plant:
     """Return one plant, having shown its warnings."""
-    plant, warnings = adjustments.apply(read_all([name])[0])
+    plant, warnings = adjustments.apply(read_all([name], adjustments.encoding)[0])
     warn(warnings)
     return plant

@@ -11,7 +11,14 @@ from typing import Any
 
 import click
 
-from plantrel.cli.console import COULD_NOT_RUN, FINDING, INTERRUPTED, PIPE_CLOSED, say
+from plantrel.cli.console import (
+    COULD_NOT_RUN,
+    FINDING,
+    INTERRUPTED,
+    PIPE_CLOSED,
+    say,
+    write_utf8_when_redirected,
+)
 from plantrel.errors import InputError, NoDesignError, PlantrelError, suggestion
 from plantrel.version import __version__
 
@@ -134,8 +141,8 @@ def _abandon_standard_output() -> None:
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="\b\nPLANT is a YAML file, or the name of a shipped plant. Start with:\n"
-    "  plantrel birnbaum gas_supply",
+    epilog="\b\nPLANT is a YAML file, - for standard input, or the name of a shipped plant.\n"
+    "Start with:\n  plantrel birnbaum gas_supply",
 )
 @click.version_option(__version__, prog_name="plantrel")
 def cli() -> None:
@@ -149,9 +156,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     sys.set_int_max_str_digits(0)  # counts of cut sets can be very long
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    write_utf8_when_redirected()
     try:
         cli(prog_name="plantrel")
     finally:

@@ -10,6 +10,7 @@ import click
 
 from plantrel.cli.console import progress_bar
 from plantrel.files.shipped import shipped_plants
+from plantrel.quantities import composed
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -72,7 +73,7 @@ def assignments(_: click.Context, __: click.Parameter, values: Sequence[str]) ->
     """Read repeated ``NAME=VALUE`` options."""
     pairs: dict[str, str] = {}
     for text in values:
-        name, _equals, value = (part.strip() for part in text.rpartition("="))
+        name, _equals, value = (part.strip() for part in composed(text).rpartition("="))
         if not name or not value:
             raise click.BadParameter(f"{text!r} is not of the form NAME=VALUE")
         if name in pairs:
@@ -109,10 +110,16 @@ set_option = click.option(
     callback=assignments,
     help="Override a value of the file, as in types.pump.mttr=12.",
 )
+encoding_option = click.option(
+    "--encoding",
+    metavar="NAME",
+    help="The code page of files that are not Unicode. [default: cp1252]",
+)
 plant_options = together(
     click.option("--target", metavar="FLOW", help="Use this target in place of the file's."),
     click.option("--fail", metavar="A,B", multiple=True, help="Hold assets or variables failed."),
     set_option,
+    encoding_option,
 )
 memory_option = click.option(
     "--memory",
@@ -206,6 +213,7 @@ def engine_from(options: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 
 def split_ids(texts: Sequence[str], known: Callable[[str], bool]) -> list[str]:
     """Split repeated ``A,B`` options. An id that holds a comma itself can stand alone."""
+    texts = [composed(text) for text in texts]
     parts = (part for text in texts for part in ([text] if known(text) else text.split(",")))
     return [part if known(part) else part.strip() for part in parts if part.strip()]
 

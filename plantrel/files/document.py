@@ -5,8 +5,18 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from plantrel.errors import InputError, KeyPath, PlantrelError, Problem, Severity, suggestion
+from plantrel.quantities import composed
 
 Position: TypeAlias = tuple[int, int]
+
+
+class JsonNull(str):
+    """JSON's ``null``. In YAML, where ids need no quotes, that word is text like any other."""
+
+    __slots__ = ()
+
+
+JSON_NULL = JsonNull("null")
 
 
 class PlacedDict(dict[str, Any]):
@@ -38,6 +48,8 @@ class Document:
     """Mistakes that did not stop the parser, such as duplicate keys."""
     text: str = field(default="", repr=False, compare=False)
     """The source as it was read, comments and all. ``with_value`` leaves it as it is."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    """What had to be assumed in order to read it."""
 
     def get(self, path: KeyPath) -> Any:
         """Return what the mappings hold at ``path``, or ``None``."""
@@ -79,7 +91,7 @@ class Document:
 
     def resolve(self, dotted: str) -> KeyPath:
         """Split ``stations.P1.capacity`` into keys, some of which may hold dots themselves."""
-        node, parts = self.data, dotted.split(".")
+        node, parts = self.data, composed(dotted).split(".")
         path: list[str | int] = []
         while parts:
             if isinstance(node, list) and parts[0].isdecimal() and int(parts[0]) < len(node):

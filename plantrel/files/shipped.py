@@ -16,7 +16,7 @@ def shipped_plants() -> dict[str, Path]:
 def find_plant(name: str | Path) -> Path:
     """Return ``name`` as a path; a bare name that is no file stands for a shipped plant."""
     path = Path(name)
-    if str(name) != path.stem or path.is_file():
+    if str(name) == "-" or str(name) != path.stem or path.is_file():
         return path
     shipped = shipped_plants()
     if path.stem in shipped:

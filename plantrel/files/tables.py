@@ -4,12 +4,12 @@ import csv
 import io
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 from plantrel.errors import InputError, Problem, input_error
-from plantrel.files.text import decode, read_bytes
+from plantrel.files.text import decode, input_name, read_bytes
 from plantrel.files.workbooks import read_sheet
 
 MAX_BYTES = 512 << 20
@@ -26,6 +26,8 @@ class Grid:
     lines: list[int]
     separator: str = ""
     """Empty for a workbook, whose numbers always have a decimal point."""
+    notes: tuple[str, ...] = ()
+    """What had to be assumed in order to read it."""
 
     def column(self, index: int, first_row: int) -> list[str]:
         """Return one column's cells from a row on, trimmed."""
@@ -59,18 +61,18 @@ def heading_key(text: str) -> str:
     return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
 
 
-def read_grid(path: Path, sheet: str | None = None) -> Grid:
+def read_grid(path: Path, sheet: str | None = None, encoding: str | None = None) -> Grid:
     """Read a text table with any common separator, or one sheet of a workbook."""
-    content = read_bytes(path, MAX_BYTES)
+    content, name = read_bytes(path, MAX_BYTES), input_name(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise input_error(
-            str(path), 1, 1, "unreadable", "this is an old .xls workbook; save it as .xlsx or CSV"
-        )
+        message = "this is an old .xls workbook; save it as .xlsx or CSV"
+        raise input_error(name, 1, 1, "unreadable", message)
     if content.startswith(b"PK\x03\x04"):
-        name, rows = read_sheet(content, str(path), sheet)
+        name, rows = read_sheet(content, name, sheet)
         lines = [line for line, row in enumerate(rows, 1) if "".join(row).strip()]
         return Grid(name, [rows[line - 1] for line in lines], lines)
-    return _read_text(decode(content, str(path)), str(path))
+    text, notes = decode(content, name, encoding)
+    return replace(_read_text(text, name), notes=notes)
 
 
 def _read_text(text: str, name: str) -> Grid:

@@ -4,10 +4,17 @@ import codecs
 import os
 import re
 import stat
+import sys
+from contextlib import nullcontext
 from pathlib import Path
+from typing import NamedTuple
 
 from plantrel.errors import PlantrelError, input_error
+from plantrel.quantities import composed
 
+STANDARD_INPUT = Path("-")
+
+_USUAL_LEGACY = "windows-1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,35 +24,58 @@ _MARKS = (
 )
 
 
+class Decoded(NamedTuple):
+    """A file's text, and a note if its encoding had to be assumed."""
+
+    text: str
+    notes: tuple[str, ...]
+
+
+def input_name(path: Path) -> str:
+    """Return what messages call an input."""
+    return "<stdin>" if path == STANDARD_INPUT else str(path)
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
-    """Return a file's content, refusing more than ``limit`` bytes."""
+    """Return the content of a file, or for ``-`` of standard input, up to ``limit`` bytes."""
     try:
-        with path.open("rb") as stream:
-            content = stream.read(limit + 1)
+        with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else path.open("rb") as stream:
+            content: bytes = stream.read(limit + 1)
     except OSError as error:
         message = f"cannot read the file: {error.strerror}; check the path"
-        raise input_error(str(path), 1, 1, "unreadable", message) from error
+        raise input_error(input_name(path), 1, 1, "unreadable", message) from error
+    if path == STANDARD_INPUT and not content:
+        message = "standard input is empty; pipe a file into it, and give - only once"
+        raise input_error(input_name(path), 1, 1, "unreadable", message)
     if len(content) > limit:
         message = f"the file is over the limit of {limit >> 20} MB; check that it is the right one"
-        raise input_error(str(path), 1, 1, "limit", message)
+        raise input_error(input_name(path), 1, 1, "limit", message)
     return content
 
 
-def decode(content: bytes, name: str) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
-    encodings = _likely_encodings(content)
-    for encoding in encodings:
+def decode(content: bytes, name: str, encoding: str | None = None) -> Decoded:
+    """Decode text with any line ending, and compose its accents so that equal names are equal.
+
+    A file that is Unicode is read as such. Any other is in ``encoding``, or else Windows-1252.
+    """
+    encodings = _likely_encodings(content, encoding)
+    for each in encodings:
         try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = content.count(b"\n", 0, error.start) + 1
-        else:
-            return re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    message = f"the file is not {' or '.join(encodings)} text; save it as UTF-8"
+            text = content.decode(each)
+        except LookupError as error:
+            message = f"there is no encoding {each}; name one such as cp1250, cp1251 or shift_jis"
+            raise PlantrelError(message) from error
+        except UnicodeError as error:
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            continue
+        text = re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+        note = "The file is not Unicode, and was read as Windows-1252; --encoding names another."
+        return Decoded(composed(text), (note,) if each == _USUAL_LEGACY and not encoding else ())
+    message = f"the file is not {' or '.join(encodings)} text; save it as UTF-8, or add --encoding"
     raise input_error(name, line, 1, "encoding", message)
 
 
-def _likely_encodings(content: bytes) -> tuple[str, ...]:
+def _likely_encodings(content: bytes, legacy: str | None) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return (encoding,)
@@ -54,9 +84,13 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if 2 * zeros.count(0) > len(zeros):
             return (encoding,)
+    if legacy and not content.isascii():
+        return ("utf-8", legacy)
+    if legacy:  # some encodings use nothing but ASCII's bytes
+        return (legacy,)
     if re.search(rb"[\xc2\xc3][\x80-\xbf]", content):  # as Windows-1252, this would be gibberish
         return ("utf-8",)
-    return ("utf-8", "windows-1252")
+    return ("utf-8", _USUAL_LEGACY)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -8,20 +8,23 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from plantrel.errors import InputError, Problem, input_error
-from plantrel.files.document import Document, PlacedDict, PlacedList, Position
-from plantrel.files.text import decode, read_bytes
+from plantrel.files.document import JSON_NULL, Document, PlacedDict, PlacedList, Position
+from plantrel.files.text import decode, input_name, read_bytes
+from plantrel.quantities import composed
 
 MAX_BYTES = 16 << 20
 MAX_DEPTH = 32
 MAX_ALIASED_VALUES = 1_000_000
 
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH}; check the brackets"
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -105,14 +108,26 @@ class _PythonLoader(yaml.BaseLoader):
 _LOADER = getattr(yaml, "CBaseLoader", _PythonLoader)
 
 
-def read_yaml(path: Path) -> Document:
-    """Read and parse a file."""
-    content = read_bytes(path, MAX_BYTES)
-    return parse_yaml(decode(content, str(path)), str(path), hashlib.sha256(content).hexdigest())
+def read_yaml(path: Path, encoding: str | None = None) -> Document:
+    """Read and parse a file. ``encoding`` is that of a file which is not Unicode."""
+    content, name = read_bytes(path, MAX_BYTES), input_name(path)
+    if content.startswith(_WORKBOOKS) or path.suffix.lower() in (".csv", ".tsv"):
+        with suppress(InputError):  # a plant may go by any name
+            if isinstance((document := _read(content, name, encoding)).data, dict):
+                return document
+        message = "this is a table, not a plant file; `plantrel import` makes one from it"
+        raise input_error(name, 1, 1, "wrong-type", message)
+    return _read(content, name, encoding)
 
 
-def parse_yaml(text: str, name: str, sha256: str = "") -> Document:
+def _read(content: bytes, name: str, encoding: str | None) -> Document:
+    text, notes = decode(content, name, encoding)
+    return replace(parse_yaml(text, name), sha256=hashlib.sha256(content).hexdigest(), notes=notes)
+
+
+def parse_yaml(text: str, name: str) -> Document:
     """Parse text; ``name`` is what messages call it."""
+    text = composed(text)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         column = control.start() - text.rfind("\n", 0, control.start())
@@ -124,7 +139,7 @@ def parse_yaml(text: str, name: str, sha256: str = "") -> Document:
         data = builder.document()
     except yaml.MarkedYAMLError as error:
         raise InputError([*builder.problems, _syntax_problem(error, tidied, name)]) from error
-    return Document(name, data, sha256, tuple(builder.problems), text)
+    return Document(name, data, problems=tuple(builder.problems), text=text)
 
 
 def _tidied(text: str) -> str:
@@ -164,7 +179,7 @@ class _Builder:
 
     def __init__(self, text: str, name: str) -> None:
         self.problems: list[Problem] = []
-        self._name = name
+        self._name, self._is_json = name, bool(re.match(r'\s*\{\s*"', text))
         self._next: Any = _LOADER(text).get_event
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = 0
@@ -187,7 +202,7 @@ class _Builder:
             return self._alias(event)
         self._values += 1
         if kind is yaml.ScalarEvent:
-            value = event.value if event.value or event.style else None
+            value: Any = self._scalar(event)
         elif depth >= MAX_DEPTH:
             raise self._error(event, "limit", _TOO_DEEP)
         elif kind is yaml.MappingStartEvent:
@@ -201,6 +216,12 @@ class _Builder:
         if event.anchor:
             self._anchors[event.anchor] = value, self._values - before
         return value
+
+    def _scalar(self, event: Any) -> str | None:
+        text: str = event.value
+        if event.style:  # in quotes, an escape may spell an accent by itself
+            return text if text.isascii() else composed(text)
+        return JSON_NULL if text == "null" and self._is_json else text or None
 
     def _alias(self, event: Any) -> Any:
         if event.anchor not in self._anchors:

@@ -129,7 +129,7 @@ FEATURES = (
 def caveats(plant: Plant, command: str) -> tuple[str, ...]:
     """Return what a reader must know of how a command took this plant's file."""
     assert command in COMMANDS
-    return (*_assumptions(plant, command), *_ignored(plant, command))
+    return (*plant.source.notes, *_assumptions(plant, command), *_ignored(plant, command))
 
 
 def _ignored(plant: Plant, command: str) -> Iterator[str]:

@@ -14,7 +14,7 @@ from plantrel.model.common_causes import CommonCause, split_common_causes
 from plantrel.model.source import Source
 from plantrel.model.study import Candidate, ExternalEvent, JointFailure, ProcessParameter, Scenario
 from plantrel.model.variables import Variable
-from plantrel.quantities import parse_quantity
+from plantrel.quantities import composed, parse_quantity
 
 _MOST_NAMED = 10
 
@@ -93,6 +93,7 @@ class Plant:
         >>> plantrel.max_flow(plantrel.load("didactic").with_failed("n9", "e4")).max_flow
         0.5
         """
+        ids = tuple(map(composed, ids))
         for name in ids:
             if name not in self.assets and name not in self.index:
                 remedy = suggestion(name, [*self.assets, *self.index])

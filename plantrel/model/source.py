@@ -16,6 +16,10 @@ class Source(Protocol):
     def sha256(self) -> str:
         """The digest of its bytes."""
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What had to be assumed in order to read it."""
+
     def problem(
         self, path: KeyPath, code: str, message: str, severity: Severity = "error"
     ) -> Problem:

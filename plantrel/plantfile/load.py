@@ -19,7 +19,12 @@ from plantrel.schema.structure_rules import check_structure
 from plantrel.schema.validate import validate
 
 
-def load(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Plant:
+def load(
+    path: str | os.PathLike[str],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    encoding: str | None = None,
+) -> Plant:
     """Read a plant file.
 
     Parameters
@@ -28,6 +33,8 @@ def load(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = 
         A YAML or JSON file, or the name of a shipped plant.
     overrides : mapping, optional
         Values to use in place of the file's, by their dotted path, as with ``--set``.
+    encoding : str, optional
+        The code page of a file that is not Unicode, such as ``cp1250``. By default, Windows-1252.
 
     Returns
     -------
@@ -44,7 +51,8 @@ def load(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = 
     >>> plantrel.load("starter", {"types.pump.mttr": 12}).name
     'Send-out line'
     """
-    return build_plant(overridden(read_yaml(find_plant(os.fspath(path))), overrides or {}))
+    document = read_yaml(find_plant(os.fspath(path)), encoding)
+    return build_plant(overridden(document, overrides or {}))
 
 
 def loads(text: str, name: str = "plant") -> Plant:

@@ -34,7 +34,7 @@ def resolve(document: Document, spec: PlantSpec, listed: Iterable[Entry]) -> Pla
     resolver = _Resolver(spec)
     assets, variables = resolver.parts(listed)
     plant = Plant(
-        name=spec.name or Path(document.name).stem,
+        name=spec.name or Path(document.name).stem.strip("<>"),
         target=Fraction(1) if spec.target is None else spec.target,
         system=_empty_system(spec).of(assets),
         source=document,

@@ -9,6 +9,7 @@ from plantrel.cli.console import FINDING, choose_format, deliver, guard_outputs,
 from plantrel.cli.options import (
     FORMATS,
     complete_plant,
+    encoding_option,
     engine_from,
     engine_options,
     example,
@@ -21,11 +22,13 @@ _FORMATS = (*FORMATS, "github", "junit")
 @click.command("check", epilog=example("check gas_supply pressure_regulation"))
 @click.argument("files", metavar="PLANT...", nargs=-1, required=True, shell_complete=complete_plant)
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
+@encoding_option
 @format_options(_FORMATS)
 @engine_options
 def command(
     files: tuple[str, ...],
     strict: bool,
+    encoding: str | None,
     form: str | None,
     output: Path | None,
     **options: Any,
@@ -40,7 +43,7 @@ def command(
     form = choose_format(form, output, _FORMATS)
     guard_outputs([output], files)
     with engine_from(options) as engine:
-        result = check(*files, strict=strict, **engine)
+        result = check(*files, strict=strict, encoding=encoding, **engine)
     guard_outputs([output], result.files)
     deliver(render_check(result, form, strict=strict), output)
     if output and not result.passed:

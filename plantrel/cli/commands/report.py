@@ -34,7 +34,7 @@ def command(name: str, output: Path | None, memory_mb: float, **options: Any) ->
     from plantrel.output.report import report
 
     adjustments = Adjustments.taken_from(options)
-    plant, warnings = adjustments.apply(read_all([name])[0])
+    plant, warnings = adjustments.apply(read_all([name], adjustments.encoding)[0])
     guard_outputs([output], [plant.source.name])
     if output and output.suffix.lower() not in ("", ".html", ".htm"):
         raise click.BadParameter(
