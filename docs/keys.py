@@ -18,7 +18,9 @@ ENTRIES = {
     "MaterialSpec": ("`process.materials`", None),
     "StateSpec": ("`states`", None),
     "TransitionSpec": ("`transitions`", None),
+    "DurationSpec": ("Random durations", None),
     "WeibullSpec": ("`weibull`", None),
+    "LognormalSpec": ("`lognormal`", None),
     "ChoiceSpec": ("`choices`", None),
     "ConsequenceSpec": ("`consequence`", None),
     "CommonCauseSpec": ("`common_causes`", None),
@@ -66,7 +68,11 @@ def feature_table():
     yield from ("", "| keys | used by |", "| --- | --- |")
     for feature in (feature for feature in FEATURES if feature.keys):
         others = [name for name in COMMANDS if name not in feature.honoured_by]
-        users = f"all but {quoted(others)}" if len(others) < 4 else quoted(feature.honoured_by)
+        users = (
+            f"all but {quoted(others)}"
+            if len(others) < 4
+            else quoted(feature.honoured_by) or "none"
+        )
         yield f"| {quoted(feature.keys)} | {users} |"
 
 

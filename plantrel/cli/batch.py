@@ -1,6 +1,7 @@
 """Run an analysis on every plant and swept value, and deliver the results."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,9 @@ from plantrel.errors import InputError, NoDesignError, PlantrelError, Problem
 from plantrel.files.document import Document
 from plantrel.model.plant import Plant
 from plantrel.output.runs import Run, chart_of, no_design, runs_csv, runs_json, runs_text
-from plantrel.quantities import parse_number
+
+_TIME_OPTIONS = ("time", "until", "response_time", "horizon")
+_HOURS_ASSUMED = "The file has no `units.time`, so its times are taken to be hours."
 
 
 def run_batch(
@@ -92,7 +95,8 @@ def present(
 
 def settings_of(plant: Plant, adjustments: Adjustments) -> dict[str, Any]:
     """Return the settings that shaped a plant, as results record them."""
-    return {"target": plant.target, "fail": sorted(plant.failed), "set": adjustments.overrides}
+    shaping = {"target": plant.target, "fail": sorted(plant.failed), "set": adjustments.overrides}
+    return shaping | {"time_unit": plant.time_unit}
 
 
 def _runs(
@@ -103,18 +107,11 @@ def _runs(
     options: Mapping[str, Any],
 ) -> Iterator[Run]:
     shown: set[Problem] = set()
-    cases = [(adjustments, options, dict[str, float]())]
-    if sweep:
-        cases = [
-            (
-                *sweep.at(value, adjustments, options),
-                {sweep.key: float(parse_number(value, percent=True))},
-            )
-            for value in sweep.values
-        ]
+    values = sweep.values if sweep else ("",)
+    cases = [sweep.at(v, adjustments, options) if sweep else (adjustments, options) for v in values]
     for document, first in zip(documents, _opened(documents, cases[0][0]), strict=True):
         failures: list[NoDesignError] = []
-        for adjusted, own, swept in cases:
+        for value, (adjusted, own) in zip(values, cases, strict=True):
             plant, warnings = first if adjusted == cases[0][0] else adjusted.apply(document)
             warn([problem for problem in warnings if problem not in shown])
             shown.update(warnings)
@@ -130,7 +127,13 @@ def _runs(
             except PlantrelError as error:
                 prefix = f"{document.name}: " if len(documents) > 1 else ""
                 raise type(error)(f"{prefix}{error}") from error
-            settings = settings_of(plant, adjusted) | dict(own)
+            times = {name: own[name] for name in _TIME_OPTIONS if isinstance(own.get(name), str)}
+            if times and not plant.time_unit:
+                result = replace(view.result, notes=(*view.result.notes, _HOURS_ASSUMED))
+                view = replace(view, result=result)
+            converted = {name: plant.duration(text) for name, text in times.items()}
+            settings = settings_of(plant, adjusted) | dict(own) | converted
+            swept = {sweep.key: sweep.number(value, plant)} if sweep else {}
             unit = sweep.unit(plant) if sweep else ""
             yield Run(plant.name, document.name, settings, view, swept, warnings, unit)
             if getattr(view.result, "interrupted", False):

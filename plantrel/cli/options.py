@@ -10,7 +10,8 @@ import click
 
 from plantrel.cli.console import progress_bar
 from plantrel.files.shipped import shipped_plants
-from plantrel.quantities import composed
+from plantrel.quantities import composed, parse_number
+from plantrel.units import parse_as
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -29,8 +30,6 @@ class Number(click.ParamType[float]):
         self._low, self._high, self._whole = low, high, whole
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        from plantrel.quantities import parse_number
-
         try:
             number = parse_number(str(value), percent=self._high == 1)
         except ValueError as error:
@@ -44,6 +43,29 @@ class Number(click.ParamType[float]):
         return int(number) if self._whole else float(number)
 
 
+class Time(Number):
+    """A duration. With a unit it stays text, until the plant's own unit is known."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            measure = parse_as("duration", str(value))
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+        if measure.kind is None:
+            return super().convert(value, param, ctx)
+        super().convert(float(measure.number), param, ctx)
+        return str(value)
+
+
+class _Seconds(Time):
+    """A wait at the terminal, in seconds unless it has another unit."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        checked = super().convert(value, param, ctx)
+        return float(parse_as("duration", str(checked)).expressed_in("s"))
+
+
+TIME, POSITIVE_TIME = Time(), Time(1e-300)
 POSITIVE, COUNT, WHOLE = Number(1e-300), Number(1, whole=True), Number(0, whole=True)
 FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
 
@@ -156,7 +178,7 @@ def time_limit_option(default: float | None = None) -> Callable[[_F], _F]:
     return click.option(
         "--time-limit",
         metavar="SECONDS",
-        type=POSITIVE,
+        type=_Seconds(1e-300),
         default=default,
         show_default=default is not None,
         help="Stop after this long, with the result so far.",

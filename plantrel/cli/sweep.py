@@ -9,10 +9,14 @@ import click
 from plantrel.cli.inputs import Adjustments
 from plantrel.cli.options import Number
 from plantrel.model.plant import Plant
-from plantrel.quantities import parse_number
+from plantrel.quantities import composed, parse_number
+from plantrel.units import Measure, parse_measure
 
 _MOST_VALUES = 10_000
-_TIMES = ("time", "until", "horizon", "response_time", "mission_time", "mttf", "mttr")
+_TIMES = (
+    *("time", "until", "horizon", "response_time", "mission_time"),
+    *("mttf", "mtbf", "mttr", "lifetime", "repair_time", "delay"),
+)
 _PLANT_NUMBERS = ("target", "mission_time")
 
 
@@ -31,25 +35,33 @@ class Sweep:
             if not key or values.count(":") not in (0, 2):
                 raise ValueError("write KEY=A,B,C or KEY=FROM:TO:COUNT")
             texts = [part.strip() for part in values.split(":" if ":" in values else ",")]
-            numbers = [parse_number(part, percent=True) for part in texts]
+            measures = [_measure(text) for text in texts]
             if ":" in values:
-                start, stop, count = numbers
-                if count.denominator != 1 or not 2 <= count <= _MOST_VALUES:
-                    raise ValueError(f"in FROM:TO:COUNT, COUNT is whole, from 2 to {_MOST_VALUES}")
-                step = (stop - start) / (count - 1)
-                texts = [
-                    repr(float(start + k * step)).removesuffix(".0") for k in range(int(count))
-                ]
+                in_percent = texts[0].endswith("%") and texts[1].endswith("%")
+                texts, measures = _spread(*measures, percent=in_percent), measures[:2]
+            if len({measure.kind for measure in measures if measure.number}) > 1:
+                raise ValueError("give every value a unit, or none")
         except ValueError as error:
             raise click.BadParameter(str(error), param_hint="--sweep") from error
-        return cls(key, tuple(texts))
+        return cls(composed(key), tuple(texts))
+
+    def number(self, value: str, plant: Plant) -> float:
+        """Return one of the values as a number in the plant's units."""
+        try:
+            return float(_measure(value).expressed_in(plant.time_unit))
+        except ValueError as error:
+            raise click.BadParameter(str(error), param_hint="--sweep") from error
 
     def unit(self, plant: Plant) -> str:
-        """Return the unit of the swept values, if the plant names it."""
-        name = self.key.rpartition(".")[2].replace("-", "_")
-        if name in ("target", "capacity"):
+        """Return the unit of those numbers, if it is known."""
+        name, kinds = self.key.rpartition(".")[2], {_measure(value).kind for value in self.values}
+        if name in ("target", "capacity") and not self.values[-1].endswith("%"):
             return plant.flow_unit
-        return plant.time_unit if name in _TIMES else ""
+        if "rate" in kinds:
+            return f"1/{plant.time_unit or 'h'}"
+        if "duration" in kinds:
+            return plant.time_unit or "h"
+        return plant.time_unit if name.replace("-", "_") in _TIMES else ""
 
     def at(
         self, value: str, adjustments: Adjustments, options: Mapping[str, Any]
@@ -68,3 +80,17 @@ class Sweep:
         if "limits" in options and "." not in self.key and self.key not in _PLANT_NUMBERS:
             return adjustments, {**options, "limits": {**options["limits"], self.key: value}}
         return replace(adjustments, overrides={**adjustments.overrides, self.key: value}), options
+
+
+def _measure(text: str) -> Measure:
+    return Measure(parse_number(text, percent=True)) if text.endswith("%") else parse_measure(text)
+
+
+def _spread(start: Measure, stop: Measure, count: Measure, *, percent: bool) -> list[str]:
+    """Return evenly spaced values as text: in hours, or per hour, if the ends have a unit."""
+    if count.kind or count.number.denominator != 1 or not 2 <= count.number <= _MOST_VALUES:
+        raise ValueError(f"in FROM:TO:COUNT, COUNT is whole, from 2 to {_MOST_VALUES}")
+    unit = {"duration": " h", "rate": "/h", None: "%" * percent}[start.kind or stop.kind]
+    first, last = (end.expressed_in("h") * (100 if percent else 1) for end in (start, stop))
+    steps = (first + (last - first) * k / (count.number - 1) for k in range(int(count.number)))
+    return [repr(float(step)).removesuffix(".0") + unit for step in steps]

@@ -14,6 +14,7 @@ from plantrel.model import markov
 from plantrel.model.durations import Exponential
 from plantrel.model.graphs import reachable, strong_components
 from plantrel.model.laws import TwoState
+from plantrel.model.repairs import Downtime
 
 MOST_STATES, MOST_STATES_OVER_TIME, MOST_STATES_BY_TIMES = 5000, 1000, 10**7
 
@@ -90,7 +91,7 @@ class Chain:
         if self.ratios != (Fraction(1), Fraction(0)) or self.start != 0:
             return None
         (_, failure), (repair, _) = self._rates().tolist()
-        return TwoState(Exponential(failure), Exponential(repair) if repair else None)
+        return TwoState(Exponential(failure), Downtime(Exponential(repair)) if repair else None)
 
     def _on_failing(self) -> Floats:
         """Return the chance that a failure enters each of the states of lowest capacity."""

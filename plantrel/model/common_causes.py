@@ -71,13 +71,13 @@ class _Group:
 
     def variable(self) -> Variable:
         """Return the cause as a variable."""
-        repairs = [member.repair for member in self._members]
+        repairs = [member.downtime for member in self._members]
         slowest = max(filter(None, repairs), key=lambda r: r.mean) if all(repairs) else None
-        cause = Variable(self._cause.id, self._cause.path, repair=slowest)
+        cause = Variable(self._cause.id, self._cause.path, downtime=slowest)
         if self._has_law:
             pattern = min(self._members, key=self._reliability_rank)
             law = self._laws[pattern.id].thinned(float(self._cause.beta))
-            cause = replace(cause, unit_law=law, age=pattern.age, repair=law.repair)
+            cause = replace(cause, unit_law=law, age=pattern.age, downtime=law.downtime)
         if self.by_rates or self.taken is None:
             return cause
         if any(member.unit_interval for member in self._members):
@@ -106,7 +106,7 @@ class _Group:
     def _measure_exposures(self) -> dict[str, float]:
         """Return a measure of each member's unreliability that is proportional to its rate."""
         laws = self._laws.items()
-        odds = {name: law.repair.mean / law.lifetime.mean for name, law in laws if law.repair}
+        odds = {name: law.downtime.mean / law.lifetime.mean for name, law in laws if law.downtime}
         if len(odds) == len(laws):
             return odds
         ages = [m.age for m in self._members if m.age and m.age < math.inf]

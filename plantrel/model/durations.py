@@ -1,38 +1,45 @@
 """Random durations: how long an item lives, and how long its repair takes.
 
-A new distribution is a class here, and the key that reads it in ``schema/failure_data.py``.
+A new distribution is a class here, and the key that reads it in ``schema/durations.py``.
 """
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from plantrel.arrays import Floats
 
+_erfc = np.vectorize(math.erfc, otypes=[float])
 
-class Duration(Protocol):
-    """The distribution of a length of time."""
+
+class Duration(ABC):
+    """The distribution of a length of time. Its methods take and return arrays."""
 
     @property
+    @abstractmethod
     def mean(self) -> float: ...
 
-    def quantile(self, probability: float) -> float:
-        """Return the time by which it has ended, with this probability."""
+    @abstractmethod
+    def quantiles(self, probabilities: Floats) -> Floats:
+        """Return the times by which it has ended, with these probabilities."""
 
+    @abstractmethod
     def cumulative_hazard(self, times: Floats) -> Floats:
         """Return minus the logarithm of the chance that it lasts beyond each time."""
 
+    @abstractmethod
     def hazard_rate(self, times: Floats) -> Floats:
         """Return the rate at which it ends, given that it has lasted until each time."""
 
-    def thinned(self, share: float) -> "Duration":
-        """Return the lifetime that has this share of the hazard rate at every age."""
+    def ended_by(self, times: Floats) -> Floats:
+        """Return the chance that it has ended by each time, which may be negative."""
+        return np.where(times < 0, 0.0, -np.expm1(-self.cumulative_hazard(times.clip(min=0))))
 
 
 @dataclass(frozen=True)
-class Exponential:
+class Exponential(Duration):
     """A duration that ends at a constant rate. At rate 0 it never ends."""
 
     rate: float
@@ -41,8 +48,8 @@ class Exponential:
     def mean(self) -> float:
         return 1 / self.rate if self.rate else math.inf
 
-    def quantile(self, probability: float) -> float:
-        return -math.log1p(-probability) * self.mean
+    def quantiles(self, probabilities: Floats) -> Floats:
+        return -np.log1p(-probabilities) * self.mean
 
     def cumulative_hazard(self, times: Floats) -> Floats:
         return self.rate * times if self.rate else np.zeros_like(times)
@@ -50,37 +57,162 @@ class Exponential:
     def hazard_rate(self, times: Floats) -> Floats:
         return np.full_like(times, self.rate)
 
-    def thinned(self, share: float) -> Duration:
-        return Exponential(share * self.rate)
-
-
-NEVER = Exponential(0.0)
-
 
 @dataclass(frozen=True)
-class Weibull:
+class Weibull(Duration):
     """A duration whose hazard rate is a power of its age: wear-out, for a shape above 1."""
 
     shape: float
     scale: float
-    share: float = 1.0
-    """Multiplies the hazard rate."""
 
     @property
     def mean(self) -> float:
-        log_factor = math.lgamma(1 + 1 / self.shape) - math.log(self.share) / self.shape
-        return self.scale * math.exp(min(log_factor, 400))
+        return self.scale * math.exp(min(math.lgamma(1 + 1 / self.shape), 400))
 
-    def quantile(self, probability: float) -> float:
-        return self.scale * math.pow(-math.log1p(-probability) / self.share, 1 / self.shape)
+    def quantiles(self, probabilities: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.scale * (-np.log1p(-probabilities)) ** (1 / self.shape)
 
     def cumulative_hazard(self, times: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return self.share * (times / self.scale) ** self.shape
+            return (times / self.scale) ** self.shape
 
     def hazard_rate(self, times: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):  # below shape 1, it starts at infinity
-            return self.share * self.shape / self.scale * (times / self.scale) ** (self.shape - 1)
+            return self.shape / self.scale * (times / self.scale) ** (self.shape - 1)
 
-    def thinned(self, share: float) -> Duration:
-        return Weibull(self.shape, self.scale, share * self.share) if share else NEVER
+
+@dataclass(frozen=True)
+class Fixed(Duration):
+    """A duration that is always the same."""
+
+    length: float
+
+    @property
+    def mean(self) -> float:
+        return self.length
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        return np.full_like(probabilities, self.length)
+
+    def cumulative_hazard(self, times: Floats) -> Floats:
+        return np.where(times < self.length, 0.0, np.inf)
+
+    def hazard_rate(self, times: Floats) -> Floats:
+        return np.where(times == self.length, np.inf, 0.0)
+
+
+class _ByDensity(Duration):
+    """A duration that is easiest to give by its density and its two tails."""
+
+    @abstractmethod
+    def _tails(self, times: Floats) -> tuple[Floats, Floats]:
+        """Return the chances that it has ended, and that it has not."""
+
+    @abstractmethod
+    def _density(self, times: Floats) -> Floats: ...
+
+    def cumulative_hazard(self, times: Floats) -> Floats:
+        ended, lasting = self._tails(times)
+        with np.errstate(divide="ignore"):  # the smaller tail has the digits
+            return np.where(ended < 0.5, -np.log1p(-ended), -np.log(lasting))
+
+    def hazard_rate(self, times: Floats) -> Floats:
+        lasting = self._tails(times)[1]
+        return self._density(times) / np.where(lasting > 0, lasting, np.inf)
+
+
+@dataclass(frozen=True)
+class Lognormal(_ByDensity):
+    """A duration whose logarithm is normal, with standard deviation ``sigma``."""
+
+    median: float
+    sigma: float
+
+    @property
+    def mean(self) -> float:
+        return self.median * math.exp(self.sigma**2 / 2)
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        from statistics import NormalDist  # which is slow to import, and seldom needed
+
+        scores = np.array([NormalDist().inv_cdf(each) for each in probabilities.tolist()])
+        lengths: Floats = self.median * np.exp(self.sigma * scores)
+        return lengths
+
+    def _scores(self, times: Floats) -> Floats:
+        scores: Floats = np.log((times / self.median).clip(min=1e-300)) / self.sigma
+        return scores
+
+    def _tails(self, times: Floats) -> tuple[Floats, Floats]:
+        scaled = self._scores(times) / math.sqrt(2)
+        return _erfc(-scaled) / 2, _erfc(scaled) / 2
+
+    def _density(self, times: Floats) -> Floats:
+        height = np.exp(-(self._scores(times) ** 2) / 2) / (self.sigma * math.sqrt(2 * math.pi))
+        return height / np.where(times > 0, times, np.inf)
+
+
+@dataclass(frozen=True)
+class Uniform(_ByDensity):
+    """A duration that is equally likely to have any length between two."""
+
+    low: float
+    high: float
+
+    @property
+    def mean(self) -> float:
+        return (self.low + self.high) / 2
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        return self.low + probabilities * (self.high - self.low)
+
+    def _tails(self, times: Floats) -> tuple[Floats, Floats]:
+        inside, width = times.clip(self.low, self.high), self.high - self.low
+        return (inside - self.low) / width, (self.high - inside) / width
+
+    def _density(self, times: Floats) -> Floats:
+        return np.where((self.low <= times) & (times < self.high), 1 / (self.high - self.low), 0.0)
+
+
+@dataclass(frozen=True)
+class Triangular(_ByDensity):
+    """A duration given by its shortest, most likely and longest length."""
+
+    low: float
+    mode: float
+    high: float
+
+    @property
+    def mean(self) -> float:
+        return (self.low + self.mode + self.high) / 3
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        rising, falling = self._spreads
+        early = self.low + np.sqrt(probabilities * rising)
+        return np.where(
+            early < self.mode, early, self.high - np.sqrt((1 - probabilities) * falling)
+        )
+
+    @property
+    def _spreads(self) -> tuple[float, float]:
+        """What the squared distance from each end is divided by, to give the tail at that end."""
+        width = self.high - self.low
+        return width * (self.mode - self.low), width * (self.high - self.mode)
+
+    def _tails(self, times: Floats) -> tuple[Floats, Floats]:
+        inside, (rising, falling) = times.clip(self.low, self.high), self._spreads
+        ended = (inside - self.low) ** 2 / (rising or np.inf)
+        lasting = (self.high - inside) ** 2 / (falling or np.inf)
+        early = inside < self.mode
+        return np.where(early, ended, 1 - lasting), np.where(early, 1 - ended, lasting)
+
+    def _density(self, times: Floats) -> Floats:
+        rising, falling = self._spreads
+        early = (times - self.low) / (rising or np.inf)
+        late = (self.high - times.clip(max=self.high)) / (falling or np.inf)
+        density: Floats = 2 * np.where(times < self.mode, early, late).clip(min=0)
+        return density
+
+
+NEVER, AT_ONCE = Exponential(0.0), Fixed(0.0)

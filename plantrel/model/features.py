@@ -67,7 +67,7 @@ def is_aged(variable: Variable) -> bool:
 def is_steady(variable: Variable) -> bool:
     """Whether its static probability is the share of time that it spends under repair."""
     steady = not variable.is_stated and variable.age == math.inf
-    return steady and (variable.repair is not None or isinstance(variable.unit_law, Chain))
+    return steady and (variable.downtime is not None or isinstance(variable.unit_law, Chain))
 
 
 FEATURES = (
@@ -75,7 +75,8 @@ FEATURES = (
         "failure data",
         (
             *("failure_probability", "reliability", "states", "transitions", "initial"),
-            *("failure_rate", "mttf", "weibull", "repair_rate", "mttr", "installed"),
+            *("failure_rate", "mttf", "mtbf", "weibull", "lifetime", "installed"),
+            *("repair_rate", "mttr", "repair_time", "delay"),
         ),
         (*_BY_CHANCE, "resilience"),
         _any(lambda variable: variable.has_failure_data),
@@ -102,6 +103,7 @@ FEATURES = (
         _BY_PROBABILITY,
         lambda plant: plant.mission_time is not None,
     ),
+    Feature("`life`", ("life",), (), lambda plant: plant.life),
     Feature(
         "`common_causes`",
         ("common_causes",),
@@ -140,9 +142,9 @@ def _ignored(plant: Plant, command: str) -> Iterator[str]:
         if feature.caution and command in _BY_CHANCE:
             yield feature.caution.format(ids=_named(found) if isinstance(found, list) else "")
         elif feature.keys:
-            by_user.setdefault(feature.honoured_by[0], []).append(feature.name)
+            by_user.setdefault("".join(feature.honoured_by[:1]), []).append(feature.name)
     if by_user:
-        parts = (f"{' and '.join(names)} (see `{user}`)" for user, names in by_user.items())
+        parts = (" and ".join(n) + (user and f" (see `{user}`)") for user, n in by_user.items())
         yield f"Not used here: {', '.join(parts)}."
 
 

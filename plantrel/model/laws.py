@@ -1,14 +1,15 @@
 """Failure laws: how the state probabilities of a variable change with time."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.durations import NEVER, Duration
+from plantrel.model.durations import NEVER, Duration, Exponential
 from plantrel.model.events import best_of, tails
+from plantrel.model.repairs import Downtime
 
 
 class Law(Hashable, Protocol):
@@ -30,34 +31,56 @@ class Law(Hashable, Protocol):
 
 @dataclass(frozen=True)
 class TwoState:
-    """An item that works for a ``lifetime``, and then stays failed or has a ``repair``."""
+    """An item that works for a ``lifetime``, and then stays failed or is repaired as good as new.
+
+    In the long run, only the means of the two durations matter. The way there is followed where
+    both are exponential; any other repaired item is taken to be in its steady state from the start.
+    """
 
     lifetime: Duration
-    repair: Duration | None = None
+    downtime: Downtime | None = None
+    share: float = 1.0
+    """The part of its failure rate that counts here, where a common cause takes the rest."""
 
     @property
     def repairable(self) -> bool:
-        return self.repair is not None or self.lifetime == NEVER
+        return self.downtime is not None or self._never_fails
+
+    @property
+    def is_steady_only(self) -> bool:
+        """Whether its steady state stands in for every time."""
+        if self.downtime is None or self._never_fails:
+            return False
+        return not (isinstance(self.lifetime, Exponential) and self.downtime.is_exponential)
 
     def probabilities(self, times: Floats) -> Floats:
-        if self.repair is None or self.lifetime == NEVER:
-            exposure = self.lifetime.cumulative_hazard(times)
+        if self._never_fails:
+            return np.stack([np.ones_like(times), np.zeros_like(times)])
+        if self.downtime is None:
+            exposure = self.share * self.lifetime.cumulative_hazard(times)
             return np.stack([np.exp(-exposure), -np.expm1(-exposure)])
-        failure_rate, repair_rate = 1 / self.lifetime.mean, 1 / self.repair.mean
+        failure_rate, repair_rate = self.share / self.lifetime.mean, 1 / self.downtime.mean
         total = failure_rate + repair_rate
-        up = repair_rate + failure_rate * np.exp(-total * times)
-        return np.stack([up, -failure_rate * np.expm1(-total * times)]) / total
+        settling = np.full_like(times, np.inf) if self.is_steady_only else total * times
+        up = repair_rate + failure_rate * np.exp(-settling)
+        return np.stack([up, -failure_rate * np.expm1(-settling)]) / total
 
     def onsets(self, times: Floats) -> Floats:
         up = self.probabilities(times)[:1]
-        return up * np.where(up > 0, self.lifetime.hazard_rate(times), 0)
+        if self.repairable:
+            return up * self.share / self.lifetime.mean
+        return up * self.share * np.where(up > 0, self.lifetime.hazard_rate(times), 0)
 
     def beyond_limits(self, times: Floats) -> str | None:
         return None
 
     def thinned(self, share: float) -> "TwoState":
         """Return the law of this share of its failures, each repaired as before."""
-        return TwoState(self.lifetime.thinned(share), self.repair)
+        return replace(self, share=share * self.share)
+
+    @property
+    def _never_fails(self) -> bool:
+        return self.lifetime == NEVER or not self.share
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from plantrel.model.source import Source
 from plantrel.model.study import Candidate, ExternalEvent, JointFailure, ProcessParameter, Scenario
 from plantrel.model.variables import Variable
 from plantrel.quantities import composed, parse_quantity
+from plantrel.units import parse_as
 
 _MOST_NAMED = 10
 
@@ -44,6 +45,7 @@ class Plant:
     flow_unit: str = ""
     time_unit: str = ""
     mission_time: float | None = None
+    life: float | None = None
     uses: Mapping[str, Fraction] = field(default_factory=dict)
     joint_failures: tuple[JointFailure, ...] = ()
     hazards: Mapping[str, ExternalEvent] = field(default_factory=dict)
@@ -135,6 +137,15 @@ class Plant:
     def equipment(self) -> tuple[Variable, ...]:
         """The variables that stand for units, which common causes do not."""
         return self.variables[: len(self.positions)]
+
+    def duration(self, time: float | str) -> float:
+        """Return a duration in the plant's unit of time. Text may carry a unit, as in ``2 d``."""
+        if not isinstance(time, str):
+            return float(time)
+        try:
+            return float(parse_as("duration", time).expressed_in(self.time_unit))
+        except ValueError as error:
+            raise PlantrelError(str(error)) from error
 
     def variable(self, name: str) -> Variable:
         """Return a variable by its id."""

@@ -12,9 +12,9 @@ import numpy as np
 from plantrel.arrays import Floats
 from plantrel.errors import KeyPath
 from plantrel.model.chains import Chain
-from plantrel.model.durations import Duration
 from plantrel.model.events import best_of, tails
 from plantrel.model.laws import Law, Parallel
+from plantrel.model.repairs import Downtime
 
 StateProbabilities: TypeAlias = tuple[float, ...]
 Range: TypeAlias = tuple[Fraction, Fraction]
@@ -81,7 +81,7 @@ class Variable:
     unit_law: Law | None = None
     age: float | None = None
     """The time at which static analyses read the law: infinity, or the mission time if any."""
-    repair: Duration | None = None
+    downtime: Downtime | None = None
     design: DesignData = field(default=DesignData(), repr=False)
 
     @property
@@ -169,7 +169,7 @@ class Variable:
         if self.law is not None:
             return self.law.probabilities(times), self.law.onsets(times)
         constant = np.repeat(np.array(self.probabilities)[:, None], len(times), axis=1)
-        repairs = self.unit_count / self.repair.mean if self.repair else 0.0
+        repairs = self.unit_count / self.downtime.mean if self.downtime else 0.0
         return constant, tails(constant) * repairs
 
     def repair_time(self, confidence: float, factor: float = 1.0, at_once: int = 1) -> float:
@@ -181,7 +181,7 @@ class Variable:
         each = -math.expm1(math.log1p(-confidence) / at_once)
         if isinstance(self.unit_law, Chain):
             return self.unit_law.repair_time(each, factor)
-        return self.repair.quantile(each) / factor if self.repair else math.inf
+        return self.downtime.quantile(each, factor) if self.downtime else math.inf
 
     def held_failed(self) -> "Variable":
         """Return this variable with its worst state as the only one."""
@@ -190,7 +190,7 @@ class Variable:
             states=self.states[-1:],
             ratios=self.ratios[-1:],
             unit_law=None,
-            repair=None,
+            downtime=None,
         )
 
     def with_probabilities(self, unit: StateProbabilities | None) -> "Variable":

@@ -85,12 +85,13 @@ def runs_text(runs: Sequence[Run], screen: "Screen") -> str:
             if note not in general
         )
         notes = (*particular, *general)
+        swept = labelled(key.rpartition(".")[2], group[0].swept_unit)
         summary = View(
             result=Result(method=max(run.view.result.method for run in group), notes=notes),
             title=next(run.view.title for run in group if run.view.headline),
             facts={},
             headline={},
-            tables=[Table(f"Against {key}", [key.rpartition(".")[2], *headings], rows)],
+            tables=[Table(f"Against {key}", [swept, *headings], rows)],
         )
         blocks.append(render_view(summary, _name(group[0], runs), screen))
     return "\n".join(blocks)

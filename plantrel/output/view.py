@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from plantrel.analyses.result import Result
+from plantrel.units import readable_unit
 
 TABLE_ROWS = 15
 
@@ -107,6 +108,12 @@ def number(value: float | None, digits: int = 6) -> str:
 def amount(value: float | None, unit: str, digits: int = 6) -> str:
     """Format a number with its unit."""
     return "-" if value is None else f"{number(value, digits)} {unit}".rstrip()
+
+
+def duration(value: float | None, unit: str, digits: int = 6) -> str:
+    """Format a length of time in the unit that a person would choose."""
+    factor, shown = readable_unit(value or 0, unit)
+    return amount(value and value * factor, shown, digits)
 
 
 def labelled(label: str, unit: str) -> str:

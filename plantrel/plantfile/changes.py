@@ -12,8 +12,10 @@ from plantrel.schema.defaults import entries
 from plantrel.schema.plant import PlantSpec
 
 _BY_NAME = ("hazards", "scenarios", "parameters", "candidates")
-_LISTED_APART = {"format", "target", "types", "process", *SECTIONS, *_BY_NAME} - {"units"}
-_ORDERED_LISTS = ("stages", "choices", "installed", "curve", "fragilities")
+_LISTED_APART = {"format", "editor_schema", "target", "types", "process", *SECTIONS, *_BY_NAME} - {
+    "units"
+}
+_ORDERED_LISTS = ("stages", "choices", "installed", "curve", "fragilities", "uniform", "triangular")
 
 
 @dataclass(frozen=True)

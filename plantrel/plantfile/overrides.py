@@ -23,7 +23,7 @@ def overruled(plant: Plant, keys: Iterable[str]) -> Iterator[Problem]:
         for variable in plant.positions:
             if tuple(entry) not in (variable.path, ("types", variable.type)):
                 continue
-            if variable.is_stated and (name in LIFETIME_KEYS or name in REPAIR_KEYS):
+            if variable.is_stated and name in (*LIFETIME_KEYS, *REPAIR_KEYS, "delay"):
                 message = (
                     f"{variable.id} has a probability, so {key} affects only analyses over time"
                 )

@@ -46,6 +46,7 @@ def resolve(document: Document, spec: PlantSpec, listed: Iterable[Entry]) -> Pla
         flow_unit=spec.units.flow,
         time_unit=spec.units.time,
         mission_time=spec.mission_time,
+        life=spec.life,
         uses=spec.uses,
         joint_failures=tuple(JointFailure(j.variables, j.probability) for j in spec.joint_failures),
         hazards={name: _hazard(name, hazard) for name, hazard in spec.hazards.items()},

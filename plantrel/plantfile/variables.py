@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from plantrel.model.chains import Chain, Transition, ranked_chain
-from plantrel.model.durations import Duration
+from plantrel.model.durations import AT_ONCE, Duration
 from plantrel.model.laws import Law, TwoState
+from plantrel.model.repairs import Downtime
 from plantrel.model.variables import (
     Consequence,
     DesignData,
@@ -32,7 +33,10 @@ def resolve_variable(entry: Entry, mission_time: float | None) -> Variable:
     """Return the variable that a valid entry describes."""
     spec = entry.spec
     lifetime, repair = _duration(spec, LIFETIME_KEYS), _duration(spec, REPAIR_KEYS)
-    fields: dict[str, Any] = {"repair": repair, "unit_law": lifetime and TwoState(lifetime, repair)}
+    delay = spec.delay.duration() if spec.delay else AT_ONCE
+    downtime = Downtime(repair, delay) if repair else None
+    law = TwoState(lifetime, downtime) if lifetime else None
+    fields: dict[str, Any] = {"downtime": downtime, "unit_law": law}
     if spec.states is not None:
         fields |= (
             _chain(spec, spec.states) if spec.transitions is not None else _states(spec.states)
@@ -116,5 +120,5 @@ def _chain(spec: VariableSpec, states: Sequence[StateSpec]) -> dict[str, Any]:
     )
     fields = {"states": tuple(names[state] for state in order), "ratios": chain.ratios}
     if plain := chain.as_two_state():
-        return fields | {"unit_law": plain, "repair": plain.repair}
+        return fields | {"unit_law": plain, "downtime": plain.downtime}
     return fields | {"unit_law": chain}

@@ -7,7 +7,7 @@ from plantrel.errors import KeyPath
 from plantrel.model.assets import Asset, Edge, Junction, OperatingUnit, Station
 from plantrel.schema.base import Maybe, key
 from plantrel.schema.failure_data import VariableSpec
-from plantrel.schema.scalars import Flag, Id, Ids, Quantity, Real
+from plantrel.schema.scalars import Flag, Id, Ids, Quantity, Real, Reference
 
 
 class AssetSpec(VariableSpec):
@@ -15,7 +15,7 @@ class AssetSpec(VariableSpec):
 
     SECTION: ClassVar[KeyPath]
 
-    variable: Maybe[Id] = key("Share this variable's state, in place of having one's own.")
+    variable: Maybe[Reference] = key("Share this variable's state, in place of having one's own.")
     needs: Ids = key("Further variables; the lowest capacity ratio among them all applies.", ())
     x: Maybe[Real] = key("Horizontal position in drawings.")
     y: Maybe[Real] = key("Vertical position in drawings, upwards.")
@@ -36,7 +36,7 @@ class JunctionSpec(_Sized):
 
     SECTION = ("junctions",)
 
-    parallel_to: Maybe[Id] = key("Another of its kind, whose edges it shares.")
+    parallel_to: Maybe[Reference] = key("Another of its kind, whose edges it shares.")
 
     def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
         return Junction(capacity=self.capacity, parallel_to=self.parallel_to, **common)

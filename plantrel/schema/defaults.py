@@ -21,8 +21,9 @@ _HOW_IT_FAILS = {*PROBABILITY_KEYS, *LIFETIME_KEYS, *CHAIN_KEYS, "variable"}
 _HIDES: dict[str, set[str]] = {
     **dict.fromkeys([*PROBABILITY_KEYS, *LIFETIME_KEYS], _HOW_IT_FAILS),
     **{name: set(REPAIR_KEYS) for name in REPAIR_KEYS},
-    "weibull": _HOW_IT_FAILS | set(REPAIR_KEYS),
-    "transitions": {*REPAIR_KEYS, "variable"},
+    # Format 1 has always read this as an item without repair, whatever its type says.
+    "weibull": {*_HOW_IT_FAILS, "mttr", "repair_rate"},
+    "transitions": {*REPAIR_KEYS, "delay", "variable"},
     "variable": set(FAILURE_KEYS),
 }
 
@@ -73,7 +74,9 @@ def _with_defaults(spec: _Spec, defaults: TypeSpec | None) -> _Spec:
         return spec
     own = spec.model_fields_set
     hidden = own.union(*(_HIDES.get(name, ()) for name in own))
-    if not own.isdisjoint(REPAIR_KEYS) and not defaults.model_fields_set.isdisjoint(LIFETIME_KEYS):
+    if not own.isdisjoint([*REPAIR_KEYS, "delay"]) and not defaults.model_fields_set.isdisjoint(
+        LIFETIME_KEYS
+    ):
         hidden |= {"failure_probability", "reliability"}  # its own repair gives another figure
     inherited = (defaults.model_fields_set - hidden) & type(spec).model_fields.keys()
     return spec.model_copy(update={name: getattr(defaults, name) for name in inherited})

@@ -8,20 +8,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from plantrel.model.durations import Duration, Exponential, Weibull
+from plantrel.model.durations import Duration, Exponential
 from plantrel.schema.base import Maybe, Section, Spec, key, section
+from plantrel.schema.durations import DurationSpec, RandomDuration, WeibullSpec, exponential
 from plantrel.schema.scalars import (
     Count,
     Counts,
     Id,
     Interval,
     NonNegative,
-    Positive,
     Probability,
     Quantity,
     Ratio,
+    Reference,
     Text,
 )
+from plantrel.schema.times import PositiveRate, PositiveTime, Rate, Time
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,6 @@ class RepairTime:
     read: Callable[[Any], Duration]
 
 
-def _by_mean(mean: float) -> Duration:
-    return Exponential(1 / mean)
-
-
 class StateSpec(Spec):
     """One state of a variable."""
 
@@ -55,17 +53,7 @@ class TransitionSpec(Spec):
 
     tail: Id = key("The state left, by name or 1-based number.", ..., alias="from")
     head: Id = key("The state entered.", ..., alias="to")
-    rate: NonNegative = key("Transitions per unit of time.", ...)
-
-
-class WeibullSpec(Spec):
-    """A Weibull lifetime."""
-
-    shape: Positive = key("The shape parameter.", ...)
-    scale: Positive = key("The characteristic life.", ...)
-
-    def duration(self) -> Duration:
-        return Weibull(self.shape, self.scale)
+    rate: Rate = key("Transitions per unit of time.", ...)
 
 
 class ChoiceSpec(Spec):
@@ -81,32 +69,49 @@ class ConsequenceSpec(Spec):
     """What a failure costs, in the risk model of Süle, Baumgartner and Abonyi."""
 
     fixed_cost: NonNegative = key("The fixed cost of maintenance (Cfm).", 0.0)
-    downtime: NonNegative = key("The downtime (DT).", 0.0)
-    cost_per_time: NonNegative = key("Maintenance cost per unit of downtime (CV).", 0.0)
-    loss_per_time: NonNegative = key("Production lost per unit of downtime (PLPD).", 0.0)
+    downtime: Time = key("The downtime (DT).", 0.0)
+    cost_per_time: Rate = key("Maintenance cost per unit of downtime (CV).", 0.0)
+    loss_per_time: Rate = key("Production lost per unit of downtime (PLPD).", 0.0)
 
 
-class VariableSpec(Spec):
-    """A random variable. Assets take all of these keys too."""
+class TwoStateSpec(Spec):
+    """How something fails that is either working or failed."""
 
-    type: Maybe[Id] = key("The entry of `types` that supplies defaults.")
     label: Maybe[Text] = key("A description for tables and drawings.")
     failure_probability: Maybe[Interval] = key("A probability, or `[low, high]` for `bounds`.")
     reliability: Maybe[Interval] = key("One minus the failure probability.")
+    failure_rate: Annotated[Maybe[Rate], Lifetime(Exponential)] = key(
+        "A constant rate, such as `6/y` or `12 per 1e6 h`."
+    )
+    mttf: Annotated[Maybe[PositiveTime], Lifetime(exponential)] = key("Mean time to failure.")
+    mtbf: Annotated[Maybe[PositiveTime], Lifetime(exponential)] = key(
+        "Read as `mttf`, as data books use it."
+    )
+    weibull: Annotated[Maybe[WeibullSpec], Lifetime(WeibullSpec.duration)] = key(
+        "A Weibull lifetime."
+    )
+    lifetime: Annotated[Maybe[RandomDuration], Lifetime(DurationSpec.duration)] = key(
+        "The time to failure, as a random duration."
+    )
+    repair_rate: Annotated[Maybe[PositiveRate], RepairTime(Exponential)] = key(
+        "Repairs per unit of time."
+    )
+    mttr: Annotated[Maybe[PositiveTime], RepairTime(exponential)] = key(
+        "Mean time to repair, which is exponential."
+    )
+    repair_time: Annotated[Maybe[RandomDuration], RepairTime(DurationSpec.duration)] = key(
+        "The time to repair, as a random duration."
+    )
+    delay: Maybe[RandomDuration] = key("The wait before a repair can start, as a random duration.")
+
+
+class VariableSpec(TwoStateSpec):
+    """A random variable. Assets take all of these keys too."""
+
+    type: Maybe[Reference] = key("The entry of `types` that supplies defaults.")
     states: Maybe[tuple[StateSpec, ...]] = key("Several states, in any order.", min_length=1)
     transitions: Maybe[tuple[TransitionSpec, ...]] = key("Makes `states` a Markov chain.")
     initial: Maybe[Id] = key("The state in which a chain starts; its best, if left out.")
-    failure_rate: Annotated[Maybe[NonNegative], Lifetime(Exponential)] = key(
-        "Failures per unit of time."
-    )
-    mttf: Annotated[Maybe[Positive], Lifetime(_by_mean)] = key("Mean time to failure.")
-    weibull: Annotated[Maybe[WeibullSpec], Lifetime(WeibullSpec.duration)] = key(
-        "A Weibull lifetime, without repair."
-    )
-    repair_rate: Annotated[Maybe[Positive], RepairTime(Exponential)] = key(
-        "Repairs per unit of time."
-    )
-    mttr: Annotated[Maybe[Positive], RepairTime(_by_mean)] = key("Mean time to repair.")
     uses: Maybe[dict[Id, Quantity]] = key("Resources that one unit takes, such as `cost`.")
     installed: Maybe[Counts] = key(
         "How many units back each other up, all ageing; with `choices`, a count for each."
@@ -120,7 +125,7 @@ class VariableSpec(Spec):
 
 
 def _marked(role: type[Lifetime | RepairTime]) -> dict[str, Callable[[Any], Duration]]:
-    fields = VariableSpec.model_fields.items()
+    fields = TwoStateSpec.model_fields.items()
     return {name: m.read for name, field in fields for m in field.metadata if isinstance(m, role)}
 
 
@@ -129,4 +134,4 @@ LIFETIME_KEYS, REPAIR_KEYS = _marked(Lifetime), _marked(RepairTime)
 
 PROBABILITY_KEYS = ("failure_probability", "reliability", "states", "choices")
 CHAIN_KEYS = ("transitions", "initial")
-FAILURE_KEYS = frozenset((*PROBABILITY_KEYS, *LIFETIME_KEYS, *REPAIR_KEYS, *CHAIN_KEYS))
+FAILURE_KEYS = frozenset((*PROBABILITY_KEYS, *LIFETIME_KEYS, *REPAIR_KEYS, *CHAIN_KEYS, "delay"))

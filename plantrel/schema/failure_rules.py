@@ -11,6 +11,7 @@ from plantrel.schema.failure_data import (
     PROBABILITY_KEYS,
     REPAIR_KEYS,
     StateSpec,
+    TwoStateSpec,
     VariableSpec,
 )
 from plantrel.schema.findings import Findings
@@ -21,7 +22,7 @@ _CONFLICTS = (
     *combinations(LIFETIME_KEYS, 2),
     *combinations(REPAIR_KEYS, 2),
     *product(["states"], LIFETIME_KEYS),
-    *product(["weibull", "transitions"], REPAIR_KEYS),
+    *product(["transitions"], [*REPAIR_KEYS, "delay"]),
     *product(["variable"], sorted(FAILURE_KEYS)),
 )
 
@@ -32,14 +33,22 @@ def numbered(names: Sequence[str | None]) -> dict[str, int]:
     return by_number | {name: index for index, name in enumerate(names) if name is not None}
 
 
-def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> None:
-    """Check the failure data of one type, asset or variable."""
+def check_two_state_data(found: Findings, path: KeyPath, spec: TwoStateSpec) -> None:
+    """Check that an entry's keys go together, and that no duration is 0."""
     given = spec.model_fields_set
     if len(given & FAILURE_KEYS) + ("variable" in given) > 1:
         for first, second in _CONFLICTS:
             if first in given and second in given:
                 message = f"{path[-1]} has both `{first}` and `{second}`; keep one"
                 found.add((*path, second), "conflict", message)
+    for name, length in ("lifetime", spec.lifetime), ("repair_time", spec.repair_time):
+        if length and not length.duration().mean:
+            found.add((*path, name), "out-of-range", f"`{name}` cannot be 0; give its length")
+
+
+def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> None:
+    """Check the failure data of one type, asset or variable."""
+    check_two_state_data(found, path, spec)
     for index, choice in enumerate(spec.choices or ()):
         if (choice.reliability is None) == (choice.failure_probability is None):
             message = "give each choice either `reliability` or `failure_probability`"

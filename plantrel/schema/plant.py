@@ -24,6 +24,7 @@ from plantrel.schema.scalars import (
     Real,
     Text,
 )
+from plantrel.schema.times import AnnualRate, PositiveTime, SignedRate, Time
 
 
 def _by_id(value: Any) -> Any:
@@ -45,10 +46,12 @@ Junctions = Annotated[
 
 
 class UnitsSpec(Spec):
-    """Labels for results. Nothing is converted."""
+    """The units of the file's plain numbers, and of results in JSON and CSV."""
 
-    flow: Text = key("The unit of capacities and of the target.", "")
-    time: Text = key("The unit of every rate and duration.", "")
+    flow: Text = key("The unit of capacities and of the target: only a label.", "")
+    time: Text = key(
+        "The unit to which every rate and duration is converted; hours, if left out.", ""
+    )
 
 
 class MaterialSpec(Spec):
@@ -97,7 +100,7 @@ class HazardSpec(Spec):
     """An external event."""
 
     intensity: Text = key("The measure of intensity, with its unit.", "intensity")
-    curve: Items[tuple[Positive, NonNegative]] = key(
+    curve: Items[tuple[Positive, AnnualRate]] = key(
         "Pairs of intensity and annual rate of exceedance. The last rates may be 0.", ()
     )
     fragilities: dict[Id, Fragilities] = key(
@@ -112,12 +115,12 @@ class ScenarioSpec(Spec):
     """A disruption."""
 
     fails: Ids = key("The assets or variables that fail at time 0.", ...)
-    response_time: NonNegative = key("The time before repairs start; 0 by default.", 0.0)
+    response_time: Time = key("The time before repairs start; 0 by default.", 0.0)
     repair_confidence: Confidence = key(
         "The chance of a repair being done in time; 0.9 by default.", REPAIR_CONFIDENCE
     )
     crews: Maybe[Count] = key("How many repairs can run at once; all, if left out.")
-    horizon: Maybe[Positive] = key("The time over which to measure; to recovery, if left out.")
+    horizon: Maybe[PositiveTime] = key("The time over which to measure; to recovery, if left out.")
 
 
 class RequirementsSpec(Spec):
@@ -136,8 +139,8 @@ class ParameterSpec(Spec):
     nominal: Real = key("Its value in normal operation.", ...)
     max: Maybe[Real] = key("Its upper limit.")
     min: Maybe[Real] = key("Its lower limit.")
-    gain: Real = key("Its rate of change per unit of shortfall; negative if it falls.", ...)
-    time_constant: Maybe[Positive] = key("How slowly it relaxes by itself; never, if left out.")
+    gain: SignedRate = key("Its rate of change per unit of shortfall; negative if it falls.", ...)
+    time_constant: Maybe[PositiveTime] = key("How slowly it relaxes by itself; never, if left out.")
     catch_up: NonNegative = key("The most flow above the target that works off a backlog.", 0.0)
 
     @property
@@ -162,13 +165,15 @@ class PlantSpec(Spec):
     """A plant: a flow network or a process graph."""
 
     format: Format = key("The version of the file format.", FORMAT)
+    editor_schema: Maybe[Text] = key("Where an editor finds the JSON Schema.", alias="$schema")
     name: Maybe[Text] = key("What results call the plant; the file's name, if left out.")
     units: Annotated[UnitsSpec, Blank] = Field(
-        {}, validate_default=True, description="Labels for flow and time."
+        {}, validate_default=True, description="The units of flow and time."
     )
     stages: Maybe[Ids] = key("The stages of a flow network, in order.")
     target: Maybe[Quantity] = key("A flow network fails when its maximum flow is below this.")
-    mission_time: Maybe[NonNegative] = key("The age of assets that fail and are not repaired.")
+    mission_time: Maybe[Time] = key("The age of assets that fail and are not repaired.")
+    life: Maybe[PositiveTime] = key("The period that a study covers.")
     uses: Section[Quantity] = section("Resources that the plant takes beyond those of its parts.")
     types: Section[TypeSpec] = section("Shared defaults by name.")
     stations: Section[StationSpec] = section("Stations by id.")

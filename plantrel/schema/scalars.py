@@ -11,7 +11,8 @@ from pydantic import BeforeValidator
 from pydantic_core import CoreSchema, core_schema
 
 from plantrel.errors import BadValueError
-from plantrel.quantities import NUMBER, parse_number, recurring
+from plantrel.files.document import JsonNull
+from plantrel.quantities import NUMBER, composed, parse_number, recurring
 
 FORMAT = 1
 """The latest version of the file format."""
@@ -21,20 +22,29 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def _text(value: object, expected: str) -> str:
-    if isinstance(value, str | int | float):
+def scalar_text(value: object, expected: str) -> str:
+    """Return a scalar as text, or say what was ``expected`` in place of anything else."""
+    if isinstance(value, str | int | float) and not isinstance(value, JsonNull):
         return str(value)
-    if value is None:
+    if value is None or isinstance(value, JsonNull):
         raise BadValueError("missing-value", f"has no value; give {expected}, or remove it")
     found = "a list" if isinstance(value, list | tuple) else "a mapping"
     raise BadValueError("wrong-type", f"is {found}; give {expected}")
 
 
+def _label(value: object) -> str:
+    return "" if isinstance(value, JsonNull) else scalar_text(value, "some text")
+
+
 def _identifier(value: object) -> str:
-    text = _text(value, "a name")
+    text = str(value) if isinstance(value, JsonNull) else composed(scalar_text(value, "a name"))
     if not text.strip() or _CONTROL.search(text):
         raise BadValueError("bad-id", f"{text!r} is blank or holds a control character; rename it")
     return text
+
+
+def _reference(value: object) -> str:
+    return _identifier(scalar_text(value, "a name"))
 
 
 def _number(
@@ -47,7 +57,7 @@ def _number(
             raise BadValueError("out-of-range", f"{text} is out of range; give {remedy}")
         return result(number)
 
-    return lambda value: from_text(_text(value, remedy))
+    return lambda value: from_text(scalar_text(value, remedy))
 
 
 _SHARE = "a number from 0 to 1, or 0% to 100%"
@@ -70,7 +80,7 @@ def _interval(value: object) -> tuple[Fraction, Fraction]:
 
 
 def _flag(value: object) -> bool:
-    text = _text(value, "true or false")
+    text = scalar_text(value, "true or false")
     if text.lower() not in _TRUTH:
         raise BadValueError("wrong-type", f"is {text[:40]!r}; give true or false")
     return _TRUTH[text.lower()]
@@ -85,7 +95,7 @@ def _identifiers(value: object) -> object:
     return [value] if isinstance(value, str | int | float) else value
 
 
-class _Read:
+class Read:
     """Annotates a type with the function that reads it, and with its JSON Schema."""
 
     def __init__(self, read: Callable[[object], object], **json_schema: Any) -> None:
@@ -98,18 +108,18 @@ class _Read:
         return deepcopy(self._json_schema)
 
 
-def _numeric(text: str, **limits: float) -> dict[str, Any]:
+def numeric(text: str, **limits: float) -> dict[str, Any]:
     """Return the JSON Schema of a number. To YAML 1.1, 1e-3 is text, so it may be a string too."""
     return {"type": ["number", "string"], "pattern": f"^(?:{text})$", **limits}
 
 
-_UNSIGNED = NUMBER.replace("[-+]?", r"\+?", 1)
-_NOT_ZERO = r"(?=[^eE]*[1-9])"
+UNSIGNED = NUMBER.replace("[-+]?", r"\+?", 1)
+NOT_ZERO = r"(?=\+?[0._]*[1-9])"
 _UP_TO_ONE = r"\+?(?:(?:0*\.\d+|0+\.?|0*1\.?0*)(?:[eE][-+]?0+)?|[\d.]+[eE]-0*[1-9]\d*)"
 _PERCENTAGE = r"\+?(?:\d{1,2}(?:\.\d*)?|\.\d+|100(?:\.0*)?)(?:[eE]-\d+)?\s*%"
-_UNIT_RANGE = _numeric(f"{_UP_TO_ONE}|{_PERCENTAGE}", minimum=0, maximum=1)
-_FROM_ZERO = _numeric(_UNSIGNED, minimum=0)
-_ABOVE_ZERO = _numeric(_NOT_ZERO + _UNSIGNED, exclusiveMinimum=0)
+_UNIT_RANGE = numeric(f"{_UP_TO_ONE}|{_PERCENTAGE}", minimum=0, maximum=1)
+_FROM_ZERO = numeric(UNSIGNED, minimum=0)
+_ABOVE_ZERO = numeric(NOT_ZERO + UNSIGNED, exclusiveMinimum=0)
 _PAIR = {"type": "array", "items": _UNIT_RANGE, "minItems": 2, "maxItems": 2}
 _SCALAR = ["string", "number", "boolean"]
 
@@ -128,20 +138,23 @@ def _counts(value: object) -> tuple[int, ...]:
     return counts
 
 
-Id = Annotated[str, _Read(_identifier, type=_SCALAR)]
+Id = Annotated[str, Read(_identifier, type=_SCALAR)]
+Reference = Annotated[str, Read(_reference, type=_SCALAR)]
+"""The id of another entry, for which JSON's null does not stand."""
+
 Ids = Annotated[tuple[Id, ...], BeforeValidator(_identifiers, json_schema_input_type=Id | list[Id])]
-Text = Annotated[str, _Read(lambda value: _text(value, "some text"), type=_SCALAR)]
-Flag = Annotated[bool, _Read(_flag, type="boolean")]
-Quantity = Annotated[Fraction, _Read(_quantity, **_FROM_ZERO)]
-Probability = Annotated[Fraction, _Read(_probability, **_UNIT_RANGE)]
-Ratio = Annotated[Fraction, _Read(_ratio, **_UNIT_RANGE)]
-Interval = Annotated[tuple[Fraction, Fraction], _Read(_interval, anyOf=[_UNIT_RANGE, _PAIR])]
-Confidence = Annotated[float, _Read(_confidence, **_UNIT_RANGE)]
-Real = Annotated[float, _Read(_number(lambda _: True, "a number", float), **_numeric(NUMBER))]
-NonNegative = Annotated[float, _Read(_non_negative, **_FROM_ZERO)]
-Positive = Annotated[float, _Read(_positive, **_ABOVE_ZERO)]
-Count = Annotated[int, _Read(_count, type="integer", minimum=1)]
-Format = Annotated[int, _Read(_count, type="integer", minimum=1, maximum=FORMAT)]
+Text = Annotated[str, Read(_label, type=_SCALAR)]
+Flag = Annotated[bool, Read(_flag, type="boolean")]
+Quantity = Annotated[Fraction, Read(_quantity, **_FROM_ZERO)]
+Probability = Annotated[Fraction, Read(_probability, **_UNIT_RANGE)]
+Ratio = Annotated[Fraction, Read(_ratio, **_UNIT_RANGE)]
+Interval = Annotated[tuple[Fraction, Fraction], Read(_interval, anyOf=[_UNIT_RANGE, _PAIR])]
+Confidence = Annotated[float, Read(_confidence, **_UNIT_RANGE)]
+Real = Annotated[float, Read(_number(lambda _: True, "a number", float), **numeric(NUMBER))]
+NonNegative = Annotated[float, Read(_non_negative, **_FROM_ZERO)]
+Positive = Annotated[float, Read(_positive, **_ABOVE_ZERO)]
+Count = Annotated[int, Read(_count, type="integer", minimum=1)]
+Format = Annotated[int, Read(_count, type="integer", minimum=1, maximum=FORMAT)]
 Counts = Annotated[
-    tuple[int, ...], _Read(_counts, type=["integer", "array"], minimum=1, items={"type": "integer"})
+    tuple[int, ...], Read(_counts, type=["integer", "array"], minimum=1, items={"type": "integer"})
 ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from plantrel.errors import KeyPath
 from plantrel.schema.assets import ASSET_SECTIONS, AssetSpec, EdgeSpec, JunctionSpec, StationSpec
 from plantrel.schema.defaults import Entry
-from plantrel.schema.failure_data import FAILURE_KEYS
+from plantrel.schema.failure_data import FAILURE_KEYS, REPAIR_KEYS
 from plantrel.schema.failure_rules import check_failure_data, numbered
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import PlantSpec, ProcessSpec
@@ -76,6 +76,10 @@ def _check_entry(found: Findings, plant: PlantSpec, entry: Entry) -> None:
     written = found.document.get(entry.path)
     if isinstance(written, dict) and not FAILURE_KEYS.isdisjoint(written):
         check_failure_data(found, entry.path, entry.spec)
+    unrepaired = entry.spec.delay and entry.spec.model_fields_set.isdisjoint(REPAIR_KEYS)
+    if unrepaired and found.intact(entry.path, ("types",)):
+        message = f"{entry.id} has a `delay` before its repair, but no repair time; add `mttr`"
+        found.add(_origin(found, entry, "delay"), "missing-key", message)
     if entry.spec.installed is not None and found.intact(entry.path, ("types",)):
         _check_installed(found, entry, entry.spec.installed)
 

@@ -2,18 +2,20 @@
 
 import typing
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from plantrel.errors import BadValueError, InputError, KeyPath, Problem, suggestion
+from plantrel.errors import BadValueError, InputError, KeyPath, Problem, listing
 from plantrel.files.document import REMOVED, Document
 from plantrel.quantities import parse_number
 from plantrel.schema.base import Spec
 from plantrel.schema.plant import PlantSpec
-from plantrel.schema.scalars import FORMAT
+from plantrel.schema.scalars import FORMAT, is_empty
+from plantrel.schema.times import TimeScale
+from plantrel.suggestions import likely_key
 
 MAX_PROBLEMS = 200
 
@@ -39,11 +41,23 @@ class Validated:
 def validate(document: Document) -> Validated:
     """Validate a document, dropping invalid entries until the rest passes."""
     _check_outline(document)
+    unit = document.get(("units", "time"))
+    scale = TimeScale(unit if isinstance(unit, str) and not is_empty(unit) else "")
+    valid = _valid_part(document, scale)
+    if scale.unit or not scale.has_units:
+        return valid
+    if scale.has_bare:  # nothing says that those are hours too
+        return _valid_part(document, TimeScale("", refuses_bare=True))
+    units = valid.spec.units.model_copy(update={"time": "h"})
+    return replace(valid, spec=valid.spec.model_copy(update={"units": units}))
+
+
+def _valid_part(document: Document, scale: TimeScale) -> Validated:
     problems = list(document.problems)
     dropped: set[KeyPath] = set()
     while True:
         try:
-            spec = PlantSpec.model_validate(document.data)
+            spec = PlantSpec.model_validate(document.data, context=scale)
         except ValidationError as failure:
             errors = failure.errors(include_url=False, include_input=False)
         else:
@@ -89,25 +103,44 @@ def _problem(document: Document, error: ErrorDetails) -> Problem:
     path, kind = error["loc"], error["type"]
     if "fragilities" in path[2:3] and isinstance(document.get(path[:4]), dict):
         path = path[:4] + path[5:]  # a lone fragility was validated as a list of one
+    if path[-1:] == ("fixed",) and not isinstance(document.get(path[:-1]), dict):
+        path = path[:-1]  # and a plain duration as {fixed: ...}
     names = [step for step in path if isinstance(step, str) and step != "[key]"]
     where = ".".join(names[-2:])
     if isinstance(cause := error.get("ctx", {}).get("error"), BadValueError):
         return document.problem(path, cause.code, f"{where}: {cause}")
     if kind == "extra_forbidden":
-        remedy = suggestion(names[-1], _known_keys(error["loc"][:-1]))
-        if names[-1].lower() == "mtbf":
-            remedy = "use `mttf`, which is the mean time between failures less the time to repair"
-        elif ":" in names[-1]:
-            remedy = "put a space after the colon"
-        elif "\xa0" in names[-1]:
-            remedy = "replace its non-breaking spaces with ordinary ones"
-        elif remedy.startswith("choose") and document.get(path) is None:
-            remedy = f"quote any text before it that holds a comma, or {remedy}"
+        remedy = _remedy_for_key(names[-1], _known_keys(error["loc"][:-1]), document.get(path))
         return document.problem(path, "unknown-key", f"unknown key {names[-1]!r}; {remedy}")
+    if kind == "dict_type" and isinstance(listed := document.get(path), list):
+        message = (
+            f"{where} is a list; write each entry under its id, as in {_by_id_example(listed)}"
+        )
+        return document.problem(path, "wrong-type", message)
     if kind == "missing" and isinstance(path[-1], str):
         return document.problem(path, "missing-key", f"{names[-2]} lacks `{path[-1]}`; add it")
     shape = _SHAPES["too_short"] if kind == "missing" else _SHAPES.get(kind, error["msg"])
     return document.problem(path, "wrong-type", f"{where} {shape}")
+
+
+def _remedy_for_key(name: str, known: list[str], value: object) -> str:
+    if ":" in name:
+        return "put a space after the colon"
+    if "\xa0" in name:
+        return "replace its non-breaking spaces with ordinary ones"
+    if likely := likely_key(name, known):
+        return f"did you mean {likely}?"
+    choices = f"choose from {listing(known, 12)}"
+    return (
+        f"quote any text before it that holds a comma, or {choices}" if value is None else choices
+    )
+
+
+def _by_id_example(listed: list[Any]) -> str:
+    """Show the first entry of a list as it would stand in a mapping."""
+    entry = dict(listed[0]) if listed and isinstance(listed[0], dict) else {}
+    name = next((entry.pop(key) for key in ("id", "tag", "name") if key in entry), "P1")
+    return f"`{name}: {{{next(iter(entry), 'key')}: ...}}`"
 
 
 def keys_of(spec: type[Spec]) -> list[str]:

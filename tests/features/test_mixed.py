@@ -20,7 +20,7 @@ RANDOM = st.randoms(use_true_random=True)
 
 def chances(plant):
     """Return the probabilities of failure: static, at a time, and in a hazard."""
-    has_rates = any(variable.law or variable.repair for variable in plant.variables)
+    has_rates = any(variable.law or variable.downtime for variable in plant.variables)
     return {
         "static": plantrel.reliability(plant, distribution=False).failure_probability,
         "at 7": plantrel.availability(plant, time=7).unavailability if has_rates else 0,

@@ -9,7 +9,18 @@ from tests.features.test_compare import EVERYTHING
 
 # What the plant is made of, which no command can ignore, and labels.
 STRUCTURE = {
-    *("format", "name", "units", "stages", "target", "types", "stations", "junctions", "edges"),
+    *(
+        "format",
+        "$schema",
+        "name",
+        "units",
+        "stages",
+        "target",
+        "types",
+        "stations",
+        "junctions",
+        "edges",
+    ),
     *("process", "variables", "ignore_warnings", "type", "label", "variable", "needs", "x", "y"),
     *("capacity", "parallel_to", "stage", "carries", "both_ways", "from", "to"),
     *("inputs", "outputs"),

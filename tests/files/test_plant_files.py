@@ -328,3 +328,28 @@ def test_data_that_would_have_no_effect_fails_a_strict_check(data, code, run):
     (problem,) = run.json("check", run.write("p.json", data), "--strict", status=1)["problems"]
     assert problem["code"] == code
     assert f"`{code}`" in CODES
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("unavailability", "failure_probability"), ("lambda", "failure_rate")]
+)
+def test_another_word_for_a_key_leads_to_that_key(typed, meant):
+    assert f"did you mean {meant}?" in problems(series({typed: 0.1}))[0].message
+
+
+def test_json_from_other_programs():
+    assert (
+        build(series(failing(0.1, label=None)) | {"$schema": "a.json", "name": None}).name
+        == "plant"
+    )
+    for key in ("failure_probability", "variable", "type", "parallel_to"):
+        assert {p.code for p in problems(series({key: None}))} == {"missing-value"}
+    listed = series({}) | {"stations": [{"id": "P1", "stage": "m0", "capacity": 1}]}
+    assert "`P1: {stage: ...}`" in problems(listed)[0].message
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("a.xlsx", b"PK\x03\x04\0\1"), ("a.csv", "id,stage\n")]
+)
+def test_a_table_in_place_of_a_plant_points_to_import(name, content, run):
+    assert "plantrel import" in run("reliability", run.write(name, content), status=2).stderr

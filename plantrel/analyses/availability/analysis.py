@@ -26,6 +26,7 @@ from plantrel.diagram.compile import failure_diagram, flow_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError, TooLargeError, listing
 from plantrel.model.events import event_probabilities, tails
+from plantrel.model.laws import TwoState
 from plantrel.model.plant import Plant
 from plantrel.sampling.run import run_experiment
 from plantrel.sampling.settings import Sampling
@@ -78,8 +79,8 @@ class Availability(MaybeSampled):
 def availability(
     plant: Plant,
     *,
-    time: float | None = None,
-    until: float | None = None,
+    time: float | str | None = None,
+    until: float | str | None = None,
     points: int = DEFAULT_POINTS,
     method: Method = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
@@ -92,9 +93,10 @@ def availability(
     Parameters
     ----------
     plant : Plant
-    time : float, optional
-        The time at which to look, in the plant's unit. Without it, the steady state.
-    until : float, optional
+    time : float or str, optional
+        The time at which to look: a number in the plant's unit, or text such as ``"2 y"``.
+        Without it, the steady state.
+    until : float or str, optional
         Adds a curve from time 0 to this time. For a plant that has no steady state, the other
         figures are then those at its end.
     points : int
@@ -117,6 +119,7 @@ def availability(
     >>> round(result.availability, 4), round(result.mean_downtime, 1)
     (0.9887, 19.7)
     """
+    time, until = (None if each is None else plant.duration(each) for each in (time, until))
     if any(not 0 <= value < math.inf for value in (time or 0, until or 0)) or points < 2:
         raise PlantrelError("times must be finite and 0 or more, and a curve needs two points")
     if time is None and any(v.law and not v.law.repairable for v in plant.variables):
@@ -131,7 +134,20 @@ def availability(
         lambda: _exact(plant, states, times, Budget(memory_mb)),
         lambda: _sampled(plant, states, sampling or Sampling()),
     )
-    return with_caveats(plant, "availability", _with_downtime(plant, replace(result, time=time)))
+    if time is not None or until is not None:
+        result = replace(result, time=time, notes=(*result.notes, *_taken_as_steady(plant)))
+    return with_caveats(plant, "availability", _with_downtime(plant, result))
+
+
+def _taken_as_steady(plant: Plant) -> tuple[str, ...]:
+    """Return the note for items whose way to the steady state is not followed."""
+    laws = ((variable.id, variable.unit_law) for variable in plant.positions)
+    if names := [name for name, law in laws if isinstance(law, TwoState) and law.is_steady_only]:
+        return (
+            f"At every time, this takes {listing(names)} in the steady state and not as new: the "
+            "way there is followed only for exponential lives and repairs without a delay.",
+        )
+    return ()
 
 
 def _with_downtime(plant: Plant, result: Availability) -> Availability:

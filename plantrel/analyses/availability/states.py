@@ -36,7 +36,7 @@ def states_at(plant: Plant, times: Floats) -> States:
 
 def lacks_rates(variable: Variable) -> bool:
     """Whether a variable can fail, but nothing says how often."""
-    if variable.law is not None or variable.repair is not None:
+    if variable.law is not None or variable.downtime is not None:
         return False
     return sum(probability > 0 for probability in variable.probabilities or (1, 1)) > 1
 
@@ -54,7 +54,7 @@ def check_data(plant: Plant, *, steady: bool) -> None:
             )
             problems.append(plant.source.problem(variable.path, "no-repair", message))
     lacking = [variable for variable in plant.variables if lacks_rates(variable)]
-    if lacking and not problems and not any(v.law or v.repair for v in plant.variables):
+    if lacking and not problems and not any(v.law or v.downtime for v in plant.variables):
         message = (
             f"availability needs rates, and there are none for {listing(v.id for v in lacking)}; "
             "give `failure_rate` and `mttr`, or run `plantrel reliability`"

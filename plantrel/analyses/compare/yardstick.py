@@ -8,6 +8,9 @@ from plantrel.model.assets import ProcessGraph
 from plantrel.model.plant import Plant
 from plantrel.model.process import producers
 from plantrel.model.study import ExternalEvent
+from plantrel.units import hours_in
+
+_JUST_UNDER = 1 - 1e-9
 
 
 def easings(before: Plant, after: Plant) -> Iterator[str]:
@@ -22,8 +25,13 @@ def easings(before: Plant, after: Plant) -> Iterator[str]:
             yield f"the requirement {name} is gone"
         elif new > old if name.startswith("max_") else new < old:
             yield f"the requirement {name} is eased"
-    if after.mission_time is not None and after.mission_time < (before.mission_time or 0):
-        yield "the mission_time is shorter"
+    if before.mission_time is not None and after.mission_time is not None:
+        was, now = hours_in(before.time_unit), hours_in(after.time_unit)
+        if (
+            after.mission_time * (now / was if was and now else 1)
+            < before.mission_time * _JUST_UNDER
+        ):
+            yield "the mission_time is shorter"
     for name, hazard in before.hazards.items():
         if name not in after.hazards:
             yield f"the hazard {name} is gone"
@@ -49,4 +57,4 @@ def _is_milder(old: ExternalEvent, new: ExternalEvent) -> bool:
     if now.intensities[-1] < was.intensities[-1]:
         return True
     knots = now.intensities.clip(was.intensities[0], was.intensities[-1])
-    return any((now.rates(x) < was.rates(x) * (1 - 1e-9)).any() for x in (was.intensities, knots))
+    return any((now.rates(x) < was.rates(x) * _JUST_UNDER).any() for x in (was.intensities, knots))

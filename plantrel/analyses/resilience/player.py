@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -25,11 +25,11 @@ class Response:
     ----------
     repair_factor : float
         Multiplies every repair rate.
-    response_time : float, optional
-        The time before repairs start.
+    response_time : float or str, optional
+        The time before repairs start: a number in the plant's unit, or text such as ``"4 h"``.
     crews : int, optional
         How many repairs can run at once.
-    horizon : float, optional
+    horizon : float or str, optional
         The time over which to measure.
 
     Examples
@@ -41,14 +41,18 @@ class Response:
     """
 
     repair_factor: float = 1.0
-    response_time: float | None = None
+    response_time: float | str | None = None
     crews: int | None = None
-    horizon: float | None = None
+    horizon: float | str | None = None
 
     def __post_init__(self) -> None:
-        positive = self.repair_factor, self.crews, self.horizon
-        valid = all(x is None or 0 < x < math.inf for x in positive)
-        if not valid or not 0 <= (self.response_time or 0) < math.inf:
+        start, horizon = (
+            1 if isinstance(each, str) else each for each in (self.response_time, self.horizon)
+        )
+        valid = all(
+            x is None or 0 < x < math.inf for x in (self.repair_factor, self.crews, horizon)
+        )
+        if not valid or not 0 <= (start or 0) < math.inf:
             message = "the repair factor, crews and horizon must be above 0, and times finite"
             raise PlantrelError(message)
 
@@ -57,7 +61,12 @@ class Player:
     """Plays scenarios out on one plant, in which the ids of ``assets`` go out of service."""
 
     def __init__(self, plant: Plant, response: Response, assets: Collection[str]) -> None:
-        self._plant, self._response, self._flows = plant, response, DamagedFlows(plant, assets)
+        times = response.response_time, response.horizon
+        self._start, self.horizon = (
+            None if each is None else plant.duration(each) for each in times
+        )
+        self._response = replace(response, response_time=self._start, horizon=self.horizon)
+        self._plant, self._flows = plant, DamagedFlows(plant, assets)
         self.repair_time = cache(self._repair_time)
 
     def course(self, repairs: Sequence[Repair], only: str | None = None) -> Course:
@@ -69,8 +78,7 @@ class Player:
         """Return the best schedule, and whether that is proven."""
         units = self._units_to_repair(scenario)
         crews = min(self._response.crews or scenario.crews or math.inf, sum(units.values()))
-        start = self._response.response_time
-        start = scenario.response_time if start is None else start
+        start = scenario.response_time if self._start is None else self._start
 
         def planned(order: Sequence[str], teams: Mapping[str, int], at_once: int) -> list[Repair]:
             times = {n: self.repair_time(n, scenario.repair_confidence, teams[n]) for n in order}

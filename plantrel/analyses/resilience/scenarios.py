@@ -93,7 +93,8 @@ def resilience(
         response or Response(),
     )
     chosen = plant.scenarios[name]
-    player, horizon = Player(plant, response, chosen.fails), response.horizon or chosen.horizon
+    player = Player(plant, response, chosen.fails)
+    horizon = player.horizon or chosen.horizon
     repairs, optimal = player.repairs(chosen, horizon)
     course = player.course(repairs)
     measures = course.measures(horizon)
@@ -140,14 +141,17 @@ def rank_scenarios(
     'three_compressors'
     """
     response = response or Response()
-    scenarios, common, notes = plant.scenarios, response.horizon, tuple[str, ...]()
+    scenarios, notes = plant.scenarios, tuple[str, ...]()
     fails = {name: scenario.fails for name, scenario in scenarios.items()}
     if failures:
         player = Player(plant, response, assets=())
         scenarios, fails, notes = _combinations(plant, player, failures)
-        common = common or max(_end(player, scenario) for scenario in scenarios.values())
+        common: float | None = player.horizon or max(
+            _end(player, scenario) for scenario in scenarios.values()
+        )
     elif scenarios:
         player = Player(plant, response, {name for each in fails.values() for name in each})
+        common = player.horizon
     else:
         raise PlantrelError(f"{plant.name} has no `scenarios`; add some, or try --failures 2")
     played = []

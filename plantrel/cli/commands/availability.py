@@ -8,8 +8,8 @@ import click
 
 from plantrel.cli.analysis import analysis
 from plantrel.cli.options import (
-    POSITIVE,
-    Number,
+    POSITIVE_TIME,
+    TIME,
     engine_from,
     engine_options,
     points_option,
@@ -26,15 +26,19 @@ if TYPE_CHECKING:
     "availability lng_boil_off",
     "availability lng_boil_off --until 200 -o curve.csv",
 )
-@click.option("--time", metavar="T", type=Number(), help="At this time, not in the steady state.")
-@click.option("--until", metavar="T", type=POSITIVE, help="Add a curve from time 0 to this time.")
+@click.option(
+    "--time", metavar="T", type=TIME, help="At this time, such as 2y, and not in the steady state."
+)
+@click.option(
+    "--until", metavar="T", type=POSITIVE_TIME, help="Add a curve from time 0 to this time."
+)
 @points_option(101)
 @top_option
 @engine_options
 def command(
     plant: Plant,
-    time: float | None,
-    until: float | None,
+    time: float | str | None,
+    until: float | str | None,
     points: int,
     top: int | None,
     **options: Any,

@@ -16,6 +16,7 @@ from plantrel.output.view import (
     left_out,
 )
 from plantrel.output.views.common import assets_text, conditions, thinned, time_text
+from plantrel.units import HOURS, hours_in, readable_unit
 
 
 def view(plant: Plant, result: Availability, top: int | None = None) -> View:
@@ -34,20 +35,24 @@ def view(plant: Plant, result: Availability, top: int | None = None) -> View:
         "Lost production", "Share of lost production", {e.id: e.share for e in shown}
     )
     if result.curve:
-        times = [point.time for point in result.curve]
+        factor, axis_unit = readable_unit(result.curve[-1].time, unit)
+        times = [point.time * factor for point in result.curve]
         series = [Series("Availability", times, [point.availability for point in result.curve])]
         if made := [
             p.production_availability for p in result.curve if p.production_availability is not None
         ]:
             series.append(Series("Production availability", times, made))
         chart = Curves(
-            "Availability", labelled("Time", unit), "Share of time, or of the target", series
+            "Availability", labelled("Time", axis_unit), "Share of time, or of the target", series
         )
-        points = [(p.time, p.availability, p.production_availability) for p in result.curve]
+        points = [
+            (p.time * factor, p.availability, p.production_availability) for p in result.curve
+        ]
         tables.append(
-            thinned("Over time", (labelled("Time", unit), "Availability", "Production"), points)
+            thinned(
+                "Over time", (labelled("Time", axis_unit), "Availability", "Production"), points
+            )
         )
-    frequency = estimate(result.failure_frequency, result.frequency_interval)
     # Only in the steady state is this ratio the mean length of an outage.
     downtime = (
         "Unavailability / frequency" if result.time and result.mean_downtime else "Mean downtime"
@@ -62,17 +67,27 @@ def view(plant: Plant, result: Availability, top: int | None = None) -> View:
             "Production availability": estimate(
                 result.production_availability, result.production_interval
             ),
-            labelled("Failure frequency", unit and f"1/{unit}"): frequency,
+            "Failure frequency": _frequency(result, unit),
             downtime: time_text(plant, result.mean_downtime),
         }
         | conditions(plant, result.samples),
         headline={
             "Availability": result.availability,
             "Production": result.production_availability,
-            "Frequency": result.failure_frequency,
+            labelled("Frequency", unit and f"1/{unit}"): result.failure_frequency,
             labelled("Downtime", unit): result.mean_downtime,
         },
         tables=tables,
         chart=chart,
         rows="curve" if result.curve else "summary",
     )
+
+
+def _frequency(result: Availability, unit: str) -> str:
+    """Format the failure frequency: by the year, if the plant's unit of time is a known one."""
+    if result.failure_frequency is None:
+        return "-"
+    hours, ends = hours_in(unit), result.frequency_interval
+    factor, per = (float(HOURS["y"] / hours), " a year") if hours else (1, unit and f" per {unit}")
+    interval = ends and (factor * ends[0], factor * ends[1])
+    return estimate(factor * result.failure_frequency, interval) + per

@@ -6,7 +6,7 @@ from plantrel.errors import listing
 from plantrel.model.assets import ProcessGraph
 from plantrel.model.plant import Plant
 from plantrel.model.process import outage
-from plantrel.output.view import Cell, Table, amount, number
+from plantrel.output.view import Cell, Table, amount, duration, number
 
 _CURVE_ROWS = 11
 
@@ -17,8 +17,8 @@ def flow_text(plant: Plant, flow: float | None) -> str:
 
 
 def time_text(plant: Plant, time: float | None) -> str:
-    """Format a duration in the plant's unit."""
-    return amount(time, plant.time_unit)
+    """Format a duration that is in the plant's unit."""
+    return duration(time, plant.time_unit)
 
 
 def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:

@@ -14,11 +14,13 @@ from plantrel.output.view import (
     Table,
     View,
     amount,
+    duration,
     labelled,
     left_out,
     number,
 )
 from plantrel.output.views.common import conditions
+from plantrel.units import readable_unit
 
 
 def course_view(
@@ -27,17 +29,17 @@ def course_view(
     """Show one disruption: of a plant, or of a recorded series."""
     facts = {
         "Resilience": number(result.resilience, 4)
-        + (f" over {amount(result.horizon, unit, 5)}" if result.horizon else ""),
+        + (f" over {duration(result.horizon, unit, 5)}" if result.horizon else ""),
         "Absorption": number(result.absorption, 4),
         "Lowest performance": number(result.min_performance, 4),
         "Recovered at": "never"
         if result.recovery_time is None
-        else amount(result.recovery_time, unit, 5),
+        else duration(result.recovery_time, unit, 5),
         "Limit reached at": "never"
         if result.limit_time is None
-        else amount(result.limit_time, unit, 5),
-        "Centre of recovery": amount(result.center, unit, 4),
-        "Bandwidth": amount(result.bandwidth, unit, 4),
+        else duration(result.limit_time, unit, 5),
+        "Centre of recovery": duration(result.center, unit, 4),
+        "Bandwidth": duration(result.bandwidth, unit, 4),
     }
     if source:
         facts["Columns"] = source
@@ -47,24 +49,30 @@ def course_view(
             f"Worst {n}": amount(x, parameters[n].unit, 5) for n, x in result.extremes.items()
         }
         facts |= conditions(plant)
-    time = labelled("Time", unit)
-    times, heights = [p.time for p in result.curve], [p.performance for p in result.curve]
+    factor, axis_unit = readable_unit(result.curve[-1].time, unit)
+    time = labelled("Time", axis_unit)
+    times, heights = [p.time * factor for p in result.curve], [p.performance for p in result.curve]
     marks = {"Recovered": result.recovery_time, "Limit": result.limit_time}
-    repairs = [(repair.id, repair.start, repair.end) for repair in result.repairs]
+    repairs = [(r.id, r.start * factor, r.end * factor) for r in result.repairs]
     return View(
         result=result,
         title=f"resilience to {result.scenario}" if result.scenario else "resilience",
         facts=facts,
         headline=_headline(result, unit) | {labelled("Over", unit): result.horizon},
         tables=[
-            Table("Repairs, in order", ("Asset", labelled("Start", unit), "End"), repairs, digits=5)
+            Table(
+                "Repairs, in order",
+                ("Asset", labelled("Start", axis_unit), "End"),
+                repairs,
+                digits=5,
+            )
         ],
         chart=Curves(
             f"Performance in {result.scenario}" if result.scenario else "Performance",
             time,
             "Performance (1 is normal)",
             [Series("Performance", times, heights)],
-            marks={label: x for label, x in marks.items() if x and x <= times[-1]},
+            marks={k: x * factor for k, x in marks.items() if x and x * factor <= times[-1]},
         ),
         sketch=Series(f"Performance against {time.lower()[0]}{time[1:]}", times, heights),
     )
@@ -73,12 +81,17 @@ def course_view(
 def ranking_view(plant: Plant, result: ScenarioRanking, top: int | None = None) -> View:
     """Show scenarios from the worst to the best."""
     unit, shown = plant.time_unit, result.scenarios[: top or TABLE_ROWS]
-    rows = [(entry.scenario, *_headline(entry, unit).values(), entry.center) for entry in shown]
-    columns = "Scenario", *_headline(shown[0], unit), "Centre"
+    longest = max(entry.recovery_time or entry.limit_time or 0 for entry in shown)
+    factor, column_unit = readable_unit(longest, unit)
+    rows = [
+        (e.scenario, *_headline(e, column_unit, factor).values(), e.center and e.center * factor)
+        for e in shown
+    ]
+    columns = "Scenario", *_headline(shown[0], column_unit), "Centre"
     horizons = {entry.horizon for entry in result.scenarios}
     facts = {"Scenarios": number(len(result.scenarios))}
     facts |= (
-        {"Measured over": amount(shown[0].horizon, unit, 5)}
+        {"Measured over": duration(shown[0].horizon, unit, 5)}
         if len(horizons) == 1 and shown[0].horizon
         else {}
     )
@@ -105,11 +118,12 @@ def ranking_view(plant: Plant, result: ScenarioRanking, top: int | None = None) 
     )
 
 
-def _headline(measures: Measures, unit: str) -> dict[str, Cell]:
+def _headline(measures: Measures, unit: str, factor: float = 1.0) -> dict[str, Cell]:
+    recovery, limit = measures.recovery_time, measures.limit_time
     return {
         "Resilience": measures.resilience,
         "Absorption": measures.absorption,
         "Lowest": measures.min_performance,
-        labelled("Recovered", unit): measures.recovery_time,
-        labelled("Limit", unit): measures.limit_time,
+        labelled("Recovered", unit): recovery and recovery * factor,
+        labelled("Limit", unit): limit and limit * factor,
     }

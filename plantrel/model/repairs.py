@@ -1,0 +1,63 @@
+"""How long an item is down: a delay before its repair can start, and then the repair."""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from plantrel.arrays import Floats
+from plantrel.model.durations import AT_ONCE, Duration, Exponential, Fixed
+
+_POINTS, _REACH = 4001, 3.0  # of the tanh-sinh rule, whose ends then lie 1e-13 from 0 and 1
+
+
+@dataclass(frozen=True)
+class Downtime:
+    """The sum of two independent durations."""
+
+    repair: Duration
+    delay: Duration = AT_ONCE
+
+    @property
+    def mean(self) -> float:
+        return self.delay.mean + self.repair.mean
+
+    @property
+    def is_exponential(self) -> bool:
+        return isinstance(self.repair, Exponential) and self.delay == AT_ONCE
+
+    def quantile(self, probability: float, factor: float = 1.0) -> float:
+        """Return the time by which it is over, with the repair ``factor`` times as quick."""
+        return _quantile(self, probability, factor)
+
+
+@lru_cache(maxsize=1024)
+def _quantile(downtime: Downtime, probability: float, factor: float) -> float:
+    """Find the quantile by bisection, on the convolution of the two distributions."""
+    parts = [(downtime.delay, 1.0), (downtime.repair, factor)]
+
+    def each_at(level: float) -> list[float]:
+        return [float(part.quantiles(np.array([level]))[0]) / pace for part, pace in parts]
+
+    if any(isinstance(part, Fixed) for part, _ in parts):
+        return sum(each_at(probability))
+    # Averaging over the narrower part leaves the smoother function to integrate.
+    delay_spread, repair_spread = np.subtract(each_at(0.75), each_at(0.25))
+    (narrow, narrow_pace), (wide, wide_pace) = parts[:: 1 if delay_spread < repair_spread else -1]
+    levels, weights = _tanh_sinh()
+    lengths = narrow.quantiles(levels) / narrow_pace
+    low, high = max(each_at(probability)), sum(each_at((1 + probability) / 2))
+    while high - low > 1e-10 * high:
+        middle = (low + high) / 2
+        ended = weights @ wide.ended_by((middle - lengths) * wide_pace)
+        low, high = (middle, high) if ended < probability else (low, middle)
+    return high
+
+
+@cache
+def _tanh_sinh() -> tuple[Floats, Floats]:
+    """Return points and weights that average over (0, 1), crowding in towards both ends."""
+    steps = np.linspace(-_REACH, _REACH, _POINTS)
+    angles = np.pi / 2 * np.sinh(steps)
+    weights = np.cosh(steps) / np.cosh(angles) ** 2
+    return 1 / (1 + np.exp(-2 * angles)), weights / weights.sum()
