@@ -123,6 +123,6 @@ def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
     for materials, feeders in self_sustaining(plant, graph):
         message = (
             f"a loop keeps {listing(materials)} available even with {listing(feeders)} stopped; "
-            "if it cannot, name what comes from outside as a material of its own"
+            "if it cannot, take the raw material that feeds it out of `inputs`, and use `needs`"
         )
         yield "self-sustaining-loop", plant.assets[feeders[0]].path, message

@@ -3,8 +3,9 @@
 That share becomes a variable of its own, so no engine knows of common causes. Where members have
 lifetimes, beta splits their failure rate; a stated probability is split as it stands.
 
-A cause cannot strike more often than any of its members fails. So where the installed units differ,
-it takes beta of the most reliable one's failures, and each unit keeps the rest of its own.
+Where members differ, the cause takes beta of the failures of the least reliable one. That errs on
+the safe side: one good member cannot cure what its poor neighbours have in common. A member with
+mixed units counts by its best, so that one more unit never makes a plant worse.
 """
 
 import math
@@ -17,7 +18,7 @@ import numpy as np
 
 from plantrel.errors import KeyPath
 from plantrel.model.laws import TwoState
-from plantrel.model.variables import EquipmentModel, Range, Variable, two_states
+from plantrel.model.variables import Range, Variable, two_states
 from plantrel.quantities import as_decimal
 
 
@@ -30,8 +31,8 @@ class CommonCause:
     members: tuple[str, ...]
     """Those that belong to a candidate count once it is built."""
     beta: Fraction
-    least_failure: Fraction | None = None
-    """Stands in for the most reliable unit's probability, while a design is still being chosen."""
+    level: Fraction | None = None
+    """Stands in for the least reliable member's probability, while a design is being chosen."""
 
 
 def split_common_causes(
@@ -39,14 +40,19 @@ def split_common_causes(
 ) -> tuple[Variable, ...]:
     """Return each variable with only the failures that are its own, and then the causes."""
     by_id = {variable.id: variable for variable in variables} if causes else {}
-    groups, groups_of = [], defaultdict(list)
+    kept: dict[str, Fraction] = defaultdict(lambda: Fraction(1))
+    shared, by_probability = [], set[str]()
     for cause in causes:
         if members := [by_id[name] for name in sorted(cause.members) if name in by_id]:
-            groups.append(_Group(cause, members))
+            shared.append(_as_variable(cause, members))
+            by_probability.update(() if _go_by_rates(members) else cause.members)
             for member in members:
-                groups_of[member.id].append(groups[-1])
-    own = (_own_part(v, groups_of[v.id]) if v.id in groups_of else v for v in variables)
-    return (*own, *(group.variable() for group in groups))
+                kept[member.id] -= cause.beta
+    own = (
+        _own_part(v, kept[v.id], by_probability=v.id in by_probability) if v.id in kept else v
+        for v in variables
+    )
+    return (*own, *shared)
 
 
 def are_alike(members: Sequence[Variable]) -> bool:
@@ -57,66 +63,55 @@ def are_alike(members: Sequence[Variable]) -> bool:
     )
 
 
-class _Group:
-    """What a cause takes from its members: of their probabilities, and of their rates."""
+def level_setters(cause: CommonCause, members: Sequence[Variable]) -> list[Variable]:
+    """Return the members without which a cause might be another; none, if any one will do."""
+    if len({member.is_stated for member in members}) > 1:
+        return list(members)
+    alone = [(_as_variable(cause, [member]).probabilities or (0,))[-1] for member in members]
+    pairs = zip(members, alone, strict=True)
+    setters = [member for member, own in pairs if math.isclose(own, max(alone), rel_tol=1e-12)]
+    return setters if len(setters) < len(members) else []
 
-    def __init__(self, cause: CommonCause, members: Sequence[Variable]) -> None:
-        self._cause, self._members = cause, members
-        self._laws = {m.id: m.unit_law for m in members if isinstance(m.unit_law, TwoState)}
-        self._has_law = len(self._laws) == len(members)
-        self.by_rates = self._has_law and not any(member.is_stated for member in members)
-        """Whether static analyses, too, split the rate."""
-        self._exposures = self._measure_exposures() if self._has_law else {}
-        self.taken = self._taken_probability()
 
-    def variable(self) -> Variable:
-        """Return the cause as a variable."""
-        repairs = [member.downtime for member in self._members]
-        slowest = max(filter(None, repairs), key=lambda r: r.mean) if all(repairs) else None
-        cause = Variable(self._cause.id, self._cause.path, downtime=slowest)
-        if self._has_law:
-            pattern = min(self._members, key=self._reliability_rank)
-            law = self._laws[pattern.id].thinned(float(self._cause.beta))
-            cause = replace(cause, unit_law=law, age=pattern.age, downtime=law.downtime)
-        if self.by_rates or self.taken is None:
-            return cause
-        if any(member.unit_interval for member in self._members):
-            return replace(cause, unit_interval=self.taken)
-        return replace(cause, models=(EquipmentModel(two_states(self.taken[0])),))
+def _laws(members: Sequence[Variable]) -> dict[Variable, TwoState]:
+    """Return the law of each member, if they all have one."""
+    laws = {m: m.unit_law for m in members if isinstance(m.unit_law, TwoState)}
+    return laws if len(laws) == len(members) else {}
 
-    def rate_share(self, member: Variable) -> float:
-        """Return the share of a member's failure rate that the cause takes."""
-        if self._has_law:
-            own, least = self._exposures[member.id], min(self._exposures.values())
-            return float(self._cause.beta) * (least / own if least < own else 1.0)
-        failure = _failure_range(member)
-        if self.taken and failure and failure[0]:
-            return float(self.taken[0] / failure[0])
-        return float(self._cause.beta)
 
-    def _taken_probability(self) -> Range | None:
-        beta, assumed = self._cause.beta, self._cause.least_failure
-        if assumed is not None:
-            return beta * assumed, beta * assumed
-        ranges = list(filter(None, map(_failure_range, self._members)))
-        if not ranges:
-            return None
-        return beta * min(low for low, _ in ranges), beta * min(high for _, high in ranges)
+def _go_by_rates(members: Sequence[Variable]) -> bool:
+    """Return whether static analyses, too, split the rate."""
+    return bool(_laws(members)) and not any(member.is_stated for member in members)
 
-    def _measure_exposures(self) -> dict[str, float]:
-        """Return a measure of each member's unreliability that is proportional to its rate."""
-        laws = self._laws.items()
-        odds = {name: law.downtime.mean / law.lifetime.mean for name, law in laws if law.downtime}
-        if len(odds) == len(laws):
-            return odds
-        ages = [m.age for m in self._members if m.age and m.age < math.inf]
-        age = np.array([min(ages or [law.lifetime.mean for _, law in laws])])
-        return {name: float(law.lifetime.cumulative_hazard(age)[0]) for name, law in laws}
 
-    def _reliability_rank(self, member: Variable) -> tuple[float, float, str]:
-        """Put the most reliable member first; of equals, the one that fails most often."""
-        law = self._laws[member.id]
-        return float(f"{self._exposures[member.id]:.10e}"), law.lifetime.mean, repr(law)
+def _as_variable(cause: CommonCause, members: Sequence[Variable]) -> Variable:
+    repairs = [member.downtime for member in members]
+    slowest = max(filter(None, repairs), key=lambda r: r.mean) if all(repairs) else None
+    variable = Variable(cause.id, cause.path, ratios=members[0].ratios, downtime=slowest)
+    if laws := {member: law.thinned(float(cause.beta)) for member, law in _laws(members).items()}:
+        worst = _least_reliable(laws)
+        law = laws[worst]
+        variable = replace(variable, unit_law=law, age=worst.age, downtime=law.downtime)
+    ranges = list(filter(None, map(_failure_range, members)))
+    if _go_by_rates(members) or not ranges:
+        return variable
+    low, high = (max(each[end] for each in ranges) for end in (0, 1))
+    if any(member.unit_interval for member in members):
+        return replace(variable, unit_interval=(cause.beta * low, cause.beta * high))
+    level = low if cause.level is None else cause.level
+    return variable.with_probabilities(two_states(cause.beta * level))
+
+
+def _least_reliable(laws: dict[Variable, TwoState]) -> Variable:
+    """Return the member that is likeliest to be down; of equals, the one that fails most often."""
+    shortest_life = min(law.lifetime.mean for law in laws.values())
+
+    def rank(member: Variable) -> tuple[float, float, str]:
+        law, age = laws[member], shortest_life if member.age is None else member.age
+        down = law.probabilities(np.array([age]))[-1, 0]
+        return float(f"{down:.10e}"), -law.lifetime.mean, repr(law)
+
+    return max(laws, key=rank)
 
 
 def _failure_range(member: Variable) -> Range | None:
@@ -127,22 +122,18 @@ def _failure_range(member: Variable) -> Range | None:
     return least, least
 
 
-def _own_part(member: Variable, groups: Sequence[_Group]) -> Variable:
+def _own_part(member: Variable, kept: Fraction, *, by_probability: bool) -> Variable:
     own = member
     if isinstance(member.unit_law, TwoState):
-        kept = max(1 - math.fsum(group.rate_share(member) for group in groups), 0.0)
-        own = replace(member, unit_law=member.unit_law.thinned(kept))
-    if all(group.by_rates for group in groups):
+        own = replace(member, unit_law=member.unit_law.thinned(float(kept)))
+    if not by_probability:
         return own
-    taken = [group.taken for group in groups if group.taken]
-    low, high = (sum((each[end] for each in taken), Fraction(0)) for end in (0, 1))
     if member.unit_interval:
-        ends = member.unit_interval[0] - low, member.unit_interval[1] - high
-        return replace(own, unit_interval=(min(ends), max(ends)))
+        low, high = member.unit_interval
+        return replace(own, unit_interval=(kept * low, kept * high))
 
     def lessened(up: float, down: float) -> tuple[float, float]:
-        lost = min(low, as_decimal(down))
-        return up + float(lost), float(as_decimal(down) - lost)
+        return up + float((1 - kept) * as_decimal(down)), float(kept * as_decimal(down))
 
     pairs = zip(member.models, member.model_probabilities, strict=False)
     models = (replace(model, probabilities=lessened(*whole)) for model, whole in pairs)

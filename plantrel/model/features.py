@@ -12,7 +12,7 @@ from plantrel.errors import listing
 from plantrel.model.chains import Chain
 from plantrel.model.common_causes import are_alike
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
+from plantrel.model.variables import DesignData, Variable
 
 _STATIC = ("reliability", "mc", "birnbaum", "cutsets", "bounds", "hazard", "export")
 _DESIGN = ("redundancy", "layout")
@@ -53,9 +53,12 @@ def _rates_disagree(variable: Variable) -> bool:
     return not math.isclose(stated[-1], implied[-1], rel_tol=0.01)
 
 
+def _designs(plant: Plant) -> list[DesignData]:
+    return [v.design for v in plant.positions] + [a.design for a in plant.assets.values()]
+
+
 def _has_design_data(plant: Plant) -> bool:
-    designs = [v.design for v in plant.positions] + [a.design for a in plant.assets.values()]
-    priced = any(each.uses or each.max_units or each.consequence for each in designs)
+    priced = any(design.uses or design.max_units for design in _designs(plant))
     return priced or bool(plant.uses) or any(v.has_choices for v in plant.positions)
 
 
@@ -121,8 +124,12 @@ FEATURES = (
     Feature("`scenarios`", ("scenarios",), ("resilience", "report"), lambda p: p.scenarios),
     Feature("`parameters`", ("parameters",), ("resilience", "report"), lambda p: p.parameters),
     Feature("`candidates`", ("candidates",), ("layout",), lambda plant: plant.candidates),
+    Feature("design data", ("uses", "max_units", "choices"), _DESIGN, _has_design_data),
     Feature(
-        "design data", ("uses", "max_units", "choices", "consequence"), _DESIGN, _has_design_data
+        "`consequence`",
+        ("consequence",),
+        ("redundancy",),
+        lambda plant: any(design.consequence for design in _designs(plant)),
     ),
     Feature("`requirements`", ("requirements",), _GATES, lambda plant: plant.requirements),
 )
@@ -167,7 +174,7 @@ def _assumptions(plant: Plant, command: str) -> Iterator[str]:
         if not are_alike(plant.members(cause)):
             yield (
                 f"The members of {cause.id} differ, so the common cause takes beta of the failures "
-                "of the most reliable one. Give members that are alike a group of their own."
+                "of the least reliable one, which overstates those of the others."
             )
 
 

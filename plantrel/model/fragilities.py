@@ -8,6 +8,7 @@ fragilities, and each is a cause of damage by itself.
 from dataclasses import replace
 from typing import TypeAlias
 
+from plantrel.model.assets import Asset
 from plantrel.model.plant import Plant
 from plantrel.model.study import ExternalEvent, Fragility
 from plantrel.model.variables import Variable
@@ -43,3 +44,11 @@ def fragilities_of(
             )
             raise plant.source.error((*hazard.path, "fragilities", subject), "conflict", message)
     return tuple(given[subject] for subject in subjects)
+
+
+def struck_by(plant: Plant, hazard: ExternalEvent) -> set[str]:
+    """Return the assets and variables that have a fragility, by their id or by their type."""
+    parts: list[Asset | Variable] = [*plant.assets.values(), *plant.variables]
+    return {
+        part.id for part in parts if not hazard.fragilities.keys().isdisjoint((part.id, part.type))
+    }

@@ -153,7 +153,15 @@ class Plant:
 
     def members(self, cause: CommonCause) -> list[Variable]:
         """Return the positions in a common cause, each with all its failures."""
-        return [self.positions[self.index[name]] for name in cause.members if name in self.index]
+        return [self._positions[name] for name in cause.members if name in self._positions]
+
+    def position(self, name: str) -> Variable:
+        """Return a variable as the file has it, by its id."""
+        return self._positions[name]
+
+    @cached_property
+    def _positions(self) -> Mapping[str, Variable]:
+        return {variable.id: variable for variable in self.positions}
 
     def sharers(self, variable: Variable) -> list[Asset]:
         """Return the assets whose state a variable is, as opposed to those that only need it."""
@@ -219,10 +227,7 @@ class Plant:
         )
         if variable.interval is not None:
             code = "interval"
-            reason = (
-                "has an interval, which only `bounds` accepts; "
-                "give one probability, or run `plantrel bounds`"
-            )
+            reason = "has an interval; give it one probability, or run `plantrel bounds`"
         elif law and variable.age is not None:
             code, reason = "limit", law.beyond_limits(np.array([variable.age])) or ""
         return self.source.problem(variable.path, code, f"{variable.id} {reason}")

@@ -24,7 +24,7 @@ _HIDES: dict[str, set[str]] = {
     # Format 1 has always read this as an item without repair, whatever its type says.
     "weibull": {*_HOW_IT_FAILS, "mttr", "repair_rate"},
     "transitions": {*REPAIR_KEYS, "delay", "variable"},
-    "variable": set(FAILURE_KEYS),
+    "variable": {*FAILURE_KEYS, "installed"},
 }
 
 _Spec = TypeVar("_Spec", bound=VariableSpec)

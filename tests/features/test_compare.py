@@ -105,3 +105,45 @@ def test_a_fragile_spare_is_no_worse_though_the_hazard_now_stops_the_plant_more_
     result = plantrel.compare(before, build(parallel(failing(0.1), {"type": "pump"}, **common)))
     assert result.after.annual_rates["quake"] > result.before.annual_rates["quake"]
     assert not result.worse
+
+
+def regressions(before, after):
+    return " ".join(plantrel.compare(build(before), build(after)).regressions)
+
+
+@pytest.mark.parametrize("later", [[], [{"variables": ["s0", "s1"], "probability": [0, 0.1]}]])
+def test_taking_back_a_statement_of_dependence_is_no_improvement(later):
+    stated = [{"variables": ["s0", "s1"], "probability": 0.05}]
+    before, after = (
+        parallel(UNIT, UNIT, types={"pump": {}}, joint_failures=j) for j in (stated, later)
+    )
+    assert "joint_failures allow a higher" in regressions(before, after)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "reason"),
+    [
+        ({"mttf": 1000, "mttr": 100}, {"mttf": 1000}, "no longer repaired: s0"),
+        ({"mttf": 1000}, {"mttf": 500, "mttr": 0.1}, "fail sooner"),
+        (failing([0.1, 0.2]), failing([0.05, 0.3]), "the failure probability is higher"),
+    ],
+)
+def test_another_kind_of_data_hides_nothing(before, after, reason):
+    assert reason in regressions(parallel(before, mission_time=1), parallel(after, mission_time=1))
+
+
+def test_a_repair_for_the_same_item_is_no_worse():
+    before, after = ({"mttf": 1000}, {"mttf": 1000, "mttr": 1})
+    assert not regressions(parallel(before, mission_time=100), parallel(after, mission_time=100))
+
+
+def test_a_deleted_fragility_eases_the_yardstick():
+    quakes = [QUAKE, QUAKE | {"fragilities": {"s0": QUAKE["fragilities"]["pump"]}}]
+    before, after = (parallel(UNIT, UNIT, types={"pump": {}}, hazards={"q": q}) for q in quakes)
+    assert regressions(before, after) == "the hazard q no longer has a fragility for s1"
+
+
+def test_a_common_cause_of_a_former_single_point_is_not_a_new_one():
+    group = {"c": {"members": ["s0", "s1"], "beta": 0.1}}
+    after = parallel(failing(0.1), failing(0.1), common_causes=group)
+    assert not regressions(parallel(failing(0.1)), after)

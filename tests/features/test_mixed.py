@@ -9,7 +9,6 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import plantrel
-from plantrel.model.common_causes import are_alike
 from tests.features import mixed
 from tests.features.mixed import entries_of, mixed_plants
 from tests.helpers import build, close
@@ -111,7 +110,6 @@ def test_better_equipment_never_makes_a_plant_worse(data, rng):
 def test_a_longer_mission_or_a_held_failure_never_makes_a_plant_better(data):
     assume("transitions" not in json.dumps(data))  # a chain that is repaired may improve with age
     plant = build(data)
-    assume(all(are_alike(plant.members(cause)) for cause in plant.common_causes))
     now = plantrel.reliability(plant).failure_probability
     for worse in (build(data | {"mission_time": 40}), plant.with_failed(next(iter(plant.assets)))):
         assert plantrel.reliability(worse).failure_probability >= now * (1 - 1e-9)

@@ -140,10 +140,10 @@ class TestCommonCauses:
     def test_it_follows_the_installed_model(self):
         assert failure(case("common_cause_of_wrong_choice")) == close(0.018019)
 
-    def test_unequal_units_each_keep_their_own_total(self):
+    def test_one_good_member_does_not_cure_a_common_cause(self):
         plant = case("common_cause_of_wrong_choice", **{"stations.P1.installed": [1, 0]})
         shares = {row.id: row.probability for row in plantrel.importance(plant).variables}
-        assert shares == close({"cc": 0.0001, "P1": 0.0009, "P2": 0.0999})
+        assert shares == close({"cc": 0.01, "P1": 0.0009, "P2": 0.09})
         assert "differ" in plantrel.reliability(plant).notes[0]
 
     def test_a_candidate_may_be_a_member(self):

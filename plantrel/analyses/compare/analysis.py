@@ -1,9 +1,10 @@
 """Two plants side by side: their figures, their differences, and each way the second is worse."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from plantrel.analyses.bounds.independence import bound_under_dependence
+from plantrel.analyses.bounds.independence import contradicts_independence
+from plantrel.analyses.bounds.sharp import bounds
 from plantrel.analyses.compare.hazards import HazardPair
 from plantrel.analyses.compare.yardstick import easings
 from plantrel.analyses.fewest_failures import single_points
@@ -91,7 +92,10 @@ def compare(
     sampling = replace(sampling or Sampling(), partial=False)
     engine = Engine(method=method, memory_mb=memory_mb, sampling=sampling)
     repaired = any(is_steady(v.by_its_law()) for plant in (before, after) for v in plant.positions)
-    old, new = (_Side(plant, engine, repaired=repaired) for plant in (before, after))
+    # Once dependence has been stated, taking the statement back must not pass for an improvement.
+    dependent = contradicts_independence(before)
+    old, new = (_Side(p, engine, repaired=repaired, dependent=dependent) for p in (before, after))
+    before, after = old.plant, new.plant
     shared = [name for name in before.hazards if name in after.hazards]
     hazards = [HazardPair.of(name, before, after, engine) for name in shared]
     regressions = [*_regressions(old, new), *easings(before, after)]
@@ -115,8 +119,10 @@ def compare(
 class _Side:
     """The analyses of one of the plants."""
 
-    def __init__(self, plant: Plant, engine: Engine, *, repaired: bool) -> None:
-        self.plant, self.by_rates, budget = plant, plant.by_its_rates(), Budget(engine["memory_mb"])
+    def __init__(self, stated: Plant, engine: Engine, *, repaired: bool, dependent: bool) -> None:
+        self._uncertain = [variable.id for variable in stated.positions if variable.interval]
+        self.plant = plant = stated.at_interval_end(1) if self._uncertain else stated
+        self.by_rates, budget = plant.by_its_rates(), Budget(engine["memory_mb"])
         self.static = reliability(plant, **engine)
         self.single_points = single_points(plant, budget)
         self.steady: Reliability | None = None
@@ -125,10 +131,12 @@ class _Side:
             self.steady = (
                 self.static if same else reliability(self.by_rates, **engine, distribution=False)
             )
-        try:
-            self.bound = bound_under_dependence(plant, budget)
-        except TooLargeError:
-            self.bound = 1.0
+        self.bound: float | None = None
+        if dependent or contradicts_independence(stated):
+            try:
+                self.bound = bounds(stated, memory_mb=budget.megabytes).upper
+            except TooLargeError:
+                self.bound = 1.0
 
     def figures(self, hazards: Mapping[str, Hazard | str]) -> Figures:
         rates = {name: r.annual_rate for name, r in hazards.items() if isinstance(r, Hazard)}
@@ -148,6 +156,8 @@ class _Side:
 
     def notes(self, hazards: Mapping[str, Hazard | str]) -> Iterator[str]:
         yield from own_notes(self.plant, "reliability", self.static)
+        if self._uncertain:
+            yield f"The intervals of {listing(self._uncertain)} count at their high ends."
         if self.plant.joint_failures:
             yield (
                 "The upper bound uses `joint_failures`; every other figure assumes independence."
@@ -174,9 +184,15 @@ def _regressions(old: _Side, new: _Side) -> Iterator[str]:
             yield "the joint_failures allow a higher failure probability"
     if new.static.intact_flow < old.static.intact_flow:
         yield "the intact flow is lower"
-    fresh = [name for name in new.single_points if name not in old.single_points]
+    fresh = [n for n in new.single_points if not _was_single(new.plant, n, old.single_points)]
     if fresh and old.static.intact_flow >= float(old.plant.target):
         yield f"there are new single points of failure: {listing(fresh)}"
+
+
+def _was_single(plant: Plant, name: str, earlier: Collection[str]) -> bool:
+    """Whether a single point was one before, or is a common cause of one that was."""
+    members = (m for cause in plant.common_causes if cause.id == name for m in cause.members)
+    return any(each in earlier for each in (name, *members))
 
 
 def _fails_more(old: Reliability, new: Reliability, worse: str, figure: str) -> Iterator[str]:

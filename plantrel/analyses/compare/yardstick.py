@@ -1,13 +1,18 @@
 """The ways in which a change can ask less of a plant, so that its figures flatter it."""
 
+import math
 from collections.abc import Iterator
 
 from plantrel.analyses.hazard.exposure import HazardCurve
 from plantrel.errors import listing
 from plantrel.model.assets import ProcessGraph
+from plantrel.model.features import is_aged, is_steady
+from plantrel.model.fragilities import struck_by
+from plantrel.model.laws import TwoState
 from plantrel.model.plant import Plant
 from plantrel.model.process import producers
 from plantrel.model.study import ExternalEvent
+from plantrel.model.variables import Variable
 from plantrel.units import hours_in
 
 _JUST_UNDER = 1 - 1e-9
@@ -25,18 +30,40 @@ def easings(before: Plant, after: Plant) -> Iterator[str]:
             yield f"the requirement {name} is gone"
         elif new > old if name.startswith("max_") else new < old:
             yield f"the requirement {name} is eased"
-    if before.mission_time is not None and after.mission_time is not None:
-        was, now = hours_in(before.time_unit), hours_in(after.time_unit)
-        if (
-            after.mission_time * (now / was if was and now else 1)
-            < before.mission_time * _JUST_UNDER
-        ):
-            yield "the mission_time is shorter"
+    yield from _of_time(before, after)
     for name, hazard in before.hazards.items():
         if name not in after.hazards:
             yield f"the hazard {name} is gone"
         elif _is_milder(hazard, after.hazards[name]):
             yield f"the curve of the hazard {name} is milder"
+        elif spared := _no_longer_fragile(before, after, name):
+            yield f"the hazard {name} no longer has a fragility for {listing(spared)}"
+
+
+def _of_time(before: Plant, after: Plant) -> Iterator[str]:
+    was, now = hours_in(before.time_unit), hours_in(after.time_unit)
+    scale = now / was if was and now else 1
+    old, new = before.mission_time, after.mission_time
+    if old is not None and new is not None and new * scale < old * _JUST_UNDER:
+        yield "the mission_time is shorter"
+    earlier = {variable.id: variable for variable in before.positions}
+    pairs = [(earlier[v.id], v) for v in after.positions if v.id in earlier]
+    # A chance to fail during the mission and a share of time under repair are different measures.
+    if lost := [b.id for a, b in pairs if is_steady(a) and is_aged(b)]:
+        yield f"these are no longer repaired: {listing(lost)}"
+    gained = [(a, b) for a, b in pairs if is_aged(a) and is_steady(b)]
+    if hidden := [b.id for a, b in gained if _life(b) * scale < _life(a) * _JUST_UNDER]:
+        yield f"these fail sooner, which their new repair time hides: {listing(hidden)}"
+
+
+def _life(variable: Variable) -> float:
+    return variable.unit_law.lifetime.mean if isinstance(variable.unit_law, TwoState) else math.inf
+
+
+def _no_longer_fragile(before: Plant, after: Plant, hazard: str) -> list[str]:
+    """Return what is still in the plant, but has lost its fragility."""
+    old, new = (struck_by(plant, plant.hazards[hazard]) for plant in (before, after))
+    return sorted((old - new) & {*after.assets, *after.index})
 
 
 def _of_process(old: ProcessGraph, new: ProcessGraph) -> Iterator[str]:

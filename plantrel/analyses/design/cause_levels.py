@@ -1,12 +1,11 @@
 """Designs in which a choice of model also changes a common cause.
 
-A cause takes beta of the failures of its most reliable unit, which ties together the choices at all
-its members. Fixing that unit's failure probability, the cause's *level*, unties them again. So the
-design is solved once for each level, under one more limit: no member may have a unit below the
-level, and some member must have one on it.
+A cause takes beta of the failures of its least reliable member, which ties together the choices at
+all its members. Fixing that member's failure probability, the cause's *level*, unties them again.
+So the design is solved once for each level, under one more limit: no member may be worse than the
+level. Too high a level only overstates a design's failures, and its own level is tried as well.
 """
 
-import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -15,7 +14,6 @@ from itertools import product
 from plantrel.analyses.design.problem import Uses
 from plantrel.model.common_causes import CommonCause
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
 from plantrel.quantities import as_decimal
 
 
@@ -31,44 +29,26 @@ def _levels(plant: Plant, cause: CommonCause, changeable: Collection[str]) -> li
     choosing = [m for m in members if m.id in changeable and len(set(m.model_probabilities)) > 1]
     if not choosing:
         return [cause]
-    failures = {unit[-1] for member in members for unit in member.unit_probabilities}
-    failures |= {model[-1] for member in choosing for model in member.model_probabilities}
-    return [replace(cause, least_failure=as_decimal(failure)) for failure in sorted(failures)]
+    settled = (min(unit[-1] for unit in m.unit_probabilities) for m in members if m not in choosing)
+    floor = max(settled, default=0.0)
+    levels = {max(model[-1], floor) for member in choosing for model in member.model_probabilities}
+    return [replace(cause, level=as_decimal(level)) for level in sorted(levels)]
 
 
 def level_limits(plant: Plant) -> Uses:
-    """Return, for each cause at a fixed level, how many of its members may lack a unit on it."""
-    return {_resource(c): Fraction(len(plant.members(c)) - 1) for c in _at_fixed_levels(plant)}
+    """Return, for each cause at a fixed level, that no member may be worse than that."""
+    return {_resource(c): Fraction(0) for c in plant.common_causes if c.level is not None}
 
 
 def level_uses(plant: Plant, name: str, counts: Sequence[int]) -> Uses:
     """Return what a position with these units takes of each of those limits."""
     uses = {}
-    for cause in _at_fixed_levels(plant):
-        if name in cause.members:
-            models = plant.positions[plant.index[name]].model_probabilities
-            pairs = zip(models, counts, strict=True)
-            least = min(as_decimal(model[-1]) for model, count in pairs if count)
-            level = cause.least_failure or 0
-            over_the_limit = len(cause.members)
-            uses[_resource(cause)] = Fraction(over_the_limit if least < level else least > level)
-    return uses
-
-
-def level_setters(plant: Plant) -> Iterator[tuple[CommonCause, list[Variable]]]:
-    """Yield each cause whose members differ, with those on whose presence its level depends."""
     for cause in plant.common_causes:
-        members = plant.members(cause)
-        failures = [min(unit[-1] for unit in member.unit_probabilities) for member in members]
-        lowest = [math.isclose(failure, min(failures), rel_tol=1e-12) for failure in failures]
-        if len({member.is_stated for member in members}) > 1:
-            yield cause, members
-        elif not all(lowest):
-            yield cause, [member for member, sets in zip(members, lowest, strict=True) if sets]
-
-
-def _at_fixed_levels(plant: Plant) -> list[CommonCause]:
-    return [cause for cause in plant.common_causes if cause.least_failure is not None]
+        if cause.level is not None and name in cause.members:
+            pairs = zip(plant.position(name).model_probabilities, counts, strict=True)
+            best = min(as_decimal(model[-1]) for model, count in pairs if count)
+            uses[_resource(cause)] = Fraction(best > cause.level)
+    return uses
 
 
 def _resource(cause: CommonCause) -> str:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from plantrel.analyses.design import resources
-from plantrel.analyses.design.cause_levels import level_setters
 from plantrel.analyses.design.problem import Clock, DesignProblem, Position, Uses
 from plantrel.analyses.design.result import Design, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
@@ -16,6 +15,7 @@ from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
+from plantrel.model.common_causes import level_setters
 from plantrel.model.equipment import Equipment, pieces_of_equipment
 from plantrel.model.plant import Plant
 from plantrel.plantfile.designs import file_with_layout
@@ -196,9 +196,10 @@ def _pose(
 def _setters_of_causes(plant: Plant, largest: Plant) -> set[str]:
     """Return the variables whose removal would change a common cause. No candidate may do so."""
     found = set()
-    for cause, setters in level_setters(largest):
+    for cause in largest.common_causes:
+        setters = level_setters(cause, largest.members(cause))
         new = [variable.id for variable in setters if variable.id not in plant.index]
-        if len(new) == len(setters) or (new and len({v.is_stated for v in setters}) > 1):
+        if new and (len(new) == len(setters) or len({v.is_stated for v in setters}) > 1):
             message = (
                 f"building {listing(new)} would change {cause.id} for its other members, which "
                 "`layout` cannot weigh; give the members equal data, or build it and `compare`"

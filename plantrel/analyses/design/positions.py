@@ -44,13 +44,7 @@ class OpenPositions:
         """Return the problem under some limits, and what each position's options stand for."""
         variables = [plant.variable(name) for name in self.ids]
         least = {variable.id: _least_uses(plant, variable) for variable in variables}
-        closed = (v for v in plant.positions if v.id not in least)
-        fixed = resources.total(
-            [
-                resources.plant_uses(plant, but=self.ids),
-                *(level_uses(plant, variable.id, variable.installed) for variable in closed),
-            ]
-        )
+        fixed = dict(resources.plant_uses(plant, but=self.ids))
         fixed[RISK] = sum(resources.plant_risk(plant, but=self.ids))
         committed = resources.total([fixed, *least.values()])
         options = []

@@ -209,17 +209,20 @@ def _result(
         for index, (old, new) in enumerate(zip(plant.equipment, improved.equipment, strict=True))
     )
     shown = {name for name, amount in found.used.items() if amount and name[0] != "\0"}
+    # The search may have held a common cause at a level above the design's own.
+    failure, risk = diagram.probability(after), resources.plant_risk(improved)
+    used = {**found.used, RISK: sum(risk)}
     result = Redundancy(
         notes=positions.notes + search_notes(found.proven),
         reliability=min(diagram.expectation(after, 1 - diagram.values), 1.0),
-        failure_probability=found.failure,
+        failure_probability=failure,
         before=diagram.probability(before),
         optimal=found.proven,
-        bound=found.bound,
+        bound=found.bound if minimised else min(found.bound, failure),
         units={row.id: row.units for row in rows},
-        used={n: x for n, x in found.used.items() if n in limits or n in shown - {SPARES}},
+        used={n: x for n, x in used.items() if n in limits or n in shown - {SPARES}},
         limits={name: float(limit) for name, limit in limits.items()},
-        risk=Risk(*resources.plant_risk(improved)),
+        risk=Risk(*risk),
         risk_before=Risk(*resources.plant_risk(plant)),
         minimised=minimised,
         allocation=rows,
