@@ -16,6 +16,7 @@ ENTRIES = {
     "ProcessSpec": ("`process`", None),
     "UnitSpec": ("`process.units`", "VariableSpec"),
     "MaterialSpec": ("`process.materials`", None),
+    "ModeSpec": ("`modes`", None),
     "StateSpec": ("`states`", None),
     "TransitionSpec": ("`transitions`", None),
     "DurationSpec": ("Random durations", None),

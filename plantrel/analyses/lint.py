@@ -1,16 +1,20 @@
 """Warnings for what is legal in a plant file but probably a mistake."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
+from plantrel.analyses.max_flow import max_flow
+from plantrel.analyses.plausibility import doubts
 from plantrel.errors import KeyPath, Problem, listing
 from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
-from plantrel.model.process import running_intact, self_sustaining, upstream_first
+from plantrel.model.process import running_in, self_sustaining, upstream_first
 from plantrel.model.routes import legs
 from plantrel.solver.flow import intact_flow
 
 _Warning = tuple[str, KeyPath, str]
+_NEARLY = Fraction(99, 100)
 
 
 def lint(plant: Plant) -> list[Problem]:
@@ -20,9 +24,11 @@ def lint(plant: Plant) -> list[Problem]:
         found += _process(plant, plant.system)
     else:
         found += _network(plant, plant.system)
+    # What an entry with a `count` or `modes` gets wrong, it gets wrong several times.
+    first = {(code, path): message for code, path, message in reversed(found)}
     return sorted(
         plant.source.problem(path, code, message, "warning")
-        for code, path, message in found
+        for (code, path), message in first.items()
         if plant.silenced_warnings.isdisjoint((code, f"{code}:{path[-1]}"))
     )
 
@@ -35,12 +41,12 @@ def _variables(plant: Plant) -> Iterator[_Warning]:
     reserved = {name for asset in _planned_assets(plant) for name in asset.variables}
     struck = {name for scenario in plant.scenarios.values() for name in scenario.fails}
     struck |= {name for hazard in plant.hazards.values() for name in hazard.fragilities}
-    for variable in plant.variables:
-        if not plant.governed[variable.id] and variable.id not in reserved:
+    for variable in plant.failures:
+        if not plant.dependants(variable.id) and plant.variable_id(variable) not in reserved:
             message = f"no asset uses {variable.id}; name it in `variable` or `needs`, or remove it"
             yield "unused-variable", variable.path, message
     for variable in plant.positions:
-        users = [plant.assets[name] for name in plant.governed[variable.id]]
+        users = plant.dependants(variable.id)
         names = {variable.id, variable.type, *(asset.type for asset in users)}
         if users and not variable.has_failure_data and struck.isdisjoint(names):
             message = (
@@ -49,6 +55,18 @@ def _variables(plant: Plant) -> Iterator[_Warning]:
             yield "never-fails", variable.path, message
         if is_aged(variable) and variable.age is None:
             yield "no-mission-time", variable.path, plant.lack_of_probability(variable).message
+        for doubt in doubts(variable):
+            yield "implausible", variable.path, f"{variable.id} {doubt}"
+        if (
+            variable.mode_of
+            and variable.ratios[-1]
+            and users
+            and all(a.capacity is None for a in users)
+        ):
+            message = (
+                f"{variable.id} has no effect: it lowers a `capacity`, and {users[0].id} has none"
+            )
+            yield "no-capacity", variable.path, f"{message}; give it one, such as 100%"
 
 
 def _mission_time(plant: Plant) -> Iterator[_Warning]:
@@ -68,7 +86,7 @@ def _fragilities(plant: Plant) -> Iterator[_Warning]:
     used |= {variable.type for variable in plant.variables}
     for name, hazard in plant.hazards.items():
         for subject in hazard.fragilities:
-            if subject not in used and subject not in plant.assets and subject not in plant.index:
+            if subject not in used and subject not in plant.ids:
                 message = f"nothing has the type {subject}; use it, or remove its fragility"
                 yield "unused-fragility", ("hazards", name, "fragilities", subject), message
 
@@ -101,9 +119,24 @@ def _network(plant: Plant, network: FlowNetwork) -> Iterator[_Warning]:
     if (flow := intact_flow(plant, plant.target)) < plant.target:
         message = (
             f"the intact plant delivers {float(flow):.16g}, less than the target of "
-            f"{float(plant.target):.16g}, so it always fails; lower the target, or add capacity"
+            f"{float(plant.target):.16g}, so it always fails"
         )
-        yield "target-above-flow", ("target",), message
+        narrowest = [plant.assets[name] for name in max_flow(plant).bottleneck]
+        remedy = _for_a_shortfall(plant, narrowest) or "lower the target, or add capacity"
+        if flow >= plant.target * _NEARLY:
+            remedy += ", and round any third up, as in 33.34%"
+        yield "target-above-flow", ("target",), f"{message}; {remedy}"
+
+
+def _for_a_shortfall(plant: Plant, assets: Iterable[Asset]) -> str | None:
+    """Return the remedy where spare units were probably meant to add capacity."""
+    for asset in assets:
+        if asset.variable and (units := plant.equipment[asset.variable].unit_count) > 1:
+            return (
+                f"the `installed` units of {asset.path[-1]} only back each other up, so if they "
+                f"add capacity, write `count: {units}`"
+            )
+    return None
 
 
 def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
@@ -112,13 +145,19 @@ def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
         if unit.id not in useful:
             message = f"no product depends on unit {unit.id}; check its `outputs`"
             yield "unused-unit", unit.path, message
-    running = running_intact(plant, graph)
+    running = running_in(plant)
+    too_few = [
+        unit
+        for unit in graph.units
+        if running.units[unit.id] and not all(running.materials[m] for m in unit.outputs)
+    ]
     for index, product in enumerate(graph.products):
         if not running.materials[product]:
-            message = (
-                f"even the intact plant cannot make {product}; check each `at_least`, and that a "
-                "raw material feeds every loop"
+            remedy = _for_a_shortfall(plant, too_few) or (
+                "check each `at_least`, that the capacities of a material's producers add up to "
+                "100%, and that a raw material feeds every loop"
             )
+            message = f"even the intact plant cannot make {product}; {remedy}"
             yield "target-above-flow", ("process", "products", index), message
     for materials, feeders in self_sustaining(plant, graph):
         message = (

@@ -134,7 +134,7 @@ def _transfers(system: FlowNetwork, processed: dict[str, Fraction]) -> Iterator[
 
 
 def _process_state(plant: Plant, graph: ProcessGraph) -> MaxFlow:
-    stopped, lost = outage(plant, graph)
+    stopped, lost = outage(plant)
     works = set(lost).isdisjoint(graph.products)
     return MaxFlow(
         max_flow=float(works), meets_target=works, stopped_units=stopped, lost_materials=lost

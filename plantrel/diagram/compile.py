@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
 
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.cut_tables import CutTables
@@ -13,7 +12,7 @@ from plantrel.diagram.layered import Diagram
 from plantrel.diagram.ordering import order_arcs
 from plantrel.diagram.reach_masks import WIDEST_FRONTIER, ReachMasks
 from plantrel.errors import TooLargeError
-from plantrel.model.assets import OperatingUnit, ProcessGraph
+from plantrel.model.assets import ProcessGraph
 from plantrel.model.blocks import series_blocks
 from plantrel.model.network import Network, build_network
 from plantrel.model.plant import Plant
@@ -121,15 +120,7 @@ def _compile_process(plant: Plant, graph: ProcessGraph, budget: Budget) -> Diagr
     level = {variable: depth for depth, variable in enumerate(order)}
     functions = Functions([sizes[variable] for variable in order], budget)
 
-    def sound(unit: OperatingUnit) -> int:
-        start = functions.false if unit.id in plant.failed else functions.true
-        terms = (
-            functions.test(level[plant.index[name]], [r > 0 for r in plant.ratios(unit, name)])
-            for name in unit.variables
-        )
-        return reduce(functions.both, terms, start)
-
     with recursion_room(len(order)):
-        works = Running(graph, units, functions, sound).works
+        works = Running(plant, units, functions, lambda i, x: functions.test(level[i], x)).works
     children, bottom = functions.layers(works)
     return Diagram.reduced(order, children, [Fraction(value) for value in bottom])

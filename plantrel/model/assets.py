@@ -14,15 +14,15 @@ class Asset:
 
     id: str
     capacity: Fraction | None = None
-    """``None`` is unlimited."""
+    """``None`` is unlimited. That of an operating unit is its share of what is needed."""
     variables: tuple[str, ...] = ()
     """The capacity is scaled by the lowest ratio among these."""
     variable: str | None = None
-    """The one among them that is its own state, or that it shares by ``variable``."""
+    """The position that is its own state, or that it shares by ``variable``."""
     needs: tuple[str, ...] = field(default=(), compare=False)
-    """Those among them that it names in ``needs``."""
+    """The positions and single modes that it names in ``needs``."""
     parallel_to: str | None = None
-    """The station or junction whose edges it shares."""
+    """The station or junction whose edges it shares, or the entry whose ``count`` made it."""
     switches: tuple[tuple[str, tuple[Fraction, ...]], ...] = ()
     """Variables whose states give this asset other ratios than their own, as design choices do."""
     path: KeyPath = field(default=(), compare=False, repr=False)

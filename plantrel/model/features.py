@@ -78,7 +78,7 @@ FEATURES = (
         "failure data",
         (
             *("failure_probability", "reliability", "states", "transitions", "initial"),
-            *("failure_rate", "mttf", "mtbf", "weibull", "lifetime", "installed"),
+            *("failure_rate", "mttf", "mtbf", "weibull", "lifetime", "installed", "modes"),
             *("repair_rate", "mttr", "repair_time", "delay"),
         ),
         (*_BY_CHANCE, "resilience"),
@@ -168,8 +168,8 @@ def _assumptions(plant: Plant, command: str) -> Iterator[str]:
             )
         elif not _any(is_aged)(plant):
             yield "`mission_time` has no effect: it ages only what has a lifetime and no repair."
-    if spared := _any(lambda v: v.unit_count > 1 and v.unit_law)(plant):
-        yield idle_units_age(spared)
+    if spared := [v.owner for v in plant.positions if v.unit_count > 1 and v.unit_law]:
+        yield idle_units_age(dict.fromkeys(spared))
     for cause in plant.common_causes:
         if not are_alike(plant.members(cause)):
             yield (

@@ -139,15 +139,14 @@ def build_network(
             Arc(tail, head, False, *sizer.size(station), station.id, stage, (inlet, outlet))
         )
 
-    junctions = {junction.id: junction for junction in system.junctions}
     sharing = defaultdict(list)
-    for name in sorted(junctions):
-        sharing[junctions[name].site].append(junctions[name])
+    for junction in sorted(system.junctions, key=lambda junction: junction.id):
+        sharing[junction.site].append(junction)
     split = {n for n, here in sharing.items() if len(here) > 1 or sizer.throttles(here[0], limit)}
-    split |= sharing.keys() & set(closable)
+    split |= {site for site, here in sharing.items() if here[0].id in closable}
     for edge, stage, start, end, both_ways in legs(system):
         one_arc = not both_ways or split.isdisjoint((start, end))
-        passed = [junctions[n] for n in (start, end) if n in junctions and n not in split]
+        passed = [sharing[n][0] for n in (start, end) if n in sharing and n not in split]
         size = sizer.size(edge, *passed)
         for sites in [(start, end)] if one_arc else [(start, end), (end, start)]:
             tail = vertex(sites[0], stage, "out" if sites[0] in split else "in")

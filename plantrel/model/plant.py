@@ -1,9 +1,11 @@
 """The plant that every analysis takes."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from plantrel.arrays import Floats
 from plantrel.errors import InputError, PlantrelError, Problem, listing, suggestion
 from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
 from plantrel.model.common_causes import CommonCause, split_common_causes
+from plantrel.model.modes import merged_by
 from plantrel.model.source import Source
 from plantrel.model.study import Candidate, ExternalEvent, JointFailure, ProcessParameter, Scenario
 from plantrel.model.variables import Variable
@@ -39,7 +42,11 @@ class Plant:
     system: FlowNetwork | ProcessGraph
     source: Source
     positions: tuple[Variable, ...]
-    """The variables as the file has them. Engines read ``variables``."""
+    """The variables as the file has them, one for each mode. Engines read ``variables``."""
+    merged: frozenset[str] = frozenset()
+    """The positions whose modes engines see as one variable."""
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The names that stand for several ids, as K does for K_1 and K_2."""
     common_causes: tuple[CommonCause, ...] = ()
     failed: frozenset[str] = frozenset()
     flow_unit: str = ""
@@ -87,7 +94,8 @@ class Plant:
         Parameters
         ----------
         *ids : str
-            Assets, which go out of service, or variables, which take their worst state.
+            Assets, which go out of service, or variables, which take their worst state. The id of
+            an entry with a ``count`` names all that it makes.
 
         Examples
         --------
@@ -95,18 +103,36 @@ class Plant:
         >>> plantrel.max_flow(plantrel.load("didactic").with_failed("n9", "e4")).max_flow
         0.5
         """
-        ids = tuple(map(composed, ids))
+        ids = tuple(one for name in map(composed, ids) for one in self.groups.get(name, (name,)))
         for name in ids:
-            if name not in self.assets and name not in self.index:
-                remedy = suggestion(name, [*self.assets, *self.index])
+            if name not in self.ids:
+                remedy = suggestion(name, [*self.ids, *self.groups])
                 raise PlantrelError(f"{self.name} has no asset or variable {name}; {remedy}")
         return replace(self, failed=self.failed.union(ids)) if ids else self
 
     @cached_property
-    def variables(self) -> tuple[Variable, ...]:
-        """The independent variables: each position's own failures, and then the common causes."""
+    def failures(self) -> tuple[Variable, ...]:
+        """Every independent way to fail: each position's own modes, and then the common causes."""
         split = split_common_causes(self.positions, self.common_causes)
-        return tuple(v.held_failed() if v.id in self.failed else v for v in split)
+        return tuple(
+            v if self.failed.isdisjoint((v.id, v.owner)) else v.held_failed() for v in split
+        )
+
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        """The variables of the engines: the ``failures``, with some positions' modes as one."""
+        return tuple(merged_by(self.failures, self.variable_id))
+
+    @cached_property
+    def equipment(self) -> Mapping[str, Variable]:
+        """Each position as one variable, by its id. Common causes are not equipment."""
+        wholes = merged_by(self.failures[: len(self.positions)], lambda variable: variable.owner)
+        return {whole.id: whole for whole in wholes}
+
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        """The id of every asset, position, mode and common cause."""
+        return frozenset((*self.assets, *(n for v in self.failures for n in (v.id, v.owner))))
 
     @cached_property
     def assets(self) -> Mapping[str, Asset]:
@@ -133,11 +159,6 @@ class Plant:
         states = tuple((variable.id, variable.ratios) for variable in self.variables)
         return self.system, states, self.failed
 
-    @property
-    def equipment(self) -> tuple[Variable, ...]:
-        """The variables that stand for units, which common causes do not."""
-        return self.variables[: len(self.positions)]
-
     def duration(self, time: float | str) -> float:
         """Return a duration in the plant's unit of time. Text may carry a unit, as in ``2 d``."""
         if not isinstance(time, str):
@@ -150,6 +171,27 @@ class Plant:
     def variable(self, name: str) -> Variable:
         """Return a variable by its id."""
         return self.variables[self.index[name]]
+
+    def variable_id(self, failure: Variable) -> str:
+        """Return the id of the variable as which engines see one of the ``failures``."""
+        return failure.owner if failure.owner in self.merged else failure.id
+
+    def failures_of(self, name: str) -> Sequence[Variable]:
+        """Return the ``failures`` that an id stands for: itself, or the modes of a position."""
+        return self._failures_by_name.get(name, ())
+
+    @cached_property
+    def _failures_by_name(self) -> Mapping[str, Sequence[Variable]]:
+        found = defaultdict(list)
+        for failure in self.failures:
+            for name in {failure.id, failure.owner}:
+                found[name].append(failure)
+        return found
+
+    def dependants(self, name: str) -> list[Asset]:
+        """Return the assets that a position governs, by any of its modes."""
+        governed = (self.governed[self.variable_id(failure)] for failure in self.failures_of(name))
+        return [self.assets[asset] for asset in dict.fromkeys(chain.from_iterable(governed))]
 
     def members(self, cause: CommonCause) -> list[Variable]:
         """Return the positions in a common cause, each with all its failures."""
@@ -165,17 +207,19 @@ class Plant:
 
     def sharers(self, variable: Variable) -> list[Asset]:
         """Return the assets whose state a variable is, as opposed to those that only need it."""
-        assets = (self.assets[name] for name in self.governed[variable.id])
-        return [asset for asset in assets if asset.variable == variable.id]
+        return [asset for asset in self.dependants(variable.id) if asset.variable == variable.owner]
 
     def described(self, name: str) -> str:
         """Return an id, followed by the assets that it governs if those have other ids."""
         assets = self.governed.get(name, (name,))
-        return name if assets == (name,) else f"{name} ({listing(assets, 3)})"
+        own = {(name,), *((failure.owner,) for failure in self.failures_of(name))}
+        return name if assets in own else f"{name} ({listing(assets, 3)})"
 
     def is_failed(self, asset: Asset) -> bool:
         """Return whether an asset, or any of its variables, is held failed."""
-        return not self.failed.isdisjoint((asset.id, *asset.variables))
+        return not self.failed.isdisjoint(
+            (asset.id, asset.variable, *asset.needs, *asset.variables)
+        )
 
     def ratios(self, asset: Asset, variable: str) -> tuple[Fraction, ...]:
         """Return the share of an asset's capacity that each state of a variable leaves."""
@@ -197,6 +241,18 @@ class Plant:
         """Return the plant as it was before ``with_failed``."""
         return replace(self, failed=frozenset()) if self.failed else self
 
+    def with_modes_merged(self, positions: Iterable[str]) -> "Plant":
+        """Return the plant in which each of some positions is one variable, as a spare needs."""
+        owners = {mode.id: name for name in positions for mode in self.equipment[name].modes}
+        assets = (
+            replace(
+                asset, variables=tuple(dict.fromkeys(owners.get(n, n) for n in asset.variables))
+            )
+            for asset in self.assets.values()
+        )
+        merged = self.merged.union(owners.values())
+        return replace(self.extended(assets, ()), merged=merged) if owners else self
+
     def extended(self, assets: Iterable[Asset], variables: Iterable[Variable]) -> "Plant":
         """Return the plant with more assets and variables. An asset replaces one of its id."""
         merged = {**self.assets, **{asset.id: asset for asset in assets}}
@@ -213,7 +269,7 @@ class Plant:
 
     def probabilities(self) -> list[Floats]:
         """Return the probability of each state of each variable, or say which are missing."""
-        lacking = [v for v in self.variables if v.probabilities is None]
+        lacking = [v for v in self.failures if v.probabilities is None]
         if lacking:
             raise InputError(self.lack_of_probability(v) for v in lacking[:_MOST_NAMED])
         return [np.array(variable.probabilities) for variable in self.variables]

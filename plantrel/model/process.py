@@ -3,19 +3,26 @@
 A unit runs if it is sound and has all its inputs, and a chain of running units connects it to a raw
 material. Of the sets of units that meet this, the largest counts. A fed recycle thus sustains
 itself, as in P-graph theory, but two tied buses cannot keep each other live.
+
+A material is there when enough of its producers run. One with a capacity meets only that share of
+the need, scaled by the lowest ratio of its variables.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import lru_cache, reduce
 from heapq import heappop, heappush
-from typing import Generic, Protocol, TypeVar
+from itertools import accumulate, pairwise
+from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from plantrel.model.assets import OperatingUnit, ProcessGraph
 from plantrel.model.graphs import strong_components
 from plantrel.model.plant import Plant
 
 _T = TypeVar("_T")
+_Amount: TypeAlias = int | Fraction
+_NOTHING = Fraction(0)
 
 
 class Logic(Protocol[_T]):
@@ -68,12 +75,6 @@ def upstream_first(graph: ProcessGraph, roots: Sequence[str]) -> list[OperatingU
     return order
 
 
-def stopping_states(plant: Plant, unit: OperatingUnit) -> list[tuple[int, int]]:
-    """Return each variable that can stop a unit, with the first state that does so."""
-    indices = (plant.index[name] for name in unit.variables)
-    return [(i, plant.variables[i].worst) for i in indices if plant.variables[i].ratios[-1] == 0]
-
-
 @lru_cache(maxsize=8)
 def loops(graph: ProcessGraph) -> list[list[OperatingUnit]]:
     """Return the sets of units that all supply each other, directly or in turn."""
@@ -97,16 +98,25 @@ class Running(Generic[_T]):
 
     def __init__(
         self,
-        graph: ProcessGraph,
+        plant: Plant,
         units: Sequence[OperatingUnit],
         logic: Logic[_T],
-        sound: Callable[[OperatingUnit], _T],
+        is_in: Callable[[int, Sequence[bool]], _T],
+        stopped: Collection[str] = (),
     ) -> None:
+        """``is_in`` says whether the variable of an index is in any of the marked states."""
+        graph = plant.system
+        assert isinstance(graph, ProcessGraph)
+        self._plant, self._is_in = plant, is_in
         self._logic, self._products, self._order = logic, graph.products, units
         self._made, self._needed = producers(graph), dict(graph.at_least)
         self.units: dict[str, _T] = {unit.id: logic.true for unit in units}
         self.materials = dict.fromkeys([*graph.raw, *self._made], logic.true)
-        self._allowed = {unit.id: sound(unit) for unit in units}
+        out = plant.failed.union(stopped)
+        self._allowed = {
+            unit.id: logic.false if unit.id in out else self._exceeds(unit, _NOTHING)
+            for unit in units
+        }
         self._place = place = {unit.id: index for index, unit in enumerate(units)}
         self._users: dict[str, list[int]] = defaultdict(list)
         for index, unit in enumerate(units):
@@ -135,9 +145,7 @@ class Running(Generic[_T]):
             index, material = step = heappop(queue)
             waiting.remove(step)
             if material:
-                makers = [self.units.get(unit.id, logic.false) for unit in self._made[material]]
-                value = self._at_least(self._needed.get(material, 1), makers)
-                store, name = self.materials, material
+                store, name, value = self.materials, material, self._is_made(material)
                 onward = [(user, "") for user in self._users[material]]
             else:
                 unit = self._order[index]
@@ -151,6 +159,35 @@ class Running(Generic[_T]):
                 for step in set(onward) - waiting:
                     waiting.add(step)
                     heappush(queue, step)
+
+    def _is_made(self, material: str) -> _T:
+        makers = [unit for unit in self._made[material] if unit.id in self.units]
+        count = self._needed.get(material, 1)
+        runs = self._reaches(count, [[(1, self.units[unit.id])] for unit in makers])
+        if all(unit.capacity is None for unit in makers):
+            return runs
+        return self._logic.both(runs, self._reaches(1, [self._shares(unit) for unit in makers]))
+
+    def _shares(self, unit: OperatingUnit) -> list[tuple[_Amount, _T]]:
+        """Return each share of the need that a unit can meet, with whether it meets as much."""
+        if unit.capacity is None:
+            return [(1, self.units[unit.id])]
+        ratios = (ratio for name in unit.variables for ratio in self._plant.ratios(unit, name))
+        return [
+            (
+                unit.capacity * ratio,
+                self._logic.both(self.units[unit.id], self._exceeds(unit, lower)),
+            )
+            for lower, ratio in pairwise(sorted({_NOTHING, Fraction(1), *ratios}))
+        ]
+
+    def _exceeds(self, unit: OperatingUnit, ratio: Fraction) -> _T:
+        """Return whether a unit's variables all leave it more than a capacity ratio."""
+        plant = self._plant
+        return self._all(
+            self._is_in(plant.index[name], [each > ratio for each in plant.ratios(unit, name)])
+            for name in unit.variables
+        )
 
     def _stop_unfed(self, loop: Sequence[OperatingUnit]) -> Iterator[str]:
         """Stop a loop's units wherever nothing from outside reaches them, and yield those."""
@@ -183,22 +220,32 @@ class Running(Generic[_T]):
     def _any(self, values: Iterable[_T]) -> _T:
         return reduce(self._logic.either, values, self._logic.false)
 
-    def _at_least(self, count: int, values: Sequence[_T]) -> _T:
-        """Count truths as a sorting network does: ``reached[k]`` holds if k so far are true."""
-        logic = self._logic
-        if count > len(values):
-            return logic.false
-        reached = [logic.true] + [logic.false] * count
-        for done, value in enumerate(values):
-            fewest = max(1, count - (len(values) - done - 1))
-            for size in range(min(count, done + 1), fewest - 1, -1):
-                reached[size] = logic.either(reached[size], logic.both(reached[size - 1], value))
-        return reached[count]
+    def _reaches(self, goal: _Amount, parts: Sequence[Sequence[tuple[_Amount, _T]]]) -> _T:
+        """Return whether parts add up to a goal. Each lists amounts, with whether it gives them.
+
+        Backwards, find the sums that the first so many parts may be asked for. Forwards, answer.
+        """
+        logic, most = self._logic, [0, *accumulate(max(a for a, _ in part) for part in parts)]
+        asked = [{goal}]
+        for part, possible in zip(parts[::-1], most[-2::-1], strict=True):
+            left = {need - amount for need in asked[-1] for amount in (0, *(a for a, _ in part))}
+            asked.append({need for need in left if 0 < need <= possible})
+        reached: dict[_Amount, _T] = {}
+        for part, needs in zip(parts, asked[-2::-1], strict=True):
+            earlier, reached = reached, {}
+            for need in needs:
+                ways = (
+                    gives if amount >= need else logic.both(earlier[need - amount], gives)
+                    for amount, gives in part
+                    if amount >= need or need - amount in earlier
+                )
+                reached[need] = reduce(logic.either, ways, earlier.get(need, logic.false))
+        return reached.get(goal, logic.false)
 
 
-def outage(plant: Plant, graph: ProcessGraph) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def outage(plant: Plant) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the units that stop, and the materials that are lost, with what is held failed."""
-    running = running_intact(plant, graph)
+    running = running_in(plant)
     stopped = tuple(name for name, runs in running.units.items() if not runs)
     return stopped, tuple(name for name, there in running.materials.items() if not there)
 
@@ -211,7 +258,7 @@ def self_sustaining(plant: Plant, graph: ProcessGraph) -> Iterator[tuple[list[st
         circulating = {m for u in loop for m in u.outputs} & {m for u in loop for m in u.inputs}
         outside = {m: [u.id for u in made.get(m, ()) if u.id not in inside] for m in circulating}
         if feeders := sorted({name for names in outside.values() for name in names}):
-            there = running_intact(plant, graph, feeders).materials
+            there = running_in(plant, stopped=feeders).materials
             if kept_up := sorted(m for m in circulating if outside[m] and there[m]):
                 yield kept_up, feeders
 
@@ -229,11 +276,11 @@ class _Truths:
         return first == second
 
 
-def running_intact(plant: Plant, graph: ProcessGraph, stopped: Iterable[str] = ()) -> Running[bool]:
-    """Return what runs when only the units held failed, and any ``stopped`` ones, are out."""
-    out = plant.failed.union(stopped)
-
-    def sound(unit: OperatingUnit) -> bool:
-        return unit.id not in out and all(s > 0 for _, s in stopping_states(plant, unit))
-
-    return Running(graph, graph.units, _Truths(), sound)
+def running_in(
+    plant: Plant, states: Mapping[int, int] | None = None, stopped: Collection[str] = ()
+) -> Running[bool]:
+    """Return what runs when some variables, by index, are in these states and the rest at best."""
+    assert isinstance(plant.system, ProcessGraph)
+    given = states or {}
+    units = plant.system.units
+    return Running(plant, units, _Truths(), lambda i, marks: marks[given.get(i, 0)], stopped)

@@ -35,7 +35,7 @@ def legs(network: FlowNetwork) -> Iterator[Leg]:
             leaving[edge.tail].append((edge, edge.head))
             if edge.both_ways:
                 leaving[edge.head].append((edge, edge.tail))
-    stage_of = {station.id: station.stage for station in network.stations}
+    stage_of = {station.site: station.stage for station in network.stations}
     stations: dict[int, list[str]] = defaultdict(list)
     for name in sorted(stage_of):
         stations[stage_of[name]].append(name)

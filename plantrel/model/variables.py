@@ -27,6 +27,11 @@ def two_states(failure: Fraction) -> StateProbabilities:
     return float(1 - failure), float(failure)
 
 
+def percentage(ratio: Fraction) -> str:
+    """Return a capacity ratio as text, which is also the name of a state that has no other."""
+    return f"{float(100 * ratio):.10g}%"
+
+
 @dataclass(frozen=True)
 class Consequence:
     """What a failure costs, in the risk model of Süle, Baumgartner and Abonyi."""
@@ -83,6 +88,15 @@ class Variable:
     """The time at which static analyses read the law: infinity, or the mission time if any."""
     downtime: Downtime | None = None
     design: DesignData = field(default=DesignData(), repr=False)
+    mode_of: str | None = None
+    """The position of which it is one failure mode. Its units and design data are that one's."""
+    modes: tuple["Variable", ...] = field(default=(), repr=False)
+    """The failure modes that are merged in it."""
+
+    @property
+    def owner(self) -> str:
+        """The id of its position."""
+        return self.mode_of or self.id
 
     @property
     def worst(self) -> int:
@@ -161,6 +175,10 @@ class Variable:
         certain = sum(not any(unit[: self.worst]) for unit in self.unit_probabilities)
         return max(self.unit_count - certain, 1)
 
+    def state_after(self, failure: "Variable") -> int:
+        """Return its state once it has failed, or one of its modes has."""
+        return sum(ratio > failure.ratios[-1] for ratio in self.ratios)
+
     def over_time(self, times: Floats) -> tuple[Floats, Floats]:
         """Return ``[state, time]`` probabilities, and ``[event, time]`` rates of onset.
 
@@ -178,6 +196,10 @@ class Variable:
         It works as soon as the first of the ``at_once`` units under repair does. ``factor``
         multiplies the repair rate.
         """
+        if self.modes:  # nothing says in which mode it failed, so take the slowest of the worst
+            worst = (mode for mode in self.modes if self.state_after(mode) == self.worst)
+            times = (mode.repair_time(confidence, factor, at_once) for mode in worst)
+            return max(filter(math.isfinite, times), default=math.inf)
         each = -math.expm1(math.log1p(-confidence) / at_once)
         if isinstance(self.unit_law, Chain):
             return self.unit_law.repair_time(each, factor)

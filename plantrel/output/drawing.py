@@ -9,6 +9,7 @@ from plantrel.analyses.importance import Importance
 from plantrel.analyses.max_flow import MaxFlow
 from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph
 from plantrel.model.plant import Plant
+from plantrel.model.variables import percentage
 from plantrel.output.graphviz import statement
 from plantrel.output.palette import ALERT, FILLS, GREY, LINES, heat
 from plantrel.output.view import labelled, number
@@ -19,6 +20,7 @@ MOST_RANKED = 800
 _FONT = "Helvetica,Arial,sans-serif"
 _BAR = "#222222"  # of an operating unit
 _SPACING = 1.5  # inches between the two nearest of the nodes that have positions
+_STACKED = 0.7  # inches between the assets of one `count`
 _MOST_SPACINGS = 100  # across a whole drawing
 _FAINT = 0.01  # of the highest importance, below which no figure is written
 
@@ -56,7 +58,11 @@ class Overlay:
     @classmethod
     def of_importance(cls, plant: Plant, result: Importance) -> "Overlay":
         measures = {row.id: max(row.birnbaum or 0.0, 0.0) for row in result.variables}
-        values = {a.id: measures[a.variable] for a in plant.assets.values() if a.variable}
+        values = {
+            asset.id: max(measures[plant.variable_id(mode)] for mode in plant.failures_of(own))
+            for asset in plant.assets.values()
+            if (own := asset.variable)
+        }
         least = _FAINT * max(values.values(), default=0)
         texts = {name: number(value, 2) for name, value in values.items() if value > least}
         return cls(
@@ -84,7 +90,13 @@ def _places(plant: Plant) -> dict[str, tuple[float, float]]:
     )
     left, bottom = (min((point[axis] for point in points), default=0) for axis in (0, 1))
     scale = _SPACING / nearest
-    return {name: ((x - left) * scale, (y - bottom) * scale) for name, (x, y) in given.items()}
+    places = {name: ((x - left) * scale, (y - bottom) * scale) for name, (x, y) in given.items()}
+    for ids in (ids for ids in plant.groups.values() if ids[0] in places):  # one above the other
+        x, y = places[ids[0]]
+        places |= {
+            name: (x, y + _STACKED * (len(ids) - 1 - 2 * k) / 2) for k, name in enumerate(ids)
+        }
+    return places
 
 
 class _Drawing:
@@ -139,9 +151,30 @@ class _Drawing:
             pipes.setdefault(key, []).append(edge)
         yield from map(self._pipe, pipes.values())
         for asset in (*network.stations, *network.junctions):
-            if asset.parallel_to:
+            if asset.site not in self._plant.assets:
+                yield from self._manifolds(asset, network.edges)
+            elif asset.parallel_to:
                 link = f"{self._node(asset.parallel_to)} -> {self._node(asset.id)}"
                 yield statement(link, ["same pipes"], style="dotted", dir="none")
+
+    def _end(self, site: str, side: str) -> str:
+        """Return the node at which pipes meet a site: an asset, or a manifold of a ``count``."""
+        return self._node(site if site in self._plant.assets else (site, side))
+
+    def _manifolds(self, asset: Asset, edges: Sequence[Edge]) -> Iterator[str]:
+        """Join one asset of a ``count`` to the points at which their pipes end."""
+        node, inlet, outlet = (
+            self._node(asset.id),
+            *(self._end(asset.site, s) for s in ("in", "out")),
+        )
+        sides = (
+            (any(edge.head == asset.site for edge in edges), inlet, f"{inlet} -> {node}"),
+            (any(edge.tail == asset.site for edge in edges), outlet, f"{node} -> {outlet}"),
+        )
+        for is_piped, point, link in sides:
+            if is_piped:
+                yield statement(point, shape="point", width=0.1)
+                yield statement(link, dir="none")
 
     def _headers(self, network: FlowNetwork) -> Iterator[str]:
         for before, after in pairwise(range(len(network.stages))):
@@ -166,7 +199,7 @@ class _Drawing:
             }
         if self._plant.is_failed(first):
             style, note = style | {"style": "dashed", "color": ALERT}, "failed"
-        link = f"{self._node(first.tail)} -> {self._node(first.head)}"
+        link = f"{self._end(first.tail, 'out')} -> {self._end(first.head, 'in')}"
         names = ", ".join(edge.id for edge in edges)
         clearance = " " if figures else ""  # keeps the label off a thick line
         return statement(link, [f"{names}: {note}" if note else names, clearance], **style)
@@ -182,7 +215,8 @@ class _Drawing:
                 self._node((material,)), [f"{symbol} {material}", quorum], shape="plain"
             )
         for unit in graph.units:
-            yield self._asset(unit, "", "box", _BAR, width=1.0)
+            share = "" if unit.capacity is None else percentage(unit.capacity)
+            yield self._asset(unit, share, "box", _BAR, width=1.0)
             for material in unit.inputs:
                 yield statement(f"{self._node((material,))} -> {self._node(unit.id)}")
             for material in unit.outputs:

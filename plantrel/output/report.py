@@ -126,7 +126,7 @@ def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Samplin
             plant, availability(plant, memory_mb=memory, sampling=sampling), 10
         )
 
-    if any(variable.law and variable.law.repairable for variable in plant.variables):
+    if any(variable.law and variable.law.repairable for variable in plant.failures):
         _section(page, plant, "Availability", availability_view, chart=False)
     for name in plant.hazards:
         _section(page, plant, f"Hazard: {name}", partial(hazard_view, name))
@@ -154,7 +154,7 @@ def _verdict(
         else f"deliver its target of {flow_text(plant, float(plant.target))}"
     )
     chance = estimate(overall.failure_probability, overall.interval)
-    most = "at most " if any(variable.interval for variable in plant.variables) else ""
+    most = "at most " if any(variable.interval for variable in plant.failures) else ""
     basis = f"{overall.method}, assuming independence" if plant.joint_failures else overall.method
     add(box, "p", f"Verdict: the plant fails to {goal} with probability {most}{chance} ({basis}).")
     if overall.intact_flow < float(plant.target):
@@ -199,12 +199,12 @@ def _assumed(plant: Plant) -> Iterator[str]:
         "The plant is always run in the best way that its working assets allow. Switching is "
         "perfect, and storage buffers nothing."
     )
-    repairable = [variable.law.repairable for variable in plant.variables if variable.law]
+    repairable = [variable.law.repairable for variable in plant.failures if variable.law]
     if any(repairable):
         yield "Repairable assets are in their steady state, and each is repaired without waiting."
     if not all(repairable):
         yield f"Assets without repair are {time_text(plant, plant.mission_time)} old."
-    if any(variable.interval for variable in plant.variables):
+    if any(variable.interval for variable in plant.failures):
         yield "The verdict and the flow distribution take each interval at its high end."
     if plant.parameters:
         yield "Process parameters follow a lumped model, which is no process simulator."

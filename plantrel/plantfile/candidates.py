@@ -6,7 +6,7 @@ from dataclasses import replace
 from plantrel.errors import KeyPath, Problem
 from plantrel.files.document import REMOVED, Document, PlacedDict
 from plantrel.schema.assets import SECTIONS, EdgeSpec
-from plantrel.schema.defaults import Entry, candidate_entries
+from plantrel.schema.entries import Entry, candidate_entries
 from plantrel.schema.plant import PlantSpec
 
 
@@ -38,7 +38,7 @@ def candidate_clashes(
     document: Document, plant: PlantSpec, listed: Sequence[Entry]
 ) -> list[Problem]:
     """Return what keeps candidates from being added: ids in use, or sections that do not apply."""
-    taken = {*(entry.id for entry in listed), *plant.common_causes}
+    taken = {*(name for entry in listed for name in entry.names), *plant.common_causes}
     problems: list[tuple[KeyPath, str, str]] = []
     all_connected = plant.process is None and plant.edges is None
     for candidate in plant.candidates:
@@ -46,11 +46,11 @@ def candidate_clashes(
             message = f"the id {candidate} is already used; rename the candidate"
             problems.append((("candidates", candidate), "duplicate-id", message))
         for entry in candidate_entries(plant, candidate):
-            if entry.id in taken:
-                message = f"the id {entry.id} is already used; rename one"
+            if clashes := [name for name in entry.names if name in taken]:
+                message = f"the id {clashes[0]} is already used; rename one"
                 problems.append((entry.path, "duplicate-id", message))
             elif isinstance(entry.spec, EdgeSpec) and all_connected:
                 message = "this plant has no `edges`, so everything is connected; remove this edge"
                 problems.append((entry.path, "conflict", message))
-            taken.add(entry.id)
+            taken.update(entry.names)
     return [document.problem(*problem) for problem in problems]

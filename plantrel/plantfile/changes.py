@@ -8,7 +8,7 @@ from plantrel.model.plant import Plant
 from plantrel.plantfile.written import spec_of
 from plantrel.schema.assets import SECTIONS
 from plantrel.schema.base import Spec
-from plantrel.schema.defaults import entries
+from plantrel.schema.entries import entries
 from plantrel.schema.plant import PlantSpec
 
 _BY_NAME = ("hazards", "scenarios", "parameters", "candidates")

@@ -1,26 +1,35 @@
 """The file of an improved plant: the user's own text, with the design's changes made in it."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
+from plantrel.errors import KeyPath
 from plantrel.files.document import Document
 from plantrel.files.yaml_editor import edited_yaml
-from plantrel.model.equipment import Equipment
+from plantrel.model.equipment import Equipment, freed_with, pieces_of_equipment
 from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import with_candidates
 from plantrel.plantfile.edits import Editor
 from plantrel.plantfile.load import build_plant
-from plantrel.plantfile.written import document_of
+from plantrel.plantfile.longhand import texts, with_flows_for_percentages, without_counts
+from plantrel.plantfile.written import document_of, spec_of
 from plantrel.quantities import parse_quantity
+from plantrel.schema.entries import Entry, entries
 
 
 def file_with_units(plant: Plant, installed: Mapping[str, Sequence[int]]) -> str:
     """Return the plant's file, with other numbers of units in some positions."""
-    document = document_of(plant)
+    stocks: dict[KeyPath, set[Sequence[int]]] = {}
+    for name, position in plant.equipment.items():
+        stocks.setdefault(position.path, set()).add(installed.get(name, position.installed))
+    unequal = {path for path, each in stocks.items() if len(each) > 1}
+    document = without_counts(document_of(plant), unequal) if unequal else document_of(plant)
     for name, counts in installed.items():
-        variable = plant.variable(name)
-        value = list(counts) if variable.has_choices else counts[0]
-        document = document.with_value((*variable.path, "installed"), value)
+        position = plant.equipment[name]
+        path = (*position.path[:-1], name) if position.path in unequal else position.path
+        value = list(counts) if position.has_choices else counts[0]
+        document = document.with_value((*path, "installed"), value)
     return _text(plant, document, "redundancy")
 
 
@@ -28,19 +37,56 @@ def file_with_layout(
     plant: Plant, built: Sequence[str], copied: Sequence[Equipment], removed: Sequence[Equipment]
 ) -> str:
     """Return the plant's file, with some candidates built and some equipment copied or removed."""
-    document = document_of(plant)
-    editor = Editor(build_plant(with_candidates(document, built)) if built else plant)
+    document, counts = document_of(plant), _new_counts(plant, copied, removed)
+    for path, count in counts.items():
+        document = document.with_value((*path, "count"), count)
+    copied, removed = ([p for p in each if p.path not in counts] for each in (copied, removed))
+    touched = {path for piece in (*copied, *removed) for path in piece.paths}
+    touched |= {variable.path for piece in removed for variable in freed_with(plant, piece)}
+    document = with_candidates(document, built)
+    document = without_counts(document, touched, leaving=[piece.id for piece in removed])
+    rebuilt = build_plant(document) if built or plant.groups else plant
+    editor, pieces = Editor(rebuilt), {p.id: p for p in (*copied, *removed)}
+    if plant.groups:  # their entries may have moved
+        pieces |= {piece.id: piece for piece in pieces_of_equipment(rebuilt)}
     for name in built:
         editor.charge(plant.candidates[name].uses)
     for piece in copied:
-        editor.copy(piece)
-    editor.remove(removed)
+        editor.copy(pieces[piece.id])
+    editor.remove([pieces[piece.id] for piece in removed])
     return _text(plant, editor.document, "layout")
+
+
+def _new_counts(
+    plant: Plant, copied: Sequence[Equipment], removed: Sequence[Equipment]
+) -> dict[KeyPath, int]:
+    """Return the new ``count`` of each entry for which that says all that has changed."""
+    change = Counter(piece.path for piece in copied)
+    change.subtract(piece.path for piece in removed)
+    shared = {piece.path for piece in (*copied, *removed) if len(piece.paths) > 1}
+    counts: dict[KeyPath, int] = {}
+    for entry in entries(spec_of(plant)) if plant.groups else ():
+        if entry.spec.count and entry.path in change.keys() - shared:
+            count = entry.spec.count + change[entry.path]
+            counts |= {entry.path: count} if count and _are_interchangeable(plant, entry) else {}
+    return counts
+
+
+def _are_interchangeable(plant: Plant, entry: Entry) -> bool:
+    """Return whether nothing tells an entry's assets apart, or depends on how many they are."""
+    named = {*texts(document_of(plant).data), *plant.failed}
+    named |= {name for hazard in spec_of(plant).hazards.values() for name in hazard.fragilities}
+    named |= {name for joint in plant.joint_failures for name in joint.variables}
+    assets = plant.with_candidates(plant.candidates).assets.values()
+    named |= {name for asset in assets for name in asset.needs}
+    return named.isdisjoint(name for name in entry.names if name not in plant.groups)
 
 
 def _text(plant: Plant, document: Document, command: str) -> str:
     """Return an edited document as text, with the target that it was designed for."""
-    if (stated := document.get(("target",))) and parse_quantity(str(stated)) != plant.target:
+    stated = document.get(("target",))
+    if stated and (target := parse_quantity(str(stated))) != plant.target:
+        document = with_flows_for_percentages(document, target)
         document = document.with_value(("target",), repr(float(plant.target)))
     comment = f"{PurePath(document.name).name}, as improved by `plantrel {command}`."
     if plant.failed:

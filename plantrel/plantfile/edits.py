@@ -9,13 +9,14 @@ from typing import Any
 
 from plantrel.files.document import Document
 from plantrel.model.assets import Edge, OperatingUnit
-from plantrel.model.common_causes import are_alike
+from plantrel.model.common_causes import level_setters
 from plantrel.model.equipment import Equipment
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
 from plantrel.plantfile.candidates import by_id
+from plantrel.plantfile.longhand import decimal, texts
 from plantrel.plantfile.written import document_of, spec_of
 from plantrel.schema.assets import SECTIONS
+from plantrel.schema.entries import Entry, candidate_entries, entries
 from plantrel.schema.failure_data import VariableSpec
 
 
@@ -26,7 +27,9 @@ class Editor:
         self._plant, self._document, self._spec = plant, document_of(plant), spec_of(plant)
         self._data: dict[str, Any] = json.loads(json.dumps(self._document.data, default=str))
         self._uses = dict(plant.uses)
-        self._taken = {*plant.assets, *plant.index, *plant.candidates}
+        listed = [*entries(self._spec), *candidate_entries(self._spec, *plant.candidates)]
+        self._entries = {entry.path: entry for entry in listed}
+        self._taken = {*plant.ids, *plant.groups, *plant.candidates}
         self._taken |= {part for name in plant.candidates for part in self._parts(name)}
         for name, group in self._spec.common_causes.items():
             self._data["common_causes"][name]["members"] = list(group.members)
@@ -45,14 +48,14 @@ class Editor:
         """Add to what the plant uses as a whole, as a candidate does that is built."""
         for name, amount in uses.items():
             self._uses[name] = self._uses.get(name, 0) + amount
-        self._data["uses"] = {n: repr(float(x)).removesuffix(".0") for n, x in self._uses.items()}
+        self._data["uses"] = {name: decimal(amount) for name, amount in self._uses.items()}
 
     def copy(self, piece: Equipment) -> None:
         """Add a copy with a variable of its own, in the same common causes and hazards."""
         variable, shared = piece.variable, None
         if variable and variable.path != piece.assets[0].path:
             shared = self._fresh(variable.id)
-            self._section("variables")[shared] = self._as_variable(variable)
+            self._section("variables")[shared] = self._as_variable(self._entries[variable.path])
             self._inherit(variable.id, shared)
         for asset in piece.assets:
             section = self._section(str(asset.path[-2]))
@@ -71,43 +74,47 @@ class Editor:
     def remove(self, removed: Sequence[Equipment]) -> None:
         """Remove some pieces, with the edges and units that cannot exist without them."""
         gone = {asset.id for piece in removed for asset in piece.assets}
-        while orphans := set(self._orphans(gone)) - gone:
+        while orphans := {*self._orphans(gone)} - gone:
             gone |= orphans
-        for section in SECTIONS.keys() - {"variables"}:
-            for name in gone & set(Document("", self._data).get(SECTIONS[section]) or ()):
-                del self._section(section)[name]
+        paths = {self._plant.assets[name].path for name in gone}
+        names = {name for path in paths for name in self._entries[path].names}
+        for path in paths:
+            del self._section(str(path[-2]))[str(path[-1])]
         for name in self._spec.candidates:
-            if gone.intersection(_texts(self._data["candidates"][name])):
+            if names.intersection(texts(self._data["candidates"][name])):
                 self._drop_candidate(name)
-        self._tidy_variables(gone)
-        self._forget(gone - set(self._section("variables")))
+        names |= self._tidy_variables(gone)
+        kept = (e for e in self._entries.values() if e.id in self._section("variables"))
+        self._forget(names.difference(*(entry.names for entry in kept)))
 
     def _causes(self) -> dict[str, Any]:
         causes: dict[str, Any] = self._data["common_causes"] if self._spec.common_causes else {}
         return causes
 
     def _parts(self, candidate: str) -> set[str]:
-        parts = self._plant.candidates[candidate]
-        return {part.id for part in parts.assets} | {part.id for part in parts.variables}
+        return {name for entry in candidate_entries(self._spec, candidate) for name in entry.names}
 
     def _drop_candidate(self, name: str) -> None:
-        """Remove a candidate, and its place in any common cause."""
         del self._data["candidates"][name]
-        for cause, group in list(self._causes().items()):
-            left = [member for member in group["members"] if member not in self._parts(name)]
-            if left != group["members"]:
-                group["members"] = left
-                self._keep_valid(cause)
+        self._leave_causes(self._parts(name))
 
-    def _keep_valid(self, cause: str) -> None:
-        """Keep a cause that is down to one member, by listing that member's one unit."""
-        members = self._data["common_causes"][cause]["members"]
-        if not members:
-            del self._data["common_causes"][cause]
-        elif len(members) == 1:
-            parts = (v for c in self._plant.candidates.values() for v in c.variables)
-            last = next(v for v in (*self._plant.positions, *parts) if v.id == members[0])
-            Document("", self._data).get(last.path).setdefault("installed", list(last.installed))
+    def _leave_causes(self, names: set[str]) -> None:
+        """Take some names out of every common cause. A cause keeps its last member's one unit."""
+        for cause, group in list(self._causes().items()):
+            left = [member for member in group["members"] if member not in names]
+            if left == group["members"]:
+                continue
+            group["members"] = left
+            if not left:
+                del self._data["common_causes"][cause]
+                self._forget({cause, *self._plant.groups.get(cause, ())})
+            elif len(left) == 1:
+                last = next(
+                    e for e in self._entries.values() if e.is_variable and left[0] in e.names
+                )
+                written = Document("", self._data).get(last.path)
+                if last.spec.installed is None and written is not None:
+                    written["installed"] = 1
 
     def _section(self, name: str) -> dict[str, Any]:
         *parents, key = map(str, SECTIONS[name])
@@ -127,22 +134,25 @@ class Editor:
         section.clear()
         section.update(entries)
 
-    def _as_variable(self, variable: Variable, dropped: Sequence[str] = ()) -> dict[str, Any]:
-        """Return the keys of a variable's entry that an entry of `variables` can hold."""
-        written = by_id(self._document, variable.path[:-1])[variable.id]
+    def _as_variable(self, entry: Entry, dropped: Sequence[str] = ()) -> dict[str, Any]:
+        """Return the keys of an entry that one of `variables` can hold."""
+        written = by_id(self._document, entry.path[:-1])[entry.id]
         return {
             k: v for k, v in written.items() if k in VariableSpec.model_fields and k not in dropped
         }
 
     def _inherit(self, original: str, copy: str) -> None:
-        """Give a copy the common causes and fragilities of its original."""
-        for name, group in self._spec.common_causes.items():
-            if original in group.members:
-                self._data["common_causes"][name]["members"].append(copy)
-        for name in self._spec.hazards:
-            fragilities = self._data["hazards"][name]["fragilities"]
-            if original in fragilities:
-                fragilities[copy] = fragilities[original]
+        """Give a copy, and each of its modes, the common causes and fragilities of its original."""
+        modes = (failure.id for failure in self._plant.failures_of(original))
+        for old in dict.fromkeys([original, *modes]):
+            new = copy + old.removeprefix(original)
+            for name, group in self._spec.common_causes.items():
+                if old in group.members:
+                    self._data["common_causes"][name]["members"].append(new)
+            for name in self._spec.hazards:
+                fragilities = self._data["hazards"][name]["fragilities"]
+                if old in fragilities:
+                    fragilities[new] = fragilities[old]
 
     def _orphans(self, gone: set[str]) -> Iterator[str]:
         """Yield the edges that lack an end, and the units that lack a supplier."""
@@ -152,56 +162,49 @@ class Editor:
             *(process.raw if process else ()),
             *(m for u in left if isinstance(u, OperatingUnit) for m in u.outputs),
         }
-        for name, edge in self._section("edges").items() if self._spec.edges else ():
-            if not gone.isdisjoint((edge["from"], edge["to"])):
-                yield name
-        for name, unit in self._section("units").items() if process else ():
-            if not made.issuperset(_texts(unit.get("inputs"))):
-                yield name
+        for asset in left:
+            if isinstance(asset, Edge) and not gone.isdisjoint((asset.tail, asset.head)):
+                yield asset.id
+            if isinstance(asset, OperatingUnit) and not made.issuperset(asset.inputs):
+                yield asset.id
         if process and process.materials:
             materials = self._data["process"]["materials"]
             self._data["process"]["materials"] = {m: v for m, v in materials.items() if m in made}
 
-    def _tidy_variables(self, gone: set[str]) -> None:
-        """Keep a removed asset's variable only if something else still refers to it."""
-        plant, variables = self._plant, self._section("variables")
-        spoken_of: set[str] = set()
-        lost = {n for n, assets in plant.governed.items() if assets and gone.issuperset(assets)}
-        unlike = {c.id for c in plant.common_causes if not are_alike(plant.members(c))}
-        for name, group in self._causes().items():
-            left = [member for member in group["members"] if member not in lost]
-            if len(left) > 1 and name not in unlike:  # or the cause would not stay the same
-                group["members"] = left
-            spoken_of.update(group["members"])
-        spoken_of |= {name for joint in self._spec.joint_failures for name in joint.variables}
-        spoken_of |= {*_texts(self._data.get("candidates")), *_texts(self._data.get("types"))}
-        for variable in plant.variables:
-            governed = set(plant.governed[variable.id])
-            if governed.isdisjoint(gone) or variable.id in self._spec.common_causes:
-                continue
-            if governed - gone:
-                if variable.id in gone:
-                    variables[variable.id] = self._as_variable(variable)
-            elif variable.id in spoken_of:  # it stays as a name, which uses nothing
-                variables[variable.id] = self._as_variable(variable, ["consequence"]) | {"uses": {}}
-                silenced = _texts(self._data.get("ignore_warnings"))
-                self._data["ignore_warnings"] = [*silenced, f"unused-variable:{variable.id}"]
-            elif variables.pop(variable.id, None) is not None:
-                gone.add(variable.id)
+    def _tidy_variables(self, gone: set[str]) -> set[str]:
+        """Keep a removed asset's variable only if something needs it; return the names that go."""
+        plant, variables, lost = self._plant, self._section("variables"), list[Entry]()
+        for entry in (
+            e for e in self._entries.values() if e.is_variable and e.ids[0] in plant.equipment
+        ):
+            users = {asset.id for name in entry.ids for asset in plant.dependants(name)}
+            if users and users <= gone:
+                lost.append(entry)
+            elif entry.ids[0] in gone:
+                variables[entry.id] = self._as_variable(entry)
+        spoken_of = {*texts(self._data.get("candidates")), *texts(self._data.get("types"))}
+        for cause in plant.common_causes:
+            spoken_of.update(member.id for member in level_setters(cause, plant.members(cause)))
+        names = set[str]()
+        for entry in lost:
+            if spoken_of.isdisjoint(entry.names):
+                variables.pop(entry.id, None)
+                names.update(entry.names)
+            else:  # it stays as a name, which uses nothing
+                variables[entry.id] = self._as_variable(entry, ["consequence"]) | {"uses": {}}
+                silenced = texts(self._data.get("ignore_warnings"))
+                self._data["ignore_warnings"] = [*silenced, f"unused-variable:{entry.id}"]
+        self._leave_causes(names)
+        return names
 
     def _forget(self, gone: set[str]) -> None:
-        """Take what is gone out of the scenarios and hazards."""
-        for name, scenario in self._spec.scenarios.items():
-            self._data["scenarios"][name]["fails"] = [f for f in scenario.fails if f not in gone]
+        """Take what is gone out of the scenarios, the hazards and the joint statements."""
+        for name in self._spec.scenarios:
+            scenario = self._data["scenarios"][name]
+            scenario["fails"] = [each for each in texts(scenario["fails"]) if each not in gone]
         for name in self._spec.hazards:
             for subject in gone - self._spec.types.keys():
                 self._data["hazards"][name]["fragilities"].pop(subject, None)
-
-
-def _texts(value: Any) -> Iterator[str]:
-    """Yield every scalar within a value."""
-    if isinstance(value, Mapping | list):
-        for item in value.values() if isinstance(value, Mapping) else value:
-            yield from _texts(item)
-    elif value is not None:
-        yield str(value)
+        if self._spec.joint_failures:
+            joints = self._data["joint_failures"]
+            joints[:] = [joint for joint in joints if gone.isdisjoint(texts(joint["variables"]))]

@@ -11,7 +11,7 @@ from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import candidate_clashes, with_candidates
 from plantrel.plantfile.overrides import overridden
 from plantrel.plantfile.resolve import resolve
-from plantrel.schema.defaults import Entry, entries
+from plantrel.schema.entries import Entry, entries
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.section_rules import check_sections

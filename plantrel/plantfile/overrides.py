@@ -21,7 +21,10 @@ def overruled(plant: Plant, keys: Iterable[str]) -> Iterator[Problem]:
     for key in keys:
         *entry, name = document_of(plant).resolve(key)
         for variable in plant.positions:
-            if tuple(entry) not in (variable.path, ("types", variable.type)):
+            mode = ("modes", variable.id.removeprefix(f"{variable.owner}/")) * bool(
+                variable.mode_of
+            )
+            if tuple(entry) not in ((*variable.path, *mode), ("types", variable.type, *mode)):
                 continue
             if variable.is_stated and name in (*LIFETIME_KEYS, *REPAIR_KEYS, "delay"):
                 message = (

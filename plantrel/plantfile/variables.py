@@ -16,49 +16,70 @@ from plantrel.model.variables import (
     EquipmentModel,
     Range,
     Variable,
+    percentage,
     two_states,
 )
-from plantrel.schema.defaults import Entry
+from plantrel.schema.entries import Entry, mode_id
 from plantrel.schema.failure_data import (
     LIFETIME_KEYS,
     REPAIR_KEYS,
     ChoiceSpec,
+    ModeSpec,
     StateSpec,
+    TwoStateSpec,
     VariableSpec,
 )
 from plantrel.schema.failure_rules import numbered
 
 
-def resolve_variable(entry: Entry, mission_time: float | None) -> Variable:
-    """Return the variable that a valid entry describes."""
-    spec = entry.spec
+def resolve_variables(entry: Entry, mission_time: float | None) -> list[Variable]:
+    """Return the variables that a valid entry describes: one for each mode of each of its ids."""
+    spec, counts = entry.spec, entry.spec.installed or (1,)
+
+    def variable(name: str, fields: Mapping[str, Any]) -> Variable:
+        return Variable(
+            name,
+            entry.path,
+            spec.type,
+            installed=counts + (0,) * (len(spec.choices or ()) - len(counts)),
+            is_stocked=spec.installed is not None,
+            age=_age(fields["unit_law"], mission_time),
+            design=design_data(spec),
+            **fields,
+        )
+
+    if not entry.modes:
+        fields = _two_states(spec) | _several_states(spec)
+        return [variable(name, fields) for name in entry.ids]
+    modes = {name: _two_states(mode) | _derating(mode) for name, mode in entry.modes.items()}
+    return [
+        variable(mode_id(owner, name), fields | {"mode_of": owner})
+        for owner in entry.ids
+        for name, fields in modes.items()
+    ]
+
+
+def _two_states(spec: TwoStateSpec) -> dict[str, Any]:
     lifetime, repair = _duration(spec, LIFETIME_KEYS), _duration(spec, REPAIR_KEYS)
     delay = spec.delay.duration() if spec.delay else AT_ONCE
     downtime = Downtime(repair, delay) if repair else None
     law = TwoState(lifetime, downtime) if lifetime else None
-    fields: dict[str, Any] = {"downtime": downtime, "unit_law": law}
+    fields: dict[str, Any] = {"label": spec.label, "downtime": downtime, "unit_law": law}
+    if (stated := _stated_failure(spec)) and stated[0] == stated[1]:
+        return fields | {"models": (EquipmentModel(two_states(stated[0])),)}
+    return fields | {"unit_interval": stated}
+
+
+def _derating(mode: ModeSpec) -> dict[str, Any]:
+    return {"ratios": (Fraction(1), mode.capacity_ratio)} if mode.capacity_ratio else {}
+
+
+def _several_states(spec: VariableSpec) -> dict[str, Any]:
     if spec.states is not None:
-        fields |= (
-            _chain(spec, spec.states) if spec.transitions is not None else _states(spec.states)
-        )
-    elif spec.choices is not None:
-        fields["models"] = tuple(_choice(*pair) for pair in enumerate(spec.choices, 1))
-    elif (stated := _stated_failure(spec)) and stated[0] == stated[1]:
-        fields["models"] = (EquipmentModel(two_states(stated[0])),)
-    else:
-        fields["unit_interval"] = stated
-    counts = spec.installed or (1,)
-    return Variable(
-        entry.id,
-        entry.path,
-        spec.type,
-        spec.label,
-        installed=counts + (0,) * (len(spec.choices or ()) - len(counts)),
-        is_stocked=spec.installed is not None,
-        age=_age(fields["unit_law"], mission_time),
-        design=design_data(spec),
-        **fields,
-    )
+        return _chain(spec, spec.states) if spec.transitions is not None else _states(spec.states)
+    if spec.choices is not None:
+        return {"models": tuple(_choice(*pair) for pair in enumerate(spec.choices, 1))}
+    return {}
 
 
 def design_data(spec: VariableSpec) -> DesignData:
@@ -70,7 +91,7 @@ def design_data(spec: VariableSpec) -> DesignData:
     return replace(design, consequence=Consequence(maintenance, cost.downtime * cost.loss_per_time))
 
 
-def _duration(spec: VariableSpec, keys: Mapping[str, Callable[[Any], Duration]]) -> Duration | None:
+def _duration(spec: TwoStateSpec, keys: Mapping[str, Callable[[Any], Duration]]) -> Duration | None:
     given = spec.model_fields_set
     return next((read(getattr(spec, key)) for key, read in keys.items() if key in given), None)
 
@@ -83,7 +104,7 @@ def _age(law: Law | None, mission_time: float | None) -> float | None:
     return mission_time if runs_in and mission_time is not None else math.inf
 
 
-def _stated_failure(spec: VariableSpec) -> Range | None:
+def _stated_failure(spec: TwoStateSpec) -> Range | None:
     if spec.reliability is not None:
         return 1 - spec.reliability[1], 1 - spec.reliability[0]
     return spec.failure_probability
@@ -96,7 +117,7 @@ def _choice(number: int, spec: ChoiceSpec) -> EquipmentModel:
 
 
 def _name(state: StateSpec) -> str:
-    return state.name or f"{float(100 * state.capacity_ratio):.10g}%"
+    return state.name or percentage(state.capacity_ratio)
 
 
 def _states(states: Sequence[StateSpec]) -> dict[str, Any]:

@@ -1,14 +1,15 @@
 """Judges for structures that need no LP: they decide every sample of a batch at once."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
-from plantrel.model.assets import OperatingUnit, ProcessGraph
+from plantrel.model.assets import ProcessGraph
 from plantrel.model.events import Events
 from plantrel.model.network import SINK, SOURCE, Network
 from plantrel.model.plant import Plant
-from plantrel.model.process import Running, stopping_states, upstream_first
+from plantrel.model.process import Running, upstream_first
 from plantrel.sampling.bits import ONES, Bits, pack, unpack
 
 
@@ -95,16 +96,16 @@ class ProcessJudge:
     """For a process graph: whether every product is made."""
 
     def __init__(self, plant: Plant, graph: ProcessGraph, events: Events) -> None:
-        self._plant, self._graph, self._events = plant, graph, events
+        self._plant, self._events = plant, events
         self._units = upstream_first(graph, graph.products)
 
     def failures(self, bits: Bits, wanted: Bits, deadline: float) -> Bits:
         logic = _BitLogic(len(wanted))
 
-        def sound(unit: OperatingUnit) -> Bits:
-            stoppers = stopping_states(self._plant, unit)
-            if unit.id in self._plant.failed or any(state == 0 for _, state in stoppers):
-                return logic.false
-            return _none_of(bits, [self._events.row(*stopper) for stopper in stoppers])
+        def is_in(variable: int, marked: Sequence[bool]) -> Bits:
+            """The marked states come first, so one event says whether it has left them."""
+            if all(marked) or not any(marked):
+                return logic.true if marked[0] else logic.false
+            return _none_of(bits, [self._events.row(variable, sum(marked))])
 
-        return wanted & ~Running(self._graph, self._units, logic, sound).works
+        return wanted & ~Running(self._plant, self._units, logic, is_in).works

@@ -1,13 +1,14 @@
 """The kinds of asset: the keys of each, its section of the file, and the asset that it makes."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any, ClassVar
 
 from plantrel.errors import KeyPath
 from plantrel.model.assets import Asset, Edge, Junction, OperatingUnit, Station
 from plantrel.schema.base import Maybe, key
 from plantrel.schema.failure_data import VariableSpec
-from plantrel.schema.scalars import Flag, Id, Ids, Quantity, Real, Reference
+from plantrel.schema.scalars import Capacity, Flag, Id, Ids, Percentage, Real, Reference
 
 
 class AssetSpec(VariableSpec):
@@ -15,6 +16,9 @@ class AssetSpec(VariableSpec):
 
     SECTION: ClassVar[KeyPath]
 
+    capacity: Maybe[Capacity] = key(
+        "The most flow, or a percentage of the file's target. Stations need it."
+    )
     variable: Maybe[Reference] = key("Share this variable's state, in place of having one's own.")
     needs: Ids = key("Further variables; the lowest capacity ratio among them all applies.", ())
     x: Maybe[Real] = key("Horizontal position in drawings.")
@@ -24,14 +28,14 @@ class AssetSpec(VariableSpec):
         """Return the asset, given the index of each stage and the fields that all kinds have."""
         raise NotImplementedError
 
+    def flow(self, target: Fraction | None) -> Fraction | None:
+        """Return its capacity. A process graph has no target, and only takes percentages."""
+        if isinstance(self.capacity, Percentage):
+            return self.capacity.share * (1 if target is None else target)
+        return None if target is None else self.capacity
 
-class _Sized(AssetSpec):
-    capacity: Maybe[Quantity] = key(
-        "The most flow. Stations need it; elsewhere it may be left out."
-    )
 
-
-class JunctionSpec(_Sized):
+class JunctionSpec(AssetSpec):
     """A point where edges meet."""
 
     SECTION = ("junctions",)
@@ -39,7 +43,7 @@ class JunctionSpec(_Sized):
     parallel_to: Maybe[Reference] = key("Another of its kind, whose edges it shares.")
 
     def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
-        return Junction(capacity=self.capacity, parallel_to=self.parallel_to, **common)
+        return Junction(**common)
 
 
 class StationSpec(JunctionSpec):
@@ -50,11 +54,10 @@ class StationSpec(JunctionSpec):
     stage: Maybe[Id] = key("Its stage, by name or 1-based number. Required.")
 
     def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
-        stage = stages[self.stage or ""]
-        return Station(stage=stage, capacity=self.capacity, parallel_to=self.parallel_to, **common)
+        return Station(stage=stages[self.stage or ""], **common)
 
 
-class _Routed(_Sized):
+class _Routed(AssetSpec):
     carries: Maybe[Ids] = key("The stages whose output it transports; all, if left out.")
     both_ways: Flag = key("Whether flow may run in either direction.", False)
 
@@ -71,7 +74,6 @@ class EdgeSpec(_Routed):
         return Edge(
             tail=self.tail,
             head=self.head,
-            capacity=self.capacity,
             carries=None if self.carries is None else frozenset(stages[s] for s in self.carries),
             both_ways=self.both_ways,
             **common,

@@ -6,6 +6,7 @@ Its conflicts with other keys, what it hides in a type, and the variable's law a
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Annotated, Any
 
 from plantrel.model.durations import Duration, Exponential
@@ -21,6 +22,7 @@ from plantrel.schema.scalars import (
     Quantity,
     Ratio,
     Reference,
+    Several,
     Text,
 )
 from plantrel.schema.times import PositiveRate, PositiveTime, Rate, Time
@@ -105,10 +107,20 @@ class TwoStateSpec(Spec):
     delay: Maybe[RandomDuration] = key("The wait before a repair can start, as a random duration.")
 
 
+class ModeSpec(TwoStateSpec):
+    """One way in which something fails, independently of its other modes."""
+
+    capacity_ratio: Ratio = key("The share of capacity that it leaves; 0 by default.", Fraction(0))
+
+
 class VariableSpec(TwoStateSpec):
     """A random variable. Assets take all of these keys too."""
 
     type: Maybe[Reference] = key("The entry of `types` that supplies defaults.")
+    count: Maybe[Several] = key(
+        "Makes this many of it, which add capacity: `K_1`, `K_2` and so on."
+    )
+    modes: Maybe[Section[ModeSpec]] = key("Its failure modes by name.")
     states: Maybe[tuple[StateSpec, ...]] = key("Several states, in any order.", min_length=1)
     transitions: Maybe[tuple[TransitionSpec, ...]] = key("Makes `states` a Markov chain.")
     initial: Maybe[Id] = key("The state in which a chain starts; its best, if left out.")
@@ -134,4 +146,5 @@ LIFETIME_KEYS, REPAIR_KEYS = _marked(Lifetime), _marked(RepairTime)
 
 PROBABILITY_KEYS = ("failure_probability", "reliability", "states", "choices")
 CHAIN_KEYS = ("transitions", "initial")
-FAILURE_KEYS = frozenset((*PROBABILITY_KEYS, *LIFETIME_KEYS, *REPAIR_KEYS, *CHAIN_KEYS, "delay"))
+DOWNTIME_KEYS = frozenset((*REPAIR_KEYS, "delay"))
+FAILURE_KEYS = frozenset((*PROBABILITY_KEYS, *LIFETIME_KEYS, *DOWNTIME_KEYS, *CHAIN_KEYS, "modes"))

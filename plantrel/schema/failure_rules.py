@@ -5,7 +5,9 @@ from fractions import Fraction
 from itertools import combinations, product
 
 from plantrel.errors import KeyPath
+from plantrel.schema.entries import Entry
 from plantrel.schema.failure_data import (
+    DOWNTIME_KEYS,
     FAILURE_KEYS,
     LIFETIME_KEYS,
     PROBABILITY_KEYS,
@@ -22,7 +24,8 @@ _CONFLICTS = (
     *combinations(LIFETIME_KEYS, 2),
     *combinations(REPAIR_KEYS, 2),
     *product(["states"], LIFETIME_KEYS),
-    *product(["transitions"], [*REPAIR_KEYS, "delay"]),
+    *product(["transitions"], sorted(DOWNTIME_KEYS)),
+    *product(["modes"], [*PROBABILITY_KEYS, *LIFETIME_KEYS]),
     *product(["variable"], sorted(FAILURE_KEYS)),
 )
 
@@ -49,6 +52,10 @@ def check_two_state_data(found: Findings, path: KeyPath, spec: TwoStateSpec) -> 
 def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> None:
     """Check the failure data of one type, asset or variable."""
     check_two_state_data(found, path, spec)
+    if spec.modes == {} and found.intact(path):
+        found.add((*path, "modes"), "missing-value", "`modes` is empty; list some, or remove it")
+    for name, mode in (spec.modes or {}).items():
+        check_two_state_data(found, (*path, "modes", name), mode)
     for index, choice in enumerate(spec.choices or ()):
         if (choice.reliability is None) == (choice.failure_probability is None):
             message = "give each choice either `reliability` or `failure_probability`"
@@ -64,6 +71,33 @@ def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> No
     if spec.initial is not None and spec.transitions is None and found.intact(path):
         message = "`initial` is where a Markov chain starts; add `transitions`, or remove it"
         found.add((*path, "initial"), "missing-key", message)
+
+
+def check_completeness(found: Findings, entry: Entry) -> None:
+    """Check that an entry, with its type's defaults, has all that its keys call for."""
+    for name, spec in entry.failures.items():
+        given = spec.model_fields_set
+        if spec.delay and given.isdisjoint(REPAIR_KEYS):
+            message = f"{name} has a `delay` before its repair, but no repair time; add `mttr`"
+            key = "modes" if entry.modes else "delay"
+            found.add(entry.origin(found.document, key), "missing-key", message)
+        if entry.modes and given.isdisjoint([*PROBABILITY_KEYS, *LIFETIME_KEYS]):
+            message = f"{name} never fails; give it a `failure_rate` or a `failure_probability`"
+            found.add(entry.origin(found.document, "modes"), "missing-key", message)
+    if entry.spec.installed is not None:
+        _check_installed(found, entry, entry.spec.installed)
+
+
+def _check_installed(found: Findings, entry: Entry, counts: Sequence[int]) -> None:
+    if not entry.is_variable:
+        message = f"{entry.id} has no failure data of its own; put `installed` on its variable"
+    elif len(counts) not in (1, len(entry.spec.choices or ())):
+        message = "give `installed` as one number, or as one for each of the `choices`"
+    elif sum(counts) > (entry.spec.max_units or sum(counts)):
+        message = f"{entry.id} has more units installed than `max_units`; raise that"
+    else:
+        return
+    found.add(entry.origin(found.document, "installed"), "conflict", message)
 
 
 def _check_total(found: Findings, path: KeyPath, states: Sequence[StateSpec]) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from typing import Annotated, Any, TypeVar
@@ -63,6 +64,20 @@ def _number(
 _SHARE = "a number from 0 to 1, or 0% to 100%"
 _probability = _number(lambda x: 0 <= x <= 1, _SHARE, lambda x: x)
 _quantity = _number(lambda x: x >= 0, "a number, 0 or more", recurring)
+
+
+@dataclass(frozen=True)
+class Percentage:
+    """A capacity as a share of the file's target."""
+
+    share: Fraction
+
+
+_percentage = _number(lambda x: x >= 0, "0% or more", lambda x: Percentage(recurring(x)))
+
+
+def _capacity(value: object) -> Fraction | Percentage:
+    return _percentage(value) if str(value).rstrip().endswith("%") else _quantity(value)
 
 
 def _interval(value: object) -> tuple[Fraction, Fraction]:
@@ -129,6 +144,9 @@ _non_negative = _number(lambda x: x >= 0, "a number, 0 or more", float)
 _positive = _number(lambda x: x > 0, "a number above 0", float)
 _count = _number(lambda x: x >= 1 and x.denominator == 1, "a whole number from 1", int)
 _whole = _number(lambda x: 0 <= x <= 1000 and x.denominator == 1, "a whole number up to 1000", int)
+_several = _number(
+    lambda x: x.denominator == 1 and 1 <= x <= 1000, "a whole number, 1 to 1000", int
+)
 
 
 def _counts(value: object) -> tuple[int, ...]:
@@ -146,6 +164,9 @@ Ids = Annotated[tuple[Id, ...], BeforeValidator(_identifiers, json_schema_input_
 Text = Annotated[str, Read(_label, type=_SCALAR)]
 Flag = Annotated[bool, Read(_flag, type="boolean")]
 Quantity = Annotated[Fraction, Read(_quantity, **_FROM_ZERO)]
+Capacity = Annotated[
+    Fraction | Percentage, Read(_capacity, **numeric(rf"{UNSIGNED}(?:\s*%)?", minimum=0))
+]
 Probability = Annotated[Fraction, Read(_probability, **_UNIT_RANGE)]
 Ratio = Annotated[Fraction, Read(_ratio, **_UNIT_RANGE)]
 Interval = Annotated[tuple[Fraction, Fraction], Read(_interval, anyOf=[_UNIT_RANGE, _PAIR])]
@@ -154,6 +175,7 @@ Real = Annotated[float, Read(_number(lambda _: True, "a number", float), **numer
 NonNegative = Annotated[float, Read(_non_negative, **_FROM_ZERO)]
 Positive = Annotated[float, Read(_positive, **_ABOVE_ZERO)]
 Count = Annotated[int, Read(_count, type="integer", minimum=1)]
+Several = Annotated[int, Read(_several, type="integer", minimum=1, maximum=1000)]
 Format = Annotated[int, Read(_count, type="integer", minimum=1, maximum=FORMAT)]
 Counts = Annotated[
     tuple[int, ...], Read(_counts, type=["integer", "array"], minimum=1, items={"type": "integer"})

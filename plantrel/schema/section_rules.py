@@ -1,17 +1,18 @@
 """The rules for the sections that refer to assets: common causes, hazards, scenarios and others."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import pairwise
 
-from plantrel.schema.defaults import Entry, candidate_entries
+from plantrel.schema.entries import Entry, candidate_entries, mode_id
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import HazardSpec, ParameterSpec, PlantSpec
 from plantrel.schema.structure_rules import check_variable
 
 WARNING_CODES = (
     "dead-edge",
+    "implausible",
     "never-fails",
+    "no-capacity",
     "no-mission-time",
     "self-sustaining-loop",
     "target-above-flow",
@@ -26,10 +27,9 @@ WARNING_CODES = (
 
 def check_sections(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
     """Check the sections beyond the plant's structure."""
-    ids = {entry.id for entry in entries} | plant.common_causes.keys()
-    variables = {entry.id for entry in entries if entry.is_variable}
-    _check_common_causes(found, plant, entries)
-    variables |= plant.common_causes.keys()
+    causes = _check_common_causes(found, plant, entries)
+    ids = {name for entry in entries for name in entry.names} | causes
+    variables = {name for entry in entries if entry.is_variable for name in entry.names} | causes
     for index, joint in enumerate(plant.joint_failures):
         path = ("joint_failures", index, "variables")
         found.distinct(path, joint.variables)
@@ -50,27 +50,35 @@ def check_sections(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
         found.refers(("ignore_warnings", index), code, WARNING_CODES, "warning code")
 
 
-def _check_common_causes(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
+def _check_common_causes(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> set[str]:
+    """Check the members of each group, and return the names of the causes."""
     if not plant.common_causes:
-        return
-    entries = [*entries, *(e for name in plant.candidates for e in candidate_entries(plant, name))]
-    ids, variables = {e.id for e in entries}, {e.id for e in entries if e.is_variable}
-    spared = {e.id for e in entries if e.spec.installed or e.spec.max_units}
-    shares: dict[str, Fraction] = {}
+        return set()
+    entries = [*entries, *candidate_entries(plant, *plant.candidates)]
+    owners = {name: entry for entry in entries for name in entry.names}
+    variables = {name for entry in entries if entry.is_variable for name in entry.names}
+    several = {n for e in entries if e.spec.installed or e.spec.max_units for n in e.names}
+    several |= {n for e in entries if e.spec.count for n in (e.id, *e.failures)}
+    names = set(plant.common_causes)
     for name, group in plant.common_causes.items():
         path = ("common_causes", name, "members")
         found.distinct(path, group.members)
-        if len(group.members) < 2 and spared.isdisjoint(group.members):
+        if len(group.members) < 2 and several.isdisjoint(group.members):
             message = (
-                f"common cause {name} needs two or more members, or one with `installed` units"
+                f"common cause {name} needs two or more members, or one with a `count` or with "
+                "`installed` units"
             )
             found.add(path, "missing-key", message)
         for index, member in enumerate(group.members):
-            check_variable(found, (*path, index), member, variables, ids)
-            shares[member] = shares.get(member, Fraction(0)) + group.beta
-            if shares[member] > 1:
-                message = f"the betas of the groups that hold {member} exceed 1; lower them"
-                found.add((*path, index), "probability-sum", message)
+            known = check_variable(found, (*path, index), member, variables, owners)
+            if known and member in (owners[member].id, *owners[member].ids):
+                by_mode = {mode_id(name, mode) for mode in owners[member].modes} - names
+                for taken in by_mode & owners.keys():
+                    found.add(
+                        path[:2], "duplicate-id", f"the id {taken} is already used; rename one"
+                    )
+                names |= by_mode
+    return names
 
 
 def _check_hazard(found: Findings, name: str, hazard: HazardSpec, known: set[str]) -> None:

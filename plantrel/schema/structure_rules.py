@@ -1,14 +1,15 @@
 """The rules for a plant's structure: ids, stages, edges and materials."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from plantrel.errors import KeyPath
 from plantrel.schema.assets import ASSET_SECTIONS, AssetSpec, EdgeSpec, JunctionSpec, StationSpec
-from plantrel.schema.defaults import Entry
-from plantrel.schema.failure_data import FAILURE_KEYS, REPAIR_KEYS
-from plantrel.schema.failure_rules import check_failure_data, numbered
+from plantrel.schema.entries import Entry
+from plantrel.schema.failure_data import FAILURE_KEYS
+from plantrel.schema.failure_rules import check_completeness, check_failure_data, numbered
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import PlantSpec, ProcessSpec
+from plantrel.schema.scalars import Percentage
 
 _FLOW_KEYS = ("stages", "stations", "junctions", "edges", "target")
 
@@ -21,14 +22,16 @@ def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
         if defaults.type is not None:
             message = "a type cannot have a type; share its keys with an anchor and <<"
             found.add(("types", name, "type"), "conflict", message)
-    variables = {entry.id for entry in entries if entry.is_variable}
-    assets = {entry.id for entry in entries}
+    variables = {name: entry for entry in entries if entry.is_variable for name in entry.names}
+    assets = {name for entry in entries for name in entry.names}
     for entry in entries:
         _check_entry(found, plant, entry)
         if isinstance(entry.spec, AssetSpec):
             shared = [("variable", entry.spec.variable)] if entry.spec.variable else []
             for key, name in [*shared, *(("needs", name) for name in entry.spec.needs)]:
-                check_variable(found, _origin(found, entry, key), name, variables, assets)
+                path = entry.origin(found.document, key)
+                if check_variable(found, path, name, variables, assets) and key == "variable":
+                    _check_shared(found, path, name, variables[name])
     if plant.process is not None:
         _check_process(found, plant, plant.process)
     elif "process" not in found.document.data:
@@ -36,7 +39,7 @@ def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
 
 
 def check_variable(
-    found: Findings, path: KeyPath, name: str, variables: set[str], assets: set[str]
+    found: Findings, path: KeyPath, name: str, variables: Collection[str], assets: Collection[str]
 ) -> bool:
     """Check that ``name`` is a variable, or an asset with one of its own."""
     if name in variables or name not in assets:
@@ -47,22 +50,23 @@ def check_variable(
     return False
 
 
-def _origin(found: Findings, entry: Entry, key: str) -> KeyPath:
-    """Return where a key's value was written: in the entry, or in its type."""
-    written = found.document.get(entry.path)
-    if entry.spec.type and isinstance(written, dict) and key not in written:
-        return ("types", entry.spec.type, key)
-    return (*entry.path, key)
+def _check_shared(found: Findings, path: KeyPath, name: str, owner: Entry) -> None:
+    if name not in owner.ids:
+        message = f"{name} is not one whole variable; name {owner.ids[0]}, or list it in `needs`"
+        found.add(path, "conflict", message)
 
 
 def _check_ids(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
     owners: dict[str, Entry] = {}
     for entry in entries:
-        first = owners.setdefault(entry.id, entry)
-        names_its_variable = getattr(first.spec, "variable", None) == entry.id and entry.is_variable
-        if first is not entry and not names_its_variable:
-            message = f"the id {entry.id} is already used in `{first.path[-2]}`; rename one"
-            found.add(entry.path, "duplicate-id", message)
+        for name in entry.names:
+            first = owners.setdefault(name, entry)
+            names_its_variable = getattr(first.spec, "variable", None) == name and entry.is_variable
+            if first is not entry and not (names_its_variable and first.spec.count is None):
+                user = f"in `{first.path[-2]}`" if first.id == name else f"for a part of {first.id}"
+                message = f"the id {name} is already used {user}; rename one"
+                found.add(entry.path, "duplicate-id", message)
+                break
     for name in plant.common_causes.keys() & owners.keys():
         message = f"the id {name} is already used in `{owners[name].path[-2]}`; rename one"
         found.add(("common_causes", name), "duplicate-id", message)
@@ -76,24 +80,8 @@ def _check_entry(found: Findings, plant: PlantSpec, entry: Entry) -> None:
     written = found.document.get(entry.path)
     if isinstance(written, dict) and not FAILURE_KEYS.isdisjoint(written):
         check_failure_data(found, entry.path, entry.spec)
-    unrepaired = entry.spec.delay and entry.spec.model_fields_set.isdisjoint(REPAIR_KEYS)
-    if unrepaired and found.intact(entry.path, ("types",)):
-        message = f"{entry.id} has a `delay` before its repair, but no repair time; add `mttr`"
-        found.add(_origin(found, entry, "delay"), "missing-key", message)
-    if entry.spec.installed is not None and found.intact(entry.path, ("types",)):
-        _check_installed(found, entry, entry.spec.installed)
-
-
-def _check_installed(found: Findings, entry: Entry, counts: Sequence[int]) -> None:
-    if not entry.is_variable:
-        message = f"{entry.id} has no failure data of its own; put `installed` on its variable"
-    elif len(counts) not in (1, len(entry.spec.choices or ())):
-        message = "give `installed` as one number, or as one for each of the `choices`"
-    elif sum(counts) > (entry.spec.max_units or sum(counts)):
-        message = f"{entry.id} has more units installed than `max_units`; raise that"
-    else:
-        return
-    found.add(_origin(found, entry, "installed"), "conflict", message)
+    if found.intact(entry.path, ("types",)):
+        check_completeness(found, entry)
 
 
 def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
@@ -106,7 +94,7 @@ def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
         found.add(("edges",), "missing-value", message)
     found.distinct(("stages",), plant.stages or ())
     stages = numbered(plant.stages or ())
-    nodes = plant.stations.keys() | plant.junctions.keys()
+    nodes = {n for e in entries if isinstance(e.spec, JunctionSpec) for n in (e.id, *e.ids)}
     _check_twins(found, entries, stages)
     staffed = set()
     for entry in entries:
@@ -116,7 +104,9 @@ def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
             found.refers((*entry.path, "from"), entry.spec.tail, nodes, "station or junction")
             found.refers((*entry.path, "to"), entry.spec.head, nodes, "station or junction")
             for index, stage in enumerate(entry.spec.carries or () if stages else ()):
-                found.refers((*_origin(found, entry, "carries"), index), stage, stages, "stage")
+                found.refers(
+                    (*entry.origin(found.document, "carries"), index), stage, stages, "stage"
+                )
     none_dropped = not any(path[0] == "stations" and len(path) < 3 for path in found.dropped)
     if None not in staffed and none_dropped:
         for index, stage in enumerate(plant.stages or ()):
@@ -127,8 +117,13 @@ def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
 
 def _check_twins(found: Findings, entries: Sequence[Entry], stages: dict[str, int]) -> None:
     """Check that a node which shares another's edges is of its kind, and has none of its own."""
-    nodes = {e.id: e.spec for e in entries if isinstance(e.spec, JunctionSpec)}
-    twins = {name: spec.parallel_to for name, spec in nodes.items() if spec.parallel_to}
+    nodes, twins = dict[str, JunctionSpec](), dict[str, str]()
+    for entry in entries:
+        if isinstance(entry.spec, JunctionSpec):
+            site = entry.spec.parallel_to or entry.id
+            nodes |= dict.fromkeys((entry.id, *entry.ids), entry.spec)
+            twins |= {name: site for name in (entry.id, *entry.ids) if name != site}
+            twins |= {entry.id: site} if entry.spec.parallel_to else {}
 
     def kind(name: str) -> tuple[type, int | None]:
         return type(nodes[name]), stages.get(getattr(nodes[name], "stage", ""))
@@ -138,8 +133,8 @@ def _check_twins(found: Findings, entries: Sequence[Entry], stages: dict[str, in
             for end in twins.keys() & {entry.spec.tail, entry.spec.head}:
                 message = f"{end} shares the edges of {twins[end]}; connect this edge to that"
                 found.add(entry.path, "conflict", message)
-        elif entry.id in twins and isinstance(entry.spec, JunctionSpec):
-            path, anchor = _origin(found, entry, "parallel_to"), twins[entry.id]
+        elif isinstance(entry.spec, JunctionSpec) and entry.spec.parallel_to:
+            path, anchor = entry.origin(found.document, "parallel_to"), twins[entry.id]
             known = found.refers(path, anchor, nodes, "station or junction")
             if known and (anchor in twins or kind(anchor) != kind(entry.id)):
                 message = "name a junction, or a station of the same stage, with edges of its own"
@@ -158,7 +153,7 @@ def _check_station(
                 found.add(entry.path, "missing-key", message)
     if spec.stage is None or not stages:
         return None
-    found.refers(_origin(found, entry, "stage"), spec.stage, stages, "stage")
+    found.refers(entry.origin(found.document, "stage"), spec.stage, stages, "stage")
     return stages.get(spec.stage)
 
 
@@ -167,6 +162,12 @@ def _check_process(found: Findings, plant: PlantSpec, process: ProcessSpec) -> N
         if key in plant.model_fields_set:
             message = f"`{key}` belongs to a flow network, but this plant is a `process`; remove it"
             found.add((key,), "conflict", message)
+    for name, unit in process.units.items():
+        if unit.capacity is not None and not isinstance(unit.capacity, Percentage):
+            message = (
+                "a process graph has no flows; give the share of the need that it meets, as 50%"
+            )
+            found.add(("process", "units", name, "capacity"), "conflict", message)
     if not process.products:
         found.add(("process", "products"), "missing-key", "name at least one product")
     if not found.intact(("process", "raw"), ("process", "units")):

@@ -21,7 +21,7 @@ from plantrel.model.assets import ProcessGraph
 from plantrel.model.graphs import reachable
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
-from plantrel.model.process import running_intact
+from plantrel.model.process import running_in
 from plantrel.solver.highs import Program
 
 _LARGEST = 2**30  # HiGHS is given whole numbers up to this, which it handles without rounding
@@ -122,6 +122,6 @@ def best_flow(network: Network) -> Flow:
 def intact_flow(plant: Plant, limit: Fraction | None = None) -> Fraction:
     """Return what a plant delivers with every variable in its best state, up to ``limit``."""
     if isinstance(plant.system, ProcessGraph):
-        return Fraction(running_intact(plant, plant.system).works)
+        return Fraction(running_in(plant).works)
     network = build_network(plant, limit)
     return best_flow(network).value * network.unit

@@ -9,21 +9,10 @@ from tests.features.test_compare import EVERYTHING
 
 # What the plant is made of, which no command can ignore, and labels.
 STRUCTURE = {
-    *(
-        "format",
-        "$schema",
-        "name",
-        "units",
-        "stages",
-        "target",
-        "types",
-        "stations",
-        "junctions",
-        "edges",
-    ),
+    *("format", "$schema", "name", "units", "stages", "target", "types", "stations", "junctions"),
     *("process", "variables", "ignore_warnings", "type", "label", "variable", "needs", "x", "y"),
     *("capacity", "parallel_to", "stage", "carries", "both_ways", "from", "to"),
-    *("inputs", "outputs"),
+    *("edges", "inputs", "outputs", "count"),
 }
 OPTIONS = {
     "mc": "--samples 99",

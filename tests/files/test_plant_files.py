@@ -84,7 +84,7 @@ def test_the_pure_python_parser_reads_the_same(monkeypatch):
         ("target: 1", "target: 1,000", "3:9", "decimal-comma", "thousands"),
         ("target: 1", "target: 1:30", "3:9", "bad-number", "finite"),
         ("capacity: 1}", "capacity: -1}", "7:34", "out-of-range", "0 or more"),
-        ("capacity: 1}", "capacity: 50%}", "7:34", "bad-number", "percentage"),
+        ("capacity: 1}", "capacity: -5%}", "7:34", "out-of-range", "0% or more"),
         (", capacity: 1}", "}", "7:3", "missing-key", "lacks `capacity`"),
         (", to: 010}\n  null", "}\n  null", "9:3", "missing-key", "lacks `to`"),
         ("export]", "export, metering]", "2:27", "empty-stage", "give it one"),

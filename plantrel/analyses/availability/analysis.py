@@ -152,7 +152,7 @@ def _taken_as_steady(plant: Plant) -> tuple[str, ...]:
 
 def _with_downtime(plant: Plant, result: Availability) -> Availability:
     """Add the mean downtime, or the reason why there is none."""
-    in_use = [variable for variable in plant.variables if plant.governed[variable.id]]
+    in_use = [failure for failure in plant.failures if plant.dependants(failure.id)]
     if lacking := [variable.id for variable in in_use if lacks_rates(variable)]:
         result = replace(result, failure_frequency=None, frequency_interval=None)
         note = (

@@ -44,7 +44,7 @@ def lacks_rates(variable: Variable) -> bool:
 def check_data(plant: Plant, *, steady: bool) -> None:
     """Raise an error that names the variables whose data cannot give an availability."""
     problems = []
-    for variable in plant.variables:
+    for variable in plant.failures:
         if variable.law is None and variable.probabilities is None:
             problems.append(plant.lack_of_probability(variable))
         elif steady and variable.law and not variable.law.repairable:
@@ -53,8 +53,8 @@ def check_data(plant: Plant, *, steady: bool) -> None:
                 "give it `mttr` or `repair_rate`, or ask for a --time"
             )
             problems.append(plant.source.problem(variable.path, "no-repair", message))
-    lacking = [variable for variable in plant.variables if lacks_rates(variable)]
-    if lacking and not problems and not any(v.law or v.downtime for v in plant.variables):
+    lacking = [variable for variable in plant.failures if lacks_rates(variable)]
+    if lacking and not problems and not any(v.law or v.downtime for v in plant.failures):
         message = (
             f"availability needs rates, and there are none for {listing(v.id for v in lacking)}; "
             "give `failure_rate` and `mttr`, or run `plantrel reliability`"

@@ -104,7 +104,7 @@ def bounds(
         lower=min(max(0.0, lower), max(0.0, -upper), 1.0),
         upper=min(max(0.0, -upper), 1.0),
         sharp=sharp,
-        independent=independent if any(v.interval for v in plant.variables) else independent[0],
+        independent=independent if any(v.interval for v in plant.failures) else independent[0],
         path_bound=_set_bound(diagram, least, paths=True),
         cut_bound=_set_bound(diagram, most, paths=False),
     )

@@ -31,8 +31,9 @@ def marginals(plant: Plant) -> list[Statement]:
     """
     statements = []
     for index, variable in enumerate(plant.variables):
-        if variable.interval is None and variable.probabilities is None:
-            raise InputError([plant.lack_of_probability(variable)])
+        for mode in variable.modes or [variable]:
+            if mode.interval is None and mode.probabilities is None:
+                raise InputError([plant.lack_of_probability(mode)])
         for state, units in enumerate(_unit_ranges(variable), 1):
             low = 1 - sum((1 - low for low, _ in units), Fraction(0))
             high = min(high for _, high in units)
@@ -42,6 +43,15 @@ def marginals(plant: Plant) -> list[Statement]:
 
 def _unit_ranges(variable: Variable) -> list[list[tuple[Fraction, Fraction]]]:
     """Return the range of each unit's chance to be in a state or worse, as ``[event][unit]``."""
+    if variable.modes:  # a unit's modes may all strike together, or never do
+        modes = [(variable.state_after(m), _unit_ranges(m)) for m in variable.modes]
+        bounds = []
+        for state in range(1, len(variable.states)):
+            lows, highs = zip(*(each[0][0] for reach, each in modes if reach >= state), strict=True)
+            bounds.append(
+                [(max(lows), min(sum(highs, Fraction(0)), Fraction(1)))] * variable.unit_count
+            )
+        return bounds
     if variable.unit_interval is not None:
         return [[variable.unit_interval] * variable.unit_count]
     units = (accumulate(map(as_decimal, unit[:0:-1])) for unit in variable.unit_probabilities)

@@ -184,15 +184,17 @@ def _regressions(old: _Side, new: _Side) -> Iterator[str]:
             yield "the joint_failures allow a higher failure probability"
     if new.static.intact_flow < old.static.intact_flow:
         yield "the intact flow is lower"
-    fresh = [n for n in new.single_points if not _was_single(new.plant, n, old.single_points)]
+    earlier = {failure.owner for n in old.single_points for failure in old.plant.failures_of(n)}
+    fresh = [name for name in new.single_points if not _was_single(new.plant, name, earlier)]
     if fresh and old.static.intact_flow >= float(old.plant.target):
         yield f"there are new single points of failure: {listing(fresh)}"
 
 
 def _was_single(plant: Plant, name: str, earlier: Collection[str]) -> bool:
-    """Whether a single point was one before, or is a common cause of one that was."""
+    """Whether a single point was one before, or is a mode or a common cause of one that was."""
     members = (m for cause in plant.common_causes if cause.id == name for m in cause.members)
-    return any(each in earlier for each in (name, *members))
+    owners = {failure.owner for each in (name, *members) for failure in plant.failures_of(each)}
+    return not owners.isdisjoint(earlier)
 
 
 def _fails_more(old: Reliability, new: Reliability, worse: str, figure: str) -> Iterator[str]:

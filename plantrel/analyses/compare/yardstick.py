@@ -63,7 +63,7 @@ def _life(variable: Variable) -> float:
 def _no_longer_fragile(before: Plant, after: Plant, hazard: str) -> list[str]:
     """Return what is still in the plant, but has lost its fragility."""
     old, new = (struck_by(plant, plant.hazards[hazard]) for plant in (before, after))
-    return sorted((old - new) & {*after.assets, *after.index})
+    return sorted((old - new) & after.ids)
 
 
 def _of_process(old: ProcessGraph, new: ProcessGraph) -> Iterator[str]:

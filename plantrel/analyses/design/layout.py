@@ -132,7 +132,7 @@ def layout(
     built, copied = [d.id for d in added if not d.piece], [d.piece for d in added if d.piece]
     text = file_with_layout(plant, built, copied, removed)
     improved = loads(text)
-    improved = improved.with_failed(*plant.failed & {*improved.assets, *improved.index})
+    improved = improved.with_failed(*plant.failed & improved.ids)
     failure = failure_diagram(improved, budget).probability(improved.probabilities())
     if not math.isclose(failure, outcome.failure, rel_tol=1e-9):
         raise SolverError(
@@ -160,7 +160,7 @@ def _pose(
     """Return the problem, what each of its positions decides, and notes on what cannot change."""
     pieces = pieces_of_equipment(plant)
     names = {piece.id: piece.names for piece in pieces}
-    wanted = resources.selection(only, names | {name: [name] for name in plant.candidates})
+    wanted = resources.selection(plant, only, names | {name: [name] for name in plant.candidates})
     candidates = [name for name in plant.candidates if name in wanted]
     largest = plant.with_candidates(candidates)
     largest.probabilities()  # raises if a candidate lacks any
@@ -169,6 +169,7 @@ def _pose(
     kept = [p.id for p in pieces if remove and p.variable and p.variable.id in setters]
     # A node whose edges another shares must stay, or the other would lose them.
     anchors = {a.parallel_to for a in plant.with_candidates(plant.candidates).assets.values()}
+    anchors |= _last_at_shared_sites(plant)
     removable = {piece.id for piece in pieces if remove} - anchors - set(kept)
     if remove > len(removable):
         raise NoDesignError(f"cannot remove {remove} assets; only {len(removable)} can be")
@@ -193,19 +194,26 @@ def _pose(
     return problem, decisions, (note,) if kept else ()
 
 
+def _last_at_shared_sites(plant: Plant) -> set[str]:
+    """Return one asset of each ``count`` whose edges some other entry shares."""
+    assets = plant.with_candidates(plant.candidates).assets.values()
+    sites = {asset.site for asset in assets if asset.site != asset.path[-1]}
+    return {plant.groups[site][0] for site in sites & plant.groups.keys()}
+
+
 def _setters_of_causes(plant: Plant, largest: Plant) -> set[str]:
     """Return the variables whose removal would change a common cause. No candidate may do so."""
     found = set()
     for cause in largest.common_causes:
         setters = level_setters(cause, largest.members(cause))
-        new = [variable.id for variable in setters if variable.id not in plant.index]
+        new = [variable.id for variable in setters if variable.id not in plant.ids]
         if new and (len(new) == len(setters) or len({v.is_stated for v in setters}) > 1):
             message = (
                 f"building {listing(new)} would change {cause.id} for its other members, which "
                 "`layout` cannot weigh; give the members equal data, or build it and `compare`"
             )
             raise plant.source.error((*cause.path, "members"), "common-cause", message)
-        found |= {variable.id for variable in setters}
+        found |= {variable.owner for variable in setters}
     return found
 
 
@@ -213,12 +221,13 @@ def _outside_causes(plant: Plant, built: Sequence[str]) -> Iterator[str]:
     """Point out new equipment that is like the members of a common cause, but is not one."""
     for cause in plant.common_causes:
         types = {member.type for member in plant.members(cause)} - {None}
-        for variable in (v for name in built for v in plant.candidates[name].variables):
-            if variable.type in types and variable.id not in cause.members:
-                yield (
-                    f"{variable.id} is of the same type as members of {cause.id}, but counts as "
-                    "independent of them; if it is not, add it to `members`."
-                )
+        new = [variable for name in built for variable in plant.candidates[name].variables]
+        inside = {variable.owner for variable in new if variable.id in cause.members}
+        for name in sorted({v.owner for v in new if v.type in types} - inside):
+            yield (
+                f"{name} is of the same type as members of {cause.id}, but counts as "
+                "independent of them; if it is not, add it to `members`."
+            )
 
 
 def _on_piece(

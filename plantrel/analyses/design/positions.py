@@ -25,8 +25,10 @@ class OpenPositions:
         self._tracked = list(dict.fromkeys(tracked))
         plant.probabilities()  # raises if any are missing, before the plant is compiled
         self.diagram = failure_diagram(plant, budget)
-        changeable = [v for v in plant.equipment if not v.is_fixed]
-        wanted = resources.selection(only, {v.id: _names(plant, v) for v in changeable})
+        changeable = [v for v in plant.equipment.values() if not v.is_fixed]
+        wanted = resources.selection(plant, only, {v.id: _names(plant, v) for v in changeable})
+        apart = [v.id for v in changeable if v.id in wanted and v.id not in plant.index]
+        wanted.difference_update(apart)
         limited = {v.id: self._is_limited(plant, v) for v in changeable if v.id in wanted}
         self.ids = [name for name, is_limited in limited.items() if is_limited]
         free = [name for name, is_limited in limited.items() if not is_limited]
@@ -34,8 +36,11 @@ class OpenPositions:
             raise PlantrelError(
                 "nothing limits the number of units; add --spares, --limit or `max_units`"
             )
-        self.notes = (
-            (f"Left as they are, since no limit prices them: {listing(free)}.",) if free else ()
+        reasons = {"no limit prices them": free, "something depends on one of their modes": apart}
+        self.notes = tuple(
+            f"Left as they are, since {reason}: {listing(names)}."
+            for reason, names in reasons.items()
+            if names
         )
         levels = zip(self.diagram.variables, self.diagram.children, strict=True)
         self._relevant = {variable for variable, level in levels if (level != level[0]).any()}
@@ -71,6 +76,18 @@ class OpenPositions:
             return True
         models = resources.model_uses(variable, plant.sharers(variable))
         return any(uses.get(name) for uses in models for name in self._tracked)
+
+
+def ready_for_spares(plant: Plant) -> Plant:
+    """Return the plant with each position as one variable, unless a mode is needed by itself."""
+    assets = plant.with_candidates(plant.candidates).assets.values()
+    named = {name for asset in assets for name in asset.needs}
+    named |= {name for joint in plant.joint_failures for name in joint.variables}
+    return plant.with_modes_merged(
+        name
+        for name, whole in plant.equipment.items()
+        if named.isdisjoint(m.id for m in whole.modes)
+    )
 
 
 def _names(plant: Plant, variable: Variable) -> list[str | None]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from plantrel.analyses.design import resources
 from plantrel.analyses.design.cause_levels import at_each_level
 from plantrel.analyses.design.least_cost import least_costly
-from plantrel.analyses.design.positions import OpenPositions
+from plantrel.analyses.design.positions import OpenPositions, ready_for_spares
 from plantrel.analyses.design.problem import Clock, Uses
 from plantrel.analyses.design.resources import RISK, SPARES, UNITS
 from plantrel.analyses.design.result import Design, search_notes
@@ -115,11 +115,12 @@ def redundancy(
     >>> round(best.reliability, 4), best.units["cooler"]
     (0.3922, 3)
     """
-    clock = Clock(time_limit, progress)
-    models = (uses for v in plant.equipment for uses in resources.model_uses(v, plant.sharers(v)))
+    clock, plant = Clock(time_limit, progress), ready_for_spares(plant)
+    equipment = plant.equipment.values()
+    models = (uses for v in equipment for uses in resources.model_uses(v, plant.sharers(v)))
     known = {UNITS, *resources.plant_uses(plant), *(name for uses in models for name in uses)}
     stated = resources.read_limits(limits or {}, [*known, RISK])
-    if RISK in stated and not any(resources.consequences(plant, v) for v in plant.equipment):
+    if RISK in stated and not any(resources.consequences(plant, v) for v in equipment):
         raise PlantrelError("nothing in the plant has a risk; give its assets a `consequence`")
     if spares is not None:
         stated[SPARES] = Fraction(spares)
@@ -195,7 +196,7 @@ def _result(
     plant: Plant, positions: OpenPositions, found: _Found, limits: Uses, minimised: str | None
 ) -> Redundancy:
     changed = {n: new for n, new in found.installed.items() if new != plant.variable(n).installed}
-    improved = plant.with_each(lambda v: replace(v, installed=changed.get(v.id, v.installed)))
+    improved = plant.with_each(lambda v: replace(v, installed=changed.get(v.owner, v.installed)))
     before, after, diagram = plant.probabilities(), improved.probabilities(), positions.diagram
     rows = tuple(
         Allocation(
@@ -203,10 +204,10 @@ def _result(
             units_before=old.unit_count,
             units=new.unit_count,
             choices=new.installed if new.has_choices else (),
-            failure_before=float(before[index][old.worst :].sum()),
-            failure=float(after[index][old.worst :].sum()),
+            failure_before=sum((old.probabilities or ())[old.worst :]),
+            failure=sum((new.probabilities or ())[old.worst :]),
         )
-        for index, (old, new) in enumerate(zip(plant.equipment, improved.equipment, strict=True))
+        for old, new in zip(plant.equipment.values(), improved.equipment.values(), strict=True)
     )
     shown = {name for name, amount in found.used.items() if amount and name[0] != "\0"}
     # The search may have held a common cause at a level above the design's own.

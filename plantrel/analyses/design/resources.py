@@ -7,7 +7,7 @@ from fractions import Fraction
 from plantrel.analyses.design.problem import Uses
 from plantrel.errors import PlantrelError, suggestion
 from plantrel.model.assets import Asset
-from plantrel.model.equipment import Equipment
+from plantrel.model.equipment import Equipment, freed_with
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Consequence, Variable
 from plantrel.quantities import parse_quantity
@@ -43,7 +43,8 @@ def installed_uses(variable: Variable, sharers: Iterable[Asset]) -> Uses:
 def plant_uses(plant: Plant, but: Iterable[str] = ()) -> Uses:
     """Return what the plant uses, without some variables."""
     left_out = set(but)
-    parts = [installed_uses(v, plant.sharers(v)) for v in plant.equipment if v.id not in left_out]
+    counted = (v for name, v in plant.equipment.items() if name not in left_out)
+    parts = [installed_uses(variable, plant.sharers(variable)) for variable in counted]
     stateless = (asset.design.uses for asset in plant.assets.values() if not asset.variable)
     return total([*parts, *stateless, plant.uses])
 
@@ -57,10 +58,9 @@ def copy_uses(piece: Equipment) -> Uses:
 
 def freed_uses(plant: Plant, piece: Equipment) -> Uses:
     """Return what a removal frees. A variable that other assets depend on has to stay."""
-    own = {asset.id for asset in piece.assets}
-    if piece.variable is None or own.issuperset(plant.governed[piece.variable.id]):
-        return copy_uses(piece)
-    return times(piece.variable.unit_count, total(asset.design.uses for asset in piece.assets))
+    units = piece.variable.unit_count if piece.variable else 1
+    assets = times(units, total(asset.design.uses for asset in piece.assets))
+    return total([assets, *(installed_uses(each, ()) for each in freed_with(plant, piece))])
 
 
 def consequences(plant: Plant, variable: Variable) -> list[Consequence]:
@@ -77,7 +77,8 @@ def risk(plant: Plant, variable: Variable, counts: Sequence[int]) -> tuple[float
     if not (costs := consequences(plant, variable)):
         return 0.0, 0.0
     own = [sum(model[variable.worst :]) for model in variable.model_probabilities]
-    causes = (plant.variable(c.id) for c in plant.common_causes if variable.id in c.members)
+    worst = {f.id for f in plant.failures_of(variable.id) if f.ratios[-1] == variable.ratios[-1]}
+    causes = (plant.variable(c.id) for c in plant.common_causes if worst.intersection(c.members))
     common = sum((cause.probabilities or (0,))[-1] for cause in causes)
     mean = sum(q * count for q, count in zip(own, counts, strict=True)) / sum(counts)
     all_failed = math.prod(q**count for q, count in zip(own, counts, strict=True))
@@ -90,7 +91,7 @@ def risk(plant: Plant, variable: Variable, counts: Sequence[int]) -> tuple[float
 def plant_risk(plant: Plant, but: Iterable[str] = ()) -> tuple[float, float]:
     """Return both parts of the plant's risk, without some variables."""
     left_out = set(but)
-    parts = [risk(plant, v, v.installed) for v in plant.equipment if v.id not in left_out]
+    parts = [risk(plant, v, v.installed) for n, v in plant.equipment.items() if n not in left_out]
     return math.fsum(part[0] for part in parts), math.fsum(part[1] for part in parts)
 
 
@@ -107,9 +108,14 @@ def read_limits(limits: Mapping[str, float | str], known: Iterable[str]) -> dict
     return read
 
 
-def selection(only: Sequence[str], names: Mapping[str, Iterable[str | None]]) -> set[str]:
+def selection(
+    plant: Plant, only: Sequence[str], names: Mapping[str, Iterable[str | None]]
+) -> set[str]:
     """Return the positions that go by any of the ids or types in ``only``; all, if it is empty."""
+    group_of = {name: group for group, ids in plant.groups.items() for name in ids}
     aliases = {position: set(filter(None, known)) for position, known in names.items()}
+    for known in aliases.values():
+        known.update([group_of[name] for name in known & group_of.keys()])
     every = sorted({alias for known in aliases.values() for alias in known})
     for name in only:
         if name not in every:

@@ -44,9 +44,8 @@ class Superstructure:
         switch = f"\0{piece.id}"
         for asset in piece.assets:
             self._add(asset, switch, (*[_ON] * len(states), _OFF))
-            needs = tuple(
-                name for name in asset.variables if name != asset.variable or name in asset.needs
-            )
+            own = self._variables_of([asset.variable or ""]) - self._variables_of(asset.needs)
+            needs = tuple(name for name in asset.variables if name not in own)
             for number in range(copies):
                 copy = replace(
                     asset, id=f"{asset.id}\0{number}", variables=needs, parallel_to=asset.site
@@ -67,6 +66,10 @@ class Superstructure:
     def build(self) -> Plant:
         """Return the plant with all its copies and switches."""
         return self._plant.extended(self._assets.values(), self._variables)
+
+    def _variables_of(self, names: Sequence[str]) -> set[str]:
+        plant = self._plant
+        return {plant.variable_id(failure) for name in names for failure in plant.failures_of(name)}
 
     def _add(self, asset: Asset, switch: str, ratios: tuple[Fraction, ...]) -> None:
         # The switch comes first, so the diagram decides it before it shows the asset's own state.

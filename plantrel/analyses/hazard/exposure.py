@@ -51,10 +51,12 @@ class Exposure:
                 ordinary = np.array(variable.probabilities)[:, None]
                 known[key] = np.broadcast_to(ordinary, (len(ordinary), len(intensities)))
                 if fragilities:
-                    units = [tails(np.array(unit))[:, None] for unit in variable.unit_probabilities]
+                    each = np.array([tails(np.array(unit)) for unit in variable.unit_probabilities])
+                    units = np.repeat(each[:, :, None], len(intensities), axis=2)
                     for states in fragilities:
-                        units = [earlier + (1 - earlier) * damages[states] for earlier in units]
-                    known[key] = from_tails(np.prod(units, axis=0))
+                        reached = units[:, : len(states)]
+                        reached += (1 - reached) * damages[states]
+                    known[key] = from_tails(units.prod(axis=0))
             result.append(known[key])
         return result
 

@@ -86,7 +86,8 @@ class _CapacitySampling:
                 for states in fragilities:
                     score = shared + math.sqrt(1 - correlation) * rng.standard_normal(samples)
                     limits = [math.log(f.median) + f.beta * score for f in states]
-                    damage = np.minimum(damage, np.minimum.accumulate(limits[::-1])[::-1])
+                    reached = damage[: len(states)]
+                    np.minimum(reached, np.minimum.accumulate(limits[::-1])[::-1], out=reached)
                 units.append(
                     np.where(rng.random(samples) < tails(np.array(unit))[:, None], -np.inf, damage)
                 )

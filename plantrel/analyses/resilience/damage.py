@@ -1,5 +1,6 @@
 """What a plant delivers while some of it is waiting for repair."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from plantrel.analyses.resilience.repairs import Repair
 from plantrel.model.assets import ProcessGraph
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
-from plantrel.model.process import running_intact
+from plantrel.model.process import running_in
 from plantrel.solver.flow import FlowProgram
 
 
@@ -26,11 +27,12 @@ class DamagedFlows:
         network = build_network(plant, closable=self._assets)
         self._unit, self._program = network.unit, FlowProgram(network)
         self._intact = np.array([arc.capacity for arc in network.arcs], self._program.dtype)
-        self._effects: dict[str, list[tuple[int, int]]] = {}  # by id, each arc's capacity
+        self._arcs_of: dict[str, list[int]] = defaultdict(list)
+        self._limits_of: dict[int, list[tuple[int, tuple[int, ...]]]] = defaultdict(list)
         for index, arc in enumerate(network.arcs):
-            left = [(plant.variables[variable].id, allowed[-1]) for variable, allowed in arc.limits]
-            for name, capacity in left + [(arc.asset, 0)] * (arc.asset in self._assets):
-                self._effects.setdefault(name, []).append((index, capacity))
+            self._arcs_of[arc.asset].append(index)
+            for variable, allowed in arc.limits:
+                self._limits_of[variable].append((index, allowed))
 
     def during(self, repairs: Sequence[Repair]) -> list[tuple[float, float]]:
         """Return each time at which the flow may change, with the flow from then on."""
@@ -43,13 +45,15 @@ class DamagedFlows:
         return self._known[failed]
 
     def _solve(self, failed: frozenset[str]) -> float:
-        plant = self._plant
+        plant, stopped, states = self._plant, failed & self._assets, dict[int, int]()
+        for failure in (each for name in failed for each in plant.failures_of(name)):
+            index = plant.index[plant.variable_id(failure)]
+            states[index] = max(states.get(index, 0), plant.variables[index].state_after(failure))
         if isinstance(plant.system, ProcessGraph):
-            dead = (n for n in failed & plant.index.keys() if plant.variable(n).ratios[-1] == 0)
-            stopped = (failed & self._assets).union(*(plant.governed[name] for name in dead))
-            return float(running_intact(plant, plant.system, stopped).works)
+            return float(running_in(plant, states, stopped).works)
         capacities = self._intact.copy()
-        for name in failed:
-            for arc, capacity in self._effects.get(name, ()):
-                capacities[arc] = min(capacities[arc], capacity)
+        for variable, state in states.items():
+            for arc, allowed in self._limits_of[variable]:
+                capacities[arc] = min(capacities[arc], allowed[state])
+        capacities[[arc for name in stopped for arc in self._arcs_of[name]]] = 0
         return float(self._program.solve(capacities).value * self._unit)

@@ -107,7 +107,8 @@ class Player:
     def _units_to_repair(self, scenario: Scenario) -> dict[str, int]:
         units = {}
         for index, name in enumerate(scenario.fails):
-            if name in self._plant.failed:
+            owners = (failure.owner for failure in self._plant.failures_of(name))
+            if not self._plant.failed.isdisjoint((name, *owners)):
                 continue
             variable = self._variable_of(name)
             if variable is None or self.repair_time(name, scenario.repair_confidence) == math.inf:
@@ -119,8 +120,10 @@ class Player:
         return units
 
     def _variable_of(self, name: str) -> Variable | None:
-        own = name if name in self._plant.index else self._plant.assets[name].variable
-        return None if own is None else self._plant.variable(own)
+        """Return the position, mode or cause whose repair brings an id back."""
+        plant = self._plant
+        own = name if plant.failures_of(name) else plant.assets[name].variable
+        return None if own is None else plant.equipment.get(own) or plant.failures_of(own)[0]
 
     def _repair_time(self, name: str, confidence: float, crews: int = 1) -> float:
         """Return the time by which the first unit is repaired with that confidence (Eq. 19)."""

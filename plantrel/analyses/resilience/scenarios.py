@@ -105,7 +105,7 @@ def resilience(
     end = measures.horizon or max(course.settled, *(repair.end for repair in repairs), 0.0)
     to_recovery = (_TO_RECOVERY,) if measures.horizon and not horizon else ()
     result = Resilience(
-        notes=_notes([measures], optimal) + to_recovery,
+        notes=_notes([measures], optimal) + to_recovery + _slowest_modes(plant, chosen.fails),
         **asdict(measures),
         scenario=name,
         optimal=optimal,
@@ -161,6 +161,7 @@ def rank_scenarios(
     played.sort(key=lambda entry: merit(entry[0]))
     if len({measures.horizon for measures, _, _ in played} - {0, None}) > 1:
         notes += ("The scenarios are measured over different times; --horizon gives them all one.",)
+    notes += _slowest_modes(plant, [name for each in fails.values() for name in each])
     result = ScenarioRanking(
         notes=notes + _notes([entry[0] for entry in played], all(entry[2] for entry in played)),
         scenarios=tuple(
@@ -217,6 +218,19 @@ def _groups(units: Sequence[tuple[str, int]], size: int) -> Iterator[tuple[str, 
     for index, (name, count) in enumerate(units):
         left = [(name, count - 1)] * (count > 1) + [*units[index + 1 :]] if size > 1 else []
         yield from ((name, *rest) for rest in _groups(left, size - 1))
+
+
+def _slowest_modes(plant: Plant, failed: Sequence[str]) -> tuple[str, ...]:
+    """Return the note for what fails as a whole, though it has several modes."""
+    owners = (
+        plant.assets[name].variable or name if name in plant.assets else name for name in failed
+    )
+    if names := [name for name in dict.fromkeys(owners) if len(plant.failures_of(name)) > 1]:
+        return (
+            f"The repair of {listing(names)} is that of the slowest among the worst failure modes. "
+            f"A scenario can name one mode, as in {plant.failures_of(names[0])[0].id}.",
+        )
+    return ()
 
 
 def _notes(measured: Sequence[Measures], optimal: bool) -> tuple[str, ...]:

@@ -31,7 +31,7 @@ def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
     if plant.failed:
         facts["Held failed"] = ", ".join(sorted(plant.failed))
     if isinstance(plant.system, ProcessGraph):
-        names = zip(("Stopped units", "Lost materials"), outage(plant, plant.system), strict=True)
+        names = zip(("Stopped units", "Lost materials"), outage(plant), strict=True)
         facts |= {label: ", ".join(each) for label, each in names if each}
     if samples:
         facts["Samples"] = number(samples)
@@ -40,8 +40,15 @@ def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
 
 def assets_text(plant: Plant, variable: str) -> str:
     """Name the assets that a variable governs; an asset's own shows just its label, if any."""
-    assets = plant.governed.get(variable, (variable,))
-    if assets == (variable,):
+    assets = (
+        [asset.id for asset in plant.dependants(variable)]
+        if plant.failures_of(variable)
+        else [variable]
+    )
+    for failure in plant.failures_of(variable):
+        if failure.id == variable and assets == [failure.mode_of]:
+            return failure.label or plant.assets[failure.owner].label or ""
+    if assets == [variable]:
         return plant.assets[variable].label or ""
     return " ".join(assets[:2]) + (f" +{len(assets) - 2}" if len(assets) > 2 else "")
 

@@ -90,10 +90,16 @@ def _before_and_after(result: Design) -> Ranking:
 
 
 def _equipment(plant: Plant, row: Allocation) -> str:
-    variable = plant.variable(row.id)
-    models = zip(variable.models, row.choices, strict=False)
-    mix = ", ".join(f"{count} x {model.name}" for model, count in models if count)
-    return mix or variable.label or assets_text(plant, row.id)
+    variable = plant.equipment[row.id]
+    if not row.choices:
+        return variable.label or assets_text(plant, row.id)
+
+    def mix(counts: Iterable[int]) -> str:
+        models = zip(variable.models, counts, strict=True)
+        return ", ".join(f"{count} x {model.name}" for model, count in models if count)
+
+    replaced = [max(old - new, 0) for old, new in zip(variable.installed, row.choices, strict=True)]
+    return mix(row.choices) + (f", in place of {mix(replaced)}" if any(replaced) else "")
 
 
 def _counted(names: Iterable[str]) -> str:

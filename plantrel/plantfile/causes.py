@@ -1,0 +1,88 @@
+"""From a file's `common_causes` to the model's, and what the beta-factor model cannot take."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from plantrel.errors import KeyPath, Problem
+from plantrel.files.document import Document
+from plantrel.model.chains import Chain
+from plantrel.model.common_causes import CommonCause
+from plantrel.model.variables import ALL_OR_NOTHING, Variable
+from plantrel.plantfile.names import Names
+from plantrel.schema.entries import mode_id
+from plantrel.schema.plant import PlantSpec
+
+
+class Causes:
+    """A file's common causes. Where members have modes, each mode has a cause of its own."""
+
+    def __init__(self, plant: PlantSpec, names: Names) -> None:
+        self.resolved: list[CommonCause] = []
+        self.groups: dict[str, tuple[str, ...]] = {}
+        """The causes that each group with modes stands for."""
+        self._places: dict[tuple[str, str], KeyPath] = {}  # where each cause names each member
+        self._mixed: list[KeyPath] = []
+        for name, group in plant.common_causes.items():
+            path, members = ("common_causes", name), defaultdict[str, list[str]](list)
+            for index, written in enumerate(group.members):
+                for member in names.each([written]):
+                    modes = {
+                        mode_id(name, m): full for m, full in names.modes.get(member, {}).items()
+                    }
+                    for cause, variable in (modes or {name: member}).items():
+                        members[cause] += [variable] * (variable not in members[cause])
+                        self._places[cause, variable] = (*path, "members", index)
+            self.resolved += [
+                CommonCause(c, path, tuple(m), group.beta) for c, m in members.items()
+            ]
+            if name not in members:
+                self.groups[name] = tuple(members)
+            elif len(members) > 1:
+                self._mixed.append((*path, "members"))
+
+    def problems(self, document: Document, variables: Sequence[Variable]) -> Iterator[Problem]:
+        """Yield the first objection to each cause."""
+        for path in self._mixed:
+            message = "only some of these have failure modes; name one mode of each, as in K/trip"
+            yield document.problem(path, "common-cause", message)
+        by_id, shares = {v.id: v for v in variables}, defaultdict[str, Fraction](Fraction)
+        for cause in self.resolved:
+            members = [by_id[name] for name in cause.members]
+            for member in members:
+                shares[member.id] += cause.beta
+            for member in members:
+                place = self._places[cause.id, member.id]
+                if shares[member.id] > 1:
+                    message = f"the betas of the groups that hold {member.id} exceed 1; lower them"
+                    yield document.problem(place, "probability-sum", message)
+                    break
+                if objection := _objection(member, members):
+                    yield document.problem(place, "common-cause", objection)
+                    break
+
+
+def _objection(member: Variable, members: Sequence[Variable]) -> str | None:
+    is_plain = member.mode_of or member.ratios == ALL_OR_NOTHING
+    if not is_plain or isinstance(member.unit_law, Chain):
+        return f"{member.id} is not simply working or failed; model the cause with `needs`"
+    if member.ratios != members[0].ratios:
+        return f"{member.id} and {members[0].id} differ in `capacity_ratio`; group them apart"
+    stated = (each for each in members if each.is_stated and not each.has_choices)
+    if (
+        member.is_stated
+        and not member.has_choices
+        and not _equally_likely(member, first := next(stated))
+    ):
+        return (
+            f"{member.id} and {first.id} differ in failure probability; "
+            "make them equal, or model the cause as a variable with `needs`"
+        )
+    return None
+
+
+def _equally_likely(first: Variable, second: Variable) -> bool:
+    if first.unit_interval or second.unit_interval:
+        return first.unit_interval == second.unit_interval
+    ours, theirs = first.model_probabilities[0][-1], second.model_probabilities[0][-1]
+    return abs(ours - theirs) <= 1e-12 * max(ours, theirs)

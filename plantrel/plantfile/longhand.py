@@ -1,0 +1,112 @@
+"""Write a file's short forms out, where a design leaves them no longer true."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from plantrel.errors import KeyPath
+from plantrel.files.document import REMOVED, Document
+from plantrel.plantfile.candidates import by_id
+from plantrel.plantfile.names import Names
+from plantrel.quantities import composed, parse_number, recurring
+from plantrel.schema.assets import JunctionSpec
+from plantrel.schema.entries import Entry, candidate_entries, entries
+from plantrel.schema.validate import validate
+
+_LISTS_OF_IDS = ("needs", "members", "fails", "variables")
+_NODES = ("from", "to", "parallel_to")
+
+
+def with_flows_for_percentages(document: Document, target: Fraction) -> Document:
+    """Return a document whose capacities stay as they are when its target changes."""
+
+    def as_flow(key: str, value: Any) -> Any:
+        if key != "capacity" or not isinstance(value, str) or not value.rstrip().endswith("%"):
+            return value
+        return decimal(recurring(parse_number(value, percent=True)) * target)
+
+    return replace(document, data=_rewritten(document.data, as_flow))
+
+
+def decimal(amount: Fraction) -> str:
+    """Return a number as a file would have it."""
+    return repr(float(amount)).removesuffix(".0")
+
+
+def without_counts(
+    document: Document, paths: Collection[KeyPath], leaving: Collection[str] = ()
+) -> Document:
+    """Return the same plant, with an entry for each id that the entries at ``paths`` make.
+
+    The first of them that is not ``leaving`` takes over the edges.
+    """
+    spec = validate(document).spec
+    listed = [*entries(spec), *candidate_entries(spec, *spec.candidates)]
+    counted = [entry for entry in listed if entry.path in paths and entry.spec.count]
+    if not counted:
+        return document
+    typed = {entry.spec.type or "" for entry in counted} & spec.types.keys()
+    for name in (name for name in typed if spec.types[name].count):
+        document = document.with_value(("types", name, "count"), REMOVED)
+        for user in (entry for entry in listed if entry.spec.type == name):
+            document = document.with_value((*user.path, "count"), str(user.spec.count))
+    sites = {e.id: next((n for n in e.ids if n not in leaving), e.ids[0]) for e in counted}
+    for entry in counted:
+        shares_edges = spec.edges is not None and isinstance(entry.spec, JunctionSpec)
+        shares_own = shares_edges and not getattr(entry.spec, "parallel_to", None)
+        document = _one_by_one(document, entry, sites[entry.id] if shares_own else None)
+    return replace(document, data=_renamed(document.data, Names(counted), sites, spec.types))
+
+
+def texts(value: Any) -> Iterator[str]:
+    """Yield every scalar within a value."""
+    if isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from texts(item)
+    elif value is not None:
+        yield composed(str(value))
+
+
+def _one_by_one(document: Document, entry: Entry, site: str | None) -> Document:
+    section: dict[str, Any] = {}
+    for name, written in by_id(document, entry.path[:-1]).items():
+        if name != entry.id:
+            section[name] = written
+            continue
+        for index, one in enumerate(entry.ids):
+            dropped = ("count", "x", "y") if index else ("count",)
+            section[one] = {key: value for key, value in written.items() if key not in dropped}
+            section[one] |= {} if site in (None, one) else {"parallel_to": site}
+    return document.with_value(entry.path[:-1], section)
+
+
+def _renamed(data: Any, names: Names, sites: Mapping[str, str], types: Collection[str]) -> Any:
+    """Return a plant's data with each name that stood for several ids replaced by those."""
+
+    def renamed(key: str, value: Any) -> Any:
+        if key == "fragilities":
+            spelt = {one: each for name, each in value.items() for one in names.each([name])}
+            return spelt | {n: x for n, x in value.items() if n not in names.groups or n in types}
+        if isinstance(value, Mapping):
+            return value
+        if key in _LISTS_OF_IDS and not names.groups.keys().isdisjoint(texts(value)):
+            return list(names.each(texts(value)))
+        if key == "ignore_warnings" and value:
+            parts = [text.partition(":") for text in texts(value)]
+            return [code + colon + one for code, colon, n in parts for one in names.each([n])]
+        return sites.get(composed(str(value)), value) if key in _NODES else value
+
+    return _rewritten(data, renamed)
+
+
+def _rewritten(node: Any, change: Callable[[str, Any], Any]) -> Any:
+    """Return a copy with each key's value changed. A chain's states are names of another kind."""
+    if isinstance(node, list):
+        return [_rewritten(item, change) for item in node]
+    if not isinstance(node, Mapping):
+        return node
+    return {
+        key: value if key == "transitions" else change(key, _rewritten(value, change))
+        for key, value in node.items()
+    }

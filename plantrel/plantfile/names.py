@@ -1,0 +1,68 @@
+"""What the names in a valid file stand for: K for K_1 and K_2, K_1 for K_1/trip and K_1/seal."""
+
+from collections.abc import Iterable, Iterator
+
+from plantrel.errors import KeyPath, Problem
+from plantrel.files.document import Document
+from plantrel.schema.assets import AssetSpec
+from plantrel.schema.entries import Entry, mode_id
+from plantrel.schema.plant import PlantSpec
+
+
+class Names:
+    """Spells out the names of some entries."""
+
+    def __init__(self, listed: Iterable[Entry]) -> None:
+        self.groups: dict[str, tuple[str, ...]] = {}
+        """The names that stand for several others."""
+        self.modes: dict[str, dict[str, str]] = {}
+        """For each position with modes, the id of each by its name."""
+        self.spared: set[str] = set()
+        """Those among them with several units, whose modes are therefore merged."""
+        for entry in listed:
+            if entry.spec.count is not None:
+                self.groups[entry.id] = entry.ids
+                for mode in entry.modes:
+                    self.groups[mode_id(entry.id, mode)] = tuple(
+                        mode_id(n, mode) for n in entry.ids
+                    )
+            if entry.modes:
+                self.modes |= {n: {m: mode_id(n, m) for m in entry.modes} for n in entry.ids}
+                self.spared.update(entry.ids if sum(entry.spec.installed or ()) > 1 else ())
+
+    def each(self, names: Iterable[str]) -> tuple[str, ...]:
+        """Return the single assets, variables and modes that are named."""
+        return tuple(dict.fromkeys(one for name in names for one in self.groups.get(name, (name,))))
+
+    def failures(self, name: str) -> Iterable[str]:
+        """Return the modes of a position, or else its name alone."""
+        return self.modes[name].values() if name in self.modes else (name,)
+
+    def variables(self, name: str) -> Iterable[str]:
+        """Return the variables as which engines see a position."""
+        return (name,) if name in self.spared else self.failures(name)
+
+    def misuses(
+        self, file: Document, plant: PlantSpec, listed: Iterable[Entry]
+    ) -> Iterator[Problem]:
+        """Yield where the file needs a single variable, and names a part of one or several."""
+        needs = {
+            e.origin(file, "needs"): e.spec.needs
+            for e in listed
+            if isinstance(e.spec, AssetSpec) and e.spec.needs
+        }
+        joints: dict[KeyPath, tuple[str, ...]] = {
+            ("joint_failures", index, "variables"): joint.variables
+            for index, joint in enumerate(plant.joint_failures)
+        }
+        merged = {mode: name for name in self.spared for mode in self.failures(name)}
+        for path, names in (needs | joints).items():
+            for index, written in enumerate(names):
+                name = self.each([written])[0]
+                if name in merged:
+                    message = f"{merged[name]} has spare units; name it whole, and not its mode"
+                elif path in joints and name in self.modes and name not in self.spared:
+                    message = f"{written} has failure modes; name one of them, as {written}/MODE"
+                else:
+                    continue
+                yield file.problem((*path, index), "conflict", message)
