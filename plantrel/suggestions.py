@@ -14,6 +14,7 @@ _OTHER_NAMES = {
     "mttr": "mdt mrt downtime mean_downtime mean_time_to_repair time_to_repair",
     "count": "quantity qty number",
     "modes": "failure_modes failure_mode",
+    "capacity_ratio": "ratio derating derate",
     "label": "description",
 }
 _MEANT = {name: key for key, names in _OTHER_NAMES.items() for name in names.split()}

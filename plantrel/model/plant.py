@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
+from typing import Literal
 
 import numpy as np
 
@@ -114,8 +115,10 @@ class Plant:
     def failures(self) -> tuple[Variable, ...]:
         """Every independent way to fail: each position's own modes, and then the common causes."""
         split = split_common_causes(self.positions, self.common_causes)
-        return tuple(
-            v if self.failed.isdisjoint((v.id, v.owner)) else v.held_failed() for v in split
+        return (
+            tuple(v.held_failed() if self._is_held(v) else v for v in split)
+            if self.failed
+            else split
         )
 
     @cached_property
@@ -215,10 +218,16 @@ class Plant:
         own = {(name,), *((failure.owner,) for failure in self.failures_of(name))}
         return name if assets in own else f"{name} ({listing(assets, 3)})"
 
-    def is_failed(self, asset: Asset) -> bool:
-        """Return whether an asset, or any of its variables, is held failed."""
-        return not self.failed.isdisjoint(
-            (asset.id, asset.variable, *asset.needs, *asset.variables)
+    def condition(self, asset: Asset) -> Literal["failed", "reduced", ""]:
+        """Return what the failures that are held do to an asset."""
+        held = [v for v in map(self.variable, asset.variables) if self._is_held(v)]
+        if asset.id in self.failed or any(variable.ratios[0] == 0 for variable in held):
+            return "failed"
+        return "reduced" if held else ""
+
+    def _is_held(self, variable: Variable) -> bool:
+        return any(
+            not self.failed.isdisjoint((v.id, v.owner)) for v in variable.modes or [variable]
         )
 
     def ratios(self, asset: Asset, variable: str) -> tuple[Fraction, ...]:

@@ -99,6 +99,11 @@ def _places(plant: Plant) -> dict[str, tuple[float, float]]:
     return places
 
 
+def _with_condition(condition: str, figure: str) -> str:
+    """Return the note on an asset that is out or reduced. Only the latter still has a figure."""
+    return f"{condition}, {figure}" if figure and condition == "reduced" else condition
+
+
 class _Drawing:
     def __init__(self, plant: Plant, overlay: Overlay) -> None:
         self._plant, self._overlay = plant, overlay
@@ -146,7 +151,7 @@ class _Drawing:
             key = (
                 frozenset((edge.tail, edge.head)),
                 edge.variable or edge.id,
-                self._plant.is_failed(edge),
+                self._plant.condition(edge),
             )
             pipes.setdefault(key, []).append(edge)
         yield from map(self._pipe, pipes.values())
@@ -197,8 +202,8 @@ class _Drawing:
                 "penwidth": round(1 + 3 * share, 2),
                 "color": ALERT if overlay.heated else LINES[0],
             }
-        if self._plant.is_failed(first):
-            style, note = style | {"style": "dashed", "color": ALERT}, "failed"
+        if held := self._plant.condition(first):
+            style, note = style | {"style": "dashed", "color": ALERT}, _with_condition(held, note)
         link = f"{self._end(first.tail, 'out')} -> {self._end(first.head, 'in')}"
         names = ", ".join(edge.id for edge in edges)
         clearance = " " if figures else ""  # keeps the label off a thick line
@@ -228,8 +233,9 @@ class _Drawing:
         if overlay.heated:
             fill = heat(overlay.values.get(asset.id, 0) / self._highest)
         style: Attributes = {"shape": shape, "style": "filled", "fillcolor": fill, **more}
-        if self._plant.is_failed(asset) or asset.id in overlay.stopped:
-            note = "failed" if self._plant.is_failed(asset) else "stopped"
+        held = self._plant.condition(asset) or ("stopped" if asset.id in overlay.stopped else "")
+        if held:
+            note = _with_condition(held, note)
             style |= {"style": "filled,dashed", "fillcolor": "white", "color": ALERT, "penwidth": 2}
         elif fill == _BAR:
             style["fontcolor"] = "white"

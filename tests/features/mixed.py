@@ -9,7 +9,7 @@ from tests.strategies import plants
 
 FAILURE_KEYS = (
     *("failure_probability", "failure_rate", "mttf", "weibull", "mttr", "states", "transitions"),
-    *("choices", "installed"),
+    *("choices", "installed", "modes"),
 )
 
 

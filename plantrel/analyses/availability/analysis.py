@@ -117,7 +117,7 @@ def availability(
     >>> import plantrel
     >>> result = plantrel.availability(plantrel.load("starter"))
     >>> round(result.availability, 4), round(result.mean_downtime, 1)
-    (0.9887, 19.7)
+    (0.9885, 19.2)
     """
     time, until = (None if each is None else plant.duration(each) for each in (time, until))
     if any(not 0 <= value < math.inf for value in (time or 0, until or 0)) or points < 2:

@@ -97,7 +97,7 @@ def layout(
     >>> import plantrel
     >>> best = plantrel.layout(plantrel.load("starter"), add=1)
     >>> len(best.added), round(best.failure_probability, 5), best.optimal
-    (1, 0.00187, True)
+    (1, 0.00202, True)
     """
     clock, budget = Clock(time_limit, progress), Budget(memory_mb)
     if add is None and not remove and not plant.candidates:

@@ -14,7 +14,7 @@ def view(plant: Plant, result: MaxFlow) -> View:
         facts = {"Makes every product": verdict}
     else:
         limiting = [
-            f"{name} (failed)" if plant.is_failed(plant.assets[name]) else name
+            f"{name} ({held})" if (held := plant.condition(plant.assets[name])) else name
             for name in result.bottleneck
         ]
         facts = {
