@@ -64,7 +64,8 @@ def _decimal_mark(grid: Grid, texts: Mapping[int, str], first_row: int) -> str:
         raise grid.error(comma[0], comma[1], "ambiguous", message)
     if point or comma:
         return "." if point else ","
-    for mark in ",." if grid.separator == ";" else ",":
+    # Only commas between the cells, or a workbook, vouch for the point.
+    for mark in "," if grid.separator in (",", "") else ",.":
         if doubt := find(rf"^{_GROUPED[mark]}$", mark):
             message = (
                 f"in {doubt[2]}, the mark may set off decimals or thousands; "

@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
 from plantrel.errors import InputError, Problem, input_error
+from plantrel.files.quotes import swallows_rows
 from plantrel.files.text import decode, input_name, read_bytes
-from plantrel.files.workbooks import read_sheet
+from plantrel.files.workbooks import Looks, read_sheet
 
 MAX_BYTES = 512 << 20
 _SEPARATORS = "\t;|,"  # a comma comes last, since it may be a decimal mark
@@ -28,6 +29,7 @@ class Grid:
     """Empty for a workbook, whose numbers always have a decimal point."""
     notes: tuple[str, ...] = ()
     """What had to be assumed in order to read it."""
+    looks: Looks = field(default_factory=Looks)
 
     def column(self, index: int, first_row: int) -> list[str]:
         """Return one column's cells from a row on, trimmed."""
@@ -68,9 +70,10 @@ def read_grid(path: Path, sheet: str | None = None, encoding: str | None = None)
         message = "this is an old .xls workbook; save it as .xlsx or CSV"
         raise input_error(name, 1, 1, "unreadable", message)
     if content.startswith(b"PK\x03\x04"):
-        name, rows = read_sheet(content, name, sheet)
-        lines = [line for line, row in enumerate(rows, 1) if "".join(row).strip()]
-        return Grid(name, [rows[line - 1] for line in lines], lines)
+        read = read_sheet(content, name, sheet)
+        lines = [line for line, row in enumerate(read.rows, 1) if "".join(row).strip()]
+        rows = [read.rows[line - 1] for line in lines]
+        return Grid(read.name, rows, lines, notes=read.notes, looks=read.looks)
     text, notes = decode(content, name, encoding)
     return replace(_read_text(text, name), notes=notes)
 
@@ -82,11 +85,14 @@ def _read_text(text: str, name: str) -> Grid:
         separator = _separator(text)
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
+    text += "\n\n"  # an empty last line, which only an unclosed quote takes into a row
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    grid, line = Grid(name, [], [], separator), 1
+    grid, line, last_lines = Grid(name, [], [], separator), 1, dict[int, int]()
     try:
         for row in reader:
             if "".join(row).strip():
+                if reader.line_num > line:
+                    last_lines[len(grid.rows)] = reader.line_num
                 grid.rows.append(row)
                 grid.lines.append(line)
             line = reader.line_num + 1
@@ -94,7 +100,25 @@ def _read_text(text: str, name: str) -> Grid:
         raise input_error(
             name, line, 1, "syntax", f"{error}; check for an unclosed quote"
         ) from error
+    if last_lines:
+        _check_quotes(grid, text.split("\n")[:-1], last_lines)
     return grid
+
+
+def _check_quotes(grid: Grid, lines: list[str], last_lines: dict[int, int]) -> None:
+    """Refuse a quote that takes in later rows. ``last_lines`` says where each long row ends."""
+    usual = Counter(map(len, grid.rows[:_SAMPLE_LINES])).most_common(1)[0][0]
+    for index, last in last_lines.items():
+        row, own_lines = grid.rows[index], lines[grid.lines[index] - 1 : last]
+        if last == len(lines):
+            column, fault = len(row) - 1, "is never closed"
+        elif swallows_rows(own_lines, grid.separator, min(usual, len(row))):
+            column = next(i for i, cell in enumerate(row) if "\n" in cell)
+            fault = f"takes the rows up to line {last} into one cell"
+        else:
+            continue
+        message = f"this quote {fault}; close or remove it, and write out what a ditto mark means"
+        raise grid.error(index, column, "syntax", message)
 
 
 def _separator(text: str) -> str:

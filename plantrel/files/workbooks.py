@@ -1,24 +1,52 @@
 """Read one sheet of an xlsx workbook as rows of text."""
 
 import io
-import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from decimal import Decimal
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from plantrel.errors import InputError, import_extra, input_error, suggestion
+from plantrel.files.workbook_cells import cell_text, shown_unit
 
 MAX_UNPACKED_BYTES = 512 << 20
-_STREAMED_BYTES = 20 << 20  # larger workbooks are streamed, which hides merged cells
+_STREAMED_BYTES = 20 << 20
+_STREAMED_NOTE = (
+    "The workbook is so large that merged cells, hidden rows and struck-out text were not seen."
+)
+_TEXT_TYPES = (
+    "str",
+    "s",
+    "inlineStr",
+)  # a formula of such a type, without a value, gave empty text
 _SAMPLE_ROWS = 200
 _MOST_COLUMNS = 1000
 
 
-def read_sheet(content: bytes, name: str, sheet: str | None) -> tuple[str, list[list[str]]]:
-    """Return what messages call the sheet, and its rows. One table in a workbook needs no name."""
+@dataclass(frozen=True)
+class Looks:
+    """What a sheet shows besides its values. Lines count from 1, and columns from 0."""
+
+    units: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The text that a number format puts after the number, by line and column."""
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    hidden_lines: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Every row of a sheet, empty or not, under the name that messages give it."""
+
+    name: str
+    rows: list[list[str]] = field(default_factory=list)
+    looks: Looks = field(default_factory=Looks)
+    notes: tuple[str, ...] = ()
+
+
+def read_sheet(content: bytes, name: str, sheet: str | None) -> Sheet:
+    """Read a sheet by its title. One table in a workbook needs none."""
     openpyxl = import_extra("openpyxl", "xlsx")
     try:
         size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
@@ -31,9 +59,7 @@ def read_sheet(content: bytes, name: str, sheet: str | None) -> tuple[str, list[
             )
             title = _sheet_title(values, name, sheet)
             name = f"{name}[{title}]"
-            return name, _with_merged(
-                values[title], list(_rows(name, values[title], formulas[title]))
-            )
+            return _read_cells(name, values[title], formulas[title])
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -67,30 +93,47 @@ def _sheet_title(book: Any, name: str, sheet: str | None) -> str:
     return filled[0] if filled else str(book.worksheets[0].title)
 
 
-def _rows(name: str, values: Any, formulas: Any) -> Iterator[list[str]]:
-    for sheet in (values, formulas):
-        if sheet.parent.read_only:
-            sheet.reset_dimensions()  # some programs state them wrongly
+def _read_cells(name: str, values: Any, formulas: Any) -> Sheet:
+    streamed = values.parent.read_only
+    if streamed:  # some programs state the dimensions wrongly
+        values.reset_dimensions()
+        formulas.reset_dimensions()
+    sheet = Sheet(name, notes=(_STREAMED_NOTE,) if streamed else ())
     for line, (row, sources) in enumerate(zip(values.rows, formulas.values, strict=False), 1):
-        for column, (cell, source) in enumerate(zip(row, sources, strict=False), 1):
-            if cell.value is None and source is not None and '""' not in str(source):
+        texts = []
+        for column, (cell, source) in enumerate(zip(row[:_MOST_COLUMNS], sources, strict=False)):
+            if cell.value is None and source is not None and cell.data_type not in _TEXT_TYPES:
                 message = "this formula has no saved value; open the workbook, and save it again"
-                raise input_error(name, line, column, "missing-value", message)
-        yield [_cell_text(cell) for cell in row[:_MOST_COLUMNS]]
+                raise input_error(name, line, column + 1, "missing-value", message)
+            texts.append(cell_text(cell))
+            if unit := shown_unit(cell):
+                sheet.looks.units[line, column] = unit
+            if not streamed and texts[-1] and cell.font.strike:
+                sheet.looks.struck.add((line, column))
+        sheet.rows.append(texts)
+    if not streamed:
+        _spread_merged(values, sheet)
+        _find_hidden(values, sheet.looks)
+    return sheet
 
 
-def _with_merged(sheet: Any, rows: list[list[str]]) -> list[list[str]]:
+def _spread_merged(source: Any, sheet: Sheet) -> None:
     """Give each row the value of a cell that is merged over several."""
-    for merged in () if sheet.parent.read_only else sheet.merged_cells.ranges:
-        for row in rows[merged.min_row : merged.max_row] if merged.min_col <= _MOST_COLUMNS else ():
-            row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]
-    return rows
+    for merged in source.merged_cells.ranges:
+        top, column = merged.min_row, merged.min_col - 1
+        below = sheet.rows[top : merged.max_row] if column < _MOST_COLUMNS else []
+        for line, row in enumerate(below, top + 1):
+            row[column] = sheet.rows[top - 1][column]
+            if unit := sheet.looks.units.get((top, column)):
+                sheet.looks.units[line, column] = unit
+            if (top, column) in sheet.looks.struck:
+                sheet.looks.struck.add((line, column))
 
 
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if type(value) not in (int, float):
-        return "" if value is None else str(value)
-    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
-        return f"{Decimal(repr(value)).scaleb(2):f}%"
-    return repr(value).removesuffix(".0") + "%" * ("%" in cell.number_format)  # a literal sign
+def _find_hidden(source: Any, looks: Looks) -> None:
+    for line, row in source.row_dimensions.items():
+        if row.hidden or row.height == 0:
+            looks.hidden_lines.add(line)
+    for columns in source.column_dimensions.values():
+        if columns.hidden:
+            looks.hidden_columns.update(range(columns.min - 1, min(columns.max, _MOST_COLUMNS)))
