@@ -1,15 +1,19 @@
 """Read one parameter against time from the export of a process simulator or a historian."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from plantrel.arrays import Floats
+from plantrel.errors import BadValueError, PlantrelError, listing
 from plantrel.files.decimals import with_decimal_points
 from plantrel.files.series_layout import SeriesLayout
+from plantrel.files.series_quality import Quality, counted, is_status
+from plantrel.files.series_times import TimeColumn
 from plantrel.files.tables import Grid, read_grid, table_source
-from plantrel.files.timestamps import elapsed_hours
+from plantrel.units import parse_as
 
 _MOST_REPEATS = 200
 
@@ -21,11 +25,26 @@ class RecordedSeries:
     times: Floats
     values: Floats
     time_unit: str
-    """``h`` where the file has timestamps; otherwise the file's own, which is not known."""
-    skipped: int
-    """The rows that have a time but no value."""
+    """``h`` where the file has timestamps; otherwise the unit in its heading, if there is one."""
     columns: str
     """Which columns were read."""
+    notes: tuple[str, ...]
+    """What was skipped, and what had to be assumed."""
+
+    def length_of(self, time: float | str, option: str) -> float:
+        """Return an option's length of time, which may have a unit, in the unit of the series."""
+        if not isinstance(time, str):
+            return time
+        try:
+            measure = parse_as("duration", time)
+        except BadValueError as error:
+            raise PlantrelError(f"{option}: {error}") from error
+        if measure.kind and not self.time_unit:
+            raise PlantrelError(
+                f"{option} {time} has a unit, but the series does not say what its times are in; "
+                "give a plain number, or head the column as in Time (min)"
+            )
+        return float(measure.expressed_in(self.time_unit))
 
 
 def read_series(
@@ -35,58 +54,82 @@ def read_series(
     time_column: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
+    encoding: str | None = None,
 ) -> RecordedSeries:
     """Read a table. Columns go by heading or 1-based number, and may be left out where obvious."""
-    grid = read_grid(*table_source(source))
+    grid = read_grid(*table_source(source), encoding)
     layout = SeriesLayout(grid)
     when = layout.find(time_column) if time_column else layout.time_column()
     first = layout.first_row(when)
-    stamps = grid.column(when, first)
-    used = {when}
-    if layout.is_dated(when) and layout.is_clock(when + 1) and ":" not in stamps[0]:
-        stamps = [
-            f"{d} {c}".strip() for d, c in zip(stamps, grid.column(when + 1, first), strict=True)
-        ]
-        used.add(when + 1)
-    what = layout.find(column) if column else layout.value_column(used)
+    clock = TimeColumn(grid, layout, when, first)
+    quality = Quality(grid, layout, first, clock.used)
+    what = layout.find(column) if column else layout.value_column({*clock.used, *quality.coded})
     grid.check_width(layout.width, first)
-    dated = layout.is_dated(when)
-    numeric = {what: grid.column(what, first)} | ({} if dated else {when: stamps})
+
+    numeric = {what: grid.column(what, first)} | ({} if clock.is_dated else {when: clock.cells})
     numeric = with_decimal_points(grid, numeric, first, decimal)
-    rows = [row for row, cell in enumerate(numeric[what], first) if cell]
-    if len(rows) < 2:
-        raise grid.error(
-            first,
-            what,
-            "missing-value",
-            "this column has fewer than two values; choose another with --column",
-        )
-    values = _floats(grid, numeric[what], what, rows, first)
-    if dated:
-        times = elapsed_hours(grid, [stamps[row - first] for row in rows], when, rows, dates)
-    else:
-        times = _floats(grid, numeric[when], when, rows, first)
-    steps = np.diff(times)
-    layout.check_one_signal(
-        first, [(rows[i], rows[i + 1]) for i in np.flatnonzero(steps == 0)[:_MOST_REPEATS]]
+    filled = [row for row, cell in enumerate(numeric[what], first) if cell]
+    rows, values, statuses = _readings(
+        grid, numeric[what], what, quality.good_rows(filled, what), first
     )
-    if (steps <= 0).all():  # newest first
-        times, values = times[::-1], values[::-1]
+    if clock.is_dated:
+        times = clock.hours(rows, dates)
+    else:
+        times = _finite(grid, _floats(numeric[when], rows, first), when, rows)
+
+    steps = np.diff(times)
+    repeats = np.flatnonzero(steps == 0)
+    pairs = [(rows[i], rows[i + 1]) for i in repeats[:_MOST_REPEATS]]
+    layout.check_one_signal(first, pairs, {what, *clock.used, *quality.columns})
+    notes = [*grid.notes, *clock.notes, *quality.notes]
+    notes += _skipping_notes(grid, len(clock.cells) - len(filled), statuses, rows)
+    if pairs:
+        clock.check_whole(what, pairs[0][1])
+        notes.append(_repeats_note(len(repeats), grid.lines[pairs[0][1]]))
+    is_newest_first = bool((steps <= 0).all())
+    if is_newest_first:
+        times, values, rows = times[::-1], values[::-1], rows[::-1]
     elif (steps < 0).any():
-        message = "time runs backwards here; sort the rows, and export in UTC if the clocks changed"
-        raise grid.error(rows[int((steps < 0).argmax()) + 1], when, "out-of-range", message)
-    columns = f"{layout.title(what)} against {layout.title(when)}"
-    return RecordedSeries(times, values, "h" if dated else "", len(stamps) - len(rows), columns)
+        raise clock.running_backwards(rows[int((steps < 0).argmax()) + 1])
+    if rows[0] != (len(grid.rows) - 1 if is_newest_first else first):
+        notes.append(f"Time counts from row {grid.lines[rows[0]]}, which has the first reading.")
+    if not (time_column or column or clock.is_dated):
+        notes += layout.doubt_about_time(when, what, values)
+    columns = f"{layout.title(what)} against {' and '.join(map(layout.title, clock.used))}"
+    return RecordedSeries(times, values, clock.unit, columns, tuple(notes))
 
 
-def _floats(
+def _readings(
     grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], first: int
-) -> Floats:
+) -> tuple[Sequence[int], Floats, list[str]]:
+    """Return the rows that hold a reading, the readings, and the words in the other rows."""
+    values = _floats(cells, rows, first)
+    unread = np.flatnonzero(np.isnan(values)).tolist()
+    worded = [i for i in unread if is_status(cells[rows[i] - first])]
+    statuses = [cells[rows[index] - first] for index in worded]
+    if worded:
+        rows, values = np.delete(rows, worded).tolist(), np.delete(values, worded)
+    if len(rows) < 2:
+        message = "this column has fewer than two good values; choose another with --column"
+        raise grid.error(first, column, "missing-value", message)
+    return rows, _finite(grid, values, column, rows), statuses
+
+
+def _floats(cells: Sequence[str], rows: Sequence[int], first: int) -> Floats:
     wanted = cells if len(rows) == len(cells) else [cells[row - first] for row in rows]
+    with suppress(ValueError):
+        return np.fromiter(map(float, wanted), float, len(wanted))
+    return np.array([*map(_float_or_nan, wanted)])
+
+
+def _float_or_nan(cell: str) -> float:
     try:
-        numbers = np.fromiter(map(float, wanted), float, len(wanted))
+        return float(cell)
     except ValueError:
-        numbers = np.array([*map(_float_or_nan, wanted)])
+        return np.nan
+
+
+def _finite(grid: Grid, numbers: Floats, column: int, rows: Sequence[int]) -> Floats:
     if not np.isfinite(numbers).all():
         row = rows[int(np.isfinite(numbers).argmin())]
         cell = grid.column(column, row)[0][:40]
@@ -95,8 +138,21 @@ def _floats(
     return numbers
 
 
-def _float_or_nan(cell: str) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        return np.nan
+def _skipping_notes(
+    grid: Grid, empty: int, statuses: Sequence[str], rows: Sequence[int]
+) -> Iterator[str]:
+    if empty:
+        yield f"{counted(empty, 'has no value, and was', 'have no value, and were')} skipped."
+    if statuses:
+        words = listing((status[:40] for status in dict.fromkeys(statuses)), 4)
+        yield f"{counted(len(statuses), 'was', 'were')} skipped, with {words} in place of a value."
+    if (lines := grid.looks.hidden_lines) and (hidden := sum(grid.lines[r] in lines for r in rows)):
+        yield f"{counted(hidden, 'is hidden, but was', 'are hidden, but were')} read."
+
+
+def _repeats_note(count: int, line: int) -> str:
+    return (
+        f"{counted(count, 'has', 'have')} a repeated time (first in row {line}), which was read "
+        "as an instant jump. If the export dropped the seconds, or the clocks went back, export "
+        "with seconds and in UTC."
+    )

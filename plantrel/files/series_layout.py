@@ -3,20 +3,25 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
+from plantrel.arrays import Floats
 from plantrel.errors import listing, suggestion
 from plantrel.files.tables import Grid, heading_key
-from plantrel.files.timestamps import STAMP
+from plantrel.files.timestamps import COMPACT_STAMP, STAMP
+from plantrel.units import symbol_of
 
 _NUMBER = re.compile("[-+\N{MINUS SIGN}]?[.,]?\\d[\\d.,' \xa0\u202f\u2019]*(?:[eE][-+]?\\d+)?")
 _TIME_HEADING = re.compile(
-    r"(^|_)(time|timestamp|date|datetime|zeit|datum|temps|elapsed|hours?)(_|$)|^t(_[hsd]|_min)?$"
+    r"(^|_)(time|timestamp|date|datetime|zeit|uhrzeit|datum|temps|heure|elapsed|(?<!per_)hours?)"
+    r"(_|$)|^t(_[hsd]|_min)?$"
 )
 _TAG_HEADINGS = ("tag", "tagname", "tag_name", "signal", "sensor", "variable")
 _MOST_PREAMBLE = 200
 
 
 def _is_data(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.strip()) or STAMP.fullmatch(cell.strip()))
+    return any(form.fullmatch(cell.strip()) for form in (_NUMBER, STAMP, COMPACT_STAMP))
 
 
 def _filled(row: Sequence[str]) -> int:
@@ -58,11 +63,28 @@ class SeriesLayout:
             first -= 1
         return first
 
-    def is_dated(self, column: int) -> bool:
-        return column < len(self._sample) and bool(STAMP.fullmatch(self._sample[column]))
+    def sample(self, column: int) -> str:
+        """Return a column's cell in the first full row."""
+        return self._sample[column] if column < len(self._sample) else ""
 
-    def is_clock(self, column: int) -> bool:
-        return column < len(self._sample) and bool(re.match(r"\d+:\d\d", self._sample[column]))
+    def is_dated(self, column: int) -> bool:
+        return bool(STAMP.fullmatch(self.sample(column)))
+
+    def is_headed_as_time(self, column: int) -> bool:
+        title = self.title(column)
+        bracketed = re.search(r"[(\[](.*)[)\]]$", title)
+        is_unit = symbol_of(bracketed[1]) if bracketed else len(title) > 1 and symbol_of(title)
+        return bool(is_unit or _TIME_HEADING.search(heading_key(title)))
+
+    def time_unit(self, column: int) -> str:
+        """Return the unit of time that ends a column's heading, or else an empty text."""
+        title = self.title(column)
+        if re.search(r"(?i)\d|\b(of|per)\b", title):  # as in "Time (10 s)" or "Time of day"
+            return ""
+        words = heading_key(title).split("_")
+        if words[-1] in ("a", "w", "y") and not title.endswith((")", "]")):
+            return ""
+        return symbol_of(words[-1]) or ""
 
     def find(self, name: str) -> int:
         for tidy in (heading_key, lambda cell: heading_key(re.sub(r"[(\[].*", "", cell))):
@@ -85,7 +107,9 @@ class SeriesLayout:
     def time_column(self) -> int:
         filled = [index for index, cell in enumerate(self._sample) if _is_data(cell)]
         dated = [index for index in filled if self.is_dated(index)]
-        headed = [index for index in filled if _TIME_HEADING.search(heading_key(self.title(index)))]
+        named = [index for index in filled if _TIME_HEADING.search(heading_key(self.title(index)))]
+        headed = named or [index for index in filled if self.is_headed_as_time(index)]
+        dated = dated or [index for index in headed if COMPACT_STAMP.fullmatch(self.sample(index))]
         if not dated and len(headed) != 1 and len(filled) > 2 and self._headers:
             names = listing(map(self.title, headed or filled))
             raise self._error(
@@ -93,15 +117,27 @@ class SeriesLayout:
             )
         return (dated or headed or filled)[0]
 
-    def value_column(self, used: set[int]) -> int:
+    def numeric_columns(self) -> set[int]:
         rows = self._grid.rows[self._start : self._start + _MOST_PREAMBLE]
-        numeric = {
+        return {
             i
             for row in rows
             for i, cell in enumerate(row[: self.width])
             if _NUMBER.fullmatch(cell.strip())
         }
-        others = sorted(numeric - used)
+
+    def doubt_about_time(self, time: int, value: int, values: Floats) -> list[str]:
+        """Return a note if the two columns could as well be the other way round."""
+        steps = np.diff(values)
+        if self.is_headed_as_time(time) or not ((steps > 0).all() or (steps < 0).all()):
+            return []
+        return [
+            f"Column {self.title(time)} was taken as the time; if {self.title(value)} is, "
+            "add --time-column."
+        ]
+
+    def value_column(self, used: set[int]) -> int:
+        others = sorted(self.numeric_columns() - used)
         self._grid.check_width(self.width, self._start)
         if len(others) != 1:
             names = listing(map(self.title, others)) or "none is numeric"
@@ -110,11 +146,13 @@ class SeriesLayout:
             )
         return others[0]
 
-    def check_one_signal(self, first: int, same_time: Sequence[tuple[int, int]]) -> None:
+    def check_one_signal(
+        self, first: int, same_time: Sequence[tuple[int, int]], used: set[int]
+    ) -> None:
         """Refuse a long table, in which the rows of several signals are mixed."""
         for column, sample in enumerate(self._sample):
             is_tag = heading_key(self.title(column)) in _TAG_HEADINGS
-            if is_tag or (same_time and not _is_data(sample)):
+            if column not in used and (is_tag or (same_time and not _is_data(sample))):
                 cells = self._grid.column(column, first)
                 mixed = any(cells[a - first] != cells[b - first] for a, b in same_time)
                 if mixed or (is_tag and len(set(cells)) > 1):
@@ -124,6 +162,11 @@ class SeriesLayout:
     def title(self, column: int) -> str:
         cells = (row[column].strip() for row in self._headers if column < len(row))
         return " ".join(filter(None, cells)) or str(column + 1)
+
+    def head(self, column: int) -> list[str]:
+        """Return the first cells of a column's data, which are enough to tell its kind."""
+        rows = self._grid.rows[self._start : self._start + _MOST_PREAMBLE]
+        return [row[column].strip() for row in rows if column < len(row) and row[column].strip()]
 
     def _error(self, message: str) -> Exception:
         return self._grid.error(max(self._start - 1, 0), 0, "ambiguous", message)

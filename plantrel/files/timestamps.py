@@ -16,9 +16,37 @@ DATE_ORDERS = ("day-first", "month-first", "year-first")
 
 _HOUR = timedelta(hours=1)
 _DATE = r"\d{1,4}[-/. ] ?(?:\d{1,2}|[A-Za-z]{3,9})[-/. ] ?\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
-_CLOCK = r"\d+:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:\s?[AaPp][Mm])?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?"
+_ZONE = r"(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))"
+_CLOCK = rf"(?:\d+ days?,? )?\d+:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:\s?[AaPp][Mm])?{_ZONE}?"
 STAMP = re.compile(rf"(?=.)(?:({_DATE})(?:[T, ]+(?=\d)|$))?({_CLOCK})?")
-_CLOCK_PARTS = re.compile(r"(\d+):(\d\d)(?::([\d.,]+))?\s?([ap]m)? ?(?:z|utc|([-+]\d\d):?(\d\d))?")
+COMPACT_STAMP = re.compile(
+    r"((?:19[7-9]|20\d)\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
+    rf"(?:[T_ -]?([01]\d|2[0-4])(?::?([0-5]\d)(?::?([0-5]\d(?:\.\d+)?))?)?({_ZONE})?)?"
+)
+_CLOCK_PARTS = re.compile(
+    r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::([\d.,]+))?\s?([ap]m)? ?(?:z|utc|([-+]\d\d):?(\d\d))?"
+)
+
+
+def spelled_out(cell: str) -> str:
+    """Give a timestamp such as 20240313200000 its separators, and leave other text as it is."""
+    if not (match := COMPACT_STAMP.fullmatch(cell)):
+        return cell
+    year, month, day, hour, minute, second, zone = match.groups()
+    return f"{year}-{month}-{day} {hour or '00'}:{minute or '00'}:{second or '00'}{zone or ''}"
+
+
+def with_colons(cell: str, digits: int) -> str:
+    """Give a clock time of four or six digits its colons. It may have lost its leading zeros."""
+    if not cell.isdecimal() or len(cell) > digits:
+        return cell
+    return ":".join(re.findall("..", cell.zfill(digits)))
+
+
+def date_and_clock(cell: str) -> tuple[str, str]:
+    """Split a timestamp. Either part may be empty, and both are if it is no timestamp."""
+    match = STAMP.fullmatch(cell)
+    return (match[1] or "", match[2] or "") if match else ("", "")
 
 
 def elapsed_hours(
@@ -36,7 +64,7 @@ def elapsed_hours(
             raise grid.error(row, column, "bad-number", message)
         days.append(match[1] or "")
         clocks.append(match[2])
-    hours: Floats = np.array(list(map(cache(_clock_hours), clocks)))
+    hours: Floats = np.array(list(map(cache(clock_hours), clocks)))
     if not days[0]:
         return hours - float(hours[0])
     orders = [order] if order else ["day-first"] if "." in days[0] else DATE_ORDERS
@@ -63,11 +91,13 @@ def elapsed_hours(
     return elapsed
 
 
-def _clock_hours(text: str | None) -> float:
+def clock_hours(text: str | None) -> float:
+    """Return the hours since midnight, or since the start, of a timestamp's clock part."""
     match = _CLOCK_PARTS.fullmatch((text or "0:00").lower())
     assert match is not None
-    hours, minutes, seconds, half, zone, zone_minutes = match.groups()
+    days, hours, minutes, seconds, half, zone, zone_minutes = match.groups()
     hour = int(hours) % 12 + 12 * (half == "pm") if half else int(hours)
+    hour += 24 * int(days or 0)
     offset = int(zone) + int(zone[0] + zone_minutes) / 60 if zone else 0
     return hour + int(minutes) / 60 + float((seconds or "0").replace(",", ".")) / 3600 - offset
 

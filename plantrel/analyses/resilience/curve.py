@@ -86,6 +86,8 @@ class Course:
     segments: Floats
     recovery_time: float | None
     limit_time: float | None
+    recorded: bool = False
+    """Whether each segment starts at a reading, which counts even if the next has the same time."""
 
     @property
     def settled(self) -> float:
@@ -104,8 +106,7 @@ class Course:
         """Measure up to the horizon, or without one to recovery."""
         window = horizon or self.recovery_time
         end = self.settled if window is None else window
-        corners = np.append(self.segments[self.segments[:, 0] < end, 0], end)
-        heights = np.append(self.values(corners[:-1]), self.values(corners[-1:], "left"))
+        corners, heights = self._corners(end)
         lowest = float(heights.min())
         trough = float(corners[(heights <= lowest + _ROUNDING).argmax()])
         final = float(self.values(corners[-1:])[0])
@@ -133,11 +134,12 @@ class Course:
 
     def points(self, end: float) -> list[tuple[float, float]]:
         """Return times and performances that draw the course, with both sides of each jump."""
-        corners = np.append(self.segments[self.segments[:, 0] < end, 0], end)
+        corners, heights = self._corners(end)
         if len(corners) > _MOST_POINTS:  # keep the lowest point of each stretch
-            heights = self.values(corners)
             stretches = np.array_split(np.arange(len(corners)), _MOST_POINTS)
-            corners = corners[[0, *(part[heights[part].argmin()] for part in stretches), -1]]
+            kept = [0, *(part[heights[part].argmin()] for part in stretches), -1]
+            corners, heights = corners[kept], heights[kept]
+        lowest = dict(sorted(zip(corners.tolist(), heights.tolist(), strict=True), reverse=True))
         decays = self.segments[:, 3]
         smooth = np.linspace(0, end, _SMOOTH_POINTS) if decays.any() else np.zeros(0)
         times = np.unique(np.concatenate([corners, smooth]))
@@ -148,10 +150,22 @@ class Course:
             self.values(times).tolist(),
             strict=True,
         ):
-            if abs(before - after) > _VISIBLE_JUMP:
+            if lowest.get(time, 1) < min(before, after) - _VISIBLE_JUMP:
+                points += [(time, before), (time, lowest[time])]
+            elif abs(before - after) > _VISIBLE_JUMP:
                 points.append((time, before))
             points.append((time, after))
         return points
+
+    def _corners(self, end: float) -> tuple[Floats, Floats]:
+        """Return the times up to ``end`` at which performance may be lowest, and its values."""
+        starts, last = self.segments[:, 0], self.values(np.array([end]), "left")
+        if self.recorded:
+            times, heights = starts[starts <= end], self.segments[starts <= end, 1].clip(0, 1)
+        else:
+            times = starts[starts < end]
+            heights = self.values(times)
+        return np.append(times, end), np.append(heights, last)
 
     def _integrals(self, since: float, until: float) -> tuple[float, float]:
         """Return the area under the course, and its moment about ``since``."""

@@ -59,17 +59,13 @@ def series_resilience(
     if not lower < nominal < upper:
         raise PlantrelError("--nominal must lie above --min and below --max")
     times, values = _from_start(np.asarray(times, float), np.asarray(values, float), start)
+    notes = _doubts(values, nominal, upper, lower)
     for level in filter(math.isfinite, (nominal, upper, lower)):
         times, values = _with_crossings(times, values, level)
     performance = 1 - np.maximum(
         (values - nominal) / (upper - nominal), (nominal - values) / (nominal - lower)
     )
-    record, limit, recovery, notes = float(times[-1]), None, None, []
-    reach = _FAR * min(upper - nominal, nominal - lower)
-    if len(wild := values[(np.abs(values - nominal) > reach) & (performance > 0)]):
-        notes.append(
-            f"The value {wild[0]:g} is far from nominal, but within limits; is it a true reading?"
-        )
+    record, limit, recovery = float(times[-1]), None, None
     if (performance <= 0).any():
         last = int((performance <= 0).argmax())
         times, performance, limit = (
@@ -87,12 +83,22 @@ def series_resilience(
         raise PlantrelError(f"the record ends at {record:g}, before recovery; shorten --horizon")
     widths = np.diff(times)
     slopes = np.append(np.diff(performance) / np.where(widths > 0, widths, np.inf), 0)
-    course = Course(
-        np.stack([times, performance, slopes, np.zeros(len(times))], axis=1), recovery, limit
-    )
+    segments = np.stack([times, performance, slopes, np.zeros(len(times))], axis=1)
+    course = Course(segments, recovery, limit, recorded=True)
     measures = course.measures(horizon or recovery or record)
     curve = tuple(CurvePoint(*point) for point in course.points(measures.horizon or record))
     return Resilience(notes=tuple(notes), **asdict(measures), curve=curve)
+
+
+def _doubts(values: Floats, nominal: float, upper: float, lower: float) -> list[str]:
+    """Question values so far from nominal that they may be a historian's code for no reading."""
+    far = np.abs(values - nominal) > _FAR * min(upper - nominal, nominal - lower)
+    within, doubts = (lower < values) & (values < upper), []
+    if len(wild := values[far & within]):
+        doubts.append(f"The value {wild[0]:g} is far from nominal, but within limits")
+    if not within.all() and far[first := within.argmin()]:
+        doubts.append(f"The value {values[first]:g} leaps far beyond the limit")
+    return [f"{doubt}; is it a true reading?" for doubt in doubts]
 
 
 def _from_start(times: Floats, values: Floats, start: float) -> tuple[Floats, Floats]:

@@ -53,6 +53,7 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
         time_column=options["time_column"],
         decimal=options["decimal"],
         dates=options["dates"],
+        encoding=options["encoding"],
     )
     result = series_resilience(
         record.times,
@@ -60,12 +61,10 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
         nominal=nominal,
         upper=options["max"],
         lower=options["min"],
-        start=options["start"],
-        horizon=options["horizon"],
+        start=record.length_of(options["start"], "--start"),
+        horizon=options["horizon"] and record.length_of(options["horizon"], "--horizon"),
     )
-    if record.skipped:
-        note = f"{record.skipped:,} rows have no value, and were skipped."
-        result = replace(result, notes=(*result.notes, note))
+    result = replace(result, notes=(*result.notes, *record.notes))
     return course_view(result, record.time_unit, source=record.columns)
 
 
@@ -89,8 +88,8 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
 @click.option(
     "--series",
     metavar="FILE",
-    type=click.Path(),
-    help="Measure a recorded parameter, in place of a PLANT.",
+    type=click.Path(allow_dash=True),
+    help="Measure a recorded parameter, in place of a PLANT; - is standard input.",
 )
 @click.option("--nominal", metavar="X", type=_ANY, help="The recorded parameter's normal value.")
 @click.option("--max", metavar="X", type=_ANY, help="Its upper limit.")
