@@ -250,3 +250,23 @@ def test_standard_input_is_read_in_a_named_code_page(run):
     result = CliRunner().invoke(cli, ["resilience", "--series", "-", *options], input=content)
     assert "Давление against Время" in result.stdout
     assert "Windows-1252" not in result.output
+
+
+@pytest.mark.parametrize(
+    ("content", "start", "horizon"),
+    [
+        (table("{at},{p}\n"), "90 min", "1 d"),
+        (table(head="Time (min),p\n"), "90 s", "0.4 h"),
+        (table(head="Time,p\nd,kPa\n"), "36 h", "24 d"),
+    ],
+)
+def test_options_convert_to_the_unit_of_the_series(content, start, horizon, run):
+    plain = measured(run, content, "--start", 1.5, "--horizon", 24)
+    converted = measured(run, content, "--start", start, "--horizon", horizon)
+    assert (converted["resilience"], converted["horizon"]) == close((plain["resilience"], 24))
+
+
+@pytest.mark.parametrize("heading", ["Time", "Time (ms)", "Time (10 s)", "Time of day"])
+def test_an_option_with_a_unit_needs_a_series_with_one(heading, run):
+    command = "resilience", "--series", run.write("p.csv", table(head=f"{heading},p\n")), *LIMITS
+    assert "does not say what its times" in run(*command, "--horizon", "2 d", status=2).stderr

@@ -10,7 +10,15 @@ import click
 from click.core import ParameterSource
 
 from plantrel.cli.analysis import analysis
-from plantrel.cli.options import COUNT, POSITIVE, Number, decimal_option, top_option
+from plantrel.cli.options import (
+    COUNT,
+    POSITIVE,
+    POSITIVE_TIME,
+    TIME,
+    Number,
+    decimal_option,
+    top_option,
+)
 
 if TYPE_CHECKING:
     from plantrel.model.plant import Plant
@@ -81,9 +89,9 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
 @click.option(
     "--repair-factor", metavar="F", type=POSITIVE, default=1, help="Multiply repair rates."
 )
-@click.option("--response-time", metavar="T", type=Number(), help="Start repairs at this time.")
+@click.option("--response-time", metavar="T", type=TIME, help="Start repairs at this time.")
 @click.option("--crews", metavar="N", type=COUNT, help="Run at most N repairs at once.")
-@click.option("--horizon", metavar="T", type=POSITIVE, help="Measure up to this time.")
+@click.option("--horizon", metavar="T", type=POSITIVE_TIME, help="Measure up to this time.")
 @top_option
 @click.option(
     "--series",
@@ -99,7 +107,7 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
 @click.option(
     "--start",
     metavar="T",
-    type=Number(),
+    type=TIME,
     default=0,
     help="The disruption's time after the first row.",
 )
