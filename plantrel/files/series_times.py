@@ -58,6 +58,7 @@ class TimeColumn:
         if date_and_clock(cells[0])[0]:
             self._note_lost_hour(hours, cells, rows)
             return hours
+        self._check_no_days_unread(hours, rows)
         if all(re.fullmatch(r"\d+:\d\d", cell) for cell in cells):
             title = self._layout.title(self.column).lower()
             if re.search(r"(?<!:)\bm(m|in)?:s", title):
@@ -71,7 +72,8 @@ class TimeColumn:
 
     def check_whole(self, value_column: int, repeated_row: int) -> None:
         """Refuse times that repeat because the rest of each stands in a column that is not read."""
-        for other in sorted(self._layout.numeric_columns() - {value_column, *self.used}):
+        dated = filter(self._layout.is_dated, range(self._layout.width))
+        for other in sorted({*self._layout.numeric_columns(), *dated} - {value_column, *self.used}):
             before, after = self._grid.column(other, repeated_row - 1)[:2]
             if before != after and self._layout.is_headed_as_time(other):
                 message = (
@@ -115,8 +117,8 @@ class TimeColumn:
     def _holds_days(self, column: int) -> bool:
         if not date_and_clock(spelled_out(self._layout.sample(column)))[0]:
             return False
-        parts = map(date_and_clock, filter(None, dict.fromkeys(self._stamps(column))))
-        return all(day and _is_midnight(clock) for day, clock in parts)
+        parts = map(date_and_clock, dict.fromkeys(self._stamps(column)))
+        return all(_is_midnight(clock) for _, clock in parts)
 
     def _holds_clocks(self, column: int) -> bool:
         if date_and_clock(self._layout.sample(column))[1]:
@@ -133,11 +135,21 @@ class TimeColumn:
         split = cache(date_and_clock)
         date, joined = "", []
         for day, cell in zip(self._stamps(days), self._stamps(clocks), strict=True):
-            date = split(day)[0] or date
+            date = split(day)[0] or day or date
             own_date, clock = split(with_colons(cell, len(cell)) if len(cell) in (4, 6) else cell)
             is_whole = own_date and not _NO_DATE.search(own_date)
             joined.append(cell if is_whole else f"{date} {clock or cell}".strip())
         return joined
+
+    def _check_no_days_unread(self, hours: Floats, rows: Sequence[int]) -> None:
+        """Refuse clock times beside days that are given as plain numbers."""
+        for column in sorted(self._layout.numeric_columns()):
+            title = self._layout.title(column)
+            if title.lower() in ("date", "day", "datum") and np.ptp(hours) < 24:
+                days = self._grid.column(column, self._first)
+                if len({days[row - self._first] for row in rows}) > 1:
+                    message = f"{title} holds numbers, not dates; write them as 2024-03-31"
+                    raise self._grid.error(rows[0], column, "bad-number", message)
 
     def _past_midnight(self, hours: Floats, cells: Sequence[str]) -> Floats:
         """Add a day wherever a clock starts again, if the step over midnight is like the others."""

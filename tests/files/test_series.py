@@ -45,6 +45,7 @@ def table(row="{t},{p}\n", head="time,pressure\n", points=POINTS):
         table("{at:%Y-%m-%d},{at:%H:%M},{p}\n", "date,time,pressure\n"),
         table("{at:%m/%d/%Y} 0:00,{at:%H:%M},{p}\n", "Date,Time,P\n"),
         table("{at:%m/%d/%Y} 12:00:00 AM,{at:%I:%M %p},{p}\n", "Date,Time,P\n"),
+        table("{at:%Y-%m-%d},{at:%H:%M},{p}\n", "Date,Time,P\n") + "End of report\n",
         table("{at:%H:%M},{at:%Y-%m-%d},{p}\n", "Time,Date,P\n"),
         table("{at:%Y-%m-%d},{p},{at:%H:%M}\n", "Date,P,Time\n"),
         table("{at:%Y-%m-%d},1899-12-30 {at:%H:%M},{p}\n", "Date,Time,P\n"),
@@ -238,10 +239,17 @@ def test_every_reading_at_a_repeated_time_counts(values, last, run):
     assert "a repeated time (first in row 4)" in result["notes"]
 
 
-def test_a_date_is_not_used_without_its_column_of_hours(run):
-    content = "Date,Hour,P\n2024-03-13,22,116\n2024-03-13,23,120\n2024-03-14,0,116\n"
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Date,Hour,P\n2024-03-13,22,116\n2024-03-13,23,120\n", "3:1: error [ambiguous] this time"),
+        ("Date,Time,P\n45364,20:00,116\n45365,22:00,120\n", "2:1: error [bad-number] Date holds"),
+        ("Date,Time,P\n2024-03-13,20:00,116\n2024-O3-14,22:00,120\n", "3:1: error [bad-number]"),
+    ],
+)
+def test_half_of_a_time_is_not_used_without_the_other(content, message, run):
     command = "resilience", "--series", run.write("p.csv", content), *LIMITS, "--column", "P"
-    assert "3:1: error [ambiguous] this time repeats while Hour" in run(*command, status=2).stderr
+    assert message in run(*command, status=2).stderr
 
 
 def test_standard_input_is_read_in_a_named_code_page(run):
