@@ -1,152 +1,120 @@
-"""Read a table of equipment or pipes into entries whose keys are those of a plant file."""
+"""Read a table of equipment, pipes or types into rows whose keys are those of a plant file."""
 
-import difflib
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from plantrel.errors import Problem
-from plantrel.files.decimals import with_decimal_points
-from plantrel.files.tables import Grid, heading_key
+from plantrel.files.amounts import Amounts
+from plantrel.files.cells import NOTHING, Cell, TableRow
+from plantrel.files.column_choices import ColumnChoices
+from plantrel.files.headings import NUMBERS, squeezed
+from plantrel.files.stray_rows import SHEET_ERROR, StrayRows
+from plantrel.files.table_header import Header
+from plantrel.files.tables import Grid
 
-SHARES = ("failure_probability", "reliability")
-TIMED = ("mttf", "mttr", "failure_rate", "repair_rate")
-NUMBERS = ("capacity", *SHARES, *TIMED, "installed", "max_units", "cost", "x", "y")
-
-_ALIASES = {
-    "id": (
-        "tag",
-        "tag_no",
-        "tag_number",
-        "equipment",
-        "equipment_id",
-        "asset",
-        "pipe",
-        "pipe_id",
-        "line",
-        "edge",
-        "station",
-    ),
-    "label": ("description", "service"),
-    "from": ("source", "from_node"),
-    "to": ("destination", "to_node"),
-    "both_ways": ("bidirectional", "two_way"),
-    "failure_probability": ("probability_of_failure", "failure_prob", "pof", "unavailability"),
-    "mttf": ("mean_time_to_failure",),
-    "mttr": ("mean_time_to_repair",),
-}
-_KEYS = {key: key for key in (*NUMBERS, *_ALIASES, "stage", "variable", "needs", "carries", "name")}
-_KEYS |= {alias: key for key, aliases in _ALIASES.items() for alias in aliases}
-_SQUEEZED = {alias.replace("_", ""): key for alias, key in _KEYS.items()}
-_UNIT = re.compile(r"\s*(?:[(\[](.*)[)\]]|(%))\s*$")
-_FAILURE_WORDS = re.compile("fail|repair|reliab|avail|mtbf|lambda|probab")
-_NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A value, and where it stands."""
-
-    text: str
-    place: Problem
-    """A problem without a message, at the cell."""
-
-    def problem(self, code: str, message: str) -> Problem:
-        return replace(self.place, code=code, message=message)
+_DITTO = re.compile(r"""(?i)-? ?(["〃“”„]|'') ?-?|[,;|]+|ditto|dito|do\.|(same )?as above""")
 
 
 @dataclass
 class EquipmentTable:
-    """The rows of one table, the units in its headings, and what is wrong with it."""
+    """The rows of one table, and what is wrong with it."""
 
-    rows: list[dict[str, Cell]] = field(default_factory=list)
-    units: dict[str, Cell] = field(default_factory=dict)
+    name_key: str
+    """The key that names what a row is about: ``id`` or ``type``."""
+    headings: dict[str, Cell]
+    """Each key's heading, with the unit that it gives to its column."""
+    rows: list[TableRow] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def read_equipment(grid: Grid, required: tuple[str, ...], decimal: str | None) -> EquipmentTable:
-    """Read a table whose header holds the ``required`` keys; titles above it are passed over."""
-    table = EquipmentTable()
-    header = _find_header(grid, required)
-    columns = _columns(grid, header, table)
-    first = header + 1
-    if first < len(grid.rows) and _is_units_row(grid, first, columns):
-        for key, column in columns.items():
-            if (unit := grid.column(column, first)[0].strip("()[] ")) not in _NOTHING:
-                table.units[key] = Cell(unit, grid.problem(first, column, "", ""))
-        first += 1
-    grid.check_width(len(grid.rows[header]), first)
-    texts = {column: grid.column(column, first) for column in columns.values()}
-    texts |= with_decimal_points(
-        grid, {c: texts[c] for key, c in columns.items() if key in NUMBERS}, first, decimal
-    )
-    percent = {
-        key for key in SHARES if key in table.units and table.units[key].text in ("%", "percent")
-    }
-    for key in table.units.keys() & set(SHARES) - percent:
-        if (unit_cell := table.units[key]).text not in (*_NOTHING, "1", "0-1", "fraction"):
-            message = f"{key} cannot be in {unit_cell.text}; convert it to a plain number, or to %"
-            table.problems.append(unit_cell.problem("conflict", message))
-    for row in range(first, len(grid.rows)):
-        cells = {}
-        for key, column in columns.items():
-            text = re.sub(r"^'(?=[=+@-])", "", texts[column][row - first])  # a spreadsheet's guard
-            if text not in _NOTHING:
-                text += "%" if key in percent and not text.endswith("%") else ""
-                cells[key] = Cell(text, grid.problem(row, column, "", ""))
+def read_equipment(
+    grid: Grid,
+    required: Sequence[str],
+    choices: ColumnChoices,
+    decimal: str | None,
+    *,
+    typed: bool,
+) -> EquipmentTable:
+    """Read a table whose header holds the ``required`` keys; titles above it are passed over.
+
+    A column of types is read only if ``typed``.
+    """
+    header = Header(grid, required, choices, typed=typed)
+    strays = StrayRows(grid, header)
+    grid = strays.without_them()
+    grid.check_width(len(grid.rows[header.row]), header.first)
+    amounts = Amounts(grid, header, decimal)
+    headings = {key: header.heading(key) for key in header.columns}
+    headings |= {k: replace(headings[k], unit=c.unit) for k, c in amounts.column_units.items()}
+    table = EquipmentTable(header.name_key, headings)
+    for row in range(header.first, len(grid.rows)):
+        cells = dict(_words(grid, header, row, table.problems))
+        for key, cell in amounts.of_row(row):
+            if not (first := cells.setdefault(key, cell)).equals(cell):
+                table.problems.append(_given_twice(header, key, first, cell))
         table.rows += [cells] if cells else []
+    table.problems += [*header.problems, *strays.problems, *amounts.problems]
+    table.problems += [*_unseen(grid, table), *_counted_twice(header)]
+    if "mttr" in headings and not header.is_mapped("mttr"):
+        name = header.name("mttr")
+        if squeezed(name).startswith("repairtime"):
+            table.notes.append(
+                f'{name} is read as a mean; --map "{name}=repair_time" makes it fixed'
+            )
     return table
 
 
-def _key(heading: str) -> str | None:
-    return _SQUEEZED.get(heading_key(_UNIT.sub("", heading)).replace("_", ""))
+def _words(
+    grid: Grid, header: Header, row: int, problems: list[Problem]
+) -> Iterator[tuple[str, Cell]]:
+    """Yield the cells of a row that are no numbers."""
+    for key, column in header.columns.items():
+        cell = Cell.at(grid, row, column)
+        if key in (*NUMBERS, "configuration") or cell.text in NOTHING:
+            continue
+        if key != "label" and (_DITTO.fullmatch(cell.text) or SHEET_ERROR.fullmatch(cell.text)):
+            message = f"{cell.text} stands for no {key}; write out what is meant"
+            problems.append(cell.problem("bad-id", message))
+        yield key, replace(cell, text=re.sub(r"^'(?=[=+@-])", "", cell.text))  # a sheet's guard
 
 
-def _find_header(grid: Grid, required: tuple[str, ...]) -> int:
-    found = [set(filter(None, map(_key, row))) for row in grid.rows[:100]] or [set()]
-    header = max(range(len(found)), key=lambda row: len(found[row]))
-    keys = found[header] | ({"id"} if "name" in found[header] else set())
-    if lacking := [key for key in required if key not in keys]:
-        message = f"found no column {' or '.join(lacking)}; the header needs {', '.join(required)}"
-        raise grid.error(header, 0, "missing-key", message)
-    return header
-
-
-def _columns(grid: Grid, header: int, table: EquipmentTable) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for column, heading in enumerate(cell.strip() for cell in grid.rows[header]):
-        place, key = Cell(heading, grid.problem(header, column, "", "")), _key(heading)
-        if key in columns:
-            table.problems.append(
-                place.problem("duplicate-key", f"two columns give {key}; remove one")
-            )
-        elif key is not None:
-            columns[key] = column
-            if unit := _UNIT.search(heading):
-                table.units[key] = replace(place, text=(unit[1] or unit[2] or "").strip())
-        elif any(grid.column(column, header + 1)):
-            table.problems.append(_unknown_column(place))
-    if "name" in columns:
-        columns.setdefault("label" if "id" in columns else "id", columns.pop("name"))
-    return columns
-
-
-def _unknown_column(heading: Cell) -> Problem:
-    """Warn of a column that is left out; if it looks like data that matters, refuse it."""
-    name = heading_key(_UNIT.sub("", heading.text))
-    close = difflib.get_close_matches(name, _KEYS.values(), n=1, cutoff=0.75)
-    if close or _FAILURE_WORDS.search(name):
-        remedy = (
-            f"did you mean {close[0]}?" if close else f"call it one of {', '.join(SHARES + TIMED)}"
+def _given_twice(header: Header, key: str, first: Cell, second: Cell) -> Problem:
+    message = (
+        f"this cell makes the {key} {second.text}, but column {first.place.column} makes it "
+        f"{first.text}; make them equal"
+    )
+    if key == "capacity" and {key, "configuration"} <= header.columns.keys():
+        name = header.name(key)
+        message += (
+            f', or add --map "{header.name("configuration")}=count" if {name} is that of each '
+            f'unit, or else --ignore "{name}"'
         )
-        return heading.problem(
-            "unknown-key", f"unknown column {heading.text!r}; {remedy} (or remove it)"
-        )
-    warning = heading.problem("ignored-column", f"the column {heading.text!r} is not imported")
-    return replace(warning, severity="warning")
+    return second.problem("conflict", message)
 
 
-def _is_units_row(grid: Grid, row: int, columns: dict[str, int]) -> bool:
-    cells = {key: grid.column(column, row)[0] for key, column in columns.items()}
-    names = [cells.get(key, "").strip("()[]") for key in ("id", "from", "to", "stage")]
-    numeric = any(re.fullmatch(r"[-+\d., ]*\d ?%?", text) for text in cells.values())
-    return all(name.lower() in (*_NOTHING, "unit", "units") for name in names) and not numeric
+def _unseen(grid: Grid, table: EquipmentTable) -> Iterator[Problem]:
+    """Warn of values that are imported though a workbook hides them or strikes them out."""
+    for cell in table.headings.values():
+        if cell.place.column - 1 in grid.looks.hidden_columns:
+            message = f'this column is hidden, but imported; --ignore "{cell.text}" leaves it out'
+            yield cell.warning("doubtful-column", message)
+    for cell in (cell for row in table.rows for cell in row.values()):
+        if (cell.place.line, cell.place.column - 1) in grid.looks.struck:
+            message = f"{cell.text[:40]} is struck out, but imported; delete it if it is void"
+            yield cell.warning("doubtful-row", message)
+
+
+def _counted_twice(header: Header) -> Iterator[Problem]:
+    """Refuse a column that already includes what another would add to it."""
+    pairs = ("mttr", "mdt|meandowntime", "delay"), ("capacity", ".*total", "count")
+    for key, pattern, part in pairs:
+        if {key, part} <= header.columns.keys() and not header.is_mapped(key):
+            name, other = header.name(key), header.name(part)
+            if re.match(pattern, squeezed(name)):
+                message = (
+                    f'{name} seems to include {other} already; add --ignore "{other}", '
+                    f'or --map "{name}={key}" if it does not'
+                )
+                yield header.heading(key).problem("conflict", message)

@@ -1,0 +1,114 @@
+"""Gather the rows of one tag, each of which gives one way in which it fails."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from plantrel.errors import Problem
+from plantrel.files.cells import Cell, TableRow
+from plantrel.files.column_units import TIMED
+from plantrel.files.equipment import EquipmentTable
+from plantrel.files.headings import FAILURE_DATA
+from plantrel.files.tables import heading_key
+
+_TOTALS = ("all_modes", "all_failure_modes", "all", "total", "sum", "subtotal", "overall")
+_REPAIR = ("mttr", "repair_rate", "repair_time")
+
+
+@dataclass
+class ListedItem:
+    """An asset, variable or type, as its rows describe it."""
+
+    name: Cell
+    cells: TableRow = field(default_factory=dict)
+    modes: list[tuple[Cell, TableRow]] = field(default_factory=list)
+
+
+def items_of(table: EquipmentTable, problems: list[Problem]) -> list[ListedItem]:
+    """Return what a table lists, and add to ``problems``."""
+    items = []
+    for rows in _rows_by_name(table, problems):
+        item = ListedItem(rows[0][table.name_key])
+        labels = {row["label"].text for row in rows if "label" in row}
+        of_mode = (*FAILURE_DATA, "label") if len(labels) > 1 else FAILURE_DATA
+        for row in rows:
+            own = {k: cell for k, cell in row.items() if k not in (table.name_key, "mode")}
+            if "mode" in row:
+                item.modes.append((row["mode"], {k: own.pop(k) for k in of_mode if k in own}))
+            elif len(rows) > 1 and (data := [own[key] for key in FAILURE_DATA if key in own]):
+                message = (
+                    f"{item.name.text} has several rows, so each with failure data needs a mode"
+                )
+                problems.append(data[0].problem("missing-key", f"{message}; name this one"))
+            problems += _merge(item, own)
+        problems += _check_modes(item)
+        items.append(item)
+    return items
+
+
+def _rows_by_name(table: EquipmentTable, problems: list[Problem]) -> list[list[TableRow]]:
+    key, groups, last = table.name_key, dict[str, list[TableRow]](), list[TableRow]()
+    ends_with_modes = set[tuple[str, str]]()
+    for number, row in enumerate(table.rows, 1):
+        first = next(iter(row.values()))
+        ends = tuple(row[end].text if end in row else "" for end in ("from", "to"))
+        if key not in row and "mode" in row and last and not any(ends):
+            last.append(row)
+            continue
+        if key not in row and "from" not in table.headings:
+            problems.append(first.problem("missing-key", f"this row has no {key}; add one"))
+            continue
+        if key not in row and "mode" in row and ends in ends_with_modes:
+            message = "this may be another pipe, or another mode of an earlier one; give each an id"
+            problems.append(first.problem("ambiguous", message))
+        if "mode" in row:
+            ends_with_modes.add((ends[0], ends[1]))
+        name = row.get(key) or replace(first, text=f"pipe{number}")
+        last = groups.setdefault(name.text, [])
+        if last and "mode" not in row and "mode" not in last[-1]:
+            message = (
+                f"{name.text} is listed twice; rename or remove one, or if the rows are its "
+                "failure modes, name each in a column headed Failure mode"
+            )
+            problems.append(name.problem("duplicate-id", message))
+        else:
+            last.append({key: name} | row)
+    return list(groups.values())
+
+
+def _merge(item: ListedItem, cells: TableRow) -> Iterator[Problem]:
+    for key, cell in cells.items():
+        if not (first := item.cells.setdefault(key, cell)).equals(cell):
+            message = (
+                f"{item.name.text} has {key} {first.text} in row {first.place.line}, but "
+                f"{cell.text} here; make them equal, or leave this one blank"
+            )
+            yield cell.problem("conflict", message)
+
+
+def _check_modes(item: ListedItem) -> Iterator[Problem]:
+    """Check an item's modes, and drop a row that sums the others."""
+    if ratio := item.cells.get("capacity_ratio"):
+        message = "a capacity ratio belongs to a failure mode; name one in a column Failure mode"
+        yield ratio.problem("missing-key", message)
+    totals = [mode for mode in item.modes if heading_key(mode[0].text) in _TOTALS]
+    for total in totals if len(totals) < len(item.modes) else ():
+        item.modes.remove(total)
+        message = f"{total[0].text} is not imported, since it is the total of the other modes"
+        yield total[0].warning("ignored-row", message)
+    seen = set[str]()
+    is_repaired = any(key in cells for _, cells in item.modes for key in _REPAIR)
+    for name, cells in item.modes:
+        subject = f"the mode {name.text} of {item.name.text}"
+        if name.text.casefold() in seen:
+            yield name.problem("duplicate-id", f"{subject} is listed twice; rename or remove one")
+        seen.add(name.text.casefold())
+        if cells.keys() <= {"label", "capacity_ratio"}:
+            message = f"{subject} has no failure data; add some, or leave the mode blank"
+            yield name.problem("missing-key", message)
+        elif (
+            is_repaired and cells.keys().isdisjoint(_REPAIR) and not cells.keys().isdisjoint(TIMED)
+        ):
+            message = (
+                f"{subject} is never repaired, unlike others; each row needs its own repair time"
+            )
+            yield name.warning("doubtful-row", message)

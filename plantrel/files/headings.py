@@ -1,0 +1,142 @@
+"""What a column's heading means: the key of a plant file that it gives, and its unit."""
+
+import re
+from typing import NamedTuple
+
+from plantrel.files.column_units import DURATIONS, RATES, is_flow_unit, timed_unit
+from plantrel.files.tables import heading_key
+from plantrel.units import per_hour
+
+SHARES = ("failure_probability", "reliability", "capacity_ratio")
+COUNTS = ("count", "installed", "max_units")
+FAILURE_DATA = (*SHARES, *DURATIONS, *RATES, "weibull_shape")
+NUMBERS = ("capacity", *FAILURE_DATA, *COUNTS, "cost", "x", "y")
+KEYS = (
+    *("id", "stage", *NUMBERS, "label", "type", "mode", "configuration"),
+    *("variable", "needs", "from", "to", "carries", "both_ways"),
+)
+
+_NAMES = {
+    "id": "tag tag_no tag_number equipment_id equipment_tag equipment_no pipe_id",
+    "label": "description",
+    "type": "equipment_type",
+    "mode": "failure_mode failure_modes",
+    "from": "source from_node",
+    "to": "destination to_node",
+    "both_ways": "bidirectional two_way",
+    "capacity": "capacity_each capacity_per_unit unit_capacity",
+    "count": "quantity qty no_of_units number_of_units no_off number_off unit_count",
+    "configuration": "config arrangement sparing redundancy",
+    "failure_probability": "probability_of_failure failure_prob pof unavailability",
+    "failure_rate": "lambda λ failure_frequency",
+    "mttf": "mean_time_to_failure",
+    "mtbf": "mean_time_between_failures mean_time_between_failure",
+    "weibull_shape": "shape shape_parameter shape_factor beta β weibull_beta weibull_β",
+    "weibull_scale": "scale scale_parameter characteristic_life eta η weibull_eta weibull_η",
+    "mttr": "mean_time_to_repair repair_time mean_repair_time active_repair_time time_to_repair "
+    "mrt mdt mean_downtime",
+    "repair_time": "fixed_repair_time",
+    "lifetime": "fixed_lifetime",
+    "delay": "repair_delay logistic_delay logistics_delay logistic_delay_time mldt",
+    "capacity_ratio": "remaining_capacity capacity_when_failed",
+}
+# These give their key only where no column has a better name for it. Earlier ones come first.
+_LOOSE_NAMES = {
+    "id": "equipment asset station pipe line edge name",
+    "label": "service",
+    "type": "equipment_class class",
+    "mode": "mode modes",
+}
+# These need a unit of rate, as in "Failures per year".
+_NAMES_OF_RATES = {"failures": "failure_rate"} | dict.fromkeys(
+    ("repairs", "mu", "μ"), "repair_rate"
+)
+_UNIT = re.compile(r"\s*(?:[(\[](.*)[)\]]|(%))\s*$")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LONGEST = 200
+
+
+class Heading(NamedTuple):
+    """What a column gives. Of two columns with one key, that of the lower ``rank`` counts."""
+
+    key: str
+    unit: str = ""
+    rank: int = 0
+
+
+def squeezed(heading: str) -> str:
+    """Return only the letters and digits of a heading, in lower case."""
+    return heading_key(heading).replace("_", "")
+
+
+# A table's "Repair time" is a mean, and its "Lifetime" a design life: neither is a fixed duration.
+_MEANINGS = {squeezed(key): Heading(key) for key in KEYS if key != "lifetime"}
+_MEANINGS |= {squeezed(n): Heading(key) for key, names in _NAMES.items() for n in names.split()}
+_MEANINGS |= {
+    squeezed(name): Heading(key, rank=rank)
+    for key, names in _LOOSE_NAMES.items()
+    for rank, name in enumerate(names.split(), 1)
+}
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """Split a heading into its name and what follows in brackets, or a percent sign."""
+    if not (match := _UNIT.search(heading[:_LONGEST])):
+        return heading, ""
+    return heading[: match.start()], (match[1] or match[2] or "").strip()
+
+
+def meaning_of(heading: str) -> Heading | None:
+    """Understand a heading such as ``MTTF (years)``, ``MTTF hours`` or ``Failures per year``."""
+    name, unit = split_unit(_without_synonyms(" ".join(heading[:_LONGEST].split())))
+    if meaning := _named(name, unit):
+        return meaning._replace(unit=unit)
+    for start, rest in reversed(_splits(name)):
+        if (meaning := _named(start, unit or rest)) is None:
+            continue
+        if _MEANINGS.get(squeezed(rest)) == meaning:  # as in "Failure rate λ"
+            return meaning._replace(unit=unit)
+        if not unit and _is_unit_without_brackets(meaning.key, rest):
+            return meaning._replace(unit=rest)
+    return None
+
+
+def unit_in(heading: str, key: str) -> str:
+    """Return the unit in a heading whose key the user has named."""
+    name, unit = split_unit(heading[:_LONGEST])
+    endings = (rest for _, rest in [("", name), *_splits(name)])
+    return unit or next((rest for rest in endings if _is_unit_without_brackets(key, rest)), "")
+
+
+def _named(name: str, unit: str) -> Heading | None:
+    word = squeezed(name)
+    if word in _NAMES_OF_RATES:
+        return Heading(_NAMES_OF_RATES[word]) if per_hour(unit) else None
+    return _MEANINGS.get(word)
+
+
+def _without_synonyms(heading: str) -> str:
+    """Drop brackets that only name the column again, as in ``Mean time to repair (MTTR)``."""
+    for match in _BRACKETS.finditer(heading):
+        meaning = _MEANINGS.get(squeezed(match[1]))
+        if meaning and meaning == _MEANINGS.get(squeezed(heading[: match.start()])):
+            return heading.replace(match[0], "", 1)
+    return heading
+
+
+def _splits(name: str) -> list[tuple[str, str]]:
+    """Return each way to cut a name in two between words."""
+    cuts = re.finditer(r"(?i)[\s_,:]+(?:in[\s_]+)?|(?=/)", name)
+    return [(name[: cut.start()], name[cut.end() :].replace("_", " ").strip()) for cut in cuts]
+
+
+def _is_unit_without_brackets(key: str, text: str) -> bool:
+    """Be stricter than within brackets: MTTF D and Lambda S are kinds of failure, not units."""
+    if key == "capacity":
+        return is_flow_unit(text)
+    if key in SHARES:
+        return text.lower() == "percent"
+    if key in RATES:
+        return bool(re.search(r"(?i)/|per|\d|fit|fpmh", text) and timed_unit(key, text))
+    letters = "hy" if key in ("mttf", "mtbf") else "hyds"
+    return key in DURATIONS and (len(text) > 1 or text in letters) and bool(timed_unit(key, text))

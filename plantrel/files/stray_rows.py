@@ -1,0 +1,94 @@
+"""Rows that are no equipment: totals, comments, and what a workbook hides or strikes out."""
+
+import re
+from dataclasses import replace
+
+from plantrel.errors import Problem
+from plantrel.files.cells import NOTHING, Cell
+from plantrel.files.table_header import Header
+from plantrel.files.tables import Grid, heading_key
+
+SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
+_COMMENT = re.compile(r"#|//")
+_NUMBERED = re.compile(r"# ?\d")
+_TOTAL = re.compile(
+    r"(?:^|_)(?:(?:grand|sub)_?)?(?:totals?|totale|sum|summe|zwischensumme|gesamt|итого)(?:_|$)"
+)
+
+
+class StrayRows:
+    """Sorts out those rows. Each that is left out, or kept in doubt, gets a warning."""
+
+    def __init__(self, grid: Grid, header: Header) -> None:
+        self._grid, self._header, self.problems = grid, header, list[Problem]()
+        self._name_column = header.columns.get(header.name_key, header.columns.get("from", 0))
+        stages = (
+            grid.column(header.columns["stage"], header.first) if "stage" in header.columns else []
+        )
+        self._stages = {"", "stage", "plant", "capacity", "all", *map(heading_key, stages)}
+        self._commentable = [c for c in {0, self._name_column} if not self._is_all_marked(c)]
+
+    def without_them(self) -> Grid:
+        """Return the grid with only its rows of data below the header."""
+        grid, header = self._grid, self._header
+        kept, owner, left_out = list(range(header.first)), "", ""
+        for row in range(header.first, len(grid.rows)):
+            name = Cell.at(grid, row, self._name_column)
+            is_named = name.text not in NOTHING
+            if grid.rows[row] == grid.rows[header.row]:  # at the top of each printed page
+                continue
+            if reason := self._reason(row, name):
+                message = f"{name.text[:40] or 'this row'} is not imported, since {reason}"
+                self.problems.append(name.warning("ignored-row", message))
+                left_out = name.text if is_named and name.text != owner else left_out
+                continue
+            if is_named:
+                owner, left_out = name.text, ""
+            elif left_out and "mode" in header.columns:
+                message = f"this row follows {left_out[:40]}, which is left out; say whose it is"
+                self.problems.append(name.problem("missing-key", message))
+            kept.append(row)
+        rows, lines = [grid.rows[row] for row in kept], [grid.lines[row] for row in kept]
+        return replace(grid, rows=rows, lines=lines)
+
+    def _reason(self, row: int, name: Cell) -> str | None:
+        line, looks = self._grid.lines[row], self._grid.looks
+        if line in looks.hidden_lines:
+            return "its row is hidden; unhide it, or clear the filter, if it belongs to the plant"
+        naming = [self._name_column, self._header.columns.get("mode")]
+        if any((line, column) in looks.struck for column in naming):
+            return "it is struck out"
+        if self._is_comment(row):
+            return "it is marked as a comment"
+        return "it is a total" if self._is_total(row, name) else None
+
+    def _is_all_marked(self, column: int) -> bool:
+        """Whether every name in a column starts like a comment, so that none is one."""
+        heading, *names = self._grid.column(column, self._header.row)
+        return all(_COMMENT.match(name) for name in names if name not in ("", heading))
+
+    def _is_comment(self, row: int) -> bool:
+        for cell in (Cell.at(self._grid, row, column) for column in self._commentable):
+            if _NUMBERED.match(cell.text):
+                self._doubt(cell, "a comment")
+            elif _COMMENT.match(cell.text) and not SHEET_ERROR.fullmatch(cell.text):
+                return True
+        return False
+
+    def _is_total(self, row: int, name: Cell) -> bool:
+        """Know "Total" and "Pumping total", but not "Total condenser", which is equipment."""
+        if name.text in NOTHING:
+            columns = [c for key, c in self._header.columns.items() if key in ("stage", "label")]
+            texts = (Cell.at(self._grid, row, column).text for column in (0, *columns))
+            words = filter(_TOTAL.search, map(heading_key, texts))
+            return any(_TOTAL.sub("", each) in self._stages for each in words)
+        if not _TOTAL.search(words_of_name := heading_key(name.text)):
+            return False
+        if _TOTAL.sub("", words_of_name) in self._stages:
+            return True
+        self._doubt(name, "a total")
+        return False
+
+    def _doubt(self, cell: Cell, kind: str) -> None:
+        message = f"{cell.text[:40]} is imported; if it is {kind}, delete its row"
+        self.problems.append(cell.warning("doubtful-row", message))

@@ -1,0 +1,90 @@
+"""Settle the units of a plant that comes from tables, and write each value with its own."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from plantrel.errors import PlantrelError, Problem
+from plantrel.files.amounts import OF_TARGET, PERCENT
+from plantrel.files.cells import Cell, TableRow
+from plantrel.files.column_units import TIMED, is_same_flow_unit, plain_unit, time_in, with_unit
+from plantrel.files.equipment import EquipmentTable
+from plantrel.units import parse_measure
+
+
+class TableUnits:
+    """Rewrites the tables' cells, and gathers the file's ``units``."""
+
+    def __init__(self, tables: Sequence[EquipmentTable], bare_unit: str | None) -> None:
+        self._tables, self._bare_unit = tables, bare_unit
+        self.problems: list[Problem] = []
+        self.units: dict[str, str] = {}
+
+    def settle_flow(self, target: str) -> None:
+        """Flows are not converted, so their units must agree."""
+        stated = [table.headings.get("capacity") for table in self._tables]
+        cells = [row[key] for _, row, key in self._places(("capacity",))]
+        units = [cell for cell in (*stated, *cells) if cell and cell.unit not in ("", OF_TARGET)]
+        counted = any("count" in row for table in self._tables for row in table.rows)
+        if counted or any(c.text.endswith("%") for c in cells) or len({c.unit for c in units}) > 1:
+            for _, row, key in self._places(("capacity",)):
+                if row[key].unit == PERCENT:
+                    row[key] = replace(row[key], text=f"{row[key].text}%", unit="")
+            units = [cell for cell in units if cell.unit != PERCENT]
+        if not units:
+            return
+        first, self.units["flow"] = units[0], units[0].unit
+        if other := next((c for c in units if not is_same_flow_unit(c.unit, first.unit)), None):
+            message = (
+                f"this capacity is in {other.unit}, but another is in {first.unit}; convert one"
+            )
+            self.problems.append(other.problem("conflict", message))
+        if first.unit == PERCENT and target != "100":
+            message = (
+                f"flows are counted in %, so the target is {target}% too; if capacities are shares "
+                f'of the target, add --map "{first.text}=capacity (% of target)"'
+            )
+            self.problems.append(first.warning("doubtful-column", message))
+
+    def settle_time(self, mission_time: str | None) -> str | None:
+        """Give every time and rate a unit, or else none of them. Returns the mission time."""
+        headings = [t.headings[key] for t in self._tables for key in TIMED if key in t.headings]
+        cells = [row[key] for _, row, key in self._places(TIMED)]
+        units = {time_in(cell.unit) for cell in (*headings, *cells) if cell.unit}
+        has_bare = not all(cell.unit for cell in cells)
+        has_unit = bool(mission_time and parse_measure(mission_time).kind)
+        if self._bare_unit and (has_bare or not units):
+            units.add(self._bare_unit)
+        if not units and not has_unit:
+            return mission_time
+        self.units["time"] = next(iter(units)) if len(units) == 1 else "h"
+        self._write_units()
+        if mission_time is None or has_unit:
+            return mission_time
+        if len(units) > 1 and not self._bare_unit:
+            raise PlantrelError(
+                f"the tables are in {' and '.join(sorted(units))}, so --mission-time needs a unit; "
+                f'write it as "{mission_time} h" or "{mission_time} y"'
+            )
+        return with_unit(mission_time, self._bare_unit or self.units["time"])
+
+    def _write_units(self) -> None:
+        asked = set[Cell]()
+        for table, row, key in self._places(TIMED):
+            cell, heading = row[key], table.headings[key]
+            if not cell.unit and not self._bare_unit and heading not in asked:
+                asked.add(heading)
+                is_alone = any(other[key].unit for other in table.rows if key in other)
+                message = (
+                    f"{cell.text if is_alone else heading.text} has no unit, but other times have; "
+                    f"write one, as in {heading.text} ({plain_unit(key, 'h').replace('/', '1/')}), "
+                    "or add --time-unit h to give one to all that lack it"
+                )
+                self.problems.append((cell if is_alone else heading).problem("ambiguous", message))
+        for _, row, key in self._places(TIMED):
+            unit = row[key].unit or plain_unit(key, self._bare_unit or self.units["time"])
+            if row[key].number is not None:  # anything else is refused as it was written
+                row[key] = replace(row[key], text=with_unit(row[key].text, unit))
+
+    def _places(self, keys: Sequence[str]) -> Iterator[tuple[EquipmentTable, TableRow, str]]:
+        for table in self._tables:
+            yield from ((table, row, key) for row in table.rows for key in keys if key in row)
