@@ -36,9 +36,9 @@ def timed_unit(key: str, text: str) -> str | None:
     multiple = str(1 / (rate * factor * HOURS[symbol]))
     if multiple == "1":
         return f"/{symbol}"
-    return (
-        f"per {f'1e{len(multiple) - 1}' if re.fullmatch('10{4,}', multiple) else multiple} {symbol}"
-    )
+    if re.fullmatch("10{4,}", multiple):
+        multiple = f"1e{len(multiple) - 1}"
+    return f"per {multiple} {symbol}"
 
 
 def plain_unit(key: str, unit: str) -> str:

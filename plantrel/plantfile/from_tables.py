@@ -51,6 +51,8 @@ class TableImport:
         )
         self.problems += join_problems(kinds, listed, piped) if types else ()
         self._stop_at_errors()
+        if not any("count" in item.cells for item in kinds):
+            _drop_counts_of_one([*listed, *piped])
         for item in listed:
             self._add_equipment(item)
         self._add_pipes(piped)
@@ -119,13 +121,17 @@ class TableImport:
         for pipe in pipes:
             self._add("edges", pipe)
             for end in (pipe.cells[key] for key in ("from", "to") if key in pipe.cells):
-                if end.text not in nodes:
+                if end.text not in nodes and not self._is_one_of_a_count(end.text):
                     self._one_spelling(end, spellings)
                     self._entries.put(self._sections["junctions"], end.text, PlacedDict(), end)
                     nodes.add(end.text)
                     new.append(end.text)
         if new:
             self.notes.append(f"these pipe ends became junctions: {listing(new, 20)}")
+
+    def _is_one_of_a_count(self, name: str) -> bool:
+        whole, _, number = name.rpartition("_")
+        return number.isdecimal() and "count" in self._sections["stations"].get(whole, ())
 
     def _one_spelling(self, cell: Cell, known: dict[str, str]) -> str:
         """Refuse a second way to spell a name, which would silently be another stage or node."""
@@ -157,6 +163,13 @@ class TableImport:
                 f"{variable.text} has {key} {flow_text(earlier)} in an earlier row; make them equal"
             )
             self.problems.append(cell.problem("conflict", message))
+
+
+def _drop_counts_of_one(items: Iterable[ListedItem]) -> None:
+    """Let a single unit keep its tag, which a count would number."""
+    for item in items:
+        if "count" in item.cells and item.cells["count"].number == 1:
+            del item.cells["count"]
 
 
 def _squeezed(name: str) -> str:

@@ -21,15 +21,13 @@ class TableUnits:
 
     def settle_flow(self, target: str) -> None:
         """Flows are not converted, so their units must agree."""
-        stated = [table.headings.get("capacity") for table in self._tables]
-        cells = [row[key] for _, row, key in self._places(("capacity",))]
-        units = [cell for cell in (*stated, *cells) if cell and cell.unit not in ("", OF_TARGET)]
-        counted = any("count" in row for table in self._tables for row in table.rows)
-        if counted or any(c.text.endswith("%") for c in cells) or len({c.unit for c in units}) > 1:
+        no_flows = {"", OF_TARGET}
+        if not self._counts_flows_in_percent():
+            no_flows.add(PERCENT)
             for _, row, key in self._places(("capacity",)):
                 if row[key].unit == PERCENT:
                     row[key] = replace(row[key], text=f"{row[key].text}%", unit="")
-            units = [cell for cell in units if cell.unit != PERCENT]
+        units = [cell for cell in self._capacities() if cell.unit not in no_flows]
         if not units:
             return
         first, self.units["flow"] = units[0], units[0].unit
@@ -57,6 +55,8 @@ class TableUnits:
         if not units and not has_unit:
             return mission_time
         self.units["time"] = next(iter(units)) if len(units) == 1 else "h"
+        if not self._bare_unit:
+            self._ask_for_units()
         self._write_units()
         if mission_time is None or has_unit:
             return mission_time
@@ -67,11 +67,24 @@ class TableUnits:
             )
         return with_unit(mission_time, self._bare_unit or self.units["time"])
 
-    def _write_units(self) -> None:
+    def _capacities(self) -> list[Cell]:
+        """Return the headings of capacity, and the cells below them."""
+        headings = [t.headings["capacity"] for t in self._tables if "capacity" in t.headings]
+        return headings + [row[key] for _, row, key in self._places(("capacity",))]
+
+    def _counts_flows_in_percent(self) -> bool:
+        """Whether "Capacity (%)" names the unit of all flows, rather than shares of the target."""
+        has_several = any(row[key].number != 1 for _, row, key in self._places(("count",)))
+        return not has_several and all(
+            cell.unit == PERCENT or (not cell.unit and not cell.text.endswith("%"))
+            for cell in self._capacities()
+        )
+
+    def _ask_for_units(self) -> None:
         asked = set[Cell]()
         for table, row, key in self._places(TIMED):
             cell, heading = row[key], table.headings[key]
-            if not cell.unit and not self._bare_unit and heading not in asked:
+            if not cell.unit and heading not in asked:
                 asked.add(heading)
                 is_alone = any(other[key].unit for other in table.rows if key in other)
                 message = (
@@ -80,6 +93,8 @@ class TableUnits:
                     "or add --time-unit h to give one to all that lack it"
                 )
                 self.problems.append((cell if is_alone else heading).problem("ambiguous", message))
+
+    def _write_units(self) -> None:
         for _, row, key in self._places(TIMED):
             unit = row[key].unit or plain_unit(key, self._bare_unit or self.units["time"])
             if row[key].number is not None:  # anything else is refused as it was written
