@@ -12,9 +12,11 @@ from plantrel.errors import BadValueError, Problem
 from plantrel.files.cells import NOTHING, Cell
 from plantrel.files.column_units import (
     DURATIONS,
+    RATES,
     TIMED,
     is_flow_unit,
     is_same_flow_unit,
+    says_per,
     timed_unit,
 )
 from plantrel.files.decimals import with_decimal_points
@@ -90,6 +92,9 @@ class Amounts:
             message = f"{typed[:40]!r} is no unit of flow; write the capacity as 50, 50 t/h or 50%"
             raise BadValueError("bad-number", message)
         own = _understood(key, typed or shown)
+        if key in RATES and own and not says_per(typed or shown):  # only a heading may omit it
+            message = f"{number.text} {typed or shown} is no rate; write one as 6/y or 12 per 1e6 h"
+            raise BadValueError("bad-number", message)
         is_same = is_same_flow_unit(own, of_column) if key == "capacity" else own == of_column
         if own and of_column and not is_same and not typed:
             message = f"this cell's format shows {shown}, but its column is in {of_column}; fix one"

@@ -41,6 +41,11 @@ def timed_unit(key: str, text: str) -> str | None:
     return f"per {multiple} {symbol}"
 
 
+def says_per(text: str) -> bool:
+    """Whether a unit can only be a rate's, unlike the ``h`` of a heading "Failure rate (h)"."""
+    return bool(re.search("(?i)/|per|fit|fpmh|[-\N{MINUS SIGN}⁻][1¹]$", text))
+
+
 def plain_unit(key: str, unit: str) -> str:
     """Return a unit of time as the unit of a column, which for a rate is per that time."""
     return f"/{unit}" if key in RATES else unit

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from plantrel.files.column_units import DURATIONS, RATES, is_flow_unit, timed_unit
+from plantrel.files.column_units import DURATIONS, RATES, is_flow_unit, says_per, timed_unit
 from plantrel.files.tables import heading_key
 from plantrel.units import per_hour
 
@@ -137,6 +137,6 @@ def _is_unit_without_brackets(key: str, text: str) -> bool:
     if key in SHARES:
         return text.lower() == "percent"
     if key in RATES:
-        return bool(re.search(r"(?i)/|per|\d|fit|fpmh", text) and timed_unit(key, text))
+        return says_per(text) and bool(timed_unit(key, text))
     letters = "hy" if key in ("mttf", "mtbf") else "hyds"
     return key in DURATIONS and (len(text) > 1 or text in letters) and bool(timed_unit(key, text))

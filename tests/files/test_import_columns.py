@@ -99,6 +99,7 @@ def test_tables_in_one_unit_keep_it(headings, mission, units, stated, run):
         (pump("MTTF", "5"), ("--time-unit", "m"), "m is no unit of time"),
         (pump("MTTF (1/h)", "5"), (), "1:4: error [conflict] mttf cannot be in 1/h"),
         (pump("MTTF (1000 h)", "5"), (), "cannot be in 1000 h"),
+        (pump("Failure rate (1/y)", "20 h"), (), "2:4: error [bad-number] 20 h is no rate"),
         (pump("MTTR", "5 m"), (), "2:4: error [bad-number] mttr cannot be in m"),
         (pump("MTTR (h)", "4:30"), (), "2:4: error [bad-number]"),
         (pump("MTTR (h)", "4-8"), (), "2:4: error [bad-number]"),
