@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from plantrel.errors import InputError, PlantrelError, Problem, listing
-from plantrel.files.cells import Cell
 from plantrel.files.document import Document, PlacedDict
-from plantrel.files.equipment import EquipmentTable
-from plantrel.files.failure_modes import ListedItem, items_of
+from plantrel.files.equipment.failure_modes import ListedItem, items_of
+from plantrel.files.equipment.reader import EquipmentTable
+from plantrel.files.tables.cells import Cell
 from plantrel.files.yaml_writer import dump_yaml, flow_text
 from plantrel.model.plant import Plant
 from plantrel.plantfile.load import build_plant

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from plantrel.errors import Problem
-from plantrel.files.cells import Cell, TableRow
 from plantrel.files.document import PlacedDict
-from plantrel.files.failure_modes import ListedItem
-from plantrel.files.headings import KEYS
+from plantrel.files.equipment.failure_modes import ListedItem
+from plantrel.files.equipment.headings import KEYS
+from plantrel.files.tables.cells import Cell, TableRow
 
 _LISTS = ("needs", "carries")
 _TICKS = {"y": "true", "x": "true", "1": "true", "n": "false", "0": "false"}

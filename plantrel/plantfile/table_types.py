@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from plantrel.errors import Problem, listing, suggestion
-from plantrel.files.failure_modes import ListedItem
-from plantrel.files.headings import FAILURE_DATA
+from plantrel.files.equipment.failure_modes import ListedItem
+from plantrel.files.equipment.headings import FAILURE_DATA
 
 
 def join_problems(

@@ -4,10 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from plantrel.errors import PlantrelError, Problem
-from plantrel.files.amounts import OF_TARGET, PERCENT
-from plantrel.files.cells import Cell, TableRow
-from plantrel.files.column_units import TIMED, is_same_flow_unit, plain_unit, time_in, with_unit
-from plantrel.files.equipment import EquipmentTable
+from plantrel.files.equipment.amounts import OF_TARGET, PERCENT
+from plantrel.files.equipment.column_units import (
+    TIMED,
+    is_same_flow_unit,
+    plain_unit,
+    time_in,
+    with_unit,
+)
+from plantrel.files.equipment.reader import EquipmentTable
+from plantrel.files.tables.cells import Cell, TableRow
 from plantrel.units import parse_measure
 
 

@@ -68,9 +68,9 @@ def command(
     next stage.
     """
     from plantrel.analyses.lint import lint
-    from plantrel.files.column_choices import ColumnChoices
-    from plantrel.files.equipment import EquipmentTable, read_equipment
-    from plantrel.files.tables import read_grid, table_source
+    from plantrel.files.equipment.column_choices import ColumnChoices
+    from plantrel.files.equipment.reader import EquipmentTable, read_equipment
+    from plantrel.files.tables.grid import read_grid, table_source
     from plantrel.plantfile.from_tables import TableImport
 
     paths = [table_source(source)[0] for source in (equipment, pipes, types) if source]

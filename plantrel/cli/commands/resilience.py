@@ -49,7 +49,7 @@ def _refuse(names: tuple[str, ...], reason: str) -> None:
 
 def _recorded(series: str | None, nominal: float | None, **options: Any) -> View:
     from plantrel.analyses.resilience.recorded import series_resilience
-    from plantrel.files.series import read_series
+    from plantrel.files.series.reader import read_series
     from plantrel.output.views.resilience import course_view
 
     if series is None or nominal is None:

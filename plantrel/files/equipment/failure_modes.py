@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from plantrel.errors import Problem
-from plantrel.files.cells import Cell, TableRow
-from plantrel.files.column_units import TIMED
-from plantrel.files.equipment import EquipmentTable
-from plantrel.files.headings import FAILURE_DATA
-from plantrel.files.tables import heading_key
+from plantrel.files.equipment.column_units import TIMED
+from plantrel.files.equipment.headings import FAILURE_DATA
+from plantrel.files.equipment.reader import EquipmentTable
+from plantrel.files.tables.cells import Cell, TableRow
+from plantrel.files.tables.grid import heading_key
 
 _TOTALS = ("all_modes", "all_failure_modes", "all", "total", "sum", "subtotal", "overall")
 _REPAIR = ("mttr", "repair_rate", "repair_time")

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.files.tables import Grid
+from plantrel.files.tables.grid import Grid
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 DATE_ORDERS = ("day-first", "month-first", "year-first")

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from plantrel.errors import Problem
-from plantrel.files.cells import NOTHING, Cell
-from plantrel.files.table_header import Header
-from plantrel.files.tables import Grid, heading_key
+from plantrel.files.equipment.header import Header
+from plantrel.files.tables.cells import NOTHING, Cell
+from plantrel.files.tables.grid import Grid, heading_key
 
 SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+)")
 _COMMENT = re.compile(r"#|//")

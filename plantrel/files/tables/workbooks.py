@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from plantrel.errors import InputError, import_extra, input_error, suggestion
-from plantrel.files.workbook_cells import cell_text, shown_unit
+from plantrel.files.tables.workbook_cells import cell_text, shown_unit
 
 MAX_UNPACKED_BYTES = 512 << 20
 _STREAMED_BYTES = 20 << 20

@@ -8,11 +8,11 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import BadValueError, PlantrelError, listing
-from plantrel.files.decimals import with_decimal_points
-from plantrel.files.series_layout import SeriesLayout
-from plantrel.files.series_quality import Quality, counted, is_status
-from plantrel.files.series_times import TimeColumn
-from plantrel.files.tables import Grid, read_grid, table_source
+from plantrel.files.series.layout import SeriesLayout
+from plantrel.files.series.quality import Quality, counted, is_status
+from plantrel.files.series.times import TimeColumn
+from plantrel.files.tables.decimals import with_decimal_points
+from plantrel.files.tables.grid import Grid, read_grid, table_source
 from plantrel.units import parse_as
 
 _MOST_REPEATS = 200

@@ -9,8 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from plantrel.errors import BadValueError, Problem
-from plantrel.files.cells import NOTHING, Cell
-from plantrel.files.column_units import (
+from plantrel.files.equipment.column_units import (
     DURATIONS,
     RATES,
     TIMED,
@@ -19,10 +18,11 @@ from plantrel.files.column_units import (
     says_per,
     timed_unit,
 )
-from plantrel.files.decimals import with_decimal_points
-from plantrel.files.headings import COUNTS, NUMBERS, SHARES
-from plantrel.files.table_header import Header
-from plantrel.files.tables import Grid, heading_key
+from plantrel.files.equipment.header import Header
+from plantrel.files.equipment.headings import COUNTS, NUMBERS, SHARES
+from plantrel.files.tables.cells import NOTHING, Cell
+from plantrel.files.tables.decimals import with_decimal_points
+from plantrel.files.tables.grid import Grid, heading_key
 
 OF_TARGET = "% of target"
 PERCENT = "%"

@@ -3,8 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 from plantrel.errors import PlantrelError, listing, suggestion
-from plantrel.files.headings import KEYS, NUMBERS, Heading, meaning_of, split_unit, squeezed
-from plantrel.files.tables import heading_key
+from plantrel.files.equipment.headings import (
+    KEYS,
+    NUMBERS,
+    Heading,
+    meaning_of,
+    split_unit,
+    squeezed,
+)
+from plantrel.files.tables.grid import heading_key
 from plantrel.quantities import composed
 from plantrel.suggestions import likely_key
 

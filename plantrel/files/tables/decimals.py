@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from plantrel.files.tables import Grid
+from plantrel.files.tables.grid import Grid
 
 _GROUPED = {mark: rf"[-+]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+" for mark in ".,"}
 _SPACED = re.compile("(?<=\\d)[ \xa0\u202f\u2009'\u2019](?=\\d{3}(?!\\d))")

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from plantrel.errors import Problem
-from plantrel.files.cells import NOTHING, Cell
-from plantrel.files.headings import KEYS, NUMBERS, split_unit
-from plantrel.files.tables import heading_key
+from plantrel.files.equipment.headings import KEYS, NUMBERS, split_unit
+from plantrel.files.tables.cells import NOTHING, Cell
+from plantrel.files.tables.grid import heading_key
 from plantrel.suggestions import likely_key
 
 _FAILURE_WORDS = re.compile("fail|repair|reliab|avail|mtbf|lambda|probab")

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from plantrel.errors import Problem
-from plantrel.files.amounts import Amounts
-from plantrel.files.cells import NOTHING, Cell, TableRow
-from plantrel.files.column_choices import ColumnChoices
-from plantrel.files.headings import NUMBERS, squeezed
-from plantrel.files.stray_rows import SHEET_ERROR, StrayRows
-from plantrel.files.table_header import Header
-from plantrel.files.tables import Grid
+from plantrel.files.equipment.amounts import Amounts
+from plantrel.files.equipment.column_choices import ColumnChoices
+from plantrel.files.equipment.header import Header
+from plantrel.files.equipment.headings import NUMBERS, squeezed
+from plantrel.files.equipment.stray_rows import SHEET_ERROR, StrayRows
+from plantrel.files.tables.cells import NOTHING, Cell, TableRow
+from plantrel.files.tables.grid import Grid
 
 _DITTO = re.compile(r"""(?i)-? ?(["〃“”„]|'') ?-?|[,;|]+|ditto|dito|do\.|(same )?as above""")
 

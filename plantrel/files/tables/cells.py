@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from plantrel.errors import BadValueError, Problem
-from plantrel.files.tables import Grid
+from plantrel.files.tables.grid import Grid
 from plantrel.quantities import parse_number
 
 NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")

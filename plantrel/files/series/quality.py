@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from plantrel.errors import listing
-from plantrel.files.series_layout import SeriesLayout
-from plantrel.files.tables import Grid, heading_key
+from plantrel.files.series.layout import SeriesLayout
+from plantrel.files.tables.grid import Grid, heading_key
 
 _QUALITY_HEADING = re.compile(r"quality|qualit[äeé]|(^|_)(qual|questionable|valid|is_?good)(_|$)")
 _GOOD = re.compile(r"(?i)(good|ok|valid|gut)(?![a-z])|(?-i:Good[A-Z])")

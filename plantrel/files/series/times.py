@@ -8,9 +8,8 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import InputError
-from plantrel.files.series_layout import SeriesLayout
-from plantrel.files.tables import Grid
-from plantrel.files.timestamps import (
+from plantrel.files.series.layout import SeriesLayout
+from plantrel.files.series.timestamps import (
     COMPACT_STAMP,
     clock_hours,
     date_and_clock,
@@ -18,6 +17,7 @@ from plantrel.files.timestamps import (
     spelled_out,
     with_colons,
 )
+from plantrel.files.tables.grid import Grid
 from plantrel.units import symbol_of
 
 _MOST_GAPS = 200

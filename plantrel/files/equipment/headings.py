@@ -3,8 +3,14 @@
 import re
 from typing import NamedTuple
 
-from plantrel.files.column_units import DURATIONS, RATES, is_flow_unit, says_per, timed_unit
-from plantrel.files.tables import heading_key
+from plantrel.files.equipment.column_units import (
+    DURATIONS,
+    RATES,
+    is_flow_unit,
+    says_per,
+    timed_unit,
+)
+from plantrel.files.tables.grid import heading_key
 from plantrel.units import per_hour
 
 SHARES = ("failure_probability", "reliability", "capacity_ratio")

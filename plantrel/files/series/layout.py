@@ -7,8 +7,8 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import listing, suggestion
-from plantrel.files.tables import Grid, heading_key
-from plantrel.files.timestamps import COMPACT_STAMP, STAMP
+from plantrel.files.series.timestamps import COMPACT_STAMP, STAMP
+from plantrel.files.tables.grid import Grid, heading_key
 from plantrel.units import symbol_of
 
 _NUMBER = re.compile("[-+\N{MINUS SIGN}]?[.,]?\\d[\\d.,' \xa0\u202f\u2019]*(?:[eE][-+]?\\d+)?")

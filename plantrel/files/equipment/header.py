@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from plantrel.errors import Problem
-from plantrel.files.cells import NOTHING, Cell
-from plantrel.files.column_choices import ColumnChoices, column_name
-from plantrel.files.column_units import TIMED, timed_unit
-from plantrel.files.headings import Heading, meaning_of, squeezed, unit_in
-from plantrel.files.tables import Grid
-from plantrel.files.unknown_columns import holds_numbers, unknown_column
+from plantrel.files.equipment.column_choices import ColumnChoices, column_name
+from plantrel.files.equipment.column_units import TIMED, timed_unit
+from plantrel.files.equipment.headings import Heading, meaning_of, squeezed, unit_in
+from plantrel.files.equipment.unknown_columns import holds_numbers, unknown_column
+from plantrel.files.tables.cells import NOTHING, Cell
+from plantrel.files.tables.grid import Grid
 
 _MOST_TITLES = 100
 _WEIBULL = {"weibull_shape", "weibull_scale"}

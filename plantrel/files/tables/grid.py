@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 
 from plantrel.errors import InputError, Problem, input_error
-from plantrel.files.quotes import swallows_rows
+from plantrel.files.tables.quotes import swallows_rows
+from plantrel.files.tables.workbooks import Looks, read_sheet
 from plantrel.files.text import decode, input_name, read_bytes
-from plantrel.files.workbooks import Looks, read_sheet
 
 MAX_BYTES = 512 << 20
 _SEPARATORS = "\t;|,"  # a comma comes last, since it may be a decimal mark

@@ -1,0 +1,1 @@
+"""Recorded series: one parameter against time."""
