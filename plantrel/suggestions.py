@@ -13,7 +13,7 @@ _OTHER_NAMES = {
     "repair_rate": "mu μ",
     "mttr": "mdt mrt downtime mean_downtime mean_time_to_repair time_to_repair",
     "count": "quantity qty number",
-    "modes": "failure_modes failure_mode",
+    "modes": "failure_modes failure_mode capacity_ratio",
     "capacity_ratio": "ratio derating derate",
     "label": "description",
 }

@@ -45,7 +45,7 @@ class Adjustments:
             raise PlantrelError(f"with {given}, {document.name} is invalid: {reasons}") from error
         if self.target is not None:
             plant = plant.with_target(self.target)
-        ids = split_ids(self.fail, lambda name: name in plant.assets or name in plant.index)
+        ids = split_ids(self.fail, lambda name: name in plant.ids or name in plant.groups)
         # Whatever needs a mission time reports its lack as an error.
         warnings = [problem for problem in lint(plant) if problem.code != "no-mission-time"]
         return plant.with_failed(*ids), [*overruled(plant, self.overrides), *warnings]

@@ -236,7 +236,8 @@ class _Drawing:
         held = self._plant.condition(asset) or ("stopped" if asset.id in overlay.stopped else "")
         if held:
             note = _with_condition(held, note)
-            style |= {"style": "filled,dashed", "fillcolor": "white", "color": ALERT, "penwidth": 2}
+            line = "filled" if held == "reduced" else "filled,dashed"
+            style |= {"style": line, "fillcolor": "white", "color": ALERT, "penwidth": 2}
         elif fill == _BAR:
             style["fontcolor"] = "white"
         if asset.id in self._places:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from plantrel.model.plant import Plant
 from plantrel.plantfile.written import spec_of
-from plantrel.schema.assets import SECTIONS
+from plantrel.schema.assets import SECTIONS, AssetSpec
 from plantrel.schema.base import Spec
 from plantrel.schema.entries import entries
 from plantrel.schema.plant import PlantSpec
@@ -54,7 +54,11 @@ def _comparable_entries(plant: PlantSpec) -> dict[tuple[str, str], Any]:
         "materials": plant.process.materials if plant.process else {},
         **{section: getattr(plant, section) for section in _BY_NAME},
     }
-    found |= {(str(entry.path[-2]), entry.id): _comparable(entry.spec) for entry in listed}
+    for entry in listed:
+        flow = (
+            {"capacity": entry.spec.flow(plant.target)} if isinstance(entry.spec, AssetSpec) else {}
+        )
+        found[str(entry.path[-2]), entry.id] = _comparable(entry.spec) | flow
     for section, specs in sections.items():
         found |= {(section, name): _comparable(spec) for name, spec in specs.items()}
     return found

@@ -46,7 +46,7 @@ def file_with_layout(
     document = with_candidates(document, built)
     document = without_counts(document, touched, leaving=[piece.id for piece in removed])
     rebuilt = build_plant(document) if built or plant.groups else plant
-    editor, pieces = Editor(rebuilt), {p.id: p for p in (*copied, *removed)}
+    editor, pieces = Editor(rebuilt, _struck_as_one(plant)), {p.id: p for p in (*copied, *removed)}
     if plant.groups:  # their entries may have moved
         pieces |= {piece.id: piece for piece in pieces_of_equipment(rebuilt)}
     for name in built:
@@ -55,6 +55,14 @@ def file_with_layout(
         editor.copy(pieces[piece.id])
     editor.remove([pieces[piece.id] for piece in removed])
     return _text(plant, editor.document, "layout")
+
+
+def _struck_as_one(plant: Plant) -> dict[str, set[str]]:
+    scenarios = spec_of(plant).scenarios if plant.groups else {}
+    return {
+        name: {one for each in scenario.fails for one in plant.groups.get(each, ())}
+        for name, scenario in scenarios.items()
+    }
 
 
 def _new_counts(

@@ -1,7 +1,7 @@
 """Carry a layout into the plant's document, leaving it valid and free of loose ends."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -23,7 +23,9 @@ from plantrel.schema.failure_data import VariableSpec
 class Editor:
     """Edits a copy of a plant's data."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, struck_as_one: Mapping[str, Collection[str]]) -> None:
+        """``struck_as_one`` holds the ids that each scenario names through a ``count``."""
+        self._struck_as_one = struck_as_one
         self._plant, self._document, self._spec = plant, document_of(plant), spec_of(plant)
         self._data: dict[str, Any] = json.loads(json.dumps(self._document.data, default=str))
         self._uses = dict(plant.uses)
@@ -149,6 +151,9 @@ class Editor:
             for name, group in self._spec.common_causes.items():
                 if old in group.members:
                     self._data["common_causes"][name]["members"].append(new)
+            for name in (name for name, ids in self._struck_as_one.items() if old in ids):
+                scenario = self._data["scenarios"][name]
+                scenario["fails"] = [*texts(scenario["fails"]), new]
             for name in self._spec.hazards:
                 fragilities = self._data["hazards"][name]["fragilities"]
                 if old in fragilities:
@@ -199,9 +204,11 @@ class Editor:
 
     def _forget(self, gone: set[str]) -> None:
         """Take what is gone out of the scenarios, the hazards and the joint statements."""
-        for name in self._spec.scenarios:
-            scenario = self._data["scenarios"][name]
-            scenario["fails"] = [each for each in texts(scenario["fails"]) if each not in gone]
+        for name, scenario in list(self._data["scenarios"].items() if self._spec.scenarios else ()):
+            if not gone.isdisjoint(texts(scenario["fails"])):
+                scenario["fails"] = [each for each in texts(scenario["fails"]) if each not in gone]
+                if not scenario["fails"]:
+                    del self._data["scenarios"][name]
         for name in self._spec.hazards:
             for subject in gone - self._spec.types.keys():
                 self._data["hazards"][name]["fragilities"].pop(subject, None)

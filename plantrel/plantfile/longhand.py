@@ -22,11 +22,25 @@ def with_flows_for_percentages(document: Document, target: Fraction) -> Document
     """Return a document whose capacities stay as they are when its target changes."""
 
     def as_flow(key: str, value: Any) -> Any:
-        if key != "capacity" or not isinstance(value, str) or not value.rstrip().endswith("%"):
+        if not _is_percentage(key, value):
             return value
         return decimal(recurring(parse_number(value, percent=True)) * target)
 
     return replace(document, data=_rewritten(document.data, as_flow))
+
+
+def has_percentages(document: Document) -> bool:
+    """Return whether any capacity is a share of the target."""
+
+    def is_share(key: str, value: Any) -> bool:
+        within = value.items() if isinstance(value, Mapping) else ()
+        return _is_percentage(key, value) or any(is_share(*pair) for pair in within)
+
+    return is_share("", document.data)
+
+
+def _is_percentage(key: str, value: Any) -> bool:
+    return key == "capacity" and isinstance(value, str) and value.rstrip().endswith("%")
 
 
 def decimal(amount: Fraction) -> str:

@@ -1,12 +1,12 @@
 """Resolve a valid file into the model, once: no analysis reads the file's keys again."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from plantrel.errors import InputError
+from plantrel.errors import InputError, listing
 from plantrel.files.document import Document
 from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
 from plantrel.model.common_causes import CommonCause
@@ -25,6 +25,7 @@ from plantrel.plantfile.names import Names
 from plantrel.plantfile.variables import design_data, resolve_variables
 from plantrel.schema.assets import AssetSpec, JunctionSpec
 from plantrel.schema.entries import Entry, candidate_entries
+from plantrel.schema.failure_data import LIFETIME_KEYS, REPAIR_KEYS, VariableSpec
 from plantrel.schema.failure_rules import numbered
 from plantrel.schema.plant import ParameterSpec, PlantSpec, ScenarioSpec
 
@@ -51,7 +52,7 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
         name=spec.name or Path(document.name).stem.strip("<>"),
         target=Fraction(1) if spec.target is None else spec.target,
         system=_empty_system(spec).of(assets),
-        source=document,
+        source=replace(document, notes=(*document.notes, *_unrepaired(spec, listed))),
         positions=variables,
         merged=frozenset(names.spared),
         groups=names.groups,
@@ -114,6 +115,23 @@ class _Resolver:
             label=spec.label,
             position=None if spec.x is None or spec.y is None else (spec.x, spec.y),
             design=_NO_DESIGN_DATA if is_variable else design_data(spec),
+        )
+
+
+def _unrepaired(plant: PlantSpec, listed: Iterable[Entry]) -> Iterator[str]:
+    """Point out what has a life of its own, and has thereby lost its type's repair."""
+
+    def is_repaired(spec: VariableSpec) -> bool:
+        parts = [spec, *(spec.modes or {}).values()]
+        return any(not part.model_fields_set.isdisjoint(REPAIR_KEYS) for part in parts)
+
+    repaired = {name for name, defaults in plant.types.items() if is_repaired(defaults)}
+    typed = (entry for entry in listed if entry.spec.type in repaired)
+    mortal = (e for e in typed if not e.spec.model_fields_set.isdisjoint(LIFETIME_KEYS))
+    if names := [entry.id for entry in mortal if not is_repaired(entry.spec)]:
+        yield (
+            f"Nothing repairs {listing(names)}, whose own life replaces the repair data of the "
+            "type as well. To have it repaired, give it an `mttr` of its own."
         )
 
 

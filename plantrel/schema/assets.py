@@ -17,7 +17,8 @@ class AssetSpec(VariableSpec):
     SECTION: ClassVar[KeyPath]
 
     capacity: Maybe[Capacity] = key(
-        "The most flow, or a percentage of the file's target. Stations need it."
+        "The most flow, or a percentage of the file's target; stations need it. "
+        "In a process graph, the percentage of the need that it meets."
     )
     variable: Maybe[Reference] = key("Share this variable's state, in place of having one's own.")
     needs: Ids = key("Further variables; the lowest capacity ratio among them all applies.", ())

@@ -117,9 +117,7 @@ class VariableSpec(TwoStateSpec):
     """A random variable. Assets take all of these keys too."""
 
     type: Maybe[Reference] = key("The entry of `types` that supplies defaults.")
-    count: Maybe[Several] = key(
-        "Makes this many of it, which add capacity: `K_1`, `K_2` and so on."
-    )
+    count: Maybe[Several] = key("Makes this many separate ones: `K_1`, `K_2` and so on.")
     modes: Maybe[Section[ModeSpec]] = key("Its failure modes by name.")
     states: Maybe[tuple[StateSpec, ...]] = key("Several states, in any order.", min_length=1)
     transitions: Maybe[tuple[TransitionSpec, ...]] = key("Makes `states` a Markov chain.")

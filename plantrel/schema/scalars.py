@@ -20,6 +20,8 @@ FORMAT = 1
 
 _T = TypeVar("_T")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_TIMES_AS_MANY = re.compile(r"(\d+) ?[x*\N{MULTIPLICATION SIGN}] ?(\d[\d.]* ?%?)")
+_WITH_A_UNIT = re.compile(r"(\d[\d.]*) +[^\W\d_][\w/ ]{0,20}")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -77,6 +79,12 @@ _percentage = _number(lambda x: x >= 0, "0% or more", lambda x: Percentage(recur
 
 
 def _capacity(value: object) -> Fraction | Percentage:
+    if match := _TIMES_AS_MANY.fullmatch(str(value)):
+        remedy = f"write `count: {match[1]}` beside `capacity: {match[2]}`"
+        raise BadValueError("bad-number", f"is for one asset; {remedy}")
+    if match := _WITH_A_UNIT.fullmatch(str(value)):
+        remedy = f"write {match[1]} alone, in the unit of the target"
+        raise BadValueError("bad-number", f"has a unit, but flows are not converted; {remedy}")
     return _percentage(value) if str(value).rstrip().endswith("%") else _quantity(value)
 
 

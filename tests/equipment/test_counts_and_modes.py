@@ -105,6 +105,9 @@ def test_a_repair_beside_the_modes_serves_those_that_have_none():
     ("plant", "remedy"),
     [
         (parallel({"count": 0}), "1 to 1000"),
+        (parallel({"capacity": "3 x 50%"}), "`count: 3` beside `capacity: 50%`"),
+        (parallel({"capacity": "100 t/h"}), "write 100 alone"),
+        (parallel({"capacity_ratio": 0.5}), "did you mean modes?"),
         (parallel({"count": 2}, variables={"s0_2": {}}), "already used for a part of s0"),
         (parallel({"count": 2, **failing(0.1)}, {"variable": "s0"}), "name s0_1"),
         (
@@ -188,6 +191,11 @@ class TestWrittenFiles:
         written = plantrel.layout(train(), remove=1, only=["K"]).plant_file
         assert written.endswith(TRAIN.replace("count: 3", "count: 2"))
 
+    def test_a_scenario_on_them_all_strikes_a_copy_however_it_is_written(self):
+        plant = train("scenarios: {all: {fails: [K]}, one: {fails: [K_1/trip]}}")
+        improved = plantrel.loads(plantrel.layout(plant, add=1).plant_file)
+        assert [len(scenario.fails) for scenario in improved.scenarios.values()] == [4, 1]
+
     def test_equal_spares_stay_on_the_entry(self):
         written = plantrel.redundancy(train(), spares=3, only=["K"]).plant_file
         entry = yaml.safe_load(written)["stations"]["K"]
@@ -221,9 +229,11 @@ class TestWrittenFiles:
             variables={"fan": failing(0.5, uses={"cost": 7})},
             common_causes={"c": {"members": ["s0", "s1"], "beta": 0.1}},
             joint_failures=[{"variables": ["s0", "s1"], "probability": [0, 1]}],
+            scenarios={"trip": {"fails": ["s1"]}},
         )
         result = plantrel.layout(build(plant), remove=1, limits={"cost": 0})
         assert result.removed == ("s1",)
+        assert "the scenario trip, 1 of the `joint_failures`" in result.notes[0]
         assert "s1" not in result.plant_file
         assert "fan" not in result.plant_file
 
@@ -253,3 +263,41 @@ def test_every_command_takes_them(command, installed, run):
     name, *options = command.split()
     text = TRAIN.replace("count: 3", f"count: 3, installed: {installed}") + more
     assert "warning" not in run(name, run.write("p.yaml", text), *options).stderr
+
+
+class TestOverrides:
+    def test_a_dotted_key_amends_a_mode_of_the_type(self, run):
+        file, rate = run.write("p.yaml", TRAIN), "modes.trip.failure_rate"
+        own, shared = (
+            plantrel.load(file, {f"{at}.{rate}": "9/y"})
+            for at in ("stations.K", "types.compressor")
+        )
+        assert failure(own) == close(failure(shared)) != failure(train())
+
+    @pytest.mark.parametrize(("key", "warns"), [("types.compressor", True), ("stations.K", False)])
+    def test_a_repair_that_no_mode_takes_is_flagged(self, key, warns, run):
+        result = run("reliability", run.write("p.yaml", TRAIN), "--set", f"{key}.mttr=1000h")
+        assert ("overruled" in result.stderr) == warns
+
+    def test_a_new_target_resizes_percentages_and_says_so(self, run):
+        larger = plantrel.load(run.write("p.yaml", TRAIN), {"target": 120})
+        assert "Capacities in %" in plantrel.max_flow(larger).notes[0]
+        assert [change.id for change in plantrel.compare(train(), larger).changes] == [
+            "target",
+            "K",
+        ]
+
+
+@pytest.mark.parametrize(
+    "life", [{"weibull": {"shape": 1, "scale": 90}}, {"mttf": 90, "type": "t"}]
+)
+def test_a_repair_that_is_lost_with_the_types_life_is_pointed_out(life):
+    types = {"t": TWO_MODES, "plain": {"mttf": 90, "mttr": 10}}
+    plant = build(parallel({"type": "plain"} | life, types=types, mission_time=9))
+    assert "Nothing repairs s0" in plantrel.reliability(plant).notes[0]
+
+
+def test_a_limit_on_what_only_a_candidate_uses(run):
+    new = {"stations": {"n": {"stage": "only", "capacity": 1, "uses": {"cost": 6}}}}
+    file = run.write("p.json", parallel(failing(0.1), candidates={"new": new}))
+    assert run.json("layout", file, "--limit", "cost=5")["used"]["cost"] == 0

@@ -123,7 +123,10 @@ def with_units_written_out(data):
         if "process" in data:
             enough = data["process"]["materials"].keys().isdisjoint(entry["outputs"])
         else:
-            enough = entry["capacity"] >= data["target"] and "states" not in entry
+            governing = [entry, *(entries[other] for other in entry.get("needs", ()))]
+            enough = entry["capacity"] >= data["target"] and all(
+                "states" not in e for e in governing
+            )
         if entry.get("installed") != 2 or name in spoken_of or not enough:
             continue
         del entry["installed"]

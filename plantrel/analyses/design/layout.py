@@ -138,9 +138,10 @@ def layout(
         raise SolverError(
             "the layout failed its check against the rebuilt plant, so there is no result"
         )
-    used = problem.used(outcome.picks)
+    used = dict.fromkeys(stated, 0.0) | problem.used(outcome.picks)
+    notes += (*_outside_causes(plant, built), *_knock_on(plant, improved, built))
     result = Layout(
-        notes=(*notes, *_outside_causes(plant, built), *search_notes(outcome.proven)),
+        notes=notes + search_notes(outcome.proven),
         failure_probability=failure,
         before=before,
         optimal=outcome.proven,
@@ -228,6 +229,20 @@ def _outside_causes(plant: Plant, built: Sequence[str]) -> Iterator[str]:
                 f"{name} is of the same type as members of {cause.id}, but counts as "
                 "independent of them; if it is not, add it to `members`."
             )
+
+
+def _knock_on(plant: Plant, improved: Plant, built: Sequence[str]) -> Iterator[str]:
+    """Name what the improved plant has lost along with the equipment that was removed."""
+    left = {cause.id for cause in improved.common_causes}
+    lost = [f"the common cause {c.id}" for c in plant.common_causes if c.id not in left]
+    lost += [f"the scenario {name}" for name in plant.scenarios if name not in improved.scenarios]
+    lost += [
+        f"the candidate {n}" for n in plant.candidates if n not in {*built, *improved.candidates}
+    ]
+    if count := len(plant.joint_failures) - len(improved.joint_failures):
+        lost.append(f"{count} of the `joint_failures`")
+    if lost:
+        yield f"These go with what is removed: {listing(lost)}."
 
 
 def _on_piece(

@@ -212,7 +212,7 @@ def _result(
     shown = {name for name, amount in found.used.items() if amount and name[0] != "\0"}
     # The search may have held a common cause at a level above the design's own.
     failure, risk = diagram.probability(after), resources.plant_risk(improved)
-    used = {**found.used, RISK: sum(risk)}
+    used = {**dict.fromkeys(limits, 0.0), **found.used, RISK: sum(risk)}
     result = Redundancy(
         notes=positions.notes + search_notes(found.proven),
         reliability=min(diagram.expectation(after, 1 - diagram.values), 1.0),

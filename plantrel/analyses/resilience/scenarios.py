@@ -227,7 +227,7 @@ def _slowest_modes(plant: Plant, failed: Sequence[str]) -> tuple[str, ...]:
     )
     if names := [name for name in dict.fromkeys(owners) if len(plant.failures_of(name)) > 1]:
         return (
-            f"The repair of {listing(names)} is that of the slowest among the worst failure modes. "
+            f"The repair of {listing(names)} is the slowest that any of its worst modes has. "
             f"A scenario can name one mode, as in {plant.failures_of(names[0])[0].id}.",
         )
     return ()

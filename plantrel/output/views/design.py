@@ -1,7 +1,7 @@
 """The views of `redundancy` and `layout`."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from plantrel.analyses.design.layout import Layout
 from plantrel.analyses.design.redundancy import Allocation, Redundancy
@@ -50,7 +50,10 @@ def redundancy_view(plant: Plant, result: Redundancy) -> View:
 
 
 def layout_view(plant: Plant, result: Layout) -> View:
-    changes = {"Add": _counted(result.added), "Remove": _counted(result.removed)}
+    changes = {
+        "Add": _additions(plant, result.added),
+        "Remove": ", ".join(result.removed) or "nothing",
+    }
     return View(
         result=result,
         title="layout",
@@ -102,8 +105,10 @@ def _equipment(plant: Plant, row: Allocation) -> str:
     return mix(row.choices) + (f", in place of {mix(replaced)}" if any(replaced) else "")
 
 
-def _counted(names: Iterable[str]) -> str:
-    return (
-        ", ".join(name if n == 1 else f"{name} x {n}" for name, n in Counter(names).items())
-        or "nothing"
-    )
+def _additions(plant: Plant, added: Sequence[str]) -> str:
+    parts = [name for name in added if name in plant.candidates]
+    copied = Counter(name for name in added if name not in plant.candidates)
+    if copied:
+        names = ", ".join(name if n == 1 else f"{name} x {n}" for name, n in copied.items())
+        parts.append(f"{'a copy' if copied.total() == 1 else 'copies'} of {names}")
+    return ", ".join(parts) or "nothing"
