@@ -179,3 +179,24 @@ def series_with_choices(positions=14, seed=0):
         ends = {"inputs": [f"m{k}"], "outputs": [f"m{k + 1}"]}
         units[f"u{k}"] = {**ends, "max_units": 8, "choices": choices}
     return {"process": {"raw": ["m0"], "products": [f"m{positions}"], "units": units}}
+
+
+def steam_sections(count):
+    """Sections in a row, each with steam from boilers and from heat recovery, and a small vent."""
+    units, materials = {}, {}
+    for k in range(count):
+        steam, heat, rate = f"steam{k}", f"heat{k}", {"failure_rate": 1e-3 / count, "mttr": 24}
+        size = 60 + k % 7
+        units[f"R{k}"] = rate | {
+            "count": 2,
+            "capacity": size,
+            "inputs": {f"m{k}": 1, steam: 0.5},
+            "outputs": {f"m{k + 1}": 0.999, heat: 0.4},
+        }
+        boiler = {"inputs": {"fuel": 0.1}, "outputs": {steam: 1}, "capacity": 20, "count": 3}
+        units[f"B{k}"] = rate | boiler
+        units[f"H{k}"] = rate | {"inputs": {heat: 1}, "outputs": {steam: 0.8}, "capacity": 40}
+        materials[heat] = {"surplus": 30}
+    materials[f"m{count}"] = {"demand": round(100 * 0.999**count)}
+    process = {"raw": ["m0", "fuel"], "products": [f"m{count}"], "materials": materials}
+    return {"process": process | {"units": units}}

@@ -196,6 +196,26 @@ def scale():
     row("... its memory", hard.megabytes, 1024, "MB")
 
 
+def balances():
+    heading("Balances")
+    gas = plantrel("birnbaum", "gas_supply", repeats=9).seconds
+    against = {"name": "`birnbaum`, gas plant"}
+    platform = plantrel("birnbaum", "offshore_platform", repeats=9)
+    require(math.isclose(platform.json["failure_probability"], 0.119416855685), "platform")
+    row("`birnbaum`, the platform", platform.seconds, gas, most=2, **against)
+    steady = plantrel("availability", "offshore_platform", repeats=9)
+    row("`availability`, the platform and each product", steady.seconds, gas, most=2, **against)
+    sampled = plantrel("mc", "offshore_platform", "--samples", "1e6")
+    row("`mc`, the platform, 10^6 samples", sampled.seconds, gas, most=5, **against)
+    for command in ("birnbaum", "availability"):
+        ten, hundred = (
+            plantrel(command, saved(plants.steam_sections(n)), "--method", "exact")
+            for n in (10, 100)
+        )
+        row(f"`{command}`, 10 sections (60 units)", ten.seconds, gas, most=10, **against)
+        row("... 100 sections", hundred.seconds, ten.seconds, most=12, name="10 sections")
+
+
 def sampling():
     heading("Dense plants and rare failures")
     exact = plantrel("birnbaum", saved(plants.grid(10, 0.1)), "--method", "exact")
@@ -259,7 +279,8 @@ def main():
     compileall.compile_dir(Path(api.__file__).parent, quiet=1)  # as an installed copy is
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     groups = {
-        group.__name__: group for group in (main_job, structure, design, over_time, scale, sampling)
+        group.__name__: group
+        for group in (main_job, structure, design, over_time, scale, balances, sampling)
     }
     groups |= {"peers": lambda: peers(options.peers)} if options.peers else {}
     for name in options.groups or groups:

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
+from plantrel.analyses.balance_state import BalanceState, Limit
 from plantrel.analyses.max_flow import max_flow
 from plantrel.analyses.plausibility import doubts
 from plantrel.errors import KeyPath, Problem, listing
-from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph
+from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_in, self_sustaining, upstream_first
@@ -15,6 +16,7 @@ from plantrel.solver.flow import intact_flow
 
 _Warning = tuple[str, KeyPath, str]
 _NEARLY = Fraction(99, 100)
+_MOST_REASONS = 4
 
 
 def lint(plant: Plant) -> list[Problem]:
@@ -22,6 +24,8 @@ def lint(plant: Plant) -> list[Problem]:
     found = [*_variables(plant), *_mission_time(plant), *_fragilities(plant)]
     if isinstance(plant.system, ProcessGraph):
         found += _process(plant, plant.system)
+    elif isinstance(plant.system, Balance):
+        found += _balance(plant, plant.system)
     else:
         found += _network(plant, plant.system)
     # What an entry with a `count` or `modes` gets wrong, it gets wrong several times.
@@ -142,7 +146,7 @@ def _for_a_shortfall(plant: Plant, assets: Iterable[Asset]) -> str | None:
 def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
     useful = {unit.id for unit in upstream_first(graph, graph.products)}
     for unit in graph.units:
-        if unit.id not in useful:
+        if unit.id not in useful and plant.product is None:
             message = f"no product depends on unit {unit.id}; check its `outputs`"
             yield "unused-unit", unit.path, message
     running = running_in(plant)
@@ -165,3 +169,33 @@ def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
             "if it cannot, take the raw material that feeds it out of `inputs`, and use `needs`"
         )
         yield "self-sustaining-loop", plant.assets[feeders[0]].path, message
+
+
+def _balance(plant: Plant, balance: Balance) -> Iterator[_Warning]:
+    if (flow := intact_flow(plant)) < plant.target:
+        limits = BalanceState(plant, balance).main_limits()
+        narrowest = (
+            plant.assets[n] for limit in limits if limit.kind == "capacity" for n in limit.ids
+        )
+        reasons = "; ".join(map(_reason, limits[:_MOST_REASONS]))
+        if flow == balance.full_value:
+            reasons = "that is all of its demands, so lower the target"
+        remedies = (
+            reasons or "check that a raw material feeds every loop",
+            _for_a_shortfall(plant, narrowest),
+        )
+        message = (
+            f"the intact plant delivers {float(flow):.10g} of {float(plant.target):.10g}, so it "
+            f"always fails; {'; '.join(filter(None, remedies))}"
+        )
+        yield "target-above-flow", ("process", "materials"), message
+
+
+def _reason(limit: Limit) -> str:
+    materials = listing(limit.materials)
+    if limit.kind == "supply":
+        return f"{materials} is short, so raise its `supply`"
+    if limit.kind == "surplus":
+        return f"{materials} has nowhere to go, so allow it more `surplus`"
+    shortage = f"too little {materials} is made, so " if materials else ""
+    return f"{shortage}raise the `capacity` of {listing(limit.ids)}"

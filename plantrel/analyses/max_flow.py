@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from plantrel.analyses.balance_state import BalanceState, Delivery, Limit, MaterialFlow, UnitRate
 from plantrel.analyses.result import ROWS, Result, with_caveats
-from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
+from plantrel.model.assets import Asset, Balance, FlowNetwork, ProcessGraph
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import outage
@@ -47,6 +48,11 @@ class MaxFlow(Result):
     """The assets of the minimum cut nearest the first stage, failed ones included."""
     stopped_units: tuple[str, ...] = ()
     lost_materials: tuple[str, ...] = ()
+    units: tuple[UnitRate, ...] = field(default=(), metadata=ROWS)
+    products: tuple[Delivery, ...] = field(default=(), metadata=ROWS)
+    materials: tuple[MaterialFlow, ...] = field(default=(), metadata=ROWS)
+    limits: tuple[Limit, ...] = field(default=(), metadata=ROWS)
+    """These four are for a balance. It has no limits while it meets every demand."""
 
 
 def max_flow(plant: Plant) -> MaxFlow:
@@ -60,7 +66,8 @@ def max_flow(plant: Plant) -> MaxFlow:
     Returns
     -------
     MaxFlow
-        The flows and the bottleneck; for a process graph, what stops and what is lost.
+        The flows and the bottleneck; for a process graph, what stops and what is lost; for a
+        balance, its rates, deliveries and limits.
 
     Examples
     --------
@@ -71,6 +78,8 @@ def max_flow(plant: Plant) -> MaxFlow:
     """
     if isinstance(plant.system, ProcessGraph):
         return with_caveats(plant, "maxflow", _process_state(plant, plant.system))
+    if isinstance(plant.system, Balance):
+        return with_caveats(plant, "maxflow", _balance_state(plant, plant.system))
     return with_caveats(plant, "maxflow", _network_state(plant, plant.system))
 
 
@@ -138,4 +147,24 @@ def _process_state(plant: Plant, graph: ProcessGraph) -> MaxFlow:
     works = set(lost).isdisjoint(graph.products)
     return MaxFlow(
         max_flow=float(works), meets_target=works, stopped_units=stopped, lost_materials=lost
+    )
+
+
+def _balance_state(plant: Plant, balance: Balance) -> MaxFlow:
+    state = BalanceState(plant, balance)
+    (units, materials), limits = state.operation(), state.limits()
+    delivered = {material.id: material.delivered for material in materials}
+    return MaxFlow(
+        max_flow=float(state.flow),
+        meets_target=state.flow >= plant.target,
+        bottleneck=tuple(
+            name for limit in limits if limit.kind == "capacity" for name in limit.ids
+        ),
+        units=units,
+        products=tuple(
+            Delivery(name, delivered[name], float(balance.material(name).demand))
+            for name in balance.products
+        ),
+        materials=materials,
+        limits=limits,
     )

@@ -62,7 +62,7 @@ def run_batch(
     if documents:
         runs = list(_runs(analyse, documents, adjustments, sweep, options))
     elif without_plant is None or sweep or adjustments != Adjustments():
-        raise click.UsageError("--target, --fail, --set and --sweep need a PLANT")
+        raise click.UsageError("--target, --product, --fail, --set and --sweep need a PLANT")
     else:
         view = without_plant(**options, encoding=adjustments.encoding)
         runs = [Run(Path(inputs[0]).stem, str(inputs[0]), options, view)]
@@ -96,7 +96,7 @@ def present(
 def settings_of(plant: Plant, adjustments: Adjustments) -> dict[str, Any]:
     """Return the settings that shaped a plant, as results record them."""
     shaping = {"target": plant.target, "fail": sorted(plant.failed), "set": adjustments.overrides}
-    return shaping | {"time_unit": plant.time_unit}
+    return shaping | {"product": plant.product, "time_unit": plant.time_unit}
 
 
 def _runs(

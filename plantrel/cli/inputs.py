@@ -18,18 +18,19 @@ from plantrel.plantfile.overrides import overridden, overruled
 
 @dataclass(frozen=True)
 class Adjustments:
-    """What ``--target``, ``--fail`` and ``--set`` change in a plant."""
+    """What ``--target``, ``--product``, ``--fail`` and ``--set`` change in a plant."""
 
     target: str | None = None
     fail: Sequence[str] = ()
     overrides: Mapping[str, str] = field(default_factory=dict)
     encoding: str | None = field(default=None, compare=False)
     """How to read the file in the first place."""
+    product: str | None = None
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> "Adjustments":
         """Take the adjustments out of a command's options."""
-        return cls(*map(options.pop, ("target", "fail", "overrides", "encoding")))
+        return cls(*map(options.pop, ("target", "fail", "overrides", "encoding", "product")))
 
     def apply(self, document: Document) -> tuple[Plant, list[Problem]]:
         """Return the adjusted plant, and its warnings."""
@@ -43,6 +44,8 @@ class Adjustments:
             given = ", ".join(f"{key}={text}" for key, text in self.overrides.items())
             reasons = "; ".join(problem.message for problem in error.problems[:3])
             raise PlantrelError(f"with {given}, {document.name} is invalid: {reasons}") from error
+        if self.product is not None:
+            plant = plant.with_product(self.product)
         if self.target is not None:
             plant = plant.with_target(self.target)
         ids = split_ids(self.fail, lambda name: name in plant.ids or name in plant.groups)

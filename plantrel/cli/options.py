@@ -139,6 +139,7 @@ encoding_option = click.option(
 )
 plant_options = together(
     click.option("--target", metavar="FLOW", help="Use this target in place of the file's."),
+    click.option("--product", metavar="ID", help="Ask about this product or consumer alone."),
     click.option("--fail", metavar="A,B", multiple=True, help="Hold assets or variables failed."),
     set_option,
     encoding_option,

@@ -1,8 +1,9 @@
-"""The physical plant: assets, and the two ways in which they are connected."""
+"""The physical plant: assets, and the three ways in which they are connected."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import TypeAlias
 
 from plantrel.errors import KeyPath
 from plantrel.model.variables import DesignData
@@ -14,7 +15,7 @@ class Asset:
 
     id: str
     capacity: Fraction | None = None
-    """``None`` is unlimited. That of an operating unit is its share of what is needed."""
+    """``None`` is unlimited. In a process graph, it is a unit's share of what is needed."""
     variables: tuple[str, ...] = ()
     """The capacity is scaled by the lowest ratio among these."""
     variable: str | None = None
@@ -62,10 +63,12 @@ class Edge(Asset):
 
 @dataclass(frozen=True, kw_only=True)
 class OperatingUnit(Asset):
-    """A unit of a process graph, which runs when it has not failed and has all its inputs."""
+    """A unit of a process graph or a balance."""
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
+    recipe: tuple[tuple[str, Fraction], ...] = ()
+    """What it makes of each material at a rate of 1; what it takes is negative."""
 
 
 @dataclass(frozen=True)
@@ -108,3 +111,47 @@ class ProcessGraph:
     def of(self, assets: Sequence[Asset]) -> "ProcessGraph":
         """Return the same materials with other units."""
         return replace(self, units=tuple(a for a in assets if isinstance(a, OperatingUnit)))
+
+
+@dataclass(frozen=True)
+class Material:
+    """A material of a balance. An amount of ``None`` is unlimited."""
+
+    name: str
+    is_raw: bool
+    supply: Fraction | None
+    demand: Fraction
+    value: Fraction
+    surplus: Fraction | None
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Units and materials with amounts. Its flow is the greatest value that it can deliver."""
+
+    materials: tuple[Material, ...]
+    products: tuple[str, ...]
+    units: tuple[OperatingUnit, ...] = ()
+
+    @property
+    def assets(self) -> tuple[Asset, ...]:
+        return self.units
+
+    @property
+    def raw(self) -> tuple[str, ...]:
+        return tuple(material.name for material in self.materials if material.is_raw)
+
+    @property
+    def full_value(self) -> Fraction:
+        """The flow when every demand is met."""
+        return sum((material.value * material.demand for material in self.materials), Fraction(0))
+
+    def material(self, name: str) -> Material:
+        return next(material for material in self.materials if material.name == name)
+
+    def of(self, assets: Sequence[Asset]) -> "Balance":
+        """Return the same materials with other units."""
+        return replace(self, units=tuple(a for a in assets if isinstance(a, OperatingUnit)))
+
+
+System: TypeAlias = FlowNetwork | ProcessGraph | Balance

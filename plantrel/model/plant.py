@@ -12,9 +12,10 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import InputError, PlantrelError, Problem, listing, suggestion
-from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
+from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph, System
 from plantrel.model.common_causes import CommonCause, split_common_causes
 from plantrel.model.modes import merged_by
+from plantrel.model.products import products_of, serving_only
 from plantrel.model.source import Source
 from plantrel.model.study import Candidate, ExternalEvent, JointFailure, ProcessParameter, Scenario
 from plantrel.model.variables import Variable
@@ -28,19 +29,20 @@ _MOST_NAMED = 10
 class Plant:
     """A valid, immutable plant, as ``plantrel.load`` returns it.
 
-    Only the attributes below, ``with_target`` and ``with_failed`` are public.
+    Only the attributes below, ``with_target``, ``with_product`` and ``with_failed`` are public.
 
     Attributes
     ----------
     name : str
         The file's ``name``, or else the file's own name.
     target : fractions.Fraction
-        The flow below which the plant counts as failed; 1 for a process graph.
+        The flow below which the plant counts as failed. For a balance it is the value of all its
+        demands, and for any other process graph 1.
     """
 
     name: str
     target: Fraction
-    system: FlowNetwork | ProcessGraph
+    system: System
     source: Source
     positions: tuple[Variable, ...]
     """The variables as the file has them, one for each mode. Engines read ``variables``."""
@@ -50,6 +52,8 @@ class Plant:
     """The names that stand for several ids, as K does for K_1 and K_2."""
     common_causes: tuple[CommonCause, ...] = ()
     failed: frozenset[str] = frozenset()
+    product: str | None = None
+    """The one product or consumer that is asked about."""
     flow_unit: str = ""
     time_unit: str = ""
     mission_time: float | None = None
@@ -72,7 +76,7 @@ class Plant:
         Parameters
         ----------
         target : float, Fraction or str
-            The new target, in the plant's unit of flow. A process graph has none to change.
+            The new target, in the plant's unit of flow. A process graph without demands has none.
 
         Examples
         --------
@@ -81,13 +85,43 @@ class Plant:
         0.75
         """
         if isinstance(self.system, ProcessGraph):
-            raise PlantrelError("a process graph has no target flow; it must make every product")
+            raise PlantrelError("a process graph without demands has no target flow to change")
         if isinstance(target, Fraction) and target >= 0:
             return replace(self, target=target)
         try:
             return replace(self, target=parse_quantity(str(target)))
         except ValueError as error:
             raise PlantrelError(f"target: {error}") from error
+
+    def with_product(self, product: str) -> "Plant":
+        """Return the same plant as one product sees it, which has first call on everything.
+
+        Parameters
+        ----------
+        product : str
+            A product, whose demand becomes the target. In a flow network it is a station of the
+            last stage, whose capacity does.
+
+        Examples
+        --------
+        >>> import plantrel
+        >>> oil = plantrel.load("offshore_platform").with_product("oil")
+        >>> round(plantrel.availability(oil).production_availability, 6)
+        0.975912
+        """
+        name = composed(product)
+        if self.product not in (None, name):
+            raise PlantrelError(f"this plant is already about {self.product} alone")
+        if name not in (known := products_of(self.system, self.groups)):
+            kind = "last-stage station" if isinstance(self.system, FlowNetwork) else "product"
+            raise PlantrelError(f"{self.name} has no {kind} {name}; {suggestion(name, known)}")
+        ids = self.groups.get(name, (name,)) if isinstance(self.system, FlowNetwork) else (name,)
+        system, target = serving_only(self.system, ids)
+        candidates = {
+            key: replace(each, assets=serving_only(system.of(each.assets), ids)[0].assets)
+            for key, each in self.candidates.items()
+        }
+        return replace(self, system=system, target=target, product=name, candidates=candidates)
 
     def with_failed(self, *ids: str) -> "Plant":
         """Return the same plant with some of it held failed.

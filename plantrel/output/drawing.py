@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 
+from plantrel.analyses.balance_state import MaterialFlow
 from plantrel.analyses.importance import Importance
-from plantrel.analyses.max_flow import MaxFlow
-from plantrel.model.assets import Asset, Edge, FlowNetwork, ProcessGraph
+from plantrel.analyses.max_flow import MaxFlow, max_flow
+from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, OperatingUnit, ProcessGraph
 from plantrel.model.plant import Plant
 from plantrel.model.variables import percentage
 from plantrel.output.graphviz import statement
@@ -36,12 +37,25 @@ class Overlay:
     texts: Mapping[str, str] = field(default_factory=dict)
     heated: bool = False
     stopped: frozenset[str] = frozenset()
+    materials: Mapping[str, str] = field(default_factory=dict)
+    """Texts for the materials of a balance, whose units' ``values`` are then their rates."""
     notes: tuple[str, ...] = ()
+
+    @classmethod
+    def by_default(cls, plant: Plant) -> "Overlay":
+        """Return the rates for a balance, whose drawing says little without them; else nothing."""
+        return cls.of_flows(plant, max_flow(plant)) if isinstance(plant.system, Balance) else cls()
 
     @classmethod
     def of_flows(cls, plant: Plant, result: MaxFlow) -> "Overlay":
         if isinstance(plant.system, ProcessGraph):
             return cls("What runs", stopped=frozenset(result.stopped_units), notes=result.notes)
+        if isinstance(plant.system, Balance):
+            rates = {unit.id: unit.rate for unit in result.units}
+            texts = {u.id: f"{number(u.rate, 4)} of {number(u.capacity, 4)}" for u in result.units}
+            caption = f"Rates and amounts, for a flow of {number(result.max_flow)}"
+            ends = {material.id: _ends_of(material) for material in result.materials}
+            return cls(caption, rates, texts, materials=ends, notes=result.notes)
         flows: dict[str, list[float]] = {load.station: [load.flow] for load in result.stations}
         for flow in result.flows:
             flows.setdefault(flow.edge or "", []).append(flow.flow)
@@ -72,6 +86,16 @@ class Overlay:
             heated=True,
             notes=result.notes,
         )
+
+
+def _ends_of(material: MaterialFlow) -> str:
+    """Return how much of a material enters and leaves the plant."""
+    ends = {
+        "supplied": material.supplied,
+        "delivered": material.delivered,
+        "surplus": material.surplus,
+    }
+    return ", ".join(f"{number(amount, 4)} {end}" for end, amount in ends.items() if amount)
 
 
 def plant_dot(plant: Plant, overlay: Overlay) -> str:
@@ -117,7 +141,7 @@ class _Drawing:
             "neato" if self._places else "dot" if len(self._plant.assets) <= MOST_RANKED else "sfdp"
         )
         title = self._plant.name, self._overlay.caption
-        direction = "TB" if isinstance(system, ProcessGraph) else "LR"
+        direction = "LR" if isinstance(system, FlowNetwork) else "TB"
         yield "digraph plant {"
         if self._overlay.notes:
             yield statement("graph", comment=" ".join(self._overlay.notes).replace("*/", "* /"))
@@ -130,7 +154,7 @@ class _Drawing:
         )
         yield statement("edge", fontname=_FONT, fontsize=10, color=GREY, arrowsize=0.6)
         yield from (
-            self._process(system) if isinstance(system, ProcessGraph) else self._network(system)
+            self._network(system) if isinstance(system, FlowNetwork) else self._process(system)
         )
         yield "}"
 
@@ -209,23 +233,40 @@ class _Drawing:
         clearance = " " if figures else ""  # keeps the label off a thick line
         return statement(link, [f"{names}: {note}" if note else names, clearance], **style)
 
-    def _process(self, graph: ProcessGraph) -> Iterator[str]:
+    def _process(self, graph: ProcessGraph | Balance) -> Iterator[str]:
         """Draw a P-graph: materials as discs, with a triangle if raw and a ring if a product."""
-        needed = dict(graph.at_least)
+        notes = self._overlay.materials
+        if isinstance(graph, ProcessGraph):
+            notes = {material: f"at least {count}" for material, count in graph.at_least}
         used = (material for unit in graph.units for material in (*unit.inputs, *unit.outputs))
         for material in dict.fromkeys([*graph.raw, *used, *graph.products]):
             symbol = "▼" if material in graph.raw else "◉" if material in graph.products else "●"
-            quorum = f"at least {needed[material]}" if material in needed else ""
             yield statement(
-                self._node((material,)), [f"{symbol} {material}", quorum], shape="plain"
+                self._node((material,)),
+                [f"{symbol} {material}", notes.get(material, "")],
+                shape="plain",
             )
+        for ids in (ids for ids in self._plant.groups.values() if ids[0] in self._plant.assets):
+            yield f"  {{rank=same; {' '.join(map(self._node, ids))}}}"
         for unit in graph.units:
-            share = "" if unit.capacity is None else percentage(unit.capacity)
+            share = (
+                percentage(unit.capacity)
+                if unit.capacity and isinstance(graph, ProcessGraph)
+                else ""
+            )
             yield self._asset(unit, share, "box", _BAR, width=1.0)
             for material in unit.inputs:
-                yield statement(f"{self._node((material,))} -> {self._node(unit.id)}")
+                link = f"{self._node((material,))} -> {self._node(unit.id)}"
+                yield statement(link, self._amount(unit, material, -1))
             for material in unit.outputs:
-                yield statement(f"{self._node(unit.id)} -> {self._node((material,))}")
+                link = f"{self._node(unit.id)} -> {self._node((material,))}"
+                yield statement(link, self._amount(unit, material, 1))
+
+    def _amount(self, unit: OperatingUnit, material: str, sign: int) -> list[str]:
+        """Return the label of a stream: how much a unit makes (1) or takes (-1) on balance."""
+        rate = self._overlay.values.get(unit.id, 0) if self._overlay.materials else 0
+        amount = sign * rate * float(dict(unit.recipe).get(material, 0))
+        return [f" {number(amount, 4)}"] if amount > 0 else []
 
     def _asset(self, asset: Asset, kind: str, shape: str, fill: str, **more: float) -> str:
         overlay = self._overlay

@@ -62,7 +62,9 @@ def report(
     drawing = page.section("The plant")
     if len(plant.assets) <= MOST_RANKED:
         add_picture(
-            drawing, render_dot(plant_dot(plant, Overlay()), "svg"), f"Drawing of {plant.name}"
+            drawing,
+            render_dot(plant_dot(plant, Overlay.by_default(plant)), "svg"),
+            f"Drawing of {plant.name}",
         )
     else:
         add(drawing, "p", f"With {len(plant.assets):,} assets, it is too large to draw on a page.")

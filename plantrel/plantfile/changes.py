@@ -56,7 +56,9 @@ def _comparable_entries(plant: PlantSpec) -> dict[tuple[str, str], Any]:
     }
     for entry in listed:
         flow = (
-            {"capacity": entry.spec.flow(plant.target)} if isinstance(entry.spec, AssetSpec) else {}
+            {"capacity": entry.spec.flow(plant.target)}
+            if isinstance(entry.spec, AssetSpec) and not plant.process
+            else {}
         )
         found[str(entry.path[-2]), entry.id] = _comparable(entry.spec) | flow
     for section, specs in sections.items():

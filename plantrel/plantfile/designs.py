@@ -7,15 +7,17 @@ from pathlib import PurePath
 from plantrel.errors import KeyPath
 from plantrel.files.document import Document
 from plantrel.files.yaml_editor import edited_yaml
+from plantrel.model.assets import Balance
 from plantrel.model.equipment import Equipment, freed_with, pieces_of_equipment
 from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import with_candidates
 from plantrel.plantfile.edits import Editor
 from plantrel.plantfile.load import build_plant
-from plantrel.plantfile.longhand import texts, with_flows_for_percentages, without_counts
+from plantrel.plantfile.longhand import decimal, texts, with_flows_for_percentages, without_counts
 from plantrel.plantfile.written import document_of, spec_of
 from plantrel.quantities import parse_quantity
 from plantrel.schema.entries import Entry, entries
+from plantrel.schema.scalars import ANY
 
 
 def file_with_units(plant: Plant, installed: Mapping[str, Sequence[int]]) -> str:
@@ -54,7 +56,21 @@ def file_with_layout(
     for piece in copied:
         editor.copy(pieces[piece.id])
     editor.remove([pieces[piece.id] for piece in removed])
-    return _text(plant, editor.document, "layout")
+    return _text(plant, _with_the_same_outlets(plant, editor.document), "layout")
+
+
+def _with_the_same_outlets(plant: Plant, document: Document) -> Document:
+    """State each `surplus` whose default has changed, as its material gained or lost a user."""
+    if not isinstance(plant.system, Balance):
+        return document
+    after = build_plant(document).system
+    assert isinstance(after, Balance)
+    made = {*after.raw, *(material for unit in after.units for material in unit.outputs)}
+    for old in (material for material in plant.system.materials if material.name in made):
+        if after.material(old.name).surplus != old.surplus:
+            outlet = ANY if old.surplus is None else decimal(old.surplus)
+            document = document.with_value(("process", "materials", old.name, "surplus"), outlet)
+    return document
 
 
 def _struck_as_one(plant: Plant) -> dict[str, set[str]]:
@@ -93,10 +109,21 @@ def _are_interchangeable(plant: Plant, entry: Entry) -> bool:
 def _text(plant: Plant, document: Document, command: str) -> str:
     """Return an edited document as text, with the target that it was designed for."""
     stated = document.get(("target",))
-    if stated and (target := parse_quantity(str(stated))) != plant.target:
+    if stated and not plant.product and (target := parse_quantity(str(stated))) != plant.target:
         document = with_flows_for_percentages(document, target)
         document = document.with_value(("target",), repr(float(plant.target)))
     comment = f"{PurePath(document.name).name}, as improved by `plantrel {command}`."
-    if plant.failed:
-        comment += f"\nIt was designed with --fail {','.join(sorted(plant.failed))}."
+    if options := _options(plant):
+        comment += f"\nIt was designed with {options}."
     return edited_yaml(document.text, document.data, comment)
+
+
+def _options(plant: Plant) -> str:
+    """Return the options that shaped a design, and that its file cannot hold."""
+    own_target = isinstance(plant.system, Balance) and plant.target != plant.system.full_value
+    options = {
+        "--product": plant.product,
+        "--target": own_target and decimal(plant.target),
+        "--fail": ",".join(sorted(plant.failed)),
+    }
+    return " ".join(f"{flag} {value}" for flag, value in options.items() if value)

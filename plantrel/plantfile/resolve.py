@@ -8,7 +8,7 @@ from pathlib import Path
 
 from plantrel.errors import InputError, listing
 from plantrel.files.document import Document
-from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph
+from plantrel.model.assets import Asset, Balance, FlowNetwork, System
 from plantrel.model.common_causes import CommonCause
 from plantrel.model.plant import Plant
 from plantrel.model.study import (
@@ -22,8 +22,9 @@ from plantrel.model.study import (
 from plantrel.model.variables import DesignData, Variable
 from plantrel.plantfile.causes import Causes
 from plantrel.plantfile.names import Names
+from plantrel.plantfile.processes import empty_process, perpetual_loops, rate_of
 from plantrel.plantfile.variables import design_data, resolve_variables
-from plantrel.schema.assets import AssetSpec, JunctionSpec
+from plantrel.schema.assets import AssetSpec, JunctionSpec, UnitSpec
 from plantrel.schema.entries import Entry, candidate_entries
 from plantrel.schema.failure_data import LIFETIME_KEYS, REPAIR_KEYS, VariableSpec
 from plantrel.schema.failure_rules import numbered
@@ -48,10 +49,12 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
     unfit = causes.problems(document, [*variables, *planned])
     if problems := [*unfit, *names.misuses(document, spec, every)]:
         raise InputError(problems)
-    return Plant(
+    system = _empty_system(spec).of(assets)
+    unstated = system.full_value if isinstance(system, Balance) else Fraction(1)
+    plant = Plant(
         name=spec.name or Path(document.name).stem.strip("<>"),
-        target=Fraction(1) if spec.target is None else spec.target,
-        system=_empty_system(spec).of(assets),
+        target=unstated if spec.target is None else spec.target,
+        system=system,
         source=replace(document, notes=(*document.notes, *_unrepaired(spec, listed))),
         positions=variables,
         merged=frozenset(names.spared),
@@ -73,6 +76,9 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
         requirements={name: Fraction(x) for name, x in spec.requirements if x is not None},
         silenced_warnings=frozenset(spec.ignore_warnings),
     )
+    if problems := list(perpetual_loops(plant)):
+        raise InputError(problems)
+    return plant
 
 
 class _Resolver:
@@ -94,6 +100,11 @@ class _Resolver:
                 assets += [self._asset(name, entry, spec, is_variable) for name in entry.ids]
         return tuple(assets), tuple(variables)
 
+    def _capacity(self, spec: AssetSpec) -> Fraction | None:
+        if self._plant.process and isinstance(spec, UnitSpec):
+            return rate_of(self._plant.process, spec)
+        return spec.flow(self._plant.target)
+
     def _asset(self, name: str, entry: Entry, spec: AssetSpec, is_variable: bool) -> Asset:
         names, own = self._names, name if is_variable else spec.variable
         needs = names.each(spec.needs)
@@ -105,7 +116,7 @@ class _Resolver:
         return spec.asset(
             self._stages,
             id=name,
-            capacity=spec.flow(self._plant.target),
+            capacity=self._capacity(spec),
             variables=tuple(dict.fromkeys(variables + causes)),
             variable=own,
             needs=needs,
@@ -135,11 +146,10 @@ def _unrepaired(plant: PlantSpec, listed: Iterable[Entry]) -> Iterator[str]:
         )
 
 
-def _empty_system(plant: PlantSpec) -> FlowNetwork | ProcessGraph:
+def _empty_system(plant: PlantSpec) -> System:
     if plant.process is None:
         return FlowNetwork(plant.stages or (), edges=None if plant.edges is None else ())
-    at_least = tuple(sorted((name, m.at_least) for name, m in plant.process.materials.items()))
-    return ProcessGraph(plant.process.raw, plant.process.products, at_least=at_least)
+    return empty_process(plant, plant.process)
 
 
 def _hazard(name: str, plant: PlantSpec, names: Names) -> ExternalEvent:

@@ -1,6 +1,6 @@
 """Decide, for a whole batch of samples, in which of them the plant misses its target.
 
-The network is split into blocks in series, and a sample fails if any block does. Each block gets
+The plant is split into blocks in series, and a sample fails if any block does. Each block gets
 the quickest exact method that suits it. Small blocks go first, and the samples that they fail are
 not passed on to the larger ones.
 """
@@ -11,7 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from plantrel.model.assets import ProcessGraph
+from plantrel.model.activities import blocks_in_series
+from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.blocks import series_blocks
 from plantrel.model.events import Events
 from plantrel.model.network import SINK, SOURCE, Network, build_network
@@ -19,6 +20,7 @@ from plantrel.model.plant import Plant
 from plantrel.sampling.bits import Bits, first_bits
 from plantrel.sampling.bitwise import ProcessJudge, RouteJudge, SumJudge
 from plantrel.sampling.rules import RuleJudge
+from plantrel.sampling.verdicts import BalanceSolver, NetworkSolver
 
 
 class _Part(Protocol):
@@ -52,6 +54,9 @@ class Judge:
             return [ProcessJudge(plant, plant.system, self.events)]
         if plant.target == 0:
             return []
+        if isinstance(plant.system, Balance):
+            parts = sorted(blocks_in_series(plant, plant.target, threshold=True), key=len)
+            return [RuleJudge(BalanceSolver(plant, part), self.events) for part in parts]
         blocks = series_blocks(build_network(plant, plant.target).pruned())
         return [self._part(block) for block in sorted(blocks, key=lambda block: len(block.arcs))]
 
@@ -60,4 +65,4 @@ class Judge:
             return RouteJudge(block, self.events)
         if all((arc.tail, arc.head) == (SOURCE, SINK) for arc in block.arcs):  # all in parallel
             return SumJudge(block, self.events)
-        return RuleJudge(block, self.events)
+        return RuleJudge(NetworkSolver(block), self.events)

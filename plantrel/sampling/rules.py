@@ -1,4 +1,4 @@
-"""Judge samples with the flow LP, learning a rule from every solve so that few solves are needed.
+"""Judge samples with a linear program, learning a rule from every solve so that few are needed.
 
 One solve says much more than whether one sample fails:
 
@@ -6,6 +6,8 @@ One solve says much more than whether one sample fails:
   have room for it. All of those survive.
 - If not, a cut is too small. It is also too small in every sample in which the assets that reduced
   it are at least as bad. All of those fail.
+
+For a balance, read the units' rates for the flow, and the dual's sum of capacities for the cut.
 
 Either rule is a few bitwise operations on a batch. Only a sample that no rule decides is solved.
 """
@@ -17,9 +19,8 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools, Ints
 from plantrel.model.events import Events
-from plantrel.model.network import Network
 from plantrel.sampling.bits import Bits, count_set, first_bits, pack, select, unpack
-from plantrel.solver.flow import Flow, FlowProgram
+from plantrel.sampling.verdicts import Fails, Solver, Works
 
 MAX_RULES = 1024
 """Beyond this many, the half that has decided the fewest samples is forgotten."""
@@ -86,25 +87,25 @@ class _Batch:
 
 
 class RuleJudge:
-    """Finds the samples in which a network carries less than its limit, which is the target."""
+    """Finds the samples in which a network or a balance misses its target."""
 
-    def __init__(self, network: Network, events: Events) -> None:
-        self._limit = network.limit
-        self._program = FlowProgram(network)
+    def __init__(self, solver: Solver, events: Events) -> None:
+        self._solver, self._best = solver, solver.best
         self._rules: list[_Rule] = []
-        self._best = np.array([arc.capacity for arc in network.arcs], self._program.dtype)
-        # One entry for each event that lowers the capacity of an arc: the arc, the event, and the
+        # One entry for each event that lowers the capacity of a part: the part, the event, and the
         # capacity that the variable allows before and after it.
         entries = [
             (index, events.row(variable, state), allowed[state - 1], allowed[state])
-            for index, arc in enumerate(network.arcs)
-            for variable, allowed in arc.limits
+            for index, limits in enumerate(solver.limits)
+            for variable, allowed in limits
             for state in range(1, len(allowed))
             if allowed[state] < allowed[state - 1]
         ]
-        arcs, rows, self._before, self._after = np.array(entries, self._best.dtype).reshape(-1, 4).T
-        self._arcs = arcs.astype(np.intp)
-        # Only these rows of a batch matter to this network, and its events are numbered by them.
+        parts, rows, self._before, self._after = (
+            np.array(entries, self._best.dtype).reshape(-1, 4).T
+        )
+        self._parts = parts.astype(np.intp)
+        # Only these rows of a batch matter to this system, and its events are numbered by them.
         self._rows, self._events = np.unique(rows.astype(np.intp), return_inverse=True)
 
     def failures(self, bits: Bits, wanted: Bits, deadline: float) -> Bits:
@@ -122,13 +123,13 @@ class RuleJudge:
 
     def _learn(self, sample: Bools) -> _Rule:
         """Solve one sample, and return a rule that decides it and others like it."""
-        flow = self._program.solve(self._capacities(sample[self._events]))
-        if flow.value == self._limit:
-            used = np.abs(flow.arcs)[self._arcs]
+        verdict = self._solver.verdict(self._capacities(sample[self._events]))
+        if isinstance(verdict, Works):
+            used = verdict.loads[self._parts]
             first_to_block = (self._after < used) & (used <= self._before)
             rule = _Rule(fails=False, events=np.unique(self._events[first_to_block]))
         else:
-            rule = _Rule(fails=True, events=self._needed_to_fail(sample, flow))
+            rule = _Rule(fails=True, events=self._needed_to_fail(sample, verdict))
         if len(self._rules) >= MAX_RULES:
             self._rules.sort(key=lambda rule: -rule.decided)
             del self._rules[MAX_RULES // 2 :]
@@ -136,19 +137,20 @@ class RuleJudge:
         return rule
 
     def _capacities(self, active: Bools) -> Array:
-        """Return each arc's capacity, given which entries apply."""
+        """Return each part's capacity, given which entries apply."""
         capacities = self._best.copy()
-        np.minimum.at(capacities, self._arcs[active], self._after[active])
+        np.minimum.at(capacities, self._parts[active], self._after[active])
         return capacities
 
-    def _needed_to_fail(self, sample: Bools, flow: Flow) -> Ints:
-        """Return events of the sample that are enough to keep the flow's cut below the limit.
+    def _needed_to_fail(self, sample: Bools, reason: Fails) -> Ints:
+        """Return events of the sample that are enough for the reason to hold.
 
         Each event that is not needed is dropped, since a shorter rule decides more samples.
         """
-        active = sample[self._events] & flow.cut[self._arcs]
+        counts = reason.weights != 0
+        active, weights = sample[self._events] & counts[self._parts], reason.weights[counts]
         for event in np.unique(self._events[active])[::-1]:
             trial = active & (self._events != event)
-            if self._capacities(trial)[flow.cut].sum() < self._limit:
+            if self._capacities(trial)[counts] @ weights < reason.needed:
                 active = trial
         return np.unique(self._events[active])

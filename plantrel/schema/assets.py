@@ -1,14 +1,14 @@
 """The kinds of asset: the keys of each, its section of the file, and the asset that it makes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any, ClassVar
 
 from plantrel.errors import KeyPath
 from plantrel.model.assets import Asset, Edge, Junction, OperatingUnit, Station
-from plantrel.schema.base import Maybe, key
+from plantrel.schema.base import Maybe, key, section
 from plantrel.schema.failure_data import VariableSpec
-from plantrel.schema.scalars import Capacity, Flag, Id, Ids, Percentage, Real, Reference
+from plantrel.schema.scalars import Amounts, Capacity, Flag, Id, Ids, Percentage, Real, Reference
 
 
 class AssetSpec(VariableSpec):
@@ -18,7 +18,8 @@ class AssetSpec(VariableSpec):
 
     capacity: Maybe[Capacity] = key(
         "The most flow, or a percentage of the file's target; stations need it. "
-        "In a process graph, the percentage of the need that it meets."
+        "In a balance, its highest rate. In another process graph, the percentage of the need "
+        "that it meets."
     )
     variable: Maybe[Reference] = key("Share this variable's state, in place of having one's own.")
     needs: Ids = key("Further variables; the lowest capacity ratio among them all applies.", ())
@@ -30,10 +31,10 @@ class AssetSpec(VariableSpec):
         raise NotImplementedError
 
     def flow(self, target: Fraction | None) -> Fraction | None:
-        """Return its capacity. A process graph has no target, and only takes percentages."""
+        """Return its capacity in a flow network."""
         if isinstance(self.capacity, Percentage):
             return self.capacity.share * (1 if target is None else target)
-        return None if target is None else self.capacity
+        return self.capacity
 
 
 class JunctionSpec(AssetSpec):
@@ -86,12 +87,21 @@ class UnitSpec(AssetSpec):
 
     SECTION = ("process", "units")
 
-    inputs: Ids = key("The materials that it needs, all of them.", ())
-    outputs: Ids = key("The materials that it makes.", ...)
+    inputs: Amounts = section("The materials that it needs; in a balance, the amount of each.")
+    outputs: Amounts = section("Those that it makes. Only a unit of a balance may have none.")
+
+    def sole_product(self, products: Collection[str]) -> str | None:
+        """Return the product that it makes, if it makes just one."""
+        made = [name for name, amount in self.outputs.items() if amount and name in products]
+        return made[0] if len(made) == 1 else None
 
     def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
-        inputs, outputs = (tuple(dict.fromkeys(each)) for each in (self.inputs, self.outputs))
-        return OperatingUnit(inputs=inputs, outputs=outputs, **common)
+        net = {
+            m: self.outputs.get(m, 0) - self.inputs.get(m, 0) for m in self.inputs | self.outputs
+        }
+        recipe = tuple(sorted((m, Fraction(amount)) for m, amount in net.items() if amount))
+        inputs, outputs = tuple(self.inputs), tuple(self.outputs)
+        return OperatingUnit(inputs=inputs, outputs=outputs, recipe=recipe, **common)
 
 
 class TypeSpec(StationSpec, _Routed):

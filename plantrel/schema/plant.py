@@ -1,5 +1,6 @@
 """The schema of a whole plant file, format 1."""
 
+from fractions import Fraction
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -18,6 +19,7 @@ from plantrel.schema.scalars import (
     Ids,
     Interval,
     NonNegative,
+    Outlet,
     Positive,
     Probability,
     Quantity,
@@ -57,16 +59,29 @@ class UnitsSpec(Spec):
 class MaterialSpec(Spec):
     """A material of a process graph."""
 
-    at_least: Count = key("How many running producers it needs.", 1)
+    at_least: Count = key("How many running producers it needs; not in a balance.", 1)
+    supply: Maybe[Quantity] = key(
+        "The most of a raw material that can be had; no limit by default."
+    )
+    demand: Maybe[Quantity] = key("The most of a product that is delivered. It makes a balance.")
+    value: Quantity = key("A product's weight, such as its price; 1 by default.", Fraction(1))
+    surplus: Maybe[Outlet] = key(
+        "The most that may be flared, vented or dumped, or `any`. By default it is `any` for a "
+        "by-product that nothing uses, and else 0."
+    )
 
 
 class ProcessSpec(Spec):
     """A process graph."""
 
-    raw: Ids = key("Materials that are always there.", ())
+    raw: Ids = key("Materials that come from outside.", ())
     products: Ids = key("Materials that must all be made.", ...)
     units: Section[UnitSpec] = key("Operating units by id.", ...)
-    materials: Section[MaterialSpec] = section("Materials that need several producers.")
+    materials: Section[MaterialSpec] = section("Demands, supplies and other limits, by material.")
+
+    @property
+    def is_balance(self) -> bool:
+        return any(material.demand is not None for material in self.materials.values())
 
 
 class CommonCauseSpec(Spec):

@@ -6,7 +6,7 @@ from copy import deepcopy
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Final, TypeVar
 
 from pydantic import BeforeValidator
 from pydantic_core import CoreSchema, core_schema
@@ -86,6 +86,24 @@ def _capacity(value: object) -> Fraction | Percentage:
         remedy = f"write {match[1]} alone, in the unit of the target"
         raise BadValueError("bad-number", f"has a unit, but flows are not converted; {remedy}")
     return _percentage(value) if str(value).rstrip().endswith("%") else _quantity(value)
+
+
+ANY: Final = "any"
+
+
+def _outlet(value: object) -> Fraction | str:
+    if str(value).lower() in (ANY, "unlimited"):
+        return ANY
+    if str(value).isalpha():
+        raise BadValueError("bad-number", f"is {str(value)[:40]!r}; give an amount, or `any`")
+    return _quantity(value)
+
+
+def _amounts(value: object) -> object:
+    if isinstance(value, dict):
+        return value
+    names = value if isinstance(value, list | tuple) else [value]
+    return {_identifier(name): "1" for name in names}
 
 
 def _interval(value: object) -> tuple[Fraction, Fraction]:
@@ -172,6 +190,13 @@ Ids = Annotated[tuple[Id, ...], BeforeValidator(_identifiers, json_schema_input_
 Text = Annotated[str, Read(_label, type=_SCALAR)]
 Flag = Annotated[bool, Read(_flag, type="boolean")]
 Quantity = Annotated[Fraction, Read(_quantity, **_FROM_ZERO)]
+Amounts = Annotated[
+    dict[Id, Quantity],
+    BeforeValidator(_amounts, json_schema_input_type=Id | list[Id] | dict[Id, Quantity]),
+]
+"""Amounts by material. A list of materials means 1 of each."""
+
+Outlet = Annotated[Fraction | str, Read(_outlet, anyOf=[_FROM_ZERO, {"const": ANY}])]
 Capacity = Annotated[
     Fraction | Percentage, Read(_capacity, **numeric(rf"{UNSIGNED}(?:\s*%)?", minimum=0))
 ]

@@ -1,4 +1,4 @@
-"""The rules for a plant's structure: ids, stages, edges and materials."""
+"""The rules for a plant's structure: ids, stages and edges."""
 
 from collections.abc import Collection, Sequence
 
@@ -8,10 +8,8 @@ from plantrel.schema.entries import Entry
 from plantrel.schema.failure_data import FAILURE_KEYS
 from plantrel.schema.failure_rules import check_completeness, check_failure_data, numbered
 from plantrel.schema.findings import Findings
-from plantrel.schema.plant import PlantSpec, ProcessSpec
-from plantrel.schema.scalars import Percentage
-
-_FLOW_KEYS = ("stages", "stations", "junctions", "edges", "target")
+from plantrel.schema.plant import PlantSpec
+from plantrel.schema.process_rules import check_process
 
 
 def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
@@ -33,7 +31,7 @@ def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
                 if check_variable(found, path, name, variables, assets) and key == "variable":
                     _check_shared(found, path, name, variables[name])
     if plant.process is not None:
-        _check_process(found, plant, plant.process)
+        check_process(found, plant, plant.process, entries)
     elif "process" not in found.document.data:
         _check_network(found, plant, entries)
 
@@ -155,33 +153,3 @@ def _check_station(
         return None
     found.refers(entry.origin(found.document, "stage"), spec.stage, stages, "stage")
     return stages.get(spec.stage)
-
-
-def _check_process(found: Findings, plant: PlantSpec, process: ProcessSpec) -> None:
-    for key in _FLOW_KEYS:
-        if key in plant.model_fields_set:
-            message = f"`{key}` belongs to a flow network, but this plant is a `process`; remove it"
-            found.add((key,), "conflict", message)
-    for name, unit in process.units.items():
-        if unit.capacity is not None and not isinstance(unit.capacity, Percentage):
-            message = (
-                "a process graph has no flows; give the share of the need that it meets, as 50%"
-            )
-            found.add(("process", "units", name, "capacity"), "conflict", message)
-    if not process.products:
-        found.add(("process", "products"), "missing-key", "name at least one product")
-    if not found.intact(("process", "raw"), ("process", "units")):
-        return
-    made = {material for unit in process.units.values() for material in unit.outputs}
-    known = made | set(process.raw)
-    kind = "raw material or unit output"
-    for name, unit in process.units.items():
-        for index, material in enumerate(unit.inputs):
-            found.refers(("process", "units", name, "inputs", index), material, known, kind)
-    for index, material in enumerate(process.products):
-        found.refers(("process", "products", index), material, known, kind)
-    for material in process.materials:
-        path = ("process", "materials", material)
-        if found.refers(path, material, known, kind) and material in process.raw:
-            message = f"{material} is raw, so it is always there; remove it here or from `raw`"
-            found.add(path, "conflict", message)

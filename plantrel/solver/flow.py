@@ -17,11 +17,13 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools
 from plantrel.errors import SolverError
-from plantrel.model.assets import ProcessGraph
+from plantrel.model.activities import capacities_in
+from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.graphs import reachable
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_in
+from plantrel.solver.balance import BalanceFlows
 from plantrel.solver.highs import Program
 
 _LARGEST = 2**30  # HiGHS is given whole numbers up to this, which it handles without rounding
@@ -123,5 +125,7 @@ def intact_flow(plant: Plant, limit: Fraction | None = None) -> Fraction:
     """Return what a plant delivers with every variable in its best state, up to ``limit``."""
     if isinstance(plant.system, ProcessGraph):
         return Fraction(running_in(plant).works)
+    if isinstance(plant.system, Balance):
+        return BalanceFlows(plant, limit).flow(capacities_in(plant))
     network = build_network(plant, limit)
     return best_flow(network).value * network.unit

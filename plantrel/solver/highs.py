@@ -97,6 +97,10 @@ class Program:
         indices = np.arange(len(lower), dtype=np.int32)
         _check(self._highs.changeRowsBounds(len(lower), indices, _floats(lower), _floats(upper)))
 
+    def set_row_limit(self, row: int, upper: float) -> None:
+        """Set the upper bound of a row that has no lower one."""
+        _check(self._highs.changeRowBounds(row, -np.inf, upper))
+
     def set_costs(self, costs: _Vector) -> None:
         """Set the costs of all columns."""
         indices = np.arange(len(costs), dtype=np.int32)
@@ -117,6 +121,15 @@ class Program:
         objective = self._highs.getObjectiveValue()
         vectors = solution.col_value, solution.row_dual, solution.col_dual
         return Solution(objective, *map(_floats, vectors))
+
+    def basis(self) -> tuple[set[int], set[int]]:
+        """Return the basic columns of the last solution, and those at their upper bounds."""
+        statuses, kinds = (
+            list(enumerate(self._highs.getBasis().col_status)),
+            highspy.HighsBasisStatus,
+        )
+        basic = {column for column, status in statuses if status == kinds.kBasic}
+        return basic, {column for column, status in statuses if status == kinds.kUpper}
 
     def solve_integer(
         self, seconds: float, pulse: Callable[[], None] | None = None

@@ -5,11 +5,13 @@ frequency is the sum, over all events, of how often each begins times its Birnba
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from plantrel.analyses.availability.products import ProductAvailability, listed_products
 from plantrel.analyses.availability.states import States, check_data, lacks_rates, states_at
 from plantrel.analyses.result import (
     ROWS,
@@ -74,6 +76,7 @@ class Availability(MaybeSampled):
     curve: tuple[AvailabilityPoint, ...] = field(default=(), metadata=ROWS_ALONE)
     production_interval: tuple[float, float] | None = None
     frequency_interval: tuple[float, float] | None = None
+    products: tuple[ProductAvailability, ...] = field(default=(), metadata=ROWS)
 
 
 def availability(
@@ -129,14 +132,38 @@ def availability(
         raise PlantrelError("a curve needs the exact method; leave out --until, or --method")
     states = states_at(plant, np.array([math.inf if time is None else time]))
     times = np.linspace(0, until, points) if until is not None else np.zeros(0)
-    result = exact_or_sampled(
-        "exact" if len(times) else method,
-        lambda: _exact(plant, states, times, Budget(memory_mb)),
-        lambda: _sampled(plant, states, sampling or Sampling()),
-    )
+
+    def analyse(subject: Plant, curve: Floats) -> Availability:
+        return exact_or_sampled(
+            "exact" if len(curve) else method,
+            lambda: _exact(subject, states, curve, Budget(memory_mb)),
+            lambda: _sampled(subject, states, sampling or Sampling()),
+        )
+
+    result = analyse(plant, times)
+    result = _with_products(plant, result, lambda alone: analyse(alone, np.zeros(0)))
     if time is not None or until is not None:
         result = replace(result, time=time, notes=(*result.notes, *_taken_as_steady(plant)))
     return with_caveats(plant, "availability", _with_downtime(plant, result))
+
+
+def _with_products(
+    plant: Plant, result: Availability, analyse: Callable[[Plant], Availability]
+) -> Availability:
+    rows = []
+    for name in listed_products(plant):
+        if result.interrupted:
+            break
+        own = analyse(alone := plant.with_product(name))
+        figures = (
+            own.availability,
+            own.production_availability,
+            own.interval,
+            own.production_interval,
+        )
+        rows.append(ProductAvailability(name, float(alone.target), *figures))
+        result = replace(result, interrupted=True) if own.interrupted else result
+    return replace(result, products=tuple(rows))
 
 
 def _taken_as_steady(plant: Plant) -> tuple[str, ...]:

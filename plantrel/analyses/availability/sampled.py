@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.assets import FlowNetwork
+from plantrel.model.assets import FlowNetwork, ProcessGraph
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
 from plantrel.sampling.bits import count_set, draw, pack, unpack
@@ -28,7 +28,7 @@ class AvailabilitySampling:
 
     @classmethod
     def of(cls, plant: Plant, chances: Floats, onsets: Floats) -> "AvailabilitySampling":
-        levels = 1
+        levels = 1 if isinstance(plant.system, ProcessGraph) else _MOST_LEVELS + 1
         if isinstance(plant.system, FlowNetwork):
             levels = max(build_network(plant, plant.target).pruned().limit, 1)
         steps = min(levels, _MOST_LEVELS)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from plantrel.analyses.hazard.exposure import HazardCurve
 from plantrel.errors import listing
-from plantrel.model.assets import ProcessGraph
+from plantrel.model.assets import Balance, ProcessGraph, System
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.fragilities import struck_by
 from plantrel.model.laws import TwoState
@@ -23,8 +23,10 @@ def easings(before: Plant, after: Plant) -> Iterator[str]:
     if after.target < before.target:
         yield "the target is lower"
     if isinstance(before.system, ProcessGraph):
-        graph = after.system if isinstance(after.system, ProcessGraph) else ProcessGraph((), ())
-        yield from _of_process(before.system, graph)
+        yield from _of_process(before.system, _as_graph(after.system))
+    if isinstance(before.system, Balance):
+        yield from _of_process(_as_graph(before.system), _as_graph(after.system))
+        yield from _of_demands(before.system, after.system)
     for name, old in before.requirements.items():
         if (new := after.requirements.get(name)) is None:
             yield f"the requirement {name} is gone"
@@ -64,6 +66,23 @@ def _no_longer_fragile(before: Plant, after: Plant, hazard: str) -> list[str]:
     """Return what is still in the plant, but has lost its fragility."""
     old, new = (struck_by(plant, plant.hazards[hazard]) for plant in (before, after))
     return sorted((old - new) & after.ids)
+
+
+def _as_graph(system: System) -> ProcessGraph:
+    if isinstance(system, Balance):
+        return ProcessGraph(system.raw, system.products, system.units)
+    return system if isinstance(system, ProcessGraph) else ProcessGraph((), ())
+
+
+def _of_demands(old: Balance, new: System) -> Iterator[str]:
+    if not isinstance(new, Balance):
+        yield "the plant has no demands any more"
+        return
+    pairs = [
+        (old.material(name), new.material(name)) for name in old.products if name in new.products
+    ]
+    if lower := [a.name for a, b in pairs if a.value and (b.demand < a.demand or not b.value)]:
+        yield f"less is demanded of {listing(lower)}"
 
 
 def _of_process(old: ProcessGraph, new: ProcessGraph) -> Iterator[str]:

@@ -108,6 +108,11 @@ def layout(
         raise PlantrelError(
             "risk is defined for standby units; use `plantrel redundancy` to limit it"
         )
+    if remove and plant.product is not None:
+        raise PlantrelError(
+            "with --product, all that serves the other products would seem free to remove; "
+            "leave out one of --product and --remove"
+        )
     before = failure_diagram(plant, budget).probability(plant.probabilities())
     problem, decisions, notes = _pose(plant, add, remove, only, budget)
     names = {*problem.fixed, *(n for p in problem.positions for uses in p.uses for n in uses)}
@@ -131,8 +136,7 @@ def layout(
     removed = [decision.piece for decision, change in changes if decision.piece and change < 0]
     built, copied = [d.id for d in added if not d.piece], [d.piece for d in added if d.piece]
     text = file_with_layout(plant, built, copied, removed)
-    improved = loads(text)
-    improved = improved.with_failed(*plant.failed & improved.ids)
+    improved = _asked_alike(loads(text), plant)
     failure = failure_diagram(improved, budget).probability(improved.probabilities())
     if not math.isclose(failure, outcome.failure, rel_tol=1e-9):
         raise SolverError(
@@ -153,6 +157,13 @@ def layout(
         plant_file=text,
     )
     return with_caveats(plant, "layout", result)
+
+
+def _asked_alike(improved: Plant, plant: Plant) -> Plant:
+    """Return a plant that was read from a design's file, with the same question put to it."""
+    if plant.product is not None:
+        improved = improved.with_product(plant.product)
+    return replace(improved, target=plant.target).with_failed(*plant.failed & improved.ids)
 
 
 def _pose(

@@ -6,10 +6,12 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from plantrel.analyses.resilience.repairs import Repair
-from plantrel.model.assets import ProcessGraph
+from plantrel.model.activities import capacities_in
+from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_in
+from plantrel.solver.balance import BalanceFlows
 from plantrel.solver.flow import FlowProgram
 
 
@@ -23,6 +25,9 @@ class DamagedFlows:
         self._plant, self._assets = plant, frozenset(assets)
         self._known: dict[frozenset[str], float] = {}
         if isinstance(plant.system, ProcessGraph):
+            return
+        if isinstance(plant.system, Balance):
+            self._balance = BalanceFlows(plant)
             return
         network = build_network(plant, closable=self._assets)
         self._unit, self._program = network.unit, FlowProgram(network)
@@ -51,6 +56,8 @@ class DamagedFlows:
             states[index] = max(states.get(index, 0), plant.variables[index].state_after(failure))
         if isinstance(plant.system, ProcessGraph):
             return float(running_in(plant, states, stopped).works)
+        if isinstance(plant.system, Balance):
+            return float(self._balance.flow(capacities_in(plant, states, stopped)))
         capacities = self._intact.copy()
         for variable, state in states.items():
             for arc, allowed in self._limits_of[variable]:

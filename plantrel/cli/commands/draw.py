@@ -30,7 +30,7 @@ def command(name: str, output: Path | None, show: str | None, **options: Any) ->
     """Draw the plant.
 
     Stations are coloured by stage, and placed by x and y where those are given. Anything held
-    failed is marked. All formats but DOT need the plot extra.
+    failed is marked, and a balance shows its rates. All formats but DOT need the plot extra.
     """
     from plantrel.analyses.importance import importance
     from plantrel.analyses.max_flow import max_flow
@@ -41,13 +41,15 @@ def command(name: str, output: Path | None, show: str | None, **options: Any) ->
     form = _FORMATS.get(output.suffix.lower()) if output else "dot"
     if form is None:
         raise click.BadParameter("end the name in .svg, .png, .pdf or .dot", param_hint="-o")
-    plant, overlay = open_plant(name, Adjustments.taken_from(options)), Overlay()
+    plant = open_plant(name, Adjustments.taken_from(options))
     guard_outputs([output], [plant.source.name])
     if show == "flows":
         overlay = Overlay.of_flows(plant, max_flow(plant))
     elif show == "importance":
         with engine_from(options) as engine:
             overlay = Overlay.of_importance(plant, importance(plant, **engine))
+    else:
+        overlay = Overlay.by_default(plant)
     for note in overlay.notes:
         say(f"note: {note}")
     dot = plant_dot(plant, overlay)

@@ -31,6 +31,8 @@ def view(plant: Plant, result: Availability, top: int | None = None) -> View:
     tables = [
         Table("Lost production", columns, rows, left_out(len(shown), len(losses), "variables"), 3)
     ]
+    if len(result.products) > 1:
+        tables.insert(0, _products(result))
     chart: Chart = Ranking(
         "Lost production", "Share of lost production", {e.id: e.share for e in shown}
     )
@@ -81,6 +83,20 @@ def view(plant: Plant, result: Availability, top: int | None = None) -> View:
         chart=chart,
         rows="curve" if result.curve else "summary",
     )
+
+
+def _products(result: Availability) -> Table:
+    rows = [
+        (
+            product.id,
+            product.demand,
+            estimate(product.availability, product.interval),
+            estimate(product.production_availability, product.production_interval),
+        )
+        for product in result.products
+    ]
+    columns = "Product", "Demand", "Availability", "Production availability"
+    return Table("Each product, if it has first call", columns, rows)
 
 
 def _frequency(result: Availability, unit: str) -> str:

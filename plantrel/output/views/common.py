@@ -28,6 +28,8 @@ def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
         facts["Must make"] = listing(plant.system.products)
     else:
         facts["Target"] = amount(float(plant.target), plant.flow_unit, 15)
+    if plant.product and not isinstance(plant.system, ProcessGraph):
+        facts["Product"] = f"{plant.product} alone, with first call"
     if plant.failed:
         facts["Held failed"] = ", ".join(sorted(plant.failed))
     if isinstance(plant.system, ProcessGraph):

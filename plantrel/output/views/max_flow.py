@@ -1,13 +1,16 @@
 """The view of `maxflow`."""
 
 from plantrel.analyses.max_flow import MaxFlow
-from plantrel.model.assets import ProcessGraph
+from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.plant import Plant
 from plantrel.output.view import Bar, Table, View, amount, labelled
+from plantrel.output.views import balance
 from plantrel.output.views.common import conditions
 
 
 def view(plant: Plant, result: MaxFlow) -> View:
+    if isinstance(plant.system, Balance):
+        return balance.view(plant, result)
     verdict, unit = "yes" if result.meets_target else "no", plant.flow_unit
     flow = labelled("Flow", unit)
     if isinstance(plant.system, ProcessGraph):

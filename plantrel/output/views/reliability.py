@@ -1,7 +1,7 @@
 """The view of `reliability`."""
 
 from plantrel.analyses.reliability import Reliability
-from plantrel.model.assets import FlowNetwork
+from plantrel.model.assets import ProcessGraph
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
 from plantrel.output.view import Bar, Cell, Curves, Series, Table, View, estimate, labelled, number
@@ -31,7 +31,7 @@ def view(plant: Plant, result: Reliability) -> View:
         marks = {"Target": float(plant.target)}
         spread = max(chances) / min(chances) > 100
         chart = Curves("Flow distribution", flow_label, "Probability", series, False, spread, marks)
-    if isinstance(plant.system, FlowNetwork):
+    if not isinstance(plant.system, ProcessGraph):
         facts["Intact flow"] = flow_text(plant, result.intact_flow)
         headline[labelled("Expected flow", plant.flow_unit)] = result.expected_flow
         if levels:

@@ -1,0 +1,42 @@
+"""The greatest flow of a material balance."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from plantrel.model.activities import FLOW, Block, blocks_in_series
+from plantrel.model.assets import Balance, OperatingUnit
+from plantrel.model.plant import Plant
+from plantrel.solver.simplex import ExactProgram, by_row
+
+_FLOW_ALONE = {FLOW: Fraction(1)}
+
+
+def program_of(block: Block, worth: Mapping[int, Fraction] = _FLOW_ALONE) -> ExactProgram:
+    """Return the program that balances every material."""
+    return ExactProgram(by_row([a.amounts for a in block]), worth, [a.most for a in block])
+
+
+class BalanceFlows:
+    """Solves one balance again for each set of capacities."""
+
+    def __init__(self, plant: Plant, limit: Fraction | None = None) -> None:
+        assert isinstance(plant.system, Balance)
+        blocks = blocks_in_series(plant, plant.system.full_value if limit is None else limit)
+        self._programs = [(block, program_of(block)) for block in blocks]
+
+    def flow(self, capacities: Mapping[str, Fraction]) -> Fraction:
+        return min(
+            program.solve([activity.bound(capacities)[0] for activity in block]).value
+            for block, program in self._programs
+        )
+
+
+def perpetual_motion(loop: Sequence[OperatingUnit]) -> tuple[list[str], list[str]]:
+    """Return units that together make something from nothing, and what they make; or nothing."""
+    materials = sorted({material for unit in loop for material, _ in unit.recipe})
+    columns = [*(dict(unit.recipe) for unit in loop), *({m: Fraction(-1)} for m in materials)]
+    gained = dict.fromkeys(range(len(loop), len(columns)), Fraction(1))
+    bounds = [Fraction(1)] * len(columns)
+    rates = ExactProgram(by_row(columns), gained, bounds).solve(bounds).rates
+    made = [name for name, rate in zip(materials, rates[len(loop) :], strict=True) if rate]
+    return [unit.id for unit, rate in zip(loop, rates, strict=False) if rate and made], made
