@@ -16,13 +16,16 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
+from plantrel.diagram.ancestry import Ancestry
 from plantrel.diagram.budget import Budget
 from plantrel.model.activities import FLOW, Block, Pool
 from plantrel.model.sparse import add_multiple, scaled
+from plantrel.solver.balance import without_idle
 from plantrel.solver.implied import Inequality, needed
 from plantrel.solver.simplex import by_row
 
-_BYTES_PER_CONDITION = 2**15  # what testing one is charged to the budget, which also limits time
+# What the work is charged to the budget, which thereby limits time too.
+_BYTES_PER_PAIR, _BYTES_PER_TESTED_TERM = 2**10, 2**12
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 
@@ -35,90 +38,100 @@ class Ceiling(NamedTuple):
 
 def ceilings(block: Block, budget: Budget) -> list[Ceiling]:
     """Return ceilings, the least of which is the block's flow in every state of the plant."""
+    if not (block := without_idle(block)):
+        return [Ceiling(_ZERO, {})]
     loads = [(j, pool, load) for j, activity in enumerate(block) for pool, load in activity.pools]
-    pools = {len(block) + number: pool for number, (_, pool, _) in enumerate(loads)}
-    sizes = [*(activity.most for activity in block), *(p.most - p.least for p in pools.values())]
-    system = _System(sizes, len(block), budget)
-    system.require(
+    losses = {len(block) + number: load for number, load in enumerate(loads)}
+    sizes = [*(a.most for a in block), *(pool.most - pool.least for _, pool, _ in loads)]
+    rows = [
         Inequality({j: load, loss: _ONE}, pool.most)
-        for loss, (j, pool, load) in zip(pools, loads, strict=True)
-    )
-    system.substitute(by_row([activity.amounts for activity in block]))
-    system.eliminate_rates()
-    # A plant can always stand still, so only the conditions that limit the flow say anything.
-    limiting = ((row, row.terms[FLOW]) for row in system.rows if row.terms.get(FLOW, 0) > 0)
-    return [Ceiling(block[FLOW].most, {})] + [
-        Ceiling(row.bound / scale, {pools[j]: a / scale for j, a in row.terms.items() if j != FLOW})
-        for row, scale in limiting
+        for loss, (j, pool, load) in losses.items()
+        if sizes[loss]
     ]
+    rates = _substitute(by_row([activity.amounts for activity in block]), rows, sizes[: len(block)])
+    # A plant can always stand still, so only the conditions that limit the flow say anything.
+    left = _System(rows, sizes, budget).without(rates)
+    limiting = ((row, row.terms[FLOW]) for row in left if row.terms.get(FLOW, 0) > 0)
+    return [Ceiling(block[FLOW].most, {})] + [
+        Ceiling(row.bound / by, {losses[j][1]: a / by for j, a in row.terms.items() if j != FLOW})
+        for row, by in limiting
+    ]
+
+
+def _substitute(
+    equations: list[dict[int, Fraction]], rows: list[Inequality], sizes: Sequence[Fraction]
+) -> set[int]:
+    """Use each equation to take one rate out of the ``rows``, and return the other rates."""
+    rates = set(range(len(sizes))) - {FLOW}
+    while equations := [equation for equation in equations if equation]:
+        uses = Counter(j for equation in equations for j in equation)
+        *_, number, rate = min(  # the one that spreads to the fewest other terms
+            ((uses[j] - 1) * (len(equation) - 1), len(equation), number, j)
+            for number, equation in enumerate(equations)
+            for j in equation.keys() - {FLOW}
+        )
+        equation = equations.pop(number)
+        rows += _range_of(rate, sizes[rate])
+        for terms in (*equations, *(row.terms for row in rows)):
+            if rate in terms:
+                add_multiple(terms, equation, -terms[rate] / equation[rate])
+        rates.remove(rate)
+    return rates
+
+
+def _range_of(rate: int, size: Fraction) -> list[Inequality]:
+    return [Inequality({rate: -_ONE}, _ZERO), Inequality({rate: _ONE}, size)]
 
 
 class _System:
     """Inequalities on variables that each lie between 0 and a size: the flow, rates, and losses."""
 
-    def __init__(self, sizes: Sequence[Fraction], activities: int, budget: Budget) -> None:
-        self._sizes, self._rates, self._budget = sizes, set(range(1, activities)), budget
-        self._tested = 0
-        self.rows: list[Inequality] = []
+    def __init__(
+        self, rows: Iterable[Inequality], sizes: Sequence[Fraction], budget: Budget
+    ) -> None:
+        self._sizes, self._budget, self._work = sizes, budget, 0
+        self._ancestry = Ancestry(sizes)
+        self._rows: dict[Inequality, frozenset[int]] = {}  # each with its ancestors
+        self._require(self._as_originals(rows))
 
-    def require(self, rows: Iterable[Inequality]) -> None:
+    def without(self, rates: set[int]) -> list[Inequality]:
+        """Eliminate some rates, taking first those that make the fewest new conditions."""
+        while left := rates - self._ancestry.eliminated:
+            signs = Counter((j, a > 0) for row in self._rows for j, a in row.terms.items())
+            self._eliminate(min(left, key=lambda j: (signs[j, True] * signs[j, False], j)))
+        return list(self._rows)
+
+    def _eliminate(self, rate: int) -> None:
+        rows = {row: self._rows.pop(row) for row in list(self._rows) if rate in row.terms}
+        rows |= self._as_originals(_range_of(rate, self._sizes[rate]))
+        upper = [row for row in rows if row.terms[rate] > 0]
+        lower = [row for row in rows if row.terms[rate] < 0]
+        self._ancestry.eliminated.add(rate)
+        self._charge(len(upper) * len(lower) * _BYTES_PER_PAIR)
+        pairs = ((a, b, rows[a] | rows[b]) for a, b in product(upper, lower))
+        self._require(
+            {_joined(rate, a, b): x for a, b, x in pairs if self._ancestry.may_be_a_face(x)}
+        )
+
+    def _as_originals(self, rows: Iterable[Inequality]) -> dict[Inequality, frozenset[int]]:
+        return {row: self._ancestry.original(row.terms) for row in rows if row.terms}
+
+    def _require(self, rows: Mapping[Inequality, frozenset[int]]) -> None:
         """Add some inequalities, but for those that follow from others on the same variables."""
-        tightest: dict[frozenset[tuple[int, Fraction]], Inequality] = {}
-        for row in rows:
-            terms = {j: a for j, a in row.terms.items() if self._sizes[j]}
-            if Inequality(terms, row.bound).highest(self._sizes) > row.bound:
-                scale = 1 / abs(terms[min(terms)])
-                unit = Inequality(scaled(terms, scale), row.bound * scale)
-                key = frozenset(unit.terms.items())
-                tightest[key] = min(tightest.get(key, unit), unit, key=lambda each: each.bound)
-        involved = {j for row in tightest.values() for j in row.terms}
-        nearby = [row for row in self.rows if involved.issuperset(row.terms)]
-        self.rows += needed(list(tightest.values()), nearby, self._sizes)
+        binding = [row for row in rows if row.highest(self._sizes) > row.bound]
+        involved = {j for row in binding for j in row.terms}
+        nearby = [row for row in self._rows if involved.issuperset(row.terms)]
+        self._charge(sum(len(row.terms) for row in binding) * _BYTES_PER_TESTED_TERM)
+        self._rows |= {row: rows[row] for row in needed(binding, nearby, self._sizes)}
 
-    def substitute(self, equations: list[dict[int, Fraction]]) -> None:
-        """Use each equation to express one rate by others, taking first those that spread least."""
-        rows = [(dict(row.terms), row.bound) for row in self.rows]
-        while equations := [equation for equation in equations if equation]:
-            uses = Counter(j for equation in equations for j in equation)
-            choices = (
-                ((uses[j] - 1) * (len(equation) - 1), len(equation), number, j)
-                for number, equation in enumerate(equations)
-                for j in equation
-                if j != FLOW or len(equation) == 1
-            )
-            *_, number, rate = min(choices)
-            equation = equations.pop(number)
-            if rate == FLOW:  # which then has to be 0
-                rows.append(({FLOW: _ONE}, _ZERO))
-                continue
-            rows += [(dict(row.terms), row.bound) for row in self._range_of(rate)]
-            for terms in (*equations, *(terms for terms, _ in rows)):
-                if rate in terms:
-                    add_multiple(terms, equation, -terms[rate] / equation[rate])
-            self._rates.remove(rate)
-        self.rows = []
-        self.require(Inequality(*row) for row in rows)
-
-    def eliminate_rates(self) -> None:
-        """Eliminate the rates, taking first those that make the fewest new conditions."""
-        while self._rates:
-            signs = Counter((j, a > 0) for row in self.rows for j, a in row.terms.items())
-            rate = min(self._rates, key=lambda j: (signs[j, True] * signs[j, False], j))
-            self._rates.remove(rate)
-            rows = [*(row for row in self.rows if rate in row.terms), *self._range_of(rate)]
-            self.rows = [row for row in self.rows if rate not in row.terms]
-            upper = [row for row in rows if row.terms[rate] > 0]
-            lower = [row for row in rows if row.terms[rate] < 0]
-            self._tested += len(upper) * len(lower)
-            self._budget.require(self._tested * _BYTES_PER_CONDITION)
-            self.require(_without(rate, *pair) for pair in product(upper, lower))
-
-    def _range_of(self, rate: int) -> list[Inequality]:
-        return [Inequality({rate: -_ONE}, _ZERO), Inequality({rate: _ONE}, self._sizes[rate])]
+    def _charge(self, work: int) -> None:
+        self._work += work
+        self._budget.require(self._work)
 
 
-def _without(rate: int, upper: Inequality, lower: Inequality) -> Inequality:
+def _joined(rate: int, upper: Inequality, lower: Inequality) -> Inequality:
     """Return the condition that a lower bound on a rate lies below an upper bound."""
-    terms, factor = dict(upper.terms), -upper.terms[rate] / lower.terms[rate]
-    add_multiple(terms, lower.terms, factor)
-    return Inequality(terms, upper.bound + factor * lower.bound)
+    by = 1 / upper.terms[rate], -1 / lower.terms[rate]
+    terms = scaled(upper.terms, by[0])
+    add_multiple(terms, lower.terms, by[1])
+    return Inequality(terms, upper.bound * by[0] + lower.bound * by[1])

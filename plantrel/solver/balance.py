@@ -16,6 +16,21 @@ def program_of(block: Block, worth: Mapping[int, Fraction] = _FLOW_ALONE) -> Exa
     return ExactProgram(by_row([a.amounts for a in block]), worth, [a.most for a in block])
 
 
+def without_idle(block: Block) -> Block:
+    """Return the activities that can run at all; none, if the flow is not among them."""
+    idle = (
+        set(range(len(block))) if any(a.amounts for a in block) or not block[FLOW].most else set()
+    )
+    while idle:
+        rates = (
+            program_of(block, dict.fromkeys(idle, Fraction(1))).solve([a.most for a in block]).rates
+        )
+        if not any(rates[index] for index in idle):
+            break
+        idle = {index for index in idle if not rates[index]}
+    return [] if FLOW in idle else [a for index, a in enumerate(block) if index not in idle]
+
+
 class BalanceFlows:
     """Solves one balance again for each set of capacities."""
 

@@ -3,17 +3,19 @@
 Keeping one too many costs only time, so any doubt keeps it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
+from plantrel.arrays import Floats
 from plantrel.errors import SolverError
 from plantrel.solver.highs import Program
 from plantrel.solver.simplex import ExactProgram
 
 _CLEARLY = 1e-6  # an excess, in the scaled program, that is no rounding
+_FEW = 4  # inequalities, up to which a proof is quicker without a start from HiGHS
 _ZERO = Fraction(0)
 
 
@@ -21,7 +23,7 @@ _ZERO = Fraction(0)
 class Inequality:
     """A weighted sum of variables is at most ``bound``, which is 0 or more."""
 
-    terms: Mapping[int, Fraction]
+    terms: dict[int, Fraction]
     bound: Fraction
 
     def highest(self, sizes: Sequence[Fraction], sign: int = 1) -> Fraction:
@@ -54,15 +56,16 @@ class _Region:
     def __init__(self, variables: Sequence[int], sizes: Sequence[Fraction]) -> None:
         self._sizes, self._columns = sizes, {j: column for column, j in enumerate(variables)}
         self._rows: dict[Inequality, int] = {}
-        self._bounds: list[float] = []
+        self._dense, self._bounds = list[Floats](), list[float]()
         self._program = Program([], [], presolve="off")
         self._program.add_columns([[]] * len(variables), np.zeros(len(variables)), upper=1)
 
     def add(self, row: Inequality) -> None:
-        entries, bound = self._scaled(row)
+        dense, bound = self._scaled(row)
+        self._dense.append(dense)
         self._rows[row] = len(self._bounds)
         self._bounds.append(bound)
-        self._program.add_row(entries, -np.inf, bound)
+        self._program.add_row([(j, a) for j, a in enumerate(dense.tolist()) if a], -np.inf, bound)
 
     def drops(self, row: Inequality) -> bool:
         """Take out an inequality if it follows from the others, and say whether it does."""
@@ -77,23 +80,28 @@ class _Region:
     def implies(self, row: Inequality) -> bool:
         if not self._rows:
             return False
-        (entries, bound), costs = self._scaled(row), np.zeros(len(self._columns))
-        for column, coefficient in entries:
-            costs[column] = -coefficient
-        self._program.set_costs(costs)
+        dense, bound = self._scaled(row)
+        self._program.set_costs(-dense)
         try:
             solution = self._program.solve()
         except SolverError:
             return False
         if -solution.objective > bound + _CLEARLY:
             return False
-        reasons = [other for other, number in self._rows.items() if solution.duals[number]]
-        return _highest_within(reasons, row, self._sizes) <= row.bound
+        weights = np.maximum(-solution.duals, 0)
+        reasons = {other: k for other, k in self._rows.items() if weights[k]}
+        # Any such weights prove a bound. Only one that comes close needs fractions.
+        rest = dense - sum(weights[k] * self._dense[k] for k in reasons.values())
+        proven = sum(weights[k] * self._bounds[k] for k in reasons.values()) + rest.clip(0).sum()
+        if proven + _CLEARLY * (1 + weights.sum()) < bound:
+            return True
+        return _highest_within(list(reasons), row, self._sizes) <= row.bound
 
-    def _scaled(self, row: Inequality) -> tuple[list[tuple[int, float]], float]:
-        sized = {self._columns[j]: a * self._sizes[j] for j, a in row.terms.items()}
-        largest = max(map(abs, sized.values()))
-        return [(j, float(term / largest)) for j, term in sized.items()], float(row.bound / largest)
+    def _scaled(self, row: Inequality) -> tuple[Floats, float]:
+        sized = [a * self._sizes[j] for j, a in row.terms.items()]
+        largest, dense = max(map(abs, sized)), np.zeros(len(self._columns))
+        dense[[self._columns[j] for j in row.terms]] = [float(term / largest) for term in sized]
+        return dense, float(row.bound / largest)
 
 
 def _highest_within(
@@ -108,4 +116,4 @@ def _highest_within(
         terms = {place[j]: a for j, a in each.terms.items()}
         equations.append(terms | {above: Fraction(-1), below: Fraction(1)})
     worth = {place[j]: a for j, a in row.terms.items()}
-    return ExactProgram(equations, worth, bounds).solve(bounds, ask_highs=False).value
+    return ExactProgram(equations, worth, bounds).solve(bounds, ask_highs=len(region) > _FEW).value

@@ -26,9 +26,12 @@ def _unit(rng, made, earlier, materials):
     return {"inputs": inputs, "outputs": outputs, "capacity": rng.choice([1, 2, 3, 5, 10, 20])}
 
 
-def make(rng, most=6):
-    raw, materials = ["a", "b"], [f"m{k}" for k in range(rng.randint(1, 4))]
-    wanted = [*range(len(materials)), *rng.choices(range(len(materials)), k=rng.randint(1, 3))]
+def make(rng, most, size):
+    raw, materials = ["a", "b"], [f"m{k}" for k in range(rng.randint(1, size))]
+    wanted = [
+        *range(len(materials)),
+        *rng.choices(range(len(materials)), k=rng.randint(1, size - 1)),
+    ]
     units = [_unit(rng, materials[k], raw + materials[:k], materials) for k in wanted]
     units += [dict(rng.choice(units)) for _ in range(rng.randint(0, 2))]
     for unit in rng.sample(units, min(len(units), most - 1)):
@@ -47,8 +50,9 @@ def make(rng, most=6):
     return {"process": process, "variables": {"power": _failure_data(rng)}}
 
 
-def balances(most=6):
-    return st.integers(0, 2**32).map(lambda seed: make(random.Random(seed), most))
+def balances(most=6, size=4):
+    """Balances with up to ``most`` variables, and ``size`` materials besides two raw ones."""
+    return st.integers(0, 2**32).map(lambda seed: make(random.Random(seed), most, size))
 
 
 def flow(process, ratios, product=None):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import plantrel
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.compile import failure_diagram
+from plantrel.diagram.compile import failure_diagram, flow_diagram
 from plantrel.sampling.bits import pack, unpack
 from plantrel.sampling.judge import Judge
 from plantrel.solver.simplex import ExactProgram
@@ -57,6 +57,18 @@ def test_the_flow_distribution_and_each_product_match_enumeration(data, rng):
     row = rng.choice(plantrel.availability(plant).products)
     delivered = math.fsum(flow * p for flow, p in oracle.distribution(data, row.id))
     assert row.production_availability * row.demand == near(delivered)
+
+
+@SOME
+@given(balances(most=12, size=6), RANDOM)
+def test_the_diagram_of_a_larger_balance_has_the_flow_of_the_lp(data, rng):
+    plant, units = build(data), data["process"]["units"]
+    diagram = flow_diagram(plant, plant.target, Budget())
+    for _ in range(15):
+        states = [rng.randrange(len(v.states)) * (rng.random() < 0.4) for v in plant.variables]
+        own = {v.id: float(v.ratios[s]) for v, s in zip(plant.variables, states, strict=True)}
+        ratios = {n: min(own.get(m, 1) for m in (n, *u.get("needs", ()))) for n, u in units.items()}
+        assert float(diagram.outcome(states)) == near(oracle.flow(data["process"], ratios))
 
 
 @given(balances(most=9), RANDOM)
