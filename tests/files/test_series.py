@@ -202,7 +202,7 @@ def test_each_signal_goes_by_its_own_quality(head, run):
 @pytest.mark.parametrize(
     ("content", "recovery", "note"),
     [
-        ("t,p,Status\n0,116,OK\n1,120,Failed\n2,116,OK\n", 2, ""),
+        ("t,p,Status\n0,116,OK\n1,120,Failed\n2,116,OK\n", 2, "though marked Failed"),
         ("t,p,Quality\n0,116,Good\n1,120,Uncertain\n2,116,Good\n", 2, "though marked Uncertain"),
         ("t,p\n0,Bad\n1,120\n3,116\n", 2, "Time counts from row 3"),
         ("t,p\n22:00:00,116\n00:00:00,120\n02:00:00,116\n", 4, "past midnight"),

@@ -79,6 +79,8 @@ def series_resilience(
         times, performance = _with_crossings(times, performance, level)
         short = np.flatnonzero(performance < level)
         recovery = float(times[short[-1] + 1]) if len(short) else 0.0
+    else:
+        notes.append(_shortfall(float(values[-1]), float(performance[-1]), nominal))
     if horizon and horizon > record * (1 + 1e-9) and limit is None and recovery is None:
         raise PlantrelError(f"the record ends at {record:g}, before recovery; shorten --horizon")
     widths = np.diff(times)
@@ -99,6 +101,15 @@ def _doubts(values: Floats, nominal: float, upper: float, lower: float) -> list[
     if not within.all() and far[first := within.argmin()]:
         doubts.append(f"The value {values[first]:g} leaps far beyond the limit")
     return [f"{doubt}; is it a true reading?" for doubt in doubts]
+
+
+def _shortfall(value: float, performance: float, nominal: float) -> str:
+    """Say how near to recovery a record ends."""
+    band = abs(value - nominal) * (1 - NEARLY_WHOLE) / (1 - performance)
+    return (
+        f"The record ends at {value:.10g}, a performance of {performance:.6g}. To count as "
+        f"recovered, it must end within {band:.3g} of the nominal {nominal:.10g}."
+    )
 
 
 def _from_start(times: Floats, values: Floats, start: float) -> tuple[Floats, Floats]:

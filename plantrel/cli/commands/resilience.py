@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from plantrel.cli.options import (
     POSITIVE_TIME,
     TIME,
     Number,
+    Time,
     decimal_option,
     top_option,
 )
@@ -38,6 +40,19 @@ _FOR_SERIES = (
     "dates",
 )
 _FOR_PLANTS = ("scenario", "failures", "repair_factor", "response_time", "crews", "top")
+
+
+class _TimeAfterFirstRow(Time):
+    """A length of time, for which a timestamp is easily given by mistake."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if re.search(r"\d:\d\d|\d[-/.]\w+[-/.]\d", str(value)):
+            message = (
+                f"{value} is a date or a clock time; give how long after the first reading "
+                'the disruption comes, such as "90 min"'
+            )
+            self.fail(message, param, ctx)
+        return super().convert(value, param, ctx)
 
 
 def _refuse(names: tuple[str, ...], reason: str) -> None:
@@ -107,7 +122,7 @@ def _recorded(series: str | None, nominal: float | None, **options: Any) -> View
 @click.option(
     "--start",
     metavar="T",
-    type=TIME,
+    type=_TimeAfterFirstRow(),
     default=0,
     help="The disruption's time after the first row.",
 )

@@ -7,25 +7,20 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import listing, suggestion
-from plantrel.files.series.timestamps import COMPACT_STAMP, STAMP
+from plantrel.files.series.cell_kinds import (
+    MOST_PREAMBLE,
+    NUMBER,
+    is_data,
+    is_stamp,
+    is_wordy,
+    names_time,
+)
+from plantrel.files.series.first_reading import first_reading
+from plantrel.files.series.timestamps import COMPACT_STAMP
 from plantrel.files.tables.grid import Grid, heading_key
 from plantrel.units import symbol_of
 
-_NUMBER = re.compile("[-+\N{MINUS SIGN}]?[.,]?\\d[\\d.,' \xa0\u202f\u2019]*(?:[eE][-+]?\\d+)?")
-_TIME_HEADING = re.compile(
-    r"(^|_)(time|timestamp|date|datetime|zeit|uhrzeit|datum|temps|heure|elapsed|(?<!per_)hours?)"
-    r"(_|$)|^t(_[hsd]|_min)?$"
-)
 _TAG_HEADINGS = ("tag", "tagname", "tag_name", "signal", "sensor", "variable")
-_MOST_PREAMBLE = 200
-
-
-def _is_data(cell: str) -> bool:
-    return any(form.fullmatch(cell.strip()) for form in (_NUMBER, STAMP, COMPACT_STAMP))
-
-
-def _filled(row: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in row)
 
 
 class SeriesLayout:
@@ -33,22 +28,9 @@ class SeriesLayout:
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
-        counts = [
-            0 if _TIME_HEADING.search(heading_key(row[0])) else sum(map(_is_data, row))
-            for row in grid.rows[:_MOST_PREAMBLE]
-        ]
-        starts = (i for i, n in enumerate(counts) if n > 1 and all(counts[i + 1 : i + 3]))
-        start = next(starts, None)
-        if start is None:
-            message = (
-                "found no rows with a time and a value; "
-                "give times as numbers or as 2024-03-31 14:30:00 "
-                "(+01:00), and values without units"
-            )
-            raise grid.error(0, 0, "missing-value", message)
-        self._start = start
+        self._start = start = first_reading(grid)
         self._sample = [cell.strip() for cell in grid.rows[start]]
-        wordy = [i for i in range(start) if not counts[i] and _filled(grid.rows[i]) > 1][-3:]
+        wordy = [i for i in range(start) if is_wordy(grid.rows[i])][-3:]
         self._headers = [grid.rows[index] for index in wordy]
         self._below_headers = wordy[-1] + 1 if wordy else None
         self.width = max(map(len, self._headers or [self._sample]))
@@ -58,23 +40,40 @@ class SeriesLayout:
         first, rows = self._start, self._grid.rows
         if self._below_headers is not None:
             later = range(self._below_headers, first)
-            return next((row for row in later if any(map(_is_data, rows[row]))), first)
-        while first and _is_data("".join(rows[first - 1][time_column : time_column + 1])):
+            return next((row for row in later if any(map(is_data, rows[row]))), first)
+        while first and is_data("".join(rows[first - 1][time_column : time_column + 1])):
             first -= 1
         return first
+
+    def repeated_headings(self) -> list[int]:
+        """Return the rows that give the headings again, as at the top of each printed page."""
+        rows = enumerate(self._grid.rows[self._start :], self._start)
+        return [index for index, row in rows if row in self._headers]
+
+    def check_one_table(self, time_column: int, worded: Sequence[int], last_reading: int) -> None:
+        """Refuse other headings among the readings, since the columns or units may change there."""
+        for index in worded:
+            row = self._grid.rows[index]
+            heading = "".join(row[time_column : time_column + 1])
+            if self._start < index < last_reading and is_wordy(row) and names_time(heading):
+                message = (
+                    "other headings start here; keep one table in the file, "
+                    "or delete this row if the columns and their units stay the same"
+                )
+                raise self._grid.error(index, time_column, "ambiguous", message)
 
     def sample(self, column: int) -> str:
         """Return a column's cell in the first full row."""
         return self._sample[column] if column < len(self._sample) else ""
 
     def is_dated(self, column: int) -> bool:
-        return bool(STAMP.fullmatch(self.sample(column)))
+        return is_stamp(self.sample(column))
 
     def is_headed_as_time(self, column: int) -> bool:
         title = self.title(column)
         bracketed = re.search(r"[(\[](.*)[)\]]$", title)
         is_unit = symbol_of(bracketed[1]) if bracketed else len(title) > 1 and symbol_of(title)
-        return bool(is_unit or _TIME_HEADING.search(heading_key(title)))
+        return bool(is_unit or names_time(title))
 
     def time_unit(self, column: int) -> str:
         """Return the unit of time that ends a column's heading, or else an empty text."""
@@ -105,9 +104,9 @@ class SeriesLayout:
         )
 
     def time_column(self) -> int:
-        filled = [index for index, cell in enumerate(self._sample) if _is_data(cell)]
+        filled = [index for index, cell in enumerate(self._sample) if is_data(cell)]
         dated = [index for index in filled if self.is_dated(index)]
-        named = [index for index in filled if _TIME_HEADING.search(heading_key(self.title(index)))]
+        named = [index for index in filled if names_time(self.title(index))]
         headed = named or [index for index in filled if self.is_headed_as_time(index)]
         dated = dated or [index for index in headed if COMPACT_STAMP.fullmatch(self.sample(index))]
         if not dated and len(headed) != 1 and len(filled) > 2 and self._headers:
@@ -118,12 +117,12 @@ class SeriesLayout:
         return (dated or headed or filled)[0]
 
     def numeric_columns(self) -> set[int]:
-        rows = self._grid.rows[self._start : self._start + _MOST_PREAMBLE]
+        rows = self._grid.rows[self._start : self._start + MOST_PREAMBLE]
         return {
             i
             for row in rows
             for i, cell in enumerate(row[: self.width])
-            if _NUMBER.fullmatch(cell.strip())
+            if NUMBER.fullmatch(cell.strip())
         }
 
     def doubt_about_time(self, time: int, value: int, values: Floats) -> list[str]:
@@ -152,7 +151,7 @@ class SeriesLayout:
         """Refuse a long table, in which the rows of several signals are mixed."""
         for column, sample in enumerate(self._sample):
             is_tag = heading_key(self.title(column)) in _TAG_HEADINGS
-            if column not in used and (is_tag or (same_time and not _is_data(sample))):
+            if column not in used and (is_tag or (same_time and not is_data(sample))):
                 cells = self._grid.column(column, first)
                 mixed = any(cells[a - first] != cells[b - first] for a, b in same_time)
                 if mixed or (is_tag and len(set(cells)) > 1):
@@ -165,7 +164,7 @@ class SeriesLayout:
 
     def head(self, column: int) -> list[str]:
         """Return the first cells of a column's data, which are enough to tell its kind."""
-        rows = self._grid.rows[self._start : self._start + _MOST_PREAMBLE]
+        rows = self._grid.rows[self._start : self._start + MOST_PREAMBLE]
         return [row[column].strip() for row in rows if column < len(row) and row[column].strip()]
 
     def _error(self, message: str) -> Exception:

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import BadValueError, PlantrelError, listing
+from plantrel.files.series.aligned import check_no_gaps, with_whole_headings
+from plantrel.files.series.flags import is_status, may_be_off_scale, off_scale_error
 from plantrel.files.series.layout import SeriesLayout
-from plantrel.files.series.quality import Quality, counted, is_status
+from plantrel.files.series.quality import Quality, counted
 from plantrel.files.series.times import TimeColumn
 from plantrel.files.tables.decimals import with_decimal_points
 from plantrel.files.tables.grid import Grid, read_grid, table_source
@@ -57,7 +59,9 @@ def read_series(
     encoding: str | None = None,
 ) -> RecordedSeries:
     """Read a table. Columns go by heading or 1-based number, and may be left out where obvious."""
-    grid = read_grid(*table_source(source), encoding)
+    grid = _without_repeated_headings(
+        with_whole_headings(read_grid(*table_source(source), encoding))
+    )
     layout = SeriesLayout(grid)
     when = layout.find(time_column) if time_column else layout.time_column()
     first = layout.first_row(when)
@@ -65,6 +69,7 @@ def read_series(
     quality = Quality(grid, layout, first, clock.used)
     what = layout.find(column) if column else layout.value_column({*clock.used, *quality.coded})
     grid.check_width(layout.width, first)
+    check_no_gaps(grid, first, layout.numeric_columns())
 
     numeric = {what: grid.column(what, first)} | ({} if clock.is_dated else {when: clock.cells})
     numeric = with_decimal_points(grid, numeric, first, decimal)
@@ -72,6 +77,7 @@ def read_series(
     rows, values, statuses = _readings(
         grid, numeric[what], what, quality.good_rows(filled, what), first
     )
+    layout.check_one_table(when, list(statuses), rows[-1])
     if clock.is_dated:
         times = clock.hours(rows, dates)
     else:
@@ -82,7 +88,7 @@ def read_series(
     pairs = [(rows[i], rows[i + 1]) for i in repeats[:_MOST_REPEATS]]
     layout.check_one_signal(first, pairs, {what, *clock.used, *quality.columns})
     notes = [*grid.notes, *clock.notes, *quality.notes]
-    notes += _skipping_notes(grid, len(clock.cells) - len(filled), statuses, rows)
+    notes += _skipping_notes(grid, len(clock.cells) - len(filled), list(statuses.values()), rows)
     if pairs:
         clock.check_whole(what, pairs[0][1])
         notes.append(_repeats_note(len(repeats), grid.lines[pairs[0][1]]))
@@ -99,16 +105,28 @@ def read_series(
     return RecordedSeries(times, values, clock.unit, columns, tuple(notes))
 
 
+def _without_repeated_headings(grid: Grid) -> Grid:
+    if not (repeats := set(SeriesLayout(grid).repeated_headings())):
+        return grid
+    kept = [index for index in range(len(grid.rows)) if index not in repeats]
+    note = f"{counted(len(repeats), 'was', 'were')} skipped, as a repeat of the headings."
+    rows, lines = [grid.rows[i] for i in kept], [grid.lines[i] for i in kept]
+    return replace(grid, rows=rows, lines=lines, notes=(*grid.notes, note))
+
+
 def _readings(
     grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], first: int
-) -> tuple[Sequence[int], Floats, list[str]]:
+) -> tuple[Sequence[int], Floats, dict[int, str]]:
     """Return the rows that hold a reading, the readings, and the words in the other rows."""
     values = _floats(cells, rows, first)
     unread = np.flatnonzero(np.isnan(values)).tolist()
     worded = [i for i in unread if is_status(cells[rows[i] - first])]
-    statuses = [cells[rows[index] - first] for index in worded]
+    statuses = {rows[index]: cells[rows[index] - first] for index in worded}
     if worded:
         rows, values = np.delete(rows, worded).tolist(), np.delete(values, worded)
+    for index in np.flatnonzero(~np.isfinite(values))[:1].tolist():
+        if may_be_off_scale(cells[rows[index] - first]):
+            raise off_scale_error(grid, rows[index], column)
     if len(rows) < 2:
         message = "this column has fewer than two good values; choose another with --column"
         raise grid.error(first, column, "missing-value", message)

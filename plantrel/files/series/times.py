@@ -11,6 +11,8 @@ from plantrel.errors import InputError
 from plantrel.files.series.layout import SeriesLayout
 from plantrel.files.series.timestamps import (
     COMPACT_STAMP,
+    MINUTES_SECONDS,
+    ZONE_ENDING,
     clock_hours,
     date_and_clock,
     elapsed_hours,
@@ -23,6 +25,7 @@ from plantrel.units import symbol_of
 _MOST_GAPS = 200
 _SECOND = 1 / 3600
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-3])([0-5]\d){1,2}")
+_MINUTES_HEADING = re.compile(r"(?<!:)\bm(m|in)?:s")
 _NO_DATE = re.compile("1899|1900")  # what spreadsheets and databases put before a bare clock time
 
 
@@ -54,6 +57,8 @@ class TimeColumn:
     def hours(self, rows: Sequence[int], order: str | None) -> Floats:
         """Return the hours from the first of these rows to each."""
         cells = [self.cells[row - self._first] for row in rows]
+        if self._are_minutes_and_seconds(cells):
+            return self._from_minutes_and_seconds(cells)
         hours = elapsed_hours(self._grid, cells, self.column, rows, order)
         if date_and_clock(cells[0])[0]:
             self._note_lost_hour(hours, cells, rows)
@@ -61,14 +66,16 @@ class TimeColumn:
         self._check_no_days_unread(hours, rows)
         if all(re.fullmatch(r"\d+:\d\d", cell) for cell in cells):
             title = self._layout.title(self.column).lower()
-            if re.search(r"(?<!:)\bm(m|in)?:s", title):
-                return hours / 60
             if not re.search(r"\bh+:?m", title):
                 self.notes.append(
                     f"Times such as {cells[1]} were read as hours and minutes (h:mm). If they "
                     "are minutes and seconds, head the column Time (mm:ss)."
                 )
-        return self._past_midnight(hours, cells)
+        if clock_hours(ZONE_ENDING.sub("", cells[int(hours.argmax())])) > 24:
+            return hours
+        return self._unwrapped(
+            hours, 24, "The times have no dates, and were taken to run past midnight."
+        )
 
     def check_whole(self, value_column: int, repeated_row: int) -> None:
         """Refuse times that repeat because the rest of each stands in a column that is not read."""
@@ -87,6 +94,8 @@ class TimeColumn:
         remedy = "sort the rows, and export in UTC if the clocks changed"
         if self.is_dated and not date_and_clock(self.cells[row - self._first])[0]:
             remedy = "add the dates if a new day starts, or else sort the rows"
+            if self._are_minutes_and_seconds([self.cells[row - self._first]]):
+                remedy = "export the times with their hours, or else sort the rows"
         message = f"time runs backwards here; {remedy}"
         return self._grid.error(row, self.column, "out-of-range", message)
 
@@ -121,7 +130,8 @@ class TimeColumn:
         return all(_is_midnight(clock) for _, clock in parts)
 
     def _holds_clocks(self, column: int) -> bool:
-        if date_and_clock(self._layout.sample(column))[1]:
+        sample = self._layout.sample(column)
+        if date_and_clock(sample)[1] or MINUTES_SECONDS.fullmatch(sample):
             return True
         cells = self._layout.head(column)
         is_padded = len(set(map(len, cells))) == 1 and len(cells[0]) in (4, 6)
@@ -151,19 +161,42 @@ class TimeColumn:
                     message = f"{title} holds numbers, not dates; write them as 2024-03-31"
                     raise self._grid.error(rows[0], column, "bad-number", message)
 
-    def _past_midnight(self, hours: Floats, cells: Sequence[str]) -> Floats:
-        """Add a day wherever a clock starts again, if the step over midnight is like the others."""
+    def _are_minutes_and_seconds(self, cells: Sequence[str]) -> bool:
+        """Whether the heading says so, or else the decimals do, as in 59:58.0."""
+        title = self._layout.title(self.column).lower()
+        if not all(map(MINUTES_SECONDS.fullmatch, cells)) or re.search(r"\bh+:?m", title):
+            return False
+        has_decimals = any(not cell.replace(":", "").isdecimal() for cell in cells)
+        return has_decimals or bool(_MINUTES_HEADING.search(title))
+
+    def _from_minutes_and_seconds(self, cells: Sequence[str]) -> Floats:
+        if not _MINUTES_HEADING.search(self._layout.title(self.column).lower()):
+            self.notes.append(
+                f"Times such as {cells[1]} were read as minutes and seconds. If a spreadsheet cut "
+                "off their hours, export them again in full."
+            )
+        parts = (cell.replace(",", ".").split(":") for cell in cells)
+        seconds = np.array([60 * int(minutes) + float(rest) for minutes, rest in parts])
+        hours: Floats = (seconds - seconds[0]) / 3600
+        if seconds.max() > 3600:
+            return hours
+        return self._unwrapped(
+            hours, 1, "The times have no hours, and were taken to run past 59:59."
+        )
+
+    def _unwrapped(self, hours: Floats, period: float, note: str) -> Floats:
+        """Add a period wherever a clock starts again, if that step is then like the others."""
         steps = np.diff(hours)
-        if (steps >= 0).all() or clock_hours(cells[int(hours.argmax())]) > 24:
+        if (steps >= 0).all():
             return hours
         for direction in (1, -1):  # the newest row may come first
             ahead = direction * steps
             wraps = ahead < 0
-            longest = min(3 * ahead.max(), 12 - _SECOND)
-            if wraps.any() and (ahead[wraps] + 24 <= longest).all():
-                self.notes.append("The times have no dates, and were taken to run past midnight.")
-                days: Floats = direction * np.append(0.0, wraps.cumsum())
-                return hours + 24 * days
+            longest = min(3 * ahead.max(), period / 2 - _SECOND)
+            if wraps.any() and (ahead[wraps] + period <= longest).all():
+                self.notes.append(note)
+                turns: Floats = direction * np.append(0.0, wraps.cumsum())
+                return hours + period * turns
         return hours
 
     def _note_lost_hour(self, hours: Floats, cells: Sequence[str], rows: Sequence[int]) -> None:

@@ -17,7 +17,18 @@ DATE_ORDERS = ("day-first", "month-first", "year-first")
 _HOUR = timedelta(hours=1)
 _DATE = r"\d{1,4}[-/. ] ?(?:\d{1,2}|[A-Za-z]{3,9})[-/. ] ?\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
 _ZONE = r"(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))"
-_CLOCK = rf"(?:\d+ days?,? )?\d+:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:\s?[AaPp][Mm])?{_ZONE}?"
+_ZONE_NAME = r" ?\(?([A-Z]{2,4}T|MES?Z|MSK)\)?"
+_CLOCK = (
+    r"(?:\d+ days?,? )?\d+:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:\s?[AaPp][Mm])?"
+    rf"(?:{_ZONE}|{_ZONE_NAME})?"
+)
+# The names of a place's winter time and summer time, which is one hour ahead.
+_SEASONS = (
+    "CET/CEST MEZ/MESZ WET/WEST EET/EEST GMT/BST GMT/IST EST/EDT CST/CDT MST/MDT PST/PDT AST/ADT "
+    "NST/NDT AKST/AKDT AEST/AEDT ACST/ACDT NZST/NZDT"
+)
+ZONE_ENDING = re.compile(rf"(?:(?<=\d)|(?<=[AaPp][Mm])){_ZONE_NAME}$")
+MINUTES_SECONDS = re.compile(r"(\d+):([0-5]\d(?:[.,]\d+)?)")
 STAMP = re.compile(rf"(?=.)(?:({_DATE})(?:[T, ]+(?=\d)|$))?({_CLOCK})?")
 COMPACT_STAMP = re.compile(
     r"((?:19[7-9]|20\d)\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
@@ -57,7 +68,7 @@ def elapsed_hours(
         first = datetime.fromisoformat(cells[0])
         return np.array([(datetime.fromisoformat(c) - first) / _HOUR for c in cells])
     days, clocks = list[str](), list[str]()
-    for row, cell in zip(rows, cells, strict=True):
+    for row, cell in zip(rows, _without_zone_names(grid, cells, column, rows), strict=True):
         match = STAMP.fullmatch(cell)
         if match is None or (days and bool(match[1]) != bool(days[0])):
             message = f"{cell!r} is not a time like the others; write it as 2024-03-31 14:30:00"
@@ -89,6 +100,29 @@ def elapsed_hours(
         raise grid.error(rows[0], column, "ambiguous", message)
     elapsed: Floats = readings[0]
     return elapsed
+
+
+def _without_zone_names(
+    grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int]
+) -> Sequence[str]:
+    """Replace names such as CET and CEST by offsets, of which only the difference matters."""
+    names = [match[1] if (match := ZONE_ENDING.search(cell)) else "" for cell in cells]
+    if not any(names):
+        return cells
+    pairs = (pair.split("/") for pair in _SEASONS.split())
+    used = set(names)
+    seasons = max(pairs, key=lambda pair: (names[0] in pair, len(used.intersection(pair))))
+    offsets = (
+        {seasons[0]: "+00:00", seasons[1]: "+01:00"} if names[0] in seasons else {names[0]: ""}
+    )
+    for row, cell, name in zip(rows, cells, names, strict=True):
+        if name not in offsets:
+            message = (
+                f"{cell!r} is in another time zone than {cells[0]!r}; "
+                "export in UTC, or give each zone as an offset such as +01:00"
+            )
+            raise grid.error(row, column, "ambiguous", message)
+    return [ZONE_ENDING.sub(offsets[name], cell) for cell, name in zip(cells, names, strict=True)]
 
 
 def clock_hours(text: str | None) -> float:

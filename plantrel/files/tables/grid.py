@@ -30,6 +30,8 @@ class Grid:
     notes: tuple[str, ...] = ()
     """What had to be assumed in order to read it."""
     looks: Looks = field(default_factory=Looks)
+    top_lines: dict[int, str] = field(default_factory=dict)
+    """Where spaces part the cells, the first lines as they were written, by their numbers."""
 
     def column(self, index: int, first_row: int) -> list[str]:
         """Return one column's cells from a row on, trimmed."""
@@ -83,11 +85,13 @@ def _read_text(text: str, name: str) -> Grid:
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _separator(text)
+    top_lines = _top_lines(text) if separator == " " else {}
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
     text += "\n\n"  # an empty last line, which only an unclosed quote takes into a row
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    grid, line, last_lines = Grid(name, [], [], separator), 1, dict[int, int]()
+    grid = Grid(name, [], [], separator, top_lines=top_lines)
+    line, last_lines = 1, dict[int, int]()
     try:
         for row in reader:
             if "".join(row).strip():
@@ -103,6 +107,11 @@ def _read_text(text: str, name: str) -> Grid:
     if last_lines:
         _check_quotes(grid, text.split("\n")[:-1], last_lines)
     return grid
+
+
+def _top_lines(text: str) -> dict[int, str]:
+    filled = (pair for pair in enumerate(io.StringIO(text), 1) if pair[1].strip())
+    return dict(islice(filled, _SAMPLE_LINES))
 
 
 def _check_quotes(grid: Grid, lines: list[str], last_lines: dict[int, int]) -> None:
