@@ -8,11 +8,13 @@ from dataclasses import replace
 from plantrel.errors import InputError, PlantrelError, Problem, listing
 from plantrel.files.document import Document, PlacedDict
 from plantrel.files.equipment.failure_modes import ListedItem, items_of
+from plantrel.files.equipment.headings import FAILURE_DATA
 from plantrel.files.equipment.reader import EquipmentTable
 from plantrel.files.tables.cells import Cell
 from plantrel.files.yaml_writer import dump_yaml, flow_text
 from plantrel.model.plant import Plant
 from plantrel.plantfile.load import build_plant
+from plantrel.plantfile.table_doubts import never_failing, uncounted, unplaced
 from plantrel.plantfile.table_entries import PlacedEntries
 from plantrel.plantfile.table_types import join_problems
 from plantrel.plantfile.table_units import TableUnits
@@ -50,7 +52,10 @@ class TableImport:
             items_of(table, self.problems) if table else [] for table in (equipment, pipes, types)
         )
         self.problems += join_problems(kinds, listed, piped) if types else ()
+        self.problems += [*unplaced(listed, piped), *uncounted(listed, kinds)]
         self._stop_at_errors()
+        if not types and not equipment.headings.keys().isdisjoint(FAILURE_DATA):
+            self.problems += never_failing(listed)
         if not any("count" in item.cells for item in kinds):
             _drop_counts_of_one([*listed, *piped])
         for item in listed:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from plantrel.errors import Problem, listing, suggestion
 from plantrel.files.equipment.failure_modes import ListedItem
-from plantrel.files.equipment.headings import FAILURE_DATA
 
 
 def join_problems(
@@ -19,22 +18,18 @@ def join_problems(
         if cell.text not in by_name:
             message = f"the table of types has no row for {cell.text}; add one, or "
             yield cell.problem("unknown-id", message + suggestion(cell.text, by_name))
-        elif _has_failure_data(item) and _has_failure_data(by_name[cell.text]):
+        elif item.has_failure_data and by_name[cell.text].has_failure_data:
             message = f"{item.name.text} has failure data of its own, which overrides {cell.text}'s"
             yield cell.warning("doubtful-row", message)
-        elif not _has_failure_data(item) and not _has_failure_data(by_name[cell.text]):
+        elif not item.has_failure_data and not by_name[cell.text].has_failure_data:
             message = (
                 f"{item.name.text} never fails, since its type {cell.text} has no failure data"
             )
             yield cell.warning("never-fails", message)
     for item in equipment:
-        if item.cells.keys().isdisjoint(("type", "variable")) and not _has_failure_data(item):
+        if item.cells.keys().isdisjoint(("type", "variable")) and not item.has_failure_data:
             message = f"{item.name.text} never fails, since it has no type and no failure data"
             yield item.name.warning("never-fails", message)
     if unused := [name for name in by_name if name not in used]:
         message = f"nothing has the type {listing(unused, 20)}; check that no equipment is missing"
         yield by_name[unused[0]].name.warning("unused-type", message)
-
-
-def _has_failure_data(item: ListedItem) -> bool:
-    return bool(item.modes) or not item.cells.keys().isdisjoint(FAILURE_DATA)

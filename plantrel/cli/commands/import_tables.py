@@ -1,5 +1,6 @@
 """``plantrel import``."""
 
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -76,12 +77,15 @@ def command(
     paths = [table_source(source)[0] for source in (equipment, pipes, types) if source]
     guard_new_file(output, paths, force=options["force"])
     choices = ColumnChoices(options["mapped"], options["ignore"])
+    target = Fraction(str(options["target"]))
 
     def read(source: str, *required: str) -> EquipmentTable:
         grid = read_grid(*table_source(source), options["encoding"])
         for note in grid.notes:
             say(f"note: {grid.name}: {note}")
-        return read_equipment(grid, required, choices, options["decimal"], typed=bool(types))
+        return read_equipment(
+            grid, required, choices, options["decimal"], typed=bool(types), target=target
+        )
 
     tables = (
         read(equipment, "id", "stage", "type" if types else "capacity"),

@@ -20,9 +20,11 @@ from plantrel.files.equipment.column_units import (
 )
 from plantrel.files.equipment.header import Header
 from plantrel.files.equipment.headings import COUNTS, NUMBERS, SHARES
+from plantrel.files.equipment.misfits import misfit
 from plantrel.files.tables.cells import NOTHING, Cell
 from plantrel.files.tables.decimals import with_decimal_points
 from plantrel.files.tables.grid import Grid, heading_key
+from plantrel.units import symbol_of
 
 OF_TARGET = "% of target"
 PERCENT = "%"
@@ -70,6 +72,8 @@ class Amounts:
 
     def _of_cell(self, cell: Cell, row: int, column: int) -> Iterator[tuple[str, Cell]]:
         key, index = self._keys[column], row - self._header.first
+        if message := misfit(key, cell.text):
+            raise BadValueError("bad-number", message)
         count, _, typed = self._parts[column][index]
         number = replace(cell, text=self._numbers[column][index])
         is_sized = count and (typed or number.text.endswith("%"))  # 50 x 3 could be either way
@@ -82,10 +86,28 @@ class Amounts:
             return
         key = "capacity" if count else key
         shown = self._grid.looks.units.get((self._grid.lines[row], column), "")
-        yield key, self._amount(key, number, typed, shown)
-
-    def _amount(self, key: str, number: Cell, typed: str, shown: str) -> Cell:
         of_column = self.column_units[key].unit if key in self.column_units else ""
+        amount = self._amount(key, number, typed, shown, of_column)
+        yield key, self._with_unit_beside(key, number, amount, row)
+
+    def _with_unit_beside(self, key: str, number: Cell, amount: Cell, row: int) -> Cell:
+        """Apply a column of units, which must agree with any unit that the amount has already."""
+        column = self._header.unit_columns.get(key)
+        if column is None or (unit := Cell.at(self._grid, row, column).text) in NOTHING:
+            return amount
+        name = self._header.unit_column_name(key)
+        remedy = f'if {name} is not its unit, add --ignore "{name}"'
+        is_label = key == "capacity" and not symbol_of(unit)  # flows may be in any unit
+        try:
+            beside = self._amount(key, number, "" if is_label else unit, unit, of_column="")
+        except BadValueError as error:
+            raise BadValueError(error.code, f"{error}; {remedy}") from error
+        if amount.unit and not is_same_flow_unit(amount.unit, beside.unit):
+            message = f"this is in {amount.unit}, but {name} says {unit}; keep one, or {remedy}"
+            raise BadValueError("conflict", message)
+        return beside if amount.text == number.text else amount
+
+    def _amount(self, key: str, number: Cell, typed: str, shown: str, of_column: str) -> Cell:
         if key == "capacity" and number.text.endswith("%"):
             return number
         if key == "capacity" and typed and typed != of_column and not is_flow_unit(typed):

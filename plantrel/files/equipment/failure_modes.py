@@ -10,6 +10,7 @@ from plantrel.files.equipment.reader import EquipmentTable
 from plantrel.files.tables.cells import Cell, TableRow
 from plantrel.files.tables.grid import heading_key
 
+IF_NO_EQUIPMENT = "or start the row with # if it is a heading or a note"
 _TOTALS = ("all_modes", "all_failure_modes", "all", "total", "sum", "subtotal", "overall")
 _REPAIR = ("mttr", "repair_rate", "repair_time")
 
@@ -21,6 +22,10 @@ class ListedItem:
     name: Cell
     cells: TableRow = field(default_factory=dict)
     modes: list[tuple[Cell, TableRow]] = field(default_factory=list)
+
+    @property
+    def has_failure_data(self) -> bool:
+        return bool(self.modes) or not self.cells.keys().isdisjoint(FAILURE_DATA)
 
 
 def items_of(table: EquipmentTable, problems: list[Problem]) -> list[ListedItem]:
@@ -55,7 +60,8 @@ def _rows_by_name(table: EquipmentTable, problems: list[Problem]) -> list[list[T
             last.append(row)
             continue
         if key not in row and "from" not in table.headings:
-            problems.append(first.problem("missing-key", f"this row has no {key}; add one"))
+            message = f"this row has no {key}; add one, {IF_NO_EQUIPMENT}"
+            problems.append(first.problem("missing-key", message))
             continue
         if key not in row and "mode" in row and ends in ends_with_modes:
             message = "this may be another pipe, or another mode of an earlier one; give each an id"

@@ -8,6 +8,7 @@ from plantrel.errors import Problem
 from plantrel.files.equipment.column_choices import ColumnChoices, column_name
 from plantrel.files.equipment.column_units import TIMED, timed_unit
 from plantrel.files.equipment.headings import Heading, meaning_of, squeezed, unit_in
+from plantrel.files.equipment.unit_columns import key_before, may_hold_units, owner_of_units
 from plantrel.files.equipment.unknown_columns import holds_numbers, unknown_column
 from plantrel.files.tables.cells import NOTHING, Cell
 from plantrel.files.tables.grid import Grid
@@ -15,6 +16,7 @@ from plantrel.files.tables.grid import Grid
 _MOST_TITLES = 100
 _WEIBULL = {"weibull_shape", "weibull_scale"}
 _ALSO_WORDS = (*_WEIBULL, "delay", "configuration")  # a vessel has a shape, for instance
+_ENDS = ("from", "to")
 _NAMING = ("id", "from", "to", "stage", "type")
 
 
@@ -30,6 +32,9 @@ class Header:
         self.problems: list[Problem] = []
         self.columns: dict[str, int] = {}
         self.units: dict[str, Cell] = {}
+        self.unit_columns: dict[str, int] = {}
+        """For some keys, the column that gives each row's unit."""
+        self._foreign = ("stage",) if "from" in required else _ENDS
         counts = [
             len({meaning.key for meaning in self._meanings(row).values() if meaning})
             for row in grid.rows[:_MOST_TITLES]
@@ -43,9 +48,11 @@ class Header:
         self._check_required(required, meanings)
         units_row = self._units_row(meanings)
         self.first += units_row is not None
-        self._assign(meanings, typed=typed)
+        unread = self._assign(meanings, typed=typed)
         for key, column in self.columns.items():
             self._read_unit(key, column, meanings[column], units_row)
+        for column in unread:
+            self._settle_unread(column)
 
     def heading(self, key: str) -> Cell:
         return Cell.at(self._grid, self.row, self.columns[key])
@@ -53,6 +60,10 @@ class Header:
     def name(self, key: str) -> str:
         """Return what an option may call the column that gives a key."""
         return column_name(self._headings, self.columns[key])
+
+    def unit_column_name(self, key: str) -> str:
+        """Return what an option may call the column that gives a key's units."""
+        return column_name(self._headings, self.unit_columns[key])
 
     def is_mapped(self, key: str) -> bool:
         return self.columns[key] in self._chosen
@@ -88,13 +99,18 @@ class Header:
         text = Cell.at(self._grid, row, column).text
         return "" if text == self._headings[column] else text
 
-    def _assign(self, meanings: dict[int, Heading | None], *, typed: bool) -> None:
+    def _assign(self, meanings: dict[int, Heading | None], *, typed: bool) -> list[int]:
+        """Give each key its column, and return the columns that are left over."""
         known = [(m.rank, c, m.key) for c, m in meanings.items() if m and self._fits(c, meanings)]
         ranks, spare = dict[str, int](), list[int]()
         for rank, column, key in sorted(known):
             if key == "type" and not typed:
                 message = f"the column {self._headings[column]!r} is not imported without --types"
                 self._warn(column, message)
+            elif column not in self._chosen and (
+                key in self._foreign or (key in _ENDS and rank > ranks.get(key, rank))
+            ):
+                self._warn(column, f"the column {self._headings[column]!r} is not imported")
             elif key not in self.columns:
                 self.columns[key], ranks[key] = column, rank
             elif rank > ranks[key]:
@@ -104,12 +120,30 @@ class Header:
         if "label" not in self.columns and spare:
             self.columns["label"] = spare.pop()
         settled = {column for _, column, _ in known}.union(self._chosen).difference(spare)
-        for column in sorted(meanings.keys() - settled):
-            cells = self._grid.column(column, self.first)
-            if any(cell not in NOTHING for cell in cells):
-                heading = Cell.at(self._grid, self.row, column)
-                name = column_name(self._headings, column)
-                self.problems.append(unknown_column(heading, name, cells))
+        return sorted(meanings.keys() - settled)
+
+    def _settle_unread(self, column: int) -> None:
+        """Take a column that gives no key as one of units, or else leave it out or refuse it."""
+        cells = self._grid.column(column, self.first)
+        if all(cell in NOTHING for cell in cells):
+            return
+        heading, name = Cell.at(self._grid, self.row, column), column_name(self._headings, column)
+        owner = owner_of_units(heading.text, cells, column, self.columns)
+        before = key_before(column, self.columns)
+        is_bare = before is not None and before not in self.units
+        follows_ignored = column - 1 in self._chosen and self._chosen[column - 1] is None
+        if owner and owner not in self.unit_columns:
+            self.unit_columns[owner] = column
+        elif owner or (
+            not follows_ignored and may_hold_units(heading.text, cells, after_bare_numbers=is_bare)
+        ):
+            message = (
+                f"the column {name!r} may hold units; head it with the one column that they belong "
+                f'to, as in "MTBF unit", or leave it out with --ignore "{name}"'
+            )
+            self.problems.append(heading.problem("ambiguous", message))
+        else:
+            self.problems.append(unknown_column(heading, name, cells))
 
     def _fits(self, column: int, meanings: dict[int, Heading | None]) -> bool:
         """Whether the cells bear out a heading that has an everyday meaning too."""
@@ -123,6 +157,9 @@ class Header:
             tagged = [(m.rank, c) for c, m in meanings.items() if m and m.key == "id"]
             tags = self._grid.column(min(tagged)[1], self.first) if tagged else []
             return len(set(filter(None, tags))) < len(tags)
+        if meaning.key == "id" and re.match("(line|pipe)n", squeezed(self._headings[column])):
+            numbers = list(filter(None, cells))  # one line may run through several pipes
+            return "mode" in keys or len(set(numbers)) == len(numbers)
         return meaning.key not in _ALSO_WORDS or holds_numbers(cells)
 
     def _duplicate(self, key: str, column: int) -> None:

@@ -27,8 +27,8 @@ _NAMES = {
     "label": "description",
     "type": "equipment_type",
     "mode": "failure_mode failure_modes",
-    "from": "source from_node",
-    "to": "destination to_node",
+    "from": "from_node",
+    "to": "to_node",
     "both_ways": "bidirectional two_way",
     "capacity": "capacity_each capacity_per_unit unit_capacity",
     "count": "quantity qty no_of_units number_of_units no_off number_off unit_count",
@@ -48,7 +48,10 @@ _NAMES = {
 }
 # These give their key only where no column has a better name for it. Earlier ones come first.
 _LOOSE_NAMES = {
-    "id": "equipment asset station pipe line edge name",
+    "id": "equipment asset station pipe line edge name "
+    "line_no line_number line_id line_tag pipe_no pipe_number pipe_tag",
+    "from": "source",
+    "to": "destination",
     "label": "service",
     "type": "equipment_class class",
     "mode": "mode modes",

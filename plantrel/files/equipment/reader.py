@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 from plantrel.errors import Problem
 from plantrel.files.equipment.amounts import Amounts
 from plantrel.files.equipment.column_choices import ColumnChoices
+from plantrel.files.equipment.double_entries import agreed, conflict
 from plantrel.files.equipment.header import Header
 from plantrel.files.equipment.headings import NUMBERS, squeezed
 from plantrel.files.equipment.stray_rows import SHEET_ERROR, StrayRows
@@ -36,10 +38,11 @@ def read_equipment(
     decimal: str | None,
     *,
     typed: bool,
+    target: Fraction,
 ) -> EquipmentTable:
     """Read a table whose header holds the ``required`` keys; titles above it are passed over.
 
-    A column of types is read only if ``typed``.
+    A column of types is read only if ``typed``. Percentages of capacity are of ``target``.
     """
     header = Header(grid, required, choices, typed=typed)
     strays = StrayRows(grid, header)
@@ -52,8 +55,10 @@ def read_equipment(
     for row in range(header.first, len(grid.rows)):
         cells = dict(_words(grid, header, row, table.problems))
         for key, cell in amounts.of_row(row):
-            if not (first := cells.setdefault(key, cell)).equals(cell):
-                table.problems.append(_given_twice(header, key, first, cell))
+            if kept := agreed(cells[key], cell, target) if key in cells else cell:
+                cells[key] = kept
+            else:
+                table.problems.append(conflict(header, key, (cells[key], cell), target))
         table.rows += [cells] if cells else []
     table.problems += [*header.problems, *strays.problems, *amounts.problems]
     table.problems += [*_unseen(grid, table), *_counted_twice(header)]
@@ -78,20 +83,6 @@ def _words(
             message = f"{cell.text} stands for no {key}; write out what is meant"
             problems.append(cell.problem("bad-id", message))
         yield key, replace(cell, text=re.sub(r"^'(?=[=+@-])", "", cell.text))  # a sheet's guard
-
-
-def _given_twice(header: Header, key: str, first: Cell, second: Cell) -> Problem:
-    message = (
-        f"this cell makes the {key} {second.text}, but column {first.place.column} makes it "
-        f"{first.text}; make them equal"
-    )
-    if key == "capacity" and {key, "configuration"} <= header.columns.keys():
-        name = header.name(key)
-        message += (
-            f', or add --map "{header.name("configuration")}=count" if {name} is that of each '
-            f'unit, or else --ignore "{name}"'
-        )
-    return second.problem("conflict", message)
 
 
 def _unseen(grid: Grid, table: EquipmentTable) -> Iterator[Problem]:

@@ -20,13 +20,16 @@ _AMOUNT = re.compile(
     r"|\d+ ?oo ?\d+|n ?\+ ?\d|\d+:\d\d(?::\d\d)?",
     re.IGNORECASE,
 )
-_NO_VALUE = (*NOTHING, "n/a", "na", "n.a.", "none", "tbd", "tbc", "tba", "?", "unknown", "#n/a")
+NO_VALUE = (*NOTHING, "n/a", "na", "n.a.", "none", "tbd", "tbc", "tba", "?", "unknown", "#n/a")
+_LOSS = re.compile(
+    r"(capacity|production|throughput|output|flow)_(loss|lost|reduction|drop|impact)|(loss_of|lost|reduction_(of|in))_(capacity|production)|^derat"
+)
 _ROW_NUMBERS = ("", "no", "nr", "item", "item_no", "row", "index", "s_no", "sl_no", "sr_no", "pos")
 
 
 def holds_numbers(cells: Sequence[str]) -> bool:
     """Whether half or more of a column's values are amounts, with or without a unit."""
-    values = [cell[:60] for cell in cells if cell.lower() not in _NO_VALUE]
+    values = [cell[:60] for cell in cells if cell.lower() not in NO_VALUE]
     return bool(values) and 2 * sum(bool(_AMOUNT.fullmatch(v)) for v in values) >= len(values)
 
 
@@ -38,6 +41,12 @@ def unknown_column(heading: Cell, name: str, cells: Sequence[str]) -> Problem:
     looks_like_data = _FAILURE_WORDS.search(word) or difflib.get_close_matches(word, keys, 1, 0.75)
     if not is_numeric and not looks_like_data:
         return heading.warning("ignored-column", f"the column {name!r} is not imported")
+    if _LOSS.search(word):
+        message = (
+            f"{name!r} gives what is lost, but a mode takes what remains; make it a column "
+            f'Remaining capacity (%), with 80 for a loss of 20%, or add --ignore "{name}"'
+        )
+        return heading.problem("unknown-key", message)
     likely = _probable_key(word, NUMBERS if is_numeric else KEYS)
     message = (
         f"unknown column {name!r}{', which holds numbers' * is_numeric}; "
