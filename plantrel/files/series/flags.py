@@ -21,10 +21,12 @@ _DOUBTFUL = re.compile(r"uncertain|questionable|suspect|doubtful|stale|substitut
 # These say that there was a reading, perhaps beyond a limit, so skipping them would flatter.
 _OFF_SCALE = re.compile(
     r"(^|_)((over|under|out_?of|off|above|below|up|down|full)_?(range|scale)|(over|under)_?flow"
-    r"|[ou]_r|oor|ovr|ovf|iop|sat|saturat[a-z]+|clamped|clipped|pegged|(range|units)_exceeded"
+    r"|[ou]_r|oor|ovr|ovf|iop|saturat[a-z]+|clamped|clipped|pegged|(range|units)_exceeded"
     r"|(high|low|hi|lo)_limited)(_|$)"
 )
-_PERHAPS_OFF_SCALE = re.compile(r"(^|_)(over|under|(hi|high|lo|low|hh|ll|ol|max|min)(_|$))|range")
+_PERHAPS_OFF_SCALE = re.compile(
+    r"(^|_)(over|under|(hi|high|lo|low|hh|ll|ol|sat|max|min)(_|$))|range"
+)
 _OVERFLOW = re.compile(r"(?i)^[-+]?(nan|inf\w*|#+|\*{2,}|\+{2,})$|[<>∞]")
 
 

@@ -82,7 +82,10 @@ class Quality:
         if column in self._others:  # OPC's codes, or else another signal
             return self._holds_codes(column) and "status" in self._layout.title(column).lower()
         marks = set(self._grid.column(column, self._first))
-        return any(verdict_of(mark) != "unknown" for mark in marks if mark[:1].isalpha())
+        verdicts = {verdict_of(mark) for mark in marks if re.match(r"\[-|[^\W\d]", mark)}
+        if len(marks) == 1:  # it may describe the signal, as "Saturated steam" does
+            verdicts.discard("off-scale")
+        return bool(verdicts - {"unknown"})
 
     def _is_status(self, column: int) -> bool:
         """Whether a column may hold flags, though none of them is understood."""
