@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
-from plantrel.errors import PlantrelError, input_error
+from plantrel.errors import InputError, PlantrelError, input_error
 from plantrel.quantities import composed
 
 STANDARD_INPUT = Path("-")
@@ -66,13 +66,24 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> Decoded:
             message = f"there is no encoding {each}; name one such as cp1250, cp1251 or shift_jis"
             raise PlantrelError(message) from error
         except UnicodeError as error:
-            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            offset = getattr(error, "start", 0)
             continue
         text = re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
         note = "The file is not Unicode, and was read as Windows-1252; --encoding names another."
         return Decoded(composed(text), (note,) if each == _USUAL_LEGACY and not encoding else ())
-    message = f"the file is not {' or '.join(encodings)} text; save it as UTF-8, or add --encoding"
-    raise input_error(name, line, 1, "encoding", message)
+    raise _stray_byte(content, offset, name, encodings)
+
+
+def _stray_byte(content: bytes, offset: int, name: str, encodings: tuple[str, ...]) -> InputError:
+    """Return the error for the first byte that the last of the encodings cannot read."""
+    before = content[:offset].decode(encodings[-1], "replace").lstrip("\ufeff")
+    lines = re.split("\r*\n|\r", before)
+    message = (
+        f"the byte 0x{content[offset : offset + 1].hex().upper()} here is not "
+        f"{' or '.join(encodings)} text; retype the character, save the file as UTF-8, "
+        "or add --encoding"
+    )
+    return input_error(name, len(lines), len(lines[-1]) + 1, "encoding", message)
 
 
 def _likely_encodings(content: bytes, legacy: str | None) -> tuple[str, ...]:

@@ -29,6 +29,7 @@ _TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH}; check the bracket
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+_ODD_SPACE = re.compile(r"(?::|^ *-?)([\xa0\u2000-\u200b\u202f\u3000])")
 _WHOLE_PART = re.compile(r"[-+]?[\d.,]+")
 _DECIMAL_PART = re.compile(r"\d[\d.]*([eE][-+]?\d+)? ?%?")
 
@@ -153,6 +154,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, name: str) -> Proble
     mark = error.problem_mark or error.context_mark
     line, column = (mark.line + 1, mark.column + 1) if mark else (1, 1)
     lines = [*text.split("\n"), ""]
+    if problem := _odd_space_near(error, line, lines, name):
+        return problem
     for code, pattern, cause in (
         ("tab-indentation", " *\t", "is indented with a tab"),
         ("syntax", ".*\xa0", "has a non-breaking space"),
@@ -167,6 +170,28 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, name: str) -> Proble
         context = f" ({error.context} from line {error.context_mark.line + 1})"
     message = f"{error.problem}{context}; check the indentation, brackets and quotes"
     return Problem(name, line, column, "error", "syntax", message)
+
+
+def _odd_space_near(
+    error: yaml.MarkedYAMLError, line: int, lines: list[str], name: str
+) -> Problem | None:
+    """Find a look-alike of a space after a colon. The parser trips over it only a line later."""
+    earlier = [n for n, text in enumerate(lines[: line - 1], 1) if text.strip()[:1] not in "#"]
+    context = [error.context_mark.line + 1] if error.context_mark else []
+    for number in sorted({*earlier[-1:], *context, line}):
+        unquoted = re.sub(
+            r"\"[^\"]*\"|'[^']*'|#.*",
+            lambda m: "x" * len(m[0]),
+            "".join(lines[number - 1 : number]),
+        )
+        if match := _ODD_SPACE.search(unquoted):
+            return Problem(name, number, match.end(), "error", "syntax", _odd_space(match[1]))
+    return None
+
+
+def _odd_space(character: str) -> str:
+    kind = "non-breaking" if character in "\xa0\u2007\u202f" else "special"
+    return f"YAML cannot use this {kind} space (U+{ord(character):04X}); type a plain space"
 
 
 def _position(event: Any) -> Position:
@@ -250,6 +275,11 @@ class _Builder:
             key = self._value(key_event, depth)
             if not isinstance(key, str):
                 raise self._error(key_event, "syntax", "a key must be text; put it in quotes")
+            if not getattr(key_event, "style", None) and (odd := _ODD_SPACE.search(key)):
+                line, column = _position(key_event)
+                raise input_error(
+                    self._name, line, column + odd.start(1), "syntax", _odd_space(odd[1])
+                )
             event = self._next()
             value = self._value(event, depth)
             if value is None and _split_at_comma(last_event, key_event):

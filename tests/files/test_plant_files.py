@@ -100,6 +100,9 @@ def test_the_pure_python_parser_reads_the_same(monkeypatch):
         ("name: Süd", "format: 2", "1:9", "format", "upgrade"),
         ("name: Süd", "name: !!python/object:os.system x", "1:7", "syntax", "tags"),
         ("name: Süd", "name: &a [*a]", "1:11", "syntax", "anchor"),
+        ("name: Süd", "name:\xa0Süd", "1:6", "syntax", "non-breaking space (U+00A0)"),
+        ("target: 1", "target:\u202f1", "3:8", "syntax", "non-breaking space (U+202F)"),
+        ("capacity: 1}", "capacity:\xa01}", "7:33", "syntax", "non-breaking space"),
         ("name: Süd", "name: \x00", "1:7", "encoding", "control character"),
         (
             "name: Süd",
