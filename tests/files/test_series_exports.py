@@ -125,6 +125,7 @@ def test_a_row_of_words_drops_no_reading(words, after, run):
         ("t,P\n0,100 kPa\n1,104 kPa\n", "2:2: error [bad-number] '100 kPa'"),
         ("t,P\n2024-03-13 01:00 CET,100\n2024-03-13 02:00 EST,104\n", "3:1: error [ambiguous]"),
         ("t,P\n2024-03-13 01:00,100\n2024-03-13 02:00 EST,104\n", "3:1: error [ambiguous]"),
+        ("t,P\n01:00 CET,100\n02:00 CET,104\nTotal,204\n", "4:1: error [bad-number] 'Total'"),
         ("t,P\n10:00.0,100\n10:01.0,104\n05:00.0,100\n", "export the times with their hours"),
     ],
 )

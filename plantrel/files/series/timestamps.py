@@ -107,7 +107,7 @@ def _without_zone_names(
 ) -> Sequence[str]:
     """Replace names such as CET and CEST by offsets, of which only the difference matters."""
     names = [match[1] if (match := ZONE_ENDING.search(cell)) else "" for cell in cells]
-    if not any(names):
+    if not any(names) or not all(map(STAMP.fullmatch, cells)):  # the caller refuses those
         return cells
     pairs = (pair.split("/") for pair in _SEASONS.split())
     used = set(names)
