@@ -85,6 +85,7 @@ class Editor:
         for name in self._spec.candidates:
             if names.intersection(texts(self._data["candidates"][name])):
                 self._drop_candidate(name)
+        self._tidy_materials(self._still_made(gone))
         names |= self._tidy_variables(gone)
         kept = (e for e in self._entries.values() if e.id in self._section("variables"))
         self._forget(names.difference(*(entry.names for entry in kept)))
@@ -162,19 +163,25 @@ class Editor:
     def _orphans(self, gone: set[str]) -> Iterator[str]:
         """Yield the edges that lack an end, and the units that lack a supplier."""
         left = [asset for asset in self._plant.assets.values() if asset.id not in gone]
-        process = self._spec.process
-        made = {
-            *(process.raw if process else ()),
-            *(m for u in left if isinstance(u, OperatingUnit) for m in u.outputs),
-        }
+        made = self._still_made(gone)
         for asset in left:
             if isinstance(asset, Edge) and not gone.isdisjoint((asset.tail, asset.head)):
                 yield asset.id
             if isinstance(asset, OperatingUnit) and not made.issuperset(asset.inputs):
                 yield asset.id
-        if process and process.materials:
-            materials = self._data["process"]["materials"]
-            self._data["process"]["materials"] = {m: v for m, v in materials.items() if m in made}
+
+    def _still_made(self, gone: set[str]) -> set[str]:
+        left = (asset for asset in self._plant.assets.values() if asset.id not in gone)
+        made = {material for u in left if isinstance(u, OperatingUnit) for material in u.outputs}
+        return made.union(self._spec.process.raw if self._spec.process else ())
+
+    def _tidy_materials(self, made: set[str]) -> None:
+        """Drop what nothing makes any more. Below its full target, that may be a product."""
+        process = self._data.get("process", {})
+        if self._spec.process and self._spec.process.materials:
+            process["materials"] = {m: x for m, x in process["materials"].items() if m in made}
+            if not made.issuperset(self._spec.process.products):
+                process["products"] = [m for m in self._spec.process.products if m in made]
 
     def _tidy_variables(self, gone: set[str]) -> set[str]:
         """Keep a removed asset's variable only if something needs it; return the names that go."""

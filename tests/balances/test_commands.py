@@ -135,6 +135,13 @@ def test_a_candidate_that_uses_a_by_product_leaves_its_outlet_open():
     assert (result.added, result.failure_probability) == (("more",), close(1 - 0.9 * 0.8))
 
 
+def test_a_removal_that_gives_up_a_product_says_so():
+    data = balance({"q": {"demand": 1}}, Q={"inputs": ["a"], "outputs": ["q"], "capacity": 1})
+    data["process"]["products"] = ["p", "q"]
+    result = plantrel.layout(build(data).with_target(10), remove=1)
+    assert (result.removed, "the product q" in result.notes[0]) == (("Q",), True)
+
+
 def test_less_demand_is_an_easier_yardstick_even_at_a_higher_price():
     changes = {"process.materials.gas.demand": 20, "process.materials.gas.value": 2}
     before, after = (plantrel.load("offshore_platform", each) for each in ({}, changes))

@@ -15,6 +15,7 @@ from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
+from plantrel.model.assets import Balance
 from plantrel.model.common_causes import level_setters
 from plantrel.model.equipment import Equipment, pieces_of_equipment
 from plantrel.model.plant import Plant
@@ -250,6 +251,10 @@ def _knock_on(plant: Plant, improved: Plant, built: Sequence[str]) -> Iterator[s
     lost += [
         f"the candidate {n}" for n in plant.candidates if n not in {*built, *improved.candidates}
     ]
+    if isinstance(plant.system, Balance) and isinstance(improved.system, Balance):
+        lost += [
+            f"the product {n}" for n in plant.system.products if n not in improved.system.products
+        ]
     if count := len(plant.joint_failures) - len(improved.joint_failures):
         lost.append(f"{count} of the `joint_failures`")
     if lost:
