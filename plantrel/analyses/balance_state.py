@@ -103,7 +103,12 @@ class BalanceState:
 
     @cached_property
     def _limits(self) -> dict[int, Limit]:
-        binding = sorted(self._best.gains) if self.flow < self._balance.full_value else []
+        if self.flow == self._balance.full_value:
+            return {}
+        # With every demand a shade lower, what only just meets its demand is no limit.
+        pairs = zip(self._activities, self._bounds, strict=True)
+        eased = [bound * (1 - _TINY * (a.kind == "demand")) for a, bound in pairs]
+        binding = sorted(self._program.solve(eased, ask_highs=False).gains)
         limits = {index: limit for index in binding if (limit := self._limit(index))}
         # Where limits tie, the proof may name a closed outlet that it would not help to open.
         telling = {i: x for i, x in limits.items() if x.gain or not x.is_closed_outlet}

@@ -1,5 +1,6 @@
 """Warnings for what is legal in a plant file but probably a mistake."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
@@ -7,7 +8,7 @@ from plantrel.analyses.balance_state import BalanceState, Limit
 from plantrel.analyses.max_flow import max_flow
 from plantrel.analyses.plausibility import doubts
 from plantrel.errors import KeyPath, Problem, listing
-from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
+from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, OperatingUnit, ProcessGraph
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_in, self_sustaining, upstream_first
@@ -172,6 +173,17 @@ def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
 
 
 def _balance(plant: Plant, balance: Balance) -> Iterator[_Warning]:
+    for unit in _pointless_units(balance):
+        message = (
+            f"nothing uses {listing(unit.outputs)}, so {unit.id} is of no use; check its `outputs`"
+        )
+        yield "unused-unit", unit.path, message
+    for index, product in enumerate(map(balance.material, balance.products)):
+        if product.is_raw and product.supply is None:
+            message = (
+                f"{product.name} is raw as well, so it can never run short; limit its `supply`"
+            )
+            yield "implausible", ("process", "products", index), message
     if (flow := intact_flow(plant)) < plant.target:
         limits = BalanceState(plant, balance).main_limits()
         narrowest = (
@@ -191,11 +203,22 @@ def _balance(plant: Plant, balance: Balance) -> Iterator[_Warning]:
         yield "target-above-flow", ("process", "materials"), message
 
 
+def _pointless_units(balance: Balance) -> Iterator[OperatingUnit]:
+    """Yield the units whose outputs nothing wants, and that get rid of nothing either."""
+    users = Counter(name for recipe in {unit.inputs for unit in balance.units} for name in recipe)
+    wastes = {name for unit in balance.units if len(unit.outputs) > 1 for name in unit.outputs}
+    wastes |= {name for name, count in users.items() if count == 1} - set(balance.raw)
+    wanted = {*users, *balance.products}
+    for unit in balance.units:
+        if unit.outputs and wanted.isdisjoint(unit.outputs) and wastes.isdisjoint(unit.inputs):
+            yield unit
+
+
 def _reason(limit: Limit) -> str:
     materials = listing(limit.materials)
     if limit.kind == "supply":
         return f"{materials} is short, so raise its `supply`"
     if limit.kind == "surplus":
         return f"{materials} has nowhere to go, so allow it more `surplus`"
-    shortage = f"too little {materials} is made, so " if materials else ""
+    shortage = f"too little {' or '.join(limit.materials)} is made, so " if materials else ""
     return f"{shortage}raise the `capacity` of {listing(limit.ids)}"

@@ -10,6 +10,7 @@ from plantrel.model.assets import Asset, Balance, FlowNetwork, ProcessGraph
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import outage
+from plantrel.model.products import consumers
 from plantrel.solver.flow import best_flow
 
 
@@ -93,7 +94,8 @@ def _network_state(plant: Plant, system: FlowNetwork) -> MaxFlow:
     amounts = {key: amount * network.unit for key, amount in carried.items()}
     processed = {name: amount for (name, *_), amount in amounts.items()}
     loads = []
-    for station in system.stations:
+    unserved = {s.id for s in consumers(system) if plant.product and not s.capacity}
+    for station in (station for station in system.stations if station.id not in unserved):
         amount, capacity = processed[station.id], _present_capacity(plant, station)
         share = float(amount / capacity) if capacity else None
         stage = system.stages[station.stage]
@@ -106,6 +108,7 @@ def _network_state(plant: Plant, system: FlowNetwork) -> MaxFlow:
         used.sort(key=lambda key: (key[1], order[key[0]]))
         flows = [EdgeFlow(k[0], k[2], k[3], system.stages[k[1]], float(amounts[k])) for k in used]
     cut = {arc.asset for arc, is_cut in zip(network.arcs, flow.cut, strict=True) if is_cut}
+    cut -= unserved
     return MaxFlow(
         max_flow=float(flow.value * network.unit),
         meets_target=flow.value * network.unit >= plant.target,

@@ -138,7 +138,10 @@ FEATURES = (
 def caveats(plant: Plant, command: str) -> tuple[str, ...]:
     """Return what a reader must know of how a command took this plant's file."""
     assert command in COMMANDS
-    return (*plant.source.notes, *_assumptions(plant, command), *_ignored(plant, command))
+    alone = [f"This is about {plant.product} alone, with first call on the plant."] * bool(
+        plant.product
+    )
+    return (*plant.source.notes, *alone, *_assumptions(plant, command), *_ignored(plant, command))
 
 
 def _ignored(plant: Plant, command: str) -> Iterator[str]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import InputError, PlantrelError, Problem, listing, suggestion
-from plantrel.model.assets import Asset, FlowNetwork, ProcessGraph, System
+from plantrel.model.assets import Asset, Balance, FlowNetwork, ProcessGraph, System
 from plantrel.model.common_causes import CommonCause, split_common_causes
 from plantrel.model.modes import merged_by
 from plantrel.model.products import products_of, serving_only
@@ -121,7 +121,10 @@ class Plant:
             key: replace(each, assets=serving_only(system.of(each.assets), ids)[0].assets)
             for key, each in self.candidates.items()
         }
-        return replace(self, system=system, target=target, product=name, candidates=candidates)
+        alone = replace(self, system=system, target=target, product=name, candidates=candidates)
+        # The plant's unit of flow is that of value times delivery.
+        is_weighted = isinstance(self.system, Balance) and self.system.material(name).value != 1
+        return replace(alone, flow_unit="") if is_weighted else alone
 
     def with_failed(self, *ids: str) -> "Plant":
         """Return the same plant with some of it held failed.

@@ -1,19 +1,16 @@
 """The plant as a Graphviz graph. Colour never carries meaning alone: text repeats it."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
-from plantrel.analyses.balance_state import MaterialFlow
-from plantrel.analyses.importance import Importance
-from plantrel.analyses.max_flow import MaxFlow, max_flow
 from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, OperatingUnit, ProcessGraph
 from plantrel.model.plant import Plant
 from plantrel.model.variables import percentage
 from plantrel.output.graphviz import statement
+from plantrel.output.overlays import Overlay
 from plantrel.output.palette import ALERT, FILLS, GREY, LINES, heat
-from plantrel.output.view import labelled, number
+from plantrel.output.view import number
 
 MOST_RANKED = 800
 """Assets, beyond which a layout in ranks takes too long and a spring layout is used."""
@@ -23,79 +20,8 @@ _BAR = "#222222"  # of an operating unit
 _SPACING = 1.5  # inches between the two nearest of the nodes that have positions
 _STACKED = 0.7  # inches between the assets of one `count`
 _MOST_SPACINGS = 100  # across a whole drawing
-_FAINT = 0.01  # of the highest importance, below which no figure is written
 
 Attributes = dict[str, str | float]
-
-
-@dataclass(frozen=True)
-class Overlay:
-    """Figures to show on the assets."""
-
-    caption: str = ""
-    values: Mapping[str, float] = field(default_factory=dict)
-    texts: Mapping[str, str] = field(default_factory=dict)
-    heated: bool = False
-    stopped: frozenset[str] = frozenset()
-    materials: Mapping[str, str] = field(default_factory=dict)
-    """Texts for the materials of a balance, whose units' ``values`` are then their rates."""
-    notes: tuple[str, ...] = ()
-
-    @classmethod
-    def by_default(cls, plant: Plant) -> "Overlay":
-        """Return the rates for a balance, whose drawing says little without them; else nothing."""
-        return cls.of_flows(plant, max_flow(plant)) if isinstance(plant.system, Balance) else cls()
-
-    @classmethod
-    def of_flows(cls, plant: Plant, result: MaxFlow) -> "Overlay":
-        if isinstance(plant.system, ProcessGraph):
-            return cls("What runs", stopped=frozenset(result.stopped_units), notes=result.notes)
-        if isinstance(plant.system, Balance):
-            rates = {unit.id: unit.rate for unit in result.units}
-            texts = {u.id: f"{number(u.rate, 4)} of {number(u.capacity, 4)}" for u in result.units}
-            caption = f"Rates and amounts, for a flow of {number(result.max_flow)}"
-            ends = {material.id: _ends_of(material) for material in result.materials}
-            return cls(caption, rates, texts, materials=ends, notes=result.notes)
-        flows: dict[str, list[float]] = {load.station: [load.flow] for load in result.stations}
-        for flow in result.flows:
-            flows.setdefault(flow.edge or "", []).append(flow.flow)
-        caption = f"{labelled('Flow', plant.flow_unit)}, {number(result.max_flow)} in all"
-        texts = {
-            name: " + ".join(number(x, 4) for x in each)
-            for name, each in flows.items()
-            if any(each)
-        }
-        return cls(
-            caption, {name: sum(each) for name, each in flows.items()}, texts, notes=result.notes
-        )
-
-    @classmethod
-    def of_importance(cls, plant: Plant, result: Importance) -> "Overlay":
-        measures = {row.id: max(row.birnbaum or 0.0, 0.0) for row in result.variables}
-        values = {
-            asset.id: max(measures[plant.variable_id(mode)] for mode in plant.failures_of(own))
-            for asset in plant.assets.values()
-            if (own := asset.variable)
-        }
-        least = _FAINT * max(values.values(), default=0)
-        texts = {name: number(value, 2) for name, value in values.items() if value > least}
-        return cls(
-            f"Birnbaum importance ({result.method}), from 1% of the highest",
-            values,
-            texts,
-            heated=True,
-            notes=result.notes,
-        )
-
-
-def _ends_of(material: MaterialFlow) -> str:
-    """Return how much of a material enters and leaves the plant."""
-    ends = {
-        "supplied": material.supplied,
-        "delivered": material.delivered,
-        "surplus": material.surplus,
-    }
-    return ", ".join(f"{number(amount, 4)} {end}" for end, amount in ends.items() if amount)
 
 
 def plant_dot(plant: Plant, overlay: Overlay) -> str:
@@ -140,7 +66,8 @@ class _Drawing:
         layout = (
             "neato" if self._places else "dot" if len(self._plant.assets) <= MOST_RANKED else "sfdp"
         )
-        title = self._plant.name, self._overlay.caption
+        product = f"for {self._plant.product} alone" if self._plant.product else ""
+        title = self._plant.name, product, self._overlay.caption
         direction = "LR" if isinstance(system, FlowNetwork) else "TB"
         yield "digraph plant {"
         if self._overlay.notes:

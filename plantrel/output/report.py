@@ -19,10 +19,11 @@ from plantrel.errors import PlantrelError, Problem, listing, reason
 from plantrel.model.assets import ProcessGraph
 from plantrel.model.features import COMMANDS, caveats
 from plantrel.model.plant import Plant
-from plantrel.output.drawing import MOST_RANKED, Overlay, plant_dot
+from plantrel.output.drawing import MOST_RANKED, plant_dot
 from plantrel.output.graphviz import render_dot
 from plantrel.output.html import Page, add_facts, add_picture, add_view
 from plantrel.output.markup import add
+from plantrel.output.overlays import Overlay
 from plantrel.output.view import View, estimate, number
 from plantrel.output.views import availability as availability_views
 from plantrel.output.views import bounds as bounds_views
@@ -147,7 +148,7 @@ def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Samplin
 def _verdict(
     page: Page, plant: Plant, overall: Reliability, budget: Budget, sampling: Sampling
 ) -> None:
-    verdicts = judge_requirements(plant, budget, sampling)
+    verdicts = [] if plant.product else judge_requirements(plant, budget, sampling)
     sound = all(verdict.met for verdict in verdicts) and overall.intact_flow >= float(plant.target)
     box = add(page.body, "section", class_="verdict" if sound else "verdict unmet")
     goal = (
@@ -155,6 +156,7 @@ def _verdict(
         if isinstance(plant.system, ProcessGraph)
         else f"deliver its target of {flow_text(plant, float(plant.target))}"
     )
+    goal += f" for {plant.product}" if plant.product else ""
     chance = estimate(overall.failure_probability, overall.interval)
     most = "at most " if any(variable.interval for variable in plant.failures) else ""
     basis = f"{overall.method}, assuming independence" if plant.joint_failures else overall.method
@@ -171,7 +173,9 @@ def _verdict(
         add(box, "p", "No single failure stops it.")
     for verdict in verdicts:
         add(box, "p", f"{'Met' if verdict.met else 'NOT MET'}: {verdict.message}.")
-    if not verdicts:
+    if plant.product and plant.requirements:
+        add(box, "p", "The requirements are about the whole plant, and are not judged here.")
+    elif not verdicts:
         add(box, "p", "The plant file states no requirements to hold it to.")
 
 

@@ -88,22 +88,29 @@ def _new_counts(
     change = Counter(piece.path for piece in copied)
     change.subtract(piece.path for piece in removed)
     shared = {piece.path for piece in (*copied, *removed) if len(piece.paths) > 1}
-    counts: dict[KeyPath, int] = {}
+    shrunk, counts = {piece.path for piece in removed}, dict[KeyPath, int]()
     for entry in entries(spec_of(plant)) if plant.groups else ():
         if entry.spec.count and entry.path in change.keys() - shared:
             count = entry.spec.count + change[entry.path]
-            counts |= {entry.path: count} if count and _are_interchangeable(plant, entry) else {}
+            if count and _may_recount(plant, entry, count, by_removal=entry.path in shrunk):
+                counts[entry.path] = count
     return counts
 
 
-def _are_interchangeable(plant: Plant, entry: Entry) -> bool:
+def _may_recount(plant: Plant, entry: Entry, count: int, *, by_removal: bool) -> bool:
     """Return whether nothing tells an entry's assets apart, or depends on how many they are."""
-    named = {*texts(document_of(plant).data), *plant.failed}
+    data, whole = document_of(plant).data, plant.with_candidates(plant.candidates)
+    # A scenario that names one of them stays true beside one more.
+    named = {
+        *texts({k: v for k, v in data.items() if by_removal or k != "scenarios"}),
+        *plant.failed,
+    }
     named |= {name for hazard in spec_of(plant).hazards.values() for name in hazard.fragilities}
     named |= {name for joint in plant.joint_failures for name in joint.variables}
-    assets = plant.with_candidates(plant.candidates).assets.values()
-    named |= {name for asset in assets for name in asset.needs}
-    return named.isdisjoint(name for name in entry.names if name not in plant.groups)
+    named |= {name for asset in whole.assets.values() for name in asset.needs}
+    new = {f"{entry.id}_{number + 1}" for number in range(len(entry.ids), count)}
+    is_free = new.isdisjoint([*whole.ids, *plant.groups, *plant.candidates])
+    return is_free and named.isdisjoint(name for name in entry.names if name not in plant.groups)
 
 
 def _text(plant: Plant, document: Document, command: str) -> str:

@@ -17,7 +17,7 @@ _RESIZED = "Capacities in % follow this target. To keep them as they were, use -
 def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
     """Return a document with some values replaced, by dotted key."""
     for dotted, value in overrides.items():
-        document = _with_room_for_a_mode(document, dotted)
+        document = _with_room_for_a_material(_with_room_for_a_mode(document, dotted), dotted)
         document = document.with_value(document.resolve(dotted), value)
     if "target" in overrides and has_percentages(document):
         return replace(document, notes=(*document.notes, _RESIZED))
@@ -32,6 +32,17 @@ def _with_room_for_a_mode(document: Document, dotted: str) -> Document:
     inherited = found and isinstance(kind, str) and document.get(("types", kind, "modes", mode))
     if inherited and document.get((*entry, "modes", mode)) is None:
         return document.with_value((*entry, "modes", mode), {})
+    return document
+
+
+def _with_room_for_a_material(document: Document, dotted: str) -> Document:
+    """Let a key limit a material that has no entry yet. The schema checks that it exists."""
+    name, section = (
+        dotted.removeprefix("process.materials.").rpartition(".")[0],
+        ("process", "materials"),
+    )
+    if dotted.startswith("process.materials.") and name and document.get((*section, name)) is None:
+        return document.with_value((*section, name), {})
     return document
 
 

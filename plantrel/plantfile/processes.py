@@ -39,7 +39,7 @@ def _material(process: ProcessSpec, name: str, is_used: bool) -> Material:
     return Material(
         name,
         is_raw=name in process.raw,
-        supply=spec.supply,
+        supply=spec.supply if isinstance(spec.supply, Fraction) else None,
         demand=spec.demand or Fraction(0),
         value=spec.value,
         surplus=surplus if isinstance(surplus, Fraction) else None,

@@ -12,6 +12,7 @@ from plantrel.schema.base import Blank, Items, Maybe, Section, Spec, key, sectio
 from plantrel.schema.failure_data import VariableSpec
 from plantrel.schema.scalars import (
     FORMAT,
+    Allowance,
     Confidence,
     Count,
     Format,
@@ -19,7 +20,6 @@ from plantrel.schema.scalars import (
     Ids,
     Interval,
     NonNegative,
-    Outlet,
     Positive,
     Probability,
     Quantity,
@@ -60,12 +60,10 @@ class MaterialSpec(Spec):
     """A material of a process graph."""
 
     at_least: Count = key("How many running producers it needs; not in a balance.", 1)
-    supply: Maybe[Quantity] = key(
-        "The most of a raw material that can be had; no limit by default."
-    )
+    supply: Maybe[Allowance] = key("The most of a raw material that can be had; `any` by default.")
     demand: Maybe[Quantity] = key("The most of a product that is delivered. It makes a balance.")
     value: Quantity = key("A product's weight, such as its price; 1 by default.", Fraction(1))
-    surplus: Maybe[Outlet] = key(
+    surplus: Maybe[Allowance] = key(
         "The most that may be flared, vented or dumped, or `any`. By default it is `any` for a "
         "by-product that nothing uses, and else 0."
     )
@@ -177,7 +175,7 @@ class CandidateSpec(Spec):
 
 
 class PlantSpec(Spec):
-    """A plant: a flow network or a process graph."""
+    """A plant: a flow network, a balance or a process graph."""
 
     format: Format = key("The version of the file format.", FORMAT)
     editor_schema: Maybe[Text] = key("Where an editor finds the JSON Schema.", alias="$schema")

@@ -20,6 +20,7 @@ def check_process(
     for key in _FLOW_KEYS:
         if key in plant.model_fields_set:
             message = f"`{key}` belongs to a flow network, but this plant is a `process`; remove it"
+            message += ", or use --target" * (key == "target" and process.is_balance)
             found.add((key,), "conflict", message)
     if not process.products:
         found.add(("process", "products"), "missing-key", "name at least one product")

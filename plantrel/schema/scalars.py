@@ -91,7 +91,7 @@ def _capacity(value: object) -> Fraction | Percentage:
 ANY: Final = "any"
 
 
-def _outlet(value: object) -> Fraction | str:
+def _allowance(value: object) -> Fraction | str:
     if str(value).lower() in (ANY, "unlimited"):
         return ANY
     if str(value).isalpha():
@@ -103,6 +103,8 @@ def _amounts(value: object) -> object:
     if isinstance(value, dict):
         return value
     names = value if isinstance(value, list | tuple) else [value]
+    if any(isinstance(name, dict) for name in names):
+        raise BadValueError("wrong-type", "has amounts in [ ]; write them in braces, as {gas: 0.9}")
     return {_identifier(name): "1" for name in names}
 
 
@@ -196,7 +198,7 @@ Amounts = Annotated[
 ]
 """Amounts by material. A list of materials means 1 of each."""
 
-Outlet = Annotated[Fraction | str, Read(_outlet, anyOf=[_FROM_ZERO, {"const": ANY}])]
+Allowance = Annotated[Fraction | str, Read(_allowance, anyOf=[_FROM_ZERO, {"const": ANY}])]
 Capacity = Annotated[
     Fraction | Percentage, Read(_capacity, **numeric(rf"{UNSIGNED}(?:\s*%)?", minimum=0))
 ]

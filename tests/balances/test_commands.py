@@ -148,7 +148,47 @@ def test_less_demand_is_an_easier_yardstick_even_at_a_higher_price():
     assert "less is demanded of gas" in plantrel.compare(before, after).regressions
 
 
+@pytest.mark.parametrize(
+    ("plant", "words"),
+    [
+        (balance(S={"inputs": ["a"], "outputs": ["pp"], "capacity": 1}), "nothing uses pp"),
+        ({"process": balance()["process"] | {"raw": ["a", "p"]}}, "p is raw as well"),
+    ],
+)
+def test_slips_that_would_flatter_or_idle_the_plant(plant, words, run):
+    (problem,) = run.json("check", run.write("p.json", plant))["problems"]
+    assert words in problem["message"]
+
+
+def test_a_unit_that_just_meets_its_demand_is_no_limit():
+    data = balance({"q": {"demand": 2}}, Q={"inputs": ["a"], "outputs": ["q"], "capacity": 1})
+    data["process"]["products"] = ["p", "q"]
+    assert plantrel.max_flow(build(data)).bottleneck == ("Q",)
+
+
+def test_deleting_the_only_user_of_a_waste_is_no_improvement():
+    before = build(balance(T=failing(0.1, inputs=["w"], capacity=10)))
+    assert "may now be dumped: w" in plantrel.compare(before, build(balance())).regressions[0]
+
+
+def test_set_can_limit_a_material_that_has_no_entry():
+    plant = plantrel.load("offshore_platform", {"process.materials.well_fluid.supply": 50})
+    assert plantrel.max_flow(plant).max_flow == close(113.8)
+
+
 class TestOneProduct:
+    def test_it_is_named_and_the_plants_requirements_are_not_held_against_it(self, run):
+        run("report", run.write("p.yaml", STUDY), "--product", "gas", "-o", "r.html")
+        assert "are not judged here" in run.read("r.html")
+        assert "gas alone" in run("export", "p.yaml", "--product", "gas").output
+        assert (
+            "gas alone"
+            in run("reliability", "p.yaml", "--product", "gas", "--format", "csv").output
+        )
+
+    def test_other_consumers_are_no_bottleneck(self):
+        assert plantrel.max_flow(build(TOWNS).with_product("north")).bottleneck == ("north",)
+
     def test_a_consumer_has_first_call(self):
         rows = {row.id: row for row in plantrel.availability(build(TOWNS)).products}
         assert (rows["north"].availability, rows["south"].availability) == close((0.99, 0.81))

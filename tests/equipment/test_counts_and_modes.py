@@ -191,10 +191,17 @@ class TestWrittenFiles:
         written = plantrel.layout(train(), remove=1, only=["K"]).plant_file
         assert written.endswith(TRAIN.replace("count: 3", "count: 2"))
 
-    def test_a_scenario_on_them_all_strikes_a_copy_however_it_is_written(self):
-        plant = train("scenarios: {all: {fails: [K]}, one: {fails: [K_1/trip]}}")
+    @pytest.mark.parametrize("longhand", [False, True])
+    def test_a_scenario_on_them_all_strikes_a_copy_however_it_is_written(self, longhand):
+        cause = "common_causes: {cc: {members: [K_1, K_2], beta: 0.1}}\n" * longhand
+        plant = train(cause + "scenarios: {all: {fails: [K]}, one: {fails: [K_1/trip]}}")
         improved = plantrel.loads(plantrel.layout(plant, add=1).plant_file)
         assert [len(scenario.fails) for scenario in improved.scenarios.values()] == [4, 1]
+        assert ("K" not in improved.groups) == longhand
+
+    def test_a_count_does_not_grow_into_an_id_that_is_taken(self):
+        result = plantrel.layout(train("junctions: [K_4]"), add=1, only=["K"])
+        assert failure(plantrel.loads(result.plant_file)) == close(result.failure_probability)
 
     def test_equal_spares_stay_on_the_entry(self):
         written = plantrel.redundancy(train(), spares=3, only=["K"]).plant_file

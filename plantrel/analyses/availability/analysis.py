@@ -76,7 +76,7 @@ class Availability(MaybeSampled):
     curve: tuple[AvailabilityPoint, ...] = field(default=(), metadata=ROWS_ALONE)
     production_interval: tuple[float, float] | None = None
     frequency_interval: tuple[float, float] | None = None
-    products: tuple[ProductAvailability, ...] = field(default=(), metadata=ROWS)
+    products: tuple[ProductAvailability, ...] = field(default=(), metadata=ROWS_ALONE)
 
 
 def availability(

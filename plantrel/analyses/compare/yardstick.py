@@ -83,6 +83,10 @@ def _of_demands(old: Balance, new: System) -> Iterator[str]:
     ]
     if lower := [a.name for a, b in pairs if a.value and (b.demand < a.demand or not b.value)]:
         yield f"less is demanded of {listing(lower)}"
+    limited = {material.name for material in old.materials if material.surplus is not None}
+    made = {name for unit in new.units for name in unit.outputs}
+    if free := [m.name for m in new.materials if m.surplus is None and m.name in limited & made]:
+        yield f"any amount of these may now be dumped: {listing(free)}"
 
 
 def _of_process(old: ProcessGraph, new: ProcessGraph) -> Iterator[str]:

@@ -1,11 +1,12 @@
 """Layout improvement: which assets to copy or remove, and which candidates to build."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from plantrel.analyses.design import resources
+from plantrel.analyses.design.layout_notes import layout_notes
 from plantrel.analyses.design.problem import Clock, DesignProblem, Position, Uses
 from plantrel.analyses.design.result import Design, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
@@ -15,7 +16,6 @@ from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
-from plantrel.model.assets import Balance
 from plantrel.model.common_causes import level_setters
 from plantrel.model.equipment import Equipment, pieces_of_equipment
 from plantrel.model.plant import Plant
@@ -144,7 +144,7 @@ def layout(
             "the layout failed its check against the rebuilt plant, so there is no result"
         )
     used = dict.fromkeys(stated, 0.0) | problem.used(outcome.picks)
-    notes += (*_outside_causes(plant, built), *_knock_on(plant, improved, built))
+    notes += tuple(layout_notes(plant, improved, built))
     result = Layout(
         notes=notes + search_notes(outcome.proven),
         failure_probability=failure,
@@ -228,37 +228,6 @@ def _setters_of_causes(plant: Plant, largest: Plant) -> set[str]:
             raise plant.source.error((*cause.path, "members"), "common-cause", message)
         found |= {variable.owner for variable in setters}
     return found
-
-
-def _outside_causes(plant: Plant, built: Sequence[str]) -> Iterator[str]:
-    """Point out new equipment that is like the members of a common cause, but is not one."""
-    for cause in plant.common_causes:
-        types = {member.type for member in plant.members(cause)} - {None}
-        new = [variable for name in built for variable in plant.candidates[name].variables]
-        inside = {variable.owner for variable in new if variable.id in cause.members}
-        for name in sorted({v.owner for v in new if v.type in types} - inside):
-            yield (
-                f"{name} is of the same type as members of {cause.id}, but counts as "
-                "independent of them; if it is not, add it to `members`."
-            )
-
-
-def _knock_on(plant: Plant, improved: Plant, built: Sequence[str]) -> Iterator[str]:
-    """Name what the improved plant has lost along with the equipment that was removed."""
-    left = {cause.id for cause in improved.common_causes}
-    lost = [f"the common cause {c.id}" for c in plant.common_causes if c.id not in left]
-    lost += [f"the scenario {name}" for name in plant.scenarios if name not in improved.scenarios]
-    lost += [
-        f"the candidate {n}" for n in plant.candidates if n not in {*built, *improved.candidates}
-    ]
-    if isinstance(plant.system, Balance) and isinstance(improved.system, Balance):
-        lost += [
-            f"the product {n}" for n in plant.system.products if n not in improved.system.products
-        ]
-    if count := len(plant.joint_failures) - len(improved.joint_failures):
-        lost.append(f"{count} of the `joint_failures`")
-    if lost:
-        yield f"These go with what is removed: {listing(lost)}."
 
 
 def _on_piece(

@@ -35,8 +35,9 @@ def command(name: str, output: Path | None, show: str | None, **options: Any) ->
     from plantrel.analyses.importance import importance
     from plantrel.analyses.max_flow import max_flow
     from plantrel.cli.inputs import Adjustments, open_plant
-    from plantrel.output.drawing import Overlay, plant_dot
+    from plantrel.output.drawing import plant_dot
     from plantrel.output.graphviz import render_dot
+    from plantrel.output.overlays import Overlay
 
     form = _FORMATS.get(output.suffix.lower()) if output else "dot"
     if form is None:

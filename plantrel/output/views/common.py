@@ -29,7 +29,7 @@ def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
     else:
         facts["Target"] = amount(float(plant.target), plant.flow_unit, 15)
     if plant.product and not isinstance(plant.system, ProcessGraph):
-        facts["Product"] = f"{plant.product} alone, with first call"
+        facts["Product"] = plant.product
     if plant.failed:
         facts["Held failed"] = ", ".join(sorted(plant.failed))
     if isinstance(plant.system, ProcessGraph):
