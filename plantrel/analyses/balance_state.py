@@ -105,14 +105,13 @@ class BalanceState:
     def _limits(self) -> dict[int, Limit]:
         if self.flow == self._balance.full_value:
             return {}
-        # With every demand a shade lower, what only just meets its demand is no limit.
+        # Where limits tie, any of them would do as a proof. Easing two kinds a shade leaves out a
+        # unit that just meets its demand, and an outlet that it would not help to open.
+        shades = {"demand": -(_TINY**2), "surplus": _TINY}
         pairs = zip(self._activities, self._bounds, strict=True)
-        eased = [bound * (1 - _TINY * (a.kind == "demand")) for a, bound in pairs]
+        eased = [max(bound + shades.get(a.kind, 0), Fraction(0)) for a, bound in pairs]
         binding = sorted(self._program.solve(eased, ask_highs=False).gains)
-        limits = {index: limit for index in binding if (limit := self._limit(index))}
-        # Where limits tie, the proof may name a closed outlet that it would not help to open.
-        telling = {i: x for i, x in limits.items() if x.gain or not x.is_closed_outlet}
-        return telling or limits
+        return {index: limit for index in binding if (limit := self._limit(index))}
 
     def _limit(self, index: int) -> Limit | None:
         activity = self._activities[index]
