@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, field
 
 from plantrel.analyses.bounds.conflicts import check_consistency
-from plantrel.analyses.lint import lint
+from plantrel.analyses.lint.warnings import lint
 from plantrel.analyses.requirements import Verdict, judge_requirements
 from plantrel.analyses.result import ROWS, Method, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget

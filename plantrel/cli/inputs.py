@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from plantrel.analyses.lint import lint
+from plantrel.analyses.lint.warnings import lint
 from plantrel.cli.console import warn
 from plantrel.cli.options import split_ids
 from plantrel.errors import InputError, PlantrelError, Problem

@@ -1,21 +1,18 @@
 """From a plant to its diagrams. The latest few are kept, so new probabilities cost one pass."""
 
-from collections.abc import Callable, Hashable, Sequence, Set
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
 
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.cut_tables import CutTables
-from plantrel.diagram.elimination import ceilings
 from plantrel.diagram.frontier import Compiler, Summaries, frontiers
 from plantrel.diagram.functions import Functions, recursion_room
 from plantrel.diagram.layered import Diagram
-from plantrel.diagram.least_ceiling import least_ceiling
 from plantrel.diagram.ordering import order_arcs
 from plantrel.diagram.reach_masks import WIDEST_FRONTIER, ReachMasks
-from plantrel.diagram.series import in_series
+from plantrel.diagram.series import are_apart, in_series
 from plantrel.errors import TooLargeError
-from plantrel.model.activities import blocks_in_series
 from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.blocks import series_blocks
 from plantrel.model.network import Network, build_network
@@ -77,7 +74,7 @@ def _whole(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> li
     if isinstance(plant.system, ProcessGraph):
         diagram = _compile_process(plant, plant.system, budget)
     elif isinstance(plant.system, Balance):
-        diagram = in_series(_compile_balance(plant, limit, budget, threshold=threshold), budget)
+        diagram = in_series(_blocks(plant, limit, budget, threshold), budget)
     else:
         network = build_network(plant, limit).pruned()
         diagram = _compile_network(plant, network, budget, threshold=threshold)
@@ -85,14 +82,16 @@ def _whole(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> li
 
 
 def _blocks(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> list[Diagram]:
+    if isinstance(plant.system, Balance):
+        from plantrel.diagram.balances import balance_diagrams
+
+        return balance_diagrams(plant, limit, budget, threshold=threshold)
     if isinstance(plant.system, ProcessGraph) or not limit:
         return [flow_diagram(plant, limit, budget)]
-    if isinstance(plant.system, Balance):
-        return _compile_balance(plant, limit, budget, threshold=threshold)
     network = build_network(plant, limit).pruned()
     blocks = series_blocks(network)
     used = [{variable for arc in block.arcs for variable, _ in arc.limits} for block in blocks]
-    if not _are_apart(used):
+    if not are_apart(used):
         blocks = [network]
     diagrams, nodes = [], 0
     for block in blocks:
@@ -100,22 +99,6 @@ def _blocks(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> l
         nodes += diagrams[-1].size
         budget.require(_BYTES_PER_NODE * nodes)
     return diagrams
-
-
-def _compile_balance(
-    plant: Plant, limit: Fraction, budget: Budget, *, threshold: bool
-) -> list[Diagram]:
-    """Return a diagram for each block in series, or a single one if blocks share a variable."""
-    blocks = blocks_in_series(plant, limit, threshold=threshold)
-    parts = [ceilings(block, budget) for block in blocks]
-    units = ([u for a in block for pool, _ in a.pools for u in pool.units] for block in blocks)
-    if not _are_apart([{name for unit in each for name in unit.variables} for each in units]):
-        parts = [[ceiling for part in parts for ceiling in part]]
-    return [least_ceiling(plant, part, budget, limit * threshold) for part in parts]
-
-
-def _are_apart(variables: Sequence[Set[Hashable]]) -> bool:
-    return sum(map(len, variables)) == len(set[Hashable]().union(*variables))
 
 
 def _compile_network(plant: Plant, network: Network, budget: Budget, *, threshold: bool) -> Diagram:

@@ -1,6 +1,6 @@
 """Join the diagrams of independent blocks in series into that of their least outcome."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence, Set
 
 import numpy as np
 
@@ -28,3 +28,8 @@ def in_series(parts: Sequence[Diagram], budget: Budget) -> Diagram:
         levels[-1] = place[levels[-1]]
     variables = [variable for part in parts for variable in part.variables]
     return Diagram.reduced(variables, levels, [outcomes[index] for index in least])
+
+
+def are_apart(variables: Sequence[Set[Hashable]]) -> bool:
+    """Return whether blocks, given by their variables, are independent."""
+    return sum(map(len, variables)) == len(set[Hashable]().union(*variables))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from plantrel.errors import KeyPath
@@ -20,14 +21,14 @@ class Entry:
     path: KeyPath
     spec: VariableSpec
 
-    @property
+    @cached_property
     def is_variable(self) -> bool:
         """Whether it fails by data of its own."""
         if not isinstance(self.spec, AssetSpec):
             return True
         return self.spec.variable is None and bool(self.spec.model_fields_set & FAILURE_KEYS)
 
-    @property
+    @cached_property
     def ids(self) -> tuple[str, ...]:
         """The ids of what it makes: its own, or with a ``count`` K_1, K_2 and so on."""
         if self.spec.count is None:
@@ -43,7 +44,7 @@ class Entry:
         """The data of each way in which it fails, by name."""
         return {mode_id(self.id, m): spec for m, spec in self.modes.items()} or {self.id: self.spec}
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """All that names it or a part of it, such as K, K_1, K/seal and K_1/seal."""
         wholes = (self.id,) if self.spec.count is None else (self.id, *self.ids)

@@ -75,7 +75,7 @@ def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> No
 
 def check_completeness(found: Findings, entry: Entry) -> None:
     """Check that an entry, with its type's defaults, has all that its keys call for."""
-    for name, spec in entry.failures.items():
+    for name, spec in entry.failures.items() if entry.modes or entry.spec.delay else ():
         given = spec.model_fields_set
         if spec.delay and given.isdisjoint(REPAIR_KEYS):
             message = f"{name} has a `delay` before its repair, but no repair time; add `mttr`"

@@ -1,9 +1,9 @@
 """The greatest flow of a material balance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
-from plantrel.model.activities import FLOW, Block, blocks_in_series
+from plantrel.model.activities import FLOW, Block, blocks_in_series, capacities_in
 from plantrel.model.assets import Balance, OperatingUnit
 from plantrel.model.plant import Plant
 from plantrel.solver.simplex import ExactProgram, by_row
@@ -32,14 +32,19 @@ def without_idle(block: Block) -> Block:
 
 
 class BalanceFlows:
-    """Solves one balance again for each set of capacities."""
+    """Solves one balance again for each state of the plant."""
 
     def __init__(self, plant: Plant, limit: Fraction | None = None) -> None:
         assert isinstance(plant.system, Balance)
         blocks = blocks_in_series(plant, plant.system.full_value if limit is None else limit)
+        self._plant = plant
         self._programs = [(block, program_of(block)) for block in blocks]
 
-    def flow(self, capacities: Mapping[str, Fraction]) -> Fraction:
+    def flow(
+        self, states: Mapping[int, int] | None = None, stopped: Collection[str] = ()
+    ) -> Fraction:
+        """Return the flow with some variables, by index, in these states, and some units out."""
+        capacities = capacities_in(self._plant, states, stopped)
         return min(
             program.solve([activity.bound(capacities)[0] for activity in block]).value
             for block, program in self._programs

@@ -17,13 +17,11 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools
 from plantrel.errors import SolverError
-from plantrel.model.activities import capacities_in
 from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.graphs import reachable
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_in
-from plantrel.solver.balance import BalanceFlows
 from plantrel.solver.highs import Program
 
 _LARGEST = 2**30  # HiGHS is given whole numbers up to this, which it handles without rounding
@@ -126,6 +124,8 @@ def intact_flow(plant: Plant, limit: Fraction | None = None) -> Fraction:
     if isinstance(plant.system, ProcessGraph):
         return Fraction(running_in(plant).works)
     if isinstance(plant.system, Balance):
-        return BalanceFlows(plant, limit).flow(capacities_in(plant))
+        from plantrel.solver.balance import BalanceFlows
+
+        return BalanceFlows(plant, limit).flow()
     network = build_network(plant, limit)
     return best_flow(network).value * network.unit

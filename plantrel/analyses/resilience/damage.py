@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from plantrel.analyses.resilience.repairs import Repair
-from plantrel.model.activities import capacities_in
 from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
@@ -57,7 +56,7 @@ class DamagedFlows:
         if isinstance(plant.system, ProcessGraph):
             return float(running_in(plant, states, stopped).works)
         if isinstance(plant.system, Balance):
-            return float(self._balance.flow(capacities_in(plant, states, stopped)))
+            return float(self._balance.flow(states, stopped))
         capacities = self._intact.copy()
         for variable, state in states.items():
             for arc, allowed in self._limits_of[variable]:

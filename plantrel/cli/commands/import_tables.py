@@ -68,7 +68,7 @@ def command(
     named like the keys of a plant file. Without PIPES, every station feeds every station of the
     next stage.
     """
-    from plantrel.analyses.lint import lint
+    from plantrel.analyses.lint.warnings import lint
     from plantrel.files.equipment.column_choices import ColumnChoices
     from plantrel.files.equipment.reader import EquipmentTable, read_equipment
     from plantrel.files.tables.grid import read_grid, table_source

@@ -1,23 +1,19 @@
-"""Warnings for what is legal in a plant file but probably a mistake."""
+"""Gather the warnings of a plant, from its variables and from how it is connected."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 
-from plantrel.analyses.balance_state import BalanceState, Limit
-from plantrel.analyses.max_flow import max_flow
-from plantrel.analyses.plausibility import doubts
-from plantrel.errors import KeyPath, Problem, listing
-from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, OperatingUnit, ProcessGraph
+from plantrel.analyses.lint.doubt import Doubt, for_a_shortfall
+from plantrel.analyses.lint.plausibility import doubts
+from plantrel.errors import Problem, listing
+from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_in, self_sustaining, upstream_first
 from plantrel.model.routes import legs
 from plantrel.solver.flow import intact_flow
 
-_Warning = tuple[str, KeyPath, str]
 _NEARLY = Fraction(99, 100)
-_MOST_REASONS = 4
 
 
 def lint(plant: Plant) -> list[Problem]:
@@ -26,7 +22,9 @@ def lint(plant: Plant) -> list[Problem]:
     if isinstance(plant.system, ProcessGraph):
         found += _process(plant, plant.system)
     elif isinstance(plant.system, Balance):
-        found += _balance(plant, plant.system)
+        from plantrel.analyses.lint.balances import balance_doubts
+
+        found += balance_doubts(plant, plant.system)
     else:
         found += _network(plant, plant.system)
     # What an entry with a `count` or `modes` gets wrong, it gets wrong several times.
@@ -42,7 +40,7 @@ def _planned_assets(plant: Plant) -> list[Asset]:
     return [asset for candidate in plant.candidates.values() for asset in candidate.assets]
 
 
-def _variables(plant: Plant) -> Iterator[_Warning]:
+def _variables(plant: Plant) -> Iterator[Doubt]:
     reserved = {name for asset in _planned_assets(plant) for name in asset.variables}
     struck = {name for scenario in plant.scenarios.values() for name in scenario.fails}
     struck |= {name for hazard in plant.hazards.values() for name in hazard.fragilities}
@@ -74,7 +72,7 @@ def _variables(plant: Plant) -> Iterator[_Warning]:
             yield "no-capacity", variable.path, f"{message}; give it one, such as 100%"
 
 
-def _mission_time(plant: Plant) -> Iterator[_Warning]:
+def _mission_time(plant: Plant) -> Iterator[Doubt]:
     if plant.mission_time is None or "max_failure_probability" not in plant.requirements:
         return
     if any(map(is_steady, plant.positions)) and not any(map(is_aged, plant.positions)):
@@ -86,7 +84,7 @@ def _mission_time(plant: Plant) -> Iterator[_Warning]:
         yield "unused-mission-time", ("mission_time",), message
 
 
-def _fragilities(plant: Plant) -> Iterator[_Warning]:
+def _fragilities(plant: Plant) -> Iterator[Doubt]:
     used = {asset.type for asset in plant.assets.values()}
     used |= {variable.type for variable in plant.variables}
     for name, hazard in plant.hazards.items():
@@ -96,7 +94,7 @@ def _fragilities(plant: Plant) -> Iterator[_Warning]:
                 yield "unused-fragility", ("hazards", name, "fragilities", subject), message
 
 
-def _network(plant: Plant, network: FlowNetwork) -> Iterator[_Warning]:
+def _network(plant: Plant, network: FlowNetwork) -> Iterator[Doubt]:
     edges = [*(network.edges or ()), *(a for a in _planned_assets(plant) if isinstance(a, Edge))]
     ends = {end for edge in edges for end in (edge.tail, edge.head)}
     for junction in network.junctions:
@@ -122,29 +120,20 @@ def _network(plant: Plant, network: FlowNetwork) -> Iterator[_Warning]:
                 message = f"no flow can leave station {station.id}; check the edges out of it"
                 yield "unreachable-station", station.path, message
     if (flow := intact_flow(plant, plant.target)) < plant.target:
+        from plantrel.analyses.max_flow import max_flow
+
         message = (
             f"the intact plant delivers {float(flow):.16g}, less than the target of "
             f"{float(plant.target):.16g}, so it always fails"
         )
         narrowest = [plant.assets[name] for name in max_flow(plant).bottleneck]
-        remedy = _for_a_shortfall(plant, narrowest) or "lower the target, or add capacity"
+        remedy = for_a_shortfall(plant, narrowest) or "lower the target, or add capacity"
         if flow >= plant.target * _NEARLY:
             remedy += ", and round any third up, as in 33.34%"
         yield "target-above-flow", ("target",), f"{message}; {remedy}"
 
 
-def _for_a_shortfall(plant: Plant, assets: Iterable[Asset]) -> str | None:
-    """Return the remedy where spare units were probably meant to add capacity."""
-    for asset in assets:
-        if asset.variable and (units := plant.equipment[asset.variable].unit_count) > 1:
-            return (
-                f"the `installed` units of {asset.path[-1]} only back each other up, so if they "
-                f"add capacity, write `count: {units}`"
-            )
-    return None
-
-
-def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
+def _process(plant: Plant, graph: ProcessGraph) -> Iterator[Doubt]:
     useful = {unit.id for unit in upstream_first(graph, graph.products)}
     for unit in graph.units:
         if unit.id not in useful and plant.product is None:
@@ -158,7 +147,7 @@ def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
     ]
     for index, product in enumerate(graph.products):
         if not running.materials[product]:
-            remedy = _for_a_shortfall(plant, too_few) or (
+            remedy = for_a_shortfall(plant, too_few) or (
                 "check each `at_least`, that the capacities of a material's producers add up to "
                 "100%, and that a raw material feeds every loop"
             )
@@ -170,55 +159,3 @@ def _process(plant: Plant, graph: ProcessGraph) -> Iterator[_Warning]:
             "if it cannot, take the raw material that feeds it out of `inputs`, and use `needs`"
         )
         yield "self-sustaining-loop", plant.assets[feeders[0]].path, message
-
-
-def _balance(plant: Plant, balance: Balance) -> Iterator[_Warning]:
-    for unit in _pointless_units(balance):
-        message = (
-            f"nothing uses {listing(unit.outputs)}, so {unit.id} is of no use; check its `outputs`"
-        )
-        yield "unused-unit", unit.path, message
-    for index, product in enumerate(map(balance.material, balance.products)):
-        if product.is_raw and product.supply is None:
-            message = (
-                f"{product.name} is raw as well, so it can never run short; limit its `supply`"
-            )
-            yield "implausible", ("process", "products", index), message
-    if (flow := intact_flow(plant)) < plant.target:
-        limits = BalanceState(plant, balance).main_limits()
-        narrowest = (
-            plant.assets[n] for limit in limits if limit.kind == "capacity" for n in limit.ids
-        )
-        reasons = "; ".join(map(_reason, limits[:_MOST_REASONS]))
-        if flow == balance.full_value:
-            reasons = "that is all of its demands, so lower the target"
-        remedies = (
-            reasons or "check that a raw material feeds every loop",
-            _for_a_shortfall(plant, narrowest),
-        )
-        message = (
-            f"the intact plant delivers {float(flow):.10g} of {float(plant.target):.10g}, so it "
-            f"always fails; {'; '.join(filter(None, remedies))}"
-        )
-        yield "target-above-flow", ("process", "materials"), message
-
-
-def _pointless_units(balance: Balance) -> Iterator[OperatingUnit]:
-    """Yield the units whose outputs nothing wants, and that get rid of nothing either."""
-    users = Counter(name for recipe in {unit.inputs for unit in balance.units} for name in recipe)
-    wastes = {name for unit in balance.units if len(unit.outputs) > 1 for name in unit.outputs}
-    wastes |= {name for name, count in users.items() if count == 1} - set(balance.raw)
-    wanted = {*users, *balance.products}
-    for unit in balance.units:
-        if unit.outputs and wanted.isdisjoint(unit.outputs) and wastes.isdisjoint(unit.inputs):
-            yield unit
-
-
-def _reason(limit: Limit) -> str:
-    materials = listing(limit.materials)
-    if limit.kind == "supply":
-        return f"{materials} is short, so raise its `supply`"
-    if limit.kind == "surplus":
-        return f"{materials} has nowhere to go, so allow it more `surplus`"
-    shortage = f"too little {' or '.join(limit.materials)} is made, so " if materials else ""
-    return f"{shortage}raise the `capacity` of {listing(limit.ids)}"

@@ -1,0 +1,22 @@
+"""What the checks for likely mistakes have in common."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from plantrel.errors import KeyPath
+from plantrel.model.assets import Asset
+from plantrel.model.plant import Plant
+
+Doubt: TypeAlias = tuple[str, KeyPath, str]
+"""A warning's code, its place and its message."""
+
+
+def for_a_shortfall(plant: Plant, assets: Iterable[Asset]) -> str | None:
+    """Return the remedy where spare units were probably meant to add capacity."""
+    for asset in assets:
+        if asset.variable and (units := plant.equipment[asset.variable].unit_count) > 1:
+            return (
+                f"the `installed` units of {asset.path[-1]} only back each other up, so if they "
+                f"add capacity, write `count: {units}`"
+            )
+    return None
