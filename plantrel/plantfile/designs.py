@@ -11,9 +11,11 @@ from plantrel.model.assets import Balance
 from plantrel.model.equipment import Equipment, freed_with, pieces_of_equipment
 from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import with_candidates
-from plantrel.plantfile.edits import Editor
+from plantrel.plantfile.copies import Copier
+from plantrel.plantfile.edits import Draft
 from plantrel.plantfile.load import build_plant
 from plantrel.plantfile.longhand import decimal, texts, with_flows_for_percentages, without_counts
+from plantrel.plantfile.removals import Remover
 from plantrel.plantfile.written import document_of, spec_of
 from plantrel.quantities import parse_quantity
 from plantrel.schema.entries import Entry, entries
@@ -48,15 +50,16 @@ def file_with_layout(
     document = with_candidates(document, built)
     document = without_counts(document, touched, leaving=[piece.id for piece in removed])
     rebuilt = build_plant(document) if built or plant.groups else plant
-    editor, pieces = Editor(rebuilt, _struck_as_one(plant)), {p.id: p for p in (*copied, *removed)}
+    draft, pieces = Draft(rebuilt), {piece.id: piece for piece in (*copied, *removed)}
     if plant.groups:  # their entries may have moved
         pieces |= {piece.id: piece for piece in pieces_of_equipment(rebuilt)}
     for name in built:
-        editor.charge(plant.candidates[name].uses)
+        draft.charge(plant.candidates[name].uses)
+    copier = Copier(draft, _struck_as_one(plant))
     for piece in copied:
-        editor.copy(pieces[piece.id])
-    editor.remove([pieces[piece.id] for piece in removed])
-    return _text(plant, _with_the_same_outlets(plant, editor.document), "layout")
+        copier.copy(pieces[piece.id])
+    Remover(draft).remove([pieces[piece.id] for piece in removed])
+    return _text(plant, _with_the_same_outlets(plant, draft.document), "layout")
 
 
 def _with_the_same_outlets(plant: Plant, document: Document) -> Document:

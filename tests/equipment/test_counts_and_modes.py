@@ -308,3 +308,17 @@ def test_a_limit_on_what_only_a_candidate_uses(run):
     new = {"stations": {"n": {"stage": "only", "capacity": 1, "uses": {"cost": 6}}}}
     file = run.write("p.json", parallel(failing(0.1), candidates={"new": new}))
     assert run.json("layout", file, "--limit", "cost=5")["used"]["cost"] == 0
+
+
+def test_a_scenario_on_a_cause_that_only_candidates_have():
+    new = {"stations": {"n": {"stage": "only", "capacity": 1, "count": 2, **TWO_MODES}}}
+    data = parallel(TWO_MODES, candidates={"new": new}, scenarios={"trip": {"fails": ["c"]}})
+    with pytest.raises(plantrel.InputError, match="until a candidate is built"):
+        plantrel.resilience(build(data | {"common_causes": {"c": {"members": ["n"], "beta": 0.1}}}))
+
+
+def test_a_candidate_goes_with_the_only_maker_of_its_input():
+    units = {"A": failing(0.1, outputs=["p"]), "B": failing(0.5, outputs=["p", "w"])}
+    candidates = {"new": {"units": {"N": {"inputs": ["w"], "outputs": ["p"]}}}}
+    plant = build({"process": {"products": ["p"], "units": units}, "candidates": candidates})
+    assert "the candidate new" in plantrel.layout(plant, add=0, remove=1).notes[0]

@@ -209,7 +209,7 @@ def paths_in(node, path=()):
     return [found for key, item in items for found in ((*path, key), *paths_in(item, (*path, key)))]
 
 
-@given(st.sampled_from(["starter", "lng_boil_off", "block_diagram"]), st.data())
+@given(st.sampled_from(["starter", "lng_boil_off", "block_diagram", "coal_to_methanol"]), st.data())
 def test_no_damage_to_a_file_gives_anything_but_an_input_error(name, data):
     plant = yaml.load(shipped_plants()[name].read_text("utf-8"), yaml.BaseLoader)
     for _ in range(data.draw(st.integers(1, 3))):

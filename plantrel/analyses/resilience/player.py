@@ -107,6 +107,11 @@ class Player:
     def _units_to_repair(self, scenario: Scenario) -> dict[str, int]:
         units = {}
         for index, name in enumerate(scenario.fails):
+            if name not in self._plant.ids:
+                message = f"{name} has no member until a candidate is built; take it out of here"
+                raise self._plant.source.error(
+                    (*scenario.path, "fails", index), "conflict", message
+                )
             owners = (failure.owner for failure in self._plant.failures_of(name))
             if not self._plant.failed.isdisjoint((name, *owners)):
                 continue
