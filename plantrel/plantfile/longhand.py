@@ -70,6 +70,11 @@ def without_counts(
         shares_edges = spec.edges is not None and isinstance(entry.spec, JunctionSpec)
         shares_own = shares_edges and not getattr(entry.spec, "parallel_to", None)
         document = _one_by_one(document, entry, sites[entry.id] if shares_own else None)
+        is_alone = any({*group.members} <= {*entry.names} for group in spec.common_causes.values())
+        if (
+            is_alone and entry.spec.count == 1 and not entry.spec.installed
+        ):  # or no cause may hold it
+            document = document.with_value((*entry.path[:-1], entry.ids[0], "installed"), "1")
     return replace(document, data=_renamed(document.data, Names(counted), sites, spec.types))
 
 

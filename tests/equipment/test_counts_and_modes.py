@@ -322,3 +322,9 @@ def test_a_candidate_goes_with_the_only_maker_of_its_input():
     candidates = {"new": {"units": {"N": {"inputs": ["w"], "outputs": ["p"]}}}}
     plant = build({"process": {"products": ["p"], "units": units}, "candidates": candidates})
     assert "the candidate new" in plantrel.layout(plant, add=0, remove=1).notes[0]
+
+
+def test_a_count_of_one_in_a_cause_of_its_own_can_be_removed():
+    cause = {"c": {"members": ["s0"], "beta": 0.1}}
+    plant = build(parallel(failing(0.5, count=1), failing(0.1), common_causes=cause))
+    assert plantrel.layout(plant, remove=1).removed == ("s0_1",)
