@@ -85,14 +85,14 @@ def rsr(case, data):
     import torch
     from rsr.rsr import get_comp_cond_sys_prob, run_ref_extraction_by_mcs
 
-    from plantrel.analyses.resilience.repairs import Flows
+    from plantrel.analyses.resilience.damage import DamagedFlows
 
     plant = plantrel.loads(json.dumps(data))
-    flows, names = Flows(plant), [variable.id for variable in plant.variables]
+    flows, names = DamagedFlows(plant, ()), [variable.id for variable in plant.variables]
     chances = torch.tensor([variable.probabilities[::-1] for variable in plant.variables])
 
     def system(states):
-        flow = flows(frozenset(name for name, state in states.items() if not state))
+        flow = flows.flow(frozenset(name for name, state in states.items() if not state))
         return flow, int(flow >= plant.target), None
 
     def run():

@@ -41,9 +41,10 @@ class DamagedFlows:
     def during(self, repairs: Sequence[Repair]) -> list[tuple[float, float]]:
         """Return each time at which the flow may change, with the flow from then on."""
         times = sorted({0.0, *(repair.end for repair in repairs)})
-        return [(t, self._flow(frozenset(r.id for r in repairs if r.end > t))) for t in times]
+        return [(t, self.flow(frozenset(r.id for r in repairs if r.end > t))) for t in times]
 
-    def _flow(self, failed: frozenset[str]) -> float:
+    def flow(self, failed: frozenset[str]) -> float:
+        """Return the flow while these ids are failed."""
         if failed not in self._known:
             self._known[failed] = self._solve(failed)
         return self._known[failed]
