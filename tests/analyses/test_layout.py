@@ -37,6 +37,7 @@ def exhaustive(data, names, add, remove):
     )
 
 
+@pytest.mark.slow
 @given(plants(most=3), st.integers(0, 2), st.integers(0, 1), st.randoms(use_true_random=False))
 def test_layouts_match_exhaustive_search(data, add, remove, rng):
     assets = assets_of(data)

@@ -62,6 +62,13 @@ def test_what_limits_the_platform_with_one_compressor(run):
     assert next(row for row in result["materials"] if row["id"] == "wet_gas")["surplus"] == 10
 
 
+def test_a_product_that_is_over_the_budget_is_named():
+    result = plantrel.availability(plantrel.load("offshore_platform"), memory_mb=0.05)
+    sampled = [row.id for row in result.products if row.interval]
+    assert (result.method, sampled) == ("exact", ["oil", "gas"])
+    assert any("oil, gas alone" in note for note in result.notes)
+
+
 def test_a_scenario_loses_what_the_balance_does():
     result = plantrel.resilience(plantrel.loads(STUDY))
     assert result.min_performance == close((180 + 1 / 6) / 227.6)

@@ -45,6 +45,7 @@ def test_the_platform_has_its_known_values():
     assert by_product == close({"oil": 0.975912192059, "gas": 0.941914285790})
 
 
+@pytest.mark.slow
 @SOME
 @given(balances(most=5), RANDOM)
 def test_the_flow_distribution_and_each_product_match_enumeration(data, rng):
@@ -149,6 +150,7 @@ def best_by_trying(plant, designs):
     )
 
 
+@pytest.mark.slow
 @SOME
 @given(balances(), RANDOM)
 def test_designs_match_trying_each_in_the_file(data, rng):
@@ -166,6 +168,7 @@ def test_designs_match_trying_each_in_the_file(data, rng):
     )
 
 
+@pytest.mark.slow
 @SOME
 @given(balances(), RANDOM)
 def test_a_layout_with_a_removal_is_written_as_it_was_scored(data, rng):

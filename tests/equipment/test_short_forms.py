@@ -73,6 +73,7 @@ def test_sampling_agrees(data):
     assert sampled.failure_probability == pytest.approx(failure(plant), abs=0.04)
 
 
+@pytest.mark.slow
 @SOME
 @given(short_plants(), st.sampled_from([(1, 0), (1, 1), (0, 2), (2, 0)]))
 def test_a_layout_is_as_good_as_that_of_the_plant_written_out(data, changes):
@@ -91,6 +92,7 @@ def test_a_layout_is_as_good_as_that_of_the_plant_written_out(data, changes):
         assert changes[1] or short.failure_probability == same(longhand.failure_probability)
 
 
+@pytest.mark.slow
 @SOME
 @given(short_plants())
 def test_the_best_spare_matches_trying_each_in_the_file(data):

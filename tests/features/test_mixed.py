@@ -141,6 +141,7 @@ def with_one_more(data):
                 yield more
 
 
+@pytest.mark.slow
 @SOME
 @given(mixed_plants())
 def test_the_best_two_spares_match_trying_each_in_the_file(data):

@@ -163,6 +163,10 @@ def _with_products(
         )
         rows.append(ProductAvailability(name, float(alone.target), *figures))
         result = replace(result, interrupted=True) if own.interrupted else result
+    inexact = [row.id for row in rows if row.interval or row.production_availability is None]
+    if inexact and result.method == "exact":
+        note = f"The figures of {listing(inexact)} alone are sampled or left out; raise --memory."
+        result = replace(result, notes=(*result.notes, note))
     return replace(result, products=tuple(rows))
 
 

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 def command(plant: Plant) -> View:
     """Flows, utilisation and the bottleneck in one state.
 
-    For a process graph, it says which units stop and which materials are lost.
+    For a process graph, it says which units stop and which materials are lost. For a balance,
+    it gives the rates, the deliveries, what is flared, and the gain from easing each limit.
     """
     from plantrel.analyses.max_flow import max_flow
     from plantrel.output.views.max_flow import view
