@@ -65,3 +65,8 @@ def as_decimal(number: float) -> Fraction:
 def composed(text: str) -> str:
     """Return text in Unicode's composed form, where ü is one character however it was typed."""
     return unicodedata.normalize("NFC", text)
+
+
+def decimal(amount: Fraction) -> str:
+    """Return a number as a file would have it."""
+    return repr(float(amount)).removesuffix(".0")

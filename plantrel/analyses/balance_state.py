@@ -118,7 +118,7 @@ class BalanceState:
         if activity.kind in ("flow", "demand"):
             return None
         gain = (self._flow_with(index, more=_TINY) - self.flow) / _TINY
-        units = [unit for pool, _ in activity.pools for unit in pool.units]
+        units = activity.units
         ids = tuple(unit.id for unit in units) or (activity.subject,)
         materials = units[0].outputs if units else ids
         return Limit(activity.kind, ids, materials, float(self._bounds[index]), float(gain))
@@ -130,7 +130,7 @@ class BalanceState:
     def _unit_rates(self, rates: Sequence[Fraction]) -> Iterator[UnitRate]:
         """Load the units of a pool evenly."""
         for activity, rate, bound in zip(self._activities, rates, self._bounds, strict=True):
-            for unit in (unit for pool, _ in activity.pools for unit in pool.units):
+            for unit in activity.units:
                 capacity = self._capacities[unit.id]
                 share = rate / bound if capacity else None
                 own = float(capacity * (share or 0))

@@ -9,7 +9,7 @@ import click
 from plantrel.cli.inputs import Adjustments
 from plantrel.cli.options import Number
 from plantrel.model.plant import Plant
-from plantrel.quantities import composed, parse_number
+from plantrel.quantities import composed, decimal, parse_number
 from plantrel.units import Measure, parse_measure
 
 _MOST_VALUES = 10_000
@@ -93,4 +93,4 @@ def _spread(start: Measure, stop: Measure, count: Measure, *, percent: bool) -> 
     unit = {"duration": " h", "rate": "/h", None: "%" * percent}[start.kind or stop.kind]
     first, last = (end.expressed_in("h") * (100 if percent else 1) for end in (start, stop))
     steps = (first + (last - first) * k / (count.number - 1) for k in range(int(count.number)))
-    return [repr(float(step)).removesuffix(".0") + unit for step in steps]
+    return [decimal(step) + unit for step in steps]

@@ -17,7 +17,7 @@ def balance_diagrams(
     """Return a diagram for each block in series, or a single one if blocks share a variable."""
     blocks = blocks_in_series(plant, limit, threshold=threshold)
     parts = [ceilings(block, budget) for block in blocks]
-    units = ([u for a in block for pool, _ in a.pools for u in pool.units] for block in blocks)
+    units = ([u for a in block for u in a.units] for block in blocks)
     if not are_apart([{name for unit in each for name in unit.variables} for each in units]):
         parts = [[ceiling for part in parts for ceiling in part]]
     return [least_ceiling(plant, part, budget, limit * threshold) for part in parts]

@@ -44,6 +44,10 @@ class Activity:
     pools: tuple[tuple[Pool, Fraction], ...] = ()
     """The pools that carry it out, each with the rate that a rate of 1 asks of it."""
 
+    @property
+    def units(self) -> list[OperatingUnit]:
+        return [unit for pool, _ in self.pools for unit in pool.units]
+
     def bound(self, capacities: Mapping[str, Fraction]) -> tuple[Fraction, int | None]:
         """Return its highest rate under these capacities, and which of its pools sets that."""
         rates = [sum(capacities[u.id] for u in pool.units) / load for pool, load in self.pools]
@@ -72,7 +76,7 @@ def whole_balance(plant: Plant) -> list[Activity]:
     balance = _balance(plant)
     flow = Activity("flow", "", {_VALUE: -_ONE}, balance.full_value)
     activities = [flow, *_pools(plant), *(_delivery(m) for m in balance.materials if m.demand)]
-    co_products = {m for unit in balance.units if len(unit.outputs) > 1 for m in unit.outputs}
+    co_products = balance.co_products
     ends = _supplies_and_outlets(balance, activities)
     return activities + [
         end for end in ends if end.most or end.kind == "supply" or end.subject in co_products

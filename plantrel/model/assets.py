@@ -146,6 +146,11 @@ class Balance:
         """The flow when every demand is met."""
         return sum((material.value * material.demand for material in self.materials), Fraction(0))
 
+    @property
+    def co_products(self) -> set[str]:
+        """What some unit cannot make without making something else."""
+        return {name for unit in self.units if len(unit.outputs) > 1 for name in unit.outputs}
+
     def material(self, name: str) -> Material:
         return next(material for material in self.materials if material.name == name)
 

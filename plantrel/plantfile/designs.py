@@ -14,10 +14,10 @@ from plantrel.plantfile.candidates import with_candidates
 from plantrel.plantfile.copies import Copier
 from plantrel.plantfile.edits import Draft
 from plantrel.plantfile.load import build_plant
-from plantrel.plantfile.longhand import decimal, texts, with_flows_for_percentages, without_counts
+from plantrel.plantfile.longhand import texts, with_flows_for_percentages, without_counts
 from plantrel.plantfile.removals import Remover
 from plantrel.plantfile.written import document_of, spec_of
-from plantrel.quantities import parse_quantity
+from plantrel.quantities import decimal, parse_quantity
 from plantrel.schema.entries import Entry, entries
 from plantrel.schema.scalars import ANY
 
@@ -48,7 +48,8 @@ def file_with_layout(
     touched = {path for piece in (*copied, *removed) for path in piece.paths}
     touched |= {variable.path for piece in removed for variable in freed_with(plant, piece)}
     document = with_candidates(document, built)
-    document = without_counts(document, touched, leaving=[piece.id for piece in removed])
+    if plant.groups:
+        document = without_counts(document, touched, leaving=[piece.id for piece in removed])
     rebuilt = build_plant(document) if built or plant.groups else plant
     draft, pieces = Draft(rebuilt), {piece.id: piece for piece in (*copied, *removed)}
     if plant.groups:  # their entries may have moved

@@ -9,10 +9,10 @@ from typing import Any
 from plantrel.files.document import Document
 from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import by_id
-from plantrel.plantfile.longhand import decimal
 from plantrel.plantfile.written import document_of, spec_of
+from plantrel.quantities import decimal
 from plantrel.schema.assets import SECTIONS
-from plantrel.schema.entries import Entry, candidate_entries, entries
+from plantrel.schema.entries import Entry, candidate_entries, every_entry
 from plantrel.schema.failure_data import VariableSpec
 
 
@@ -23,8 +23,7 @@ class Draft:
         self.plant, self.spec, self._document = plant, spec_of(plant), document_of(plant)
         self.data: dict[str, Any] = json.loads(json.dumps(self._document.data, default=str))
         self._uses = dict(plant.uses)
-        listed = [*entries(self.spec), *candidate_entries(self.spec, *plant.candidates)]
-        self.entries = {entry.path: entry for entry in listed}
+        self.entries = {entry.path: entry for entry in every_entry(self.spec)}
         for name, group in self.spec.common_causes.items():
             self.data["common_causes"][name]["members"] = list(group.members)
 

@@ -9,9 +9,9 @@ from plantrel.errors import KeyPath
 from plantrel.files.document import REMOVED, Document
 from plantrel.plantfile.candidates import by_id
 from plantrel.plantfile.names import Names
-from plantrel.quantities import composed, parse_number, recurring
+from plantrel.quantities import composed, decimal, parse_number, recurring
 from plantrel.schema.assets import JunctionSpec
-from plantrel.schema.entries import Entry, candidate_entries, entries
+from plantrel.schema.entries import Entry, every_entry
 from plantrel.schema.validate import validate
 
 _LISTS_OF_IDS = ("needs", "members", "fails", "variables")
@@ -43,11 +43,6 @@ def _is_percentage(key: str, value: Any) -> bool:
     return key == "capacity" and isinstance(value, str) and value.rstrip().endswith("%")
 
 
-def decimal(amount: Fraction) -> str:
-    """Return a number as a file would have it."""
-    return repr(float(amount)).removesuffix(".0")
-
-
 def without_counts(
     document: Document, paths: Collection[KeyPath], leaving: Collection[str] = ()
 ) -> Document:
@@ -56,7 +51,7 @@ def without_counts(
     The first of them that is not ``leaving`` takes over the edges.
     """
     spec = validate(document).spec
-    listed = [*entries(spec), *candidate_entries(spec, *spec.candidates)]
+    listed = every_entry(spec)
     counted = [entry for entry in listed if entry.path in paths and entry.spec.count]
     if not counted:
         return document
@@ -71,9 +66,8 @@ def without_counts(
         shares_own = shares_edges and not getattr(entry.spec, "parallel_to", None)
         document = _one_by_one(document, entry, sites[entry.id] if shares_own else None)
         is_alone = any({*group.members} <= {*entry.names} for group in spec.common_causes.values())
-        if (
-            is_alone and entry.spec.count == 1 and not entry.spec.installed
-        ):  # or no cause may hold it
+        # Without its `count`, a lone member needs `installed` to stay in a common cause.
+        if is_alone and entry.spec.count == 1 and not entry.spec.installed:
             document = document.with_value((*entry.path[:-1], entry.ids[0], "installed"), "1")
     return replace(document, data=_renamed(document.data, Names(counted), sites, spec.types))
 
@@ -105,8 +99,7 @@ def _renamed(data: Any, names: Names, sites: Mapping[str, str], types: Collectio
 
     def renamed(key: str, value: Any) -> Any:
         if key == "fragilities":
-            spelt = {one: each for name, each in value.items() for one in names.each([name])}
-            return spelt | {n: x for n, x in value.items() if n not in names.groups or n in types}
+            return names.by_single_id(value, types)
         if isinstance(value, Mapping):
             return value
         if key in _LISTS_OF_IDS and not names.groups.keys().isdisjoint(texts(value)):

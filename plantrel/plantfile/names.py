@@ -1,12 +1,15 @@
 """What the names in a valid file stand for: K for K_1 and K_2, K_1 for K_1/trip and K_1/seal."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import TypeVar
 
 from plantrel.errors import KeyPath, Problem
 from plantrel.files.document import Document
 from plantrel.schema.assets import AssetSpec
 from plantrel.schema.entries import Entry, mode_id
 from plantrel.schema.plant import PlantSpec
+
+_T = TypeVar("_T")
 
 
 class Names:
@@ -33,6 +36,13 @@ class Names:
     def each(self, names: Iterable[str]) -> tuple[str, ...]:
         """Return the single assets, variables and modes that are named."""
         return tuple(dict.fromkeys(one for name in names for one in self.groups.get(name, (name,))))
+
+    def by_single_id(self, given: Mapping[str, _T], types: Collection[str]) -> dict[str, _T]:
+        """Spell out the keys of a mapping. K_1 beats K, which stays if it is also a type."""
+        spelt = {one: value for name, value in given.items() for one in self.each([name])}
+        return spelt | {
+            n: value for n, value in given.items() if n not in self.groups or n in types
+        }
 
     def failures(self, name: str) -> Iterable[str]:
         """Return the modes of a position, or else its name alone."""

@@ -8,7 +8,7 @@ from plantrel.files.document import Document
 from plantrel.model.plant import Plant
 from plantrel.plantfile.longhand import has_percentages
 from plantrel.plantfile.written import document_of, spec_of
-from plantrel.schema.entries import candidate_entries, entries
+from plantrel.schema.entries import every_entry
 from plantrel.schema.failure_data import DOWNTIME_KEYS, LIFETIME_KEYS
 
 _RESIZED = "Capacities in % follow this target. To keep them as they were, use --target."
@@ -62,8 +62,7 @@ def _serves_no_mode(plant: Plant, path: KeyPath) -> bool:
     name, holder = str(path[-1]), path[:-1]
     if name not in DOWNTIME_KEYS or not any(variable.mode_of for variable in plant.positions):
         return False
-    spec = spec_of(plant)
-    listed = [*entries(spec), *candidate_entries(spec, *spec.candidates)]
+    listed = every_entry(spec_of(plant))
     users = [entry for entry in listed if holder in (entry.path, ("types", entry.spec.type))]
     return bool(users) and all(
         entry.modes

@@ -58,10 +58,10 @@ def rate_of(process: ProcessSpec, unit: UnitSpec) -> Fraction | None:
 
 def perpetual_loops(plant: Plant) -> Iterator[Problem]:
     """Yield an error for each loop of a balance that needs no raw material to make something."""
-    system = plant.with_candidates(plant.candidates).system
-    if not isinstance(system, Balance):
+    if not isinstance(plant.system, Balance):
         return
-    for loop in loops(ProcessGraph((), (), system.units)):
+    assets = plant.with_candidates(plant.candidates).system.assets
+    for loop in loops(ProcessGraph((), ()).of(assets)):
         from plantrel.solver.balance import perpetual_motion
 
         units, made = perpetual_motion(loop)

@@ -158,11 +158,7 @@ def _hazard(name: str, plant: PlantSpec, names: Names) -> ExternalEvent:
         subject: tuple(Fragility(each.median, each.beta) for each in states)
         for subject, states in spec.fragilities.items()
     }
-    # What is given for K_1 beats what is given for K, which may also be the name of a type.
-    fragilities = {one: each for subject, each in given.items() for one in names.each([subject])}
-    fragilities |= {
-        s: each for s, each in given.items() if s not in names.groups or s in plant.types
-    }
+    fragilities = names.by_single_id(given, plant.types)
     path = ("hazards", name)
     return ExternalEvent(path, spec.intensity, spec.curve, fragilities, float(spec.correlation))
 

@@ -64,7 +64,7 @@ class BalanceSolver:
 
     def __init__(self, plant: Plant, block: Block) -> None:
         self._block, self._program, self._target = block, program_of(block), plant.target
-        units = [unit for activity in block for pool, _ in activity.pools for unit in pool.units]
+        units = [unit for activity in block for unit in activity.units]
         self._place = {unit.id: place for place, unit in enumerate(units)}
         best, limits = [], []
         for unit in units:

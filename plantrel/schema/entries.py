@@ -83,5 +83,10 @@ def candidate_entries(plant: PlantSpec, *names: str) -> Iterator[Entry]:
                 yield _entry(plant, ("candidates", name, section), part, spec)
 
 
+def every_entry(plant: PlantSpec) -> list[Entry]:
+    """Return the plant's own entries, and then those of all its candidates."""
+    return [*entries(plant), *candidate_entries(plant, *plant.candidates)]
+
+
 def _entry(plant: PlantSpec, section: KeyPath, name: str, spec: VariableSpec) -> Entry:
     return Entry(name, (*section, name), with_defaults(spec, plant.types.get(spec.type or "")))

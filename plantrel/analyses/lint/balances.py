@@ -48,7 +48,7 @@ def balance_doubts(plant: Plant, balance: Balance) -> Iterator[Doubt]:
 def _pointless_units(balance: Balance) -> Iterator[OperatingUnit]:
     """Yield the units whose outputs nothing wants, and that get rid of nothing either."""
     users = Counter(name for recipe in {unit.inputs for unit in balance.units} for name in recipe)
-    wastes = {name for unit in balance.units if len(unit.outputs) > 1 for name in unit.outputs}
+    wastes = balance.co_products
     wastes |= {name for name, count in users.items() if count == 1} - set(balance.raw)
     wanted = {*users, *balance.products}
     for unit in balance.units:
