@@ -26,8 +26,8 @@ lint: $(VENV)/lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/core $(PEERS)/ready  ## GROUPS="main_job design" runs only some
-	$(BIN)/python -m benchmarks.run --peers $(PEERS)/bin/python $(GROUPS)
+bench: $(VENV)/core $(PEERS)/ready  ## GROUPS="main_job design" runs only some; CASES=FOLDER adds public models
+	$(BIN)/python -m benchmarks.run --peers $(PEERS)/bin/python $(CASES:%=--cases %) $(GROUPS)
 
 docs: $(VENV)/test  ## Rewrite what is generated: the key reference and the drawing
 	$(BIN)/python docs/keys.py > docs/keys.md

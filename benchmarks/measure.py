@@ -12,6 +12,7 @@ from pathlib import Path
 from plantrel.files.yaml_writer import dump_yaml
 
 FOLDER = tempfile.TemporaryDirectory(prefix="plantrel-bench-")
+CASES = []  # folders of public models, which are not part of the project
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,11 @@ def saved(data):
     path = Path(FOLDER.name, f"plant{time.perf_counter_ns()}.yaml")
     path.write_text(dump_yaml(data), encoding="utf-8")
     return path
+
+
+def public_case(name):
+    """Return the path of a public model, if a folder that holds it was given."""
+    return next((path for folder in CASES if (path := Path(folder, name)).exists()), None)
 
 
 def heading(title):

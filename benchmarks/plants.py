@@ -200,3 +200,15 @@ def steam_sections(count):
     materials[f"m{count}"] = {"demand": round(100 * 0.999**count)}
     process = {"raw": ["m0", "fuel"], "products": [f"m{count}"], "materials": materials}
     return {"process": process | {"units": units}}
+
+
+def with_shutdowns(data):
+    """Twenty years, with a turnaround and a yearly shutdown of each station in turn."""
+    yearly = {"assets": list(data["stations"]), "first": "30 d", "every": "1 y", "duration": 24}
+    return data | {
+        "life": "20 y",
+        "maintenance": {
+            "turnaround": {"assets": "all", "every": "4 y", "duration": "21 d", "renews": True},
+            "service": yearly | {"stagger": "5 d", "renews": True},
+        },
+    }

@@ -1,6 +1,6 @@
 """Measure every speed target in one run, and print the tables of docs/performance.md.
 
-Usage: python -m benchmarks.run [--peers PYTHON] [GROUP ...]
+Usage: python -m benchmarks.run [--peers PYTHON] [--cases FOLDER] [GROUP ...]
 """
 
 import argparse
@@ -18,7 +18,18 @@ import numpy as np
 
 import plantrel as api
 from benchmarks import plants
-from benchmarks.measure import FOLDER, heading, plantrel, process, python, require, row, saved
+from benchmarks.measure import (
+    CASES,
+    FOLDER,
+    heading,
+    plantrel,
+    process,
+    public_case,
+    python,
+    require,
+    row,
+    saved,
+)
 from plantrel.model.network import build_network
 from plantrel.solver.flow import FlowProgram
 
@@ -158,6 +169,32 @@ def over_time():
     )
 
 
+def production():
+    heading("Production over a period")
+    calendar = plants.with_shutdowns(plants.shipped("gas_supply_earthquake"))
+    steady, life = (
+        plantrel("availability", "gas_supply_earthquake"),
+        plantrel("availability", saved(calendar)),
+    )
+    lost = sum(row["loss"] for row in life.json["losses"])
+    require(math.isclose(lost, 1 - life.json["production_availability"]), "losses")
+    against = {"name": "its steady state"}
+    row(
+        "gas plant, 20 years of shutdowns, with losses",
+        life.seconds,
+        steady.seconds,
+        most=10,
+        **against,
+    )
+    if rts := public_case("rts79/plant.yaml"):
+        steady, year = (
+            plantrel("availability", rts, "--target", 2850),
+            plantrel("availability", rts),
+        )
+        require(abs(year.json["downtime"] - 9.394175) < 1e-6, "RTS-79")
+        row("IEEE RTS-79, 8,736 loads", year.seconds, steady.seconds, most=3, **against)
+
+
 def scale():
     heading("Long plants")
     families = {
@@ -274,13 +311,15 @@ def peers(interpreter):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", help="the Python of an environment that holds the peers")
+    parser.add_argument("--cases", help="a folder of public models; see docs/performance.md")
     parser.add_argument("groups", nargs="*")
     options = parser.parse_args()
+    CASES.extend(filter(None, [options.cases]))
     compileall.compile_dir(Path(api.__file__).parent, quiet=1)  # as an installed copy is
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     groups = {
         group.__name__: group
-        for group in (main_job, structure, design, over_time, scale, balances, sampling)
+        for group in (main_job, structure, design, over_time, production, scale, balances, sampling)
     }
     groups |= {"peers": lambda: peers(options.peers)} if options.peers else {}
     for name in options.groups or groups:

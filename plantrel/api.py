@@ -1,6 +1,7 @@
 """Everything that is public. It is loaded on first use, so that commands start quickly."""
 
-from plantrel.analyses.availability.analysis import Availability, availability
+from plantrel.analyses.availability.analysis import availability
+from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.bounds.sharp import Bounds, bounds
 from plantrel.analyses.check import Check, check
 from plantrel.analyses.compare.analysis import Comparison, compare

@@ -129,3 +129,13 @@ def readable_unit(length: float, time_unit: str) -> tuple[float, str]:
     hours = length * float(own)
     symbol = next((each for each, count in least.items() if hours >= count * HOURS[each]), "s")
     return float(own / HOURS[symbol]), symbol
+
+
+def volume_unit(flow_unit: str, time_unit: str) -> tuple[float, str]:
+    """Return the unit of a flow times a time, and the factor to it: t/d for 48 h is in t."""
+    own, (amount, slash, per) = hours_in(time_unit), flow_unit.rpartition("/")
+    if own and slash and (hours := hours_in(per)):
+        return float(own / hours), amount.strip()
+    if own and flow_unit.endswith("W"):
+        return float(own), f"{flow_unit}h"
+    return 1.0, f"{flow_unit} x {time_unit}" if flow_unit and time_unit else ""

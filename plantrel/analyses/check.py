@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from plantrel.analyses.bounds.conflicts import check_consistency
 from plantrel.analyses.lint.warnings import lint
 from plantrel.analyses.requirements import Verdict, judge_requirements
-from plantrel.analyses.result import ROWS, Method, Result
+from plantrel.analyses.result import INTERNAL, ROWS, Method, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import InputError, Problem
 from plantrel.model.features import caveats
@@ -27,6 +27,8 @@ class Check(Result):
     files: tuple[str, ...]
     problems: tuple[Problem, ...] = field(metadata=ROWS)
     requirements: tuple[Verdict, ...] = field(metadata=ROWS)
+    tables: tuple[str, ...] = field(default=(), metadata=INTERNAL)
+    """The other files that were read."""
 
 
 def check(
@@ -68,6 +70,7 @@ def check(
     (False, ['dead-edge'])
     """
     files, problems, verdicts, notes = [], list[Problem](), list[Verdict](), list[str]()
+    tables = list[str]()
     for path in dict.fromkeys(paths):
         try:
             plant = load(path, encoding=encoding)
@@ -76,6 +79,7 @@ def check(
             problems += error.problems
             continue
         files.append(plant.source.name)
+        tables += plant.source.tables
         judged = judge_requirements(plant, Budget(memory_mb), sampling or Sampling(), method)
         unmet = [
             plant.source.problem(("requirements", v.name), UNMET, v.message)
@@ -95,6 +99,7 @@ def check(
         files=tuple(files),
         problems=tuple(problems),
         requirements=tuple(verdicts),
+        tables=tuple(tables),
     )
 
 

@@ -9,13 +9,17 @@ failed (worst) state, which has probability q:
 - risk achievement worth = F1 / F
 - risk reduction worth = F / F0
 - conditional = P(variable failed | plant failed) = q F1 / F
+
+With proof tests, each numerator and each denominator is a mean over the cycle of the tests.
 """
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from plantrel.analyses.between_tests import between_tests
 from plantrel.analyses.result import (
     ROWS,
     MaybeSampled,
@@ -27,6 +31,8 @@ from plantrel.analyses.result import (
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
+from plantrel.diagram.layered import Diagram
+from plantrel.model.features import by_their_means
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
 from plantrel.sampling.settings import Sampling
@@ -101,40 +107,60 @@ def importance(
     return with_caveats(plant, "birnbaum", result)
 
 
+class _Effect(NamedTuple):
+    """What a variable does to the plant, in the terms above."""
+
+    failed: float  # q
+    if_best: float  # F0
+    birnbaum: float
+    removable: float  # F - F0
+    critical: float  # (F1 - F0) q
+    both_failed: float  # q F1
+
+
 def _exact(plant: Plant, probabilities: Probabilities, budget: Budget) -> Importance:
     diagram = failure_diagram(plant, budget)
-    failure = diagram.probability(probabilities)
+    if tests := between_tests(plant):
+        failure, means = 0.0, np.zeros((len(plant.variables), len(_Effect._fields)))
+        for cases, shares in tests.cases(diagram, diagram.values):
+            failure += float(diagram.expectations(cases, diagram.values, len(shares)) @ shares)
+            means += np.array(_effects(plant, diagram, cases)) @ shares
+    else:
+        failure = diagram.probability(probabilities)
+        means = np.array(_effects(plant, diagram, probabilities))
+    pairs = zip(plant.variables, means.tolist(), strict=True)
+    rows = [_measures(plant, variable, failure, _Effect(*effect)) for variable, effect in pairs]
+    notes = tests.notes if tests else ()
+    return Importance(failure_probability=failure, variables=_ranked(rows), notes=notes)
+
+
+def _effects(
+    plant: Plant, diagram: Diagram, probabilities: Probabilities
+) -> list[tuple[Floats, ...]]:
+    """Return the fields of each variable's ``_Effect``, in one case or in many."""
     best, steps = diagram.steps(probabilities, diagram.values)
-    rows = []
-    for index, variable in enumerate(plant.variables):
-        rises = np.maximum(steps[index], 0).cumsum()  # over the best state, in each worse one
-        birnbaum = float(rises[-1]) if len(rises) else 0.0
-        removable = float(probabilities[index][1:] @ rises)
-        figures = failure, float(best[index]), birnbaum, removable
-        rows.append(_measures(plant, variable, probabilities[index], *figures))
-    return Importance(failure_probability=failure, variables=_ranked(rows))
+    effects: list[tuple[Floats, ...]] = []
+    for variable, states, f0, step in zip(plant.variables, probabilities, best, steps, strict=True):
+        rises = np.maximum(step, 0).cumsum(axis=0)  # over the best state, in each worse one
+        birnbaum, q = rises[-1] if len(rises) else 0 * f0, states[variable.worst :].sum(axis=0)
+        removable = (states[1:] * rises).sum(axis=0)
+        effects.append((q, f0, birnbaum, removable, birnbaum * q, q * (f0 + birnbaum)))
+    return effects
 
 
 def _measures(
-    plant: Plant,
-    variable: Variable,
-    states: Floats,
-    failure: float,
-    if_best: float,
-    birnbaum: float,
-    removable: float,
+    plant: Plant, variable: Variable, failure: float, effect: _Effect
 ) -> VariableImportance:
-    failed, if_failed = float(states[variable.worst :].sum()), if_best + birnbaum
     return VariableImportance(
         id=variable.id,
         assets=plant.governed[variable.id],
-        birnbaum=min(birnbaum, 1.0),
-        criticality=min(birnbaum * failed / failure, 1.0) if failure else 0.0,
-        fussell_vesely=min(removable / failure, 1.0) if failure else 0.0,
-        raw=_ratio(if_failed, failure) if birnbaum else 1.0,
-        rrw=_ratio(failure, if_best) if removable else 1.0,
-        conditional=min(failed * if_failed / failure, 1.0) if failure else None,
-        probability=failed,
+        birnbaum=min(effect.birnbaum, 1.0),
+        criticality=min(effect.critical / failure, 1.0) if failure else 0.0,
+        fussell_vesely=min(effect.removable / failure, 1.0) if failure else 0.0,
+        raw=_ratio(effect.if_best + effect.birnbaum, failure) if effect.birnbaum else 1.0,
+        rrw=_ratio(failure, effect.if_best) if effect.removable else 1.0,
+        conditional=min(effect.both_failed / failure, 1.0) if failure else None,
+        probability=effect.failed,
     )
 
 
@@ -172,15 +198,16 @@ def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> 
         best, worst = (proportion(n, t) for t, n in (tails[0] - tails[1], tails[variable.worst]))
         if not variable.worst:
             best = worst = run.estimate
-        figures = failure, best.value, worst.value - best.value, failure - best.value
-        row = _measures(plant, variable, probabilities[index], *figures)
+        q, rise = float(probabilities[index][variable.worst :].sum()), worst.value - best.value
+        effect = _Effect(q, best.value, rise, failure - best.value, rise * q, q * worst.value)
+        row = _measures(plant, variable, failure, effect)
         if not (best.samples and worst.samples and failure):
             row = VariableImportance(id=row.id, assets=row.assets, probability=row.probability)
         interval = difference_interval(worst, best) if variable.worst else (0.0, 0.0)
         rows.append(replace(row, birnbaum_interval=interval))
     return Importance(
         method="sampled",
-        notes=run_notes(run, sampling),
+        notes=(*run_notes(run, sampling), *by_their_means(plant)),
         failure_probability=failure,
         variables=_ranked(rows),
         std_error=run.estimate.std_error,

@@ -3,8 +3,10 @@
 import time
 from dataclasses import dataclass, field
 
+from plantrel.analyses.between_tests import between_tests
 from plantrel.analyses.result import ROWS, Result, with_caveats
 from plantrel.model.events import event_probabilities
+from plantrel.model.features import by_their_means
 from plantrel.model.plant import Plant
 from plantrel.sampling.chunks import Experiment, generator
 from plantrel.sampling.judge import Judge
@@ -76,7 +78,8 @@ def monte_carlo(
     """
     sampling, start = sampling or Sampling(), time.monotonic()
     judge, chances = Judge(plant), event_probabilities(plant.probabilities())
-    experiment: Experiment = PlainSampling(judge, chances)
+    tests = between_tests(plant)
+    experiment: Experiment = PlainSampling(judge, tests.chances if tests else chances)
     if rare:
         deadline = start + min(sampling.seconds / 2, _PILOT_SECONDS)
         experiment = learn_mixture(judge, chances, generator(sampling.seed, 0), deadline)
@@ -84,7 +87,8 @@ def monte_carlo(
     result = MonteCarlo(
         method="sampled",
         notes=run_notes(run, sampling, suggest_rare=not rare)
-        + (_LOPSIDED,) * is_lopsided(run.tally),
+        + (_LOPSIDED,) * is_lopsided(run.tally)
+        + (by_their_means(plant) if rare else ()),
         failure_probability=run.estimate.value,
         std_error=run.estimate.std_error,
         interval=run.estimate.interval,

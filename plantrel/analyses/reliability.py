@@ -1,15 +1,17 @@
 """The failure probability, the expected flow and the whole distribution of flow."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 
+from plantrel.analyses.between_tests import BetweenTests, between_tests
 from plantrel.analyses.result import ROWS, MaybeSampled, Method, exact_or_sampled, with_caveats
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
-from plantrel.diagram.compile import block_diagrams, failure_diagram
+from plantrel.diagram.compile import block_diagrams, failure_diagram, flow_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
 from plantrel.model.plant import Plant
@@ -52,6 +54,7 @@ def reliability(
 
     What is repaired counts by its steady-state unavailability, so for a repaired plant this is a
     share of time. What is not repaired counts by its chance of having failed by ``mission_time``.
+    With proof tests it is the mean of the whole plant over their cycle, which is its PFDavg.
 
     Parameters
     ----------
@@ -89,27 +92,46 @@ def reliability(
 
 
 def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability:
-    probabilities, intact = plant.probabilities(), intact_flow(plant)
-    notes: tuple[str, ...] = ()
+    plant.probabilities()  # raises if any are missing, before the plant is compiled
+    intact, tests = intact_flow(plant), between_tests(plant)
+    notes = tests.notes if tests else ()
     if with_distribution:
         try:
-            parts = block_diagrams(plant, intact, Budget(budget.megabytes * _DISTRIBUTION_SHARE))
+            flows, masses = _distribution(
+                plant, intact, tests, Budget(budget.megabytes * _DISTRIBUTION_SHARE)
+            )
         except TooLargeError:
-            notes = ("The flow distribution is left out: it is over the memory budget (--memory).",)
+            notes += (
+                "The flow distribution is left out: it is over the memory budget (--memory).",
+            )
         else:
-            flows, masses = _least_of(parts, probabilities)
             short = bisect_left(flows, plant.target)
             levels = map(FlowLevel, map(float, flows), masses.tolist())
             return replace(
                 _from_chances(float(masses[:short].sum()), float(masses[short:].sum()), intact),
+                notes=notes,
                 expected_flow=float(np.array(flows, float) @ masses),
                 distribution=tuple(level for level in levels if level.probability > 0),
             )
     diagram = failure_diagram(plant, budget)
-    failed, works = (
-        diagram.expectation(probabilities, v) for v in (diagram.values, 1 - diagram.values)
+    masses = (
+        tests.distribution(diagram, diagram.values)
+        if tests
+        else diagram.distribution(plant.probabilities())
     )
+    failed, works = float(masses @ diagram.values), float(masses @ (1 - diagram.values))
     return replace(_from_chances(failed, works, intact), notes=notes)
+
+
+def _distribution(
+    plant: Plant, intact: Fraction, tests: BetweenTests | None, budget: Budget
+) -> tuple[Sequence[Fraction], Floats]:
+    """Return every flow, and its probability. Tests on one calendar tie the blocks together."""
+    if tests is None:
+        return _least_of(block_diagrams(plant, intact, budget), plant.probabilities())
+    diagram = flow_diagram(plant, intact, budget)
+    short = np.array([flow < min(plant.target, intact) for flow in diagram.outcomes], float)
+    return diagram.outcomes, tests.distribution(diagram, short)
 
 
 def _from_chances(failed: float, works: float, intact: Fraction) -> Reliability:
@@ -137,7 +159,7 @@ def _sampled(plant: Plant, sampling: Sampling) -> Reliability:
 
     run = monte_carlo(plant, sampling)
     notes = run.notes
-    if run.failures < _ENOUGH_FAILURES and run.stopped == "samples":
+    if run.failures < _ENOUGH_FAILURES and run.stopped == "samples" and not between_tests(plant):
         rare = monte_carlo(plant, sampling, rare=True)
         if rare.failures >= _ENOUGH_FAILURES:
             run, notes = rare, ("Failures are rare, so importance sampling was used.", *rare.notes)

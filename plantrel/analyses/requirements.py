@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
-from plantrel.analyses.availability.analysis import availability
+from plantrel.analyses.availability.analysis import answer
+from plantrel.analyses.availability.question import Question, is_never_repaired
+from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.bounds.independence import bound_under_dependence
 from plantrel.analyses.fewest_failures import is_down_for_certain, single_points, smallest_cut
 from plantrel.analyses.importance import importance
@@ -14,12 +16,13 @@ from plantrel.analyses.reliability import reliability
 from plantrel.analyses.result import Engine, Method, tie_rounded
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing, reason
-from plantrel.model.features import is_steady
+from plantrel.model.features import has_calendar, is_steady, is_tested
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
 from plantrel.solver.flow import intact_flow
 
 _ROUNDING = 1 + 1e-12  # a figure equal to its limit meets it
+_LAST_DIGIT = 2e-16
 _MOST_RESPONSIBLE = 8
 _AT_WORST = "at worst, since the `joint_failures` rule out independence"
 _INDEPENDENT = "assuming independence; `plantrel bounds` uses the joint_failures"
@@ -89,7 +92,9 @@ def _describe(plant: Plant, found: _Finding) -> str:
 
 def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
     subject = "the failure probability"
-    if plant.mission_time is not None and any(map(is_steady, plant.positions)):
+    if any(map(is_tested, plant.positions)):
+        subject += " (PFDavg)"
+    elif plant.mission_time is not None and any(map(is_steady, plant.positions)):
         subject += ", with what is repaired in its steady state,"
     if (bound := bound_under_dependence(plant, Budget(engine["memory_mb"]))) is not None:
         return _at_worst(plant, subject, bound <= limit * _ROUNDING, bound)
@@ -108,16 +113,53 @@ def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
 
 
 def _availability(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
-    subject, allowed = "the availability", (1 - limit) * _ROUNDING
-    result = availability(plant.at_interval_end(1), **engine)
+    result = _operation(plant, engine)
+    figures = result.availability, result.unavailability, result.interval
+    return _on_operation(plant, "the availability", result, figures, limit, engine)
+
+
+def _production(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
+    result = _operation(plant, engine)
+    if result.production_availability is None:
+        result = _operation(plant, engine | {"method": "sampled"})
+    made = result.production_availability or 0.0
+    figures = made, 1 - made - _LAST_DIGIT, result.production_interval
+    return _on_operation(plant, "the production availability", result, figures, limit, engine)
+
+
+def _operation(plant: Plant, engine: Engine) -> Availability:
+    plant = plant.at_interval_end(1)
+    question = Question.of(plant, None, None, None)
+    if question.period is None and is_never_repaired(plant):
+        raise PlantrelError("nothing is repaired, so there is no steady state; give it a `life`")
+    return answer(plant, question, engine, "variable")
+
+
+def _on_operation(
+    plant: Plant,
+    subject: str,
+    result: Availability,
+    figures: tuple[float, float, tuple[float, float] | None],
+    limit: Fraction,
+    engine: Engine,
+) -> _Finding:
+    """Judge a share that is delivered, given with its complement and any interval."""
+    (actual, lost, interval), allowed = figures, (1 - limit) * _ROUNDING
+    # No more is lost than the share of time that the plant is down, so one bound serves both.
     bound = bound_under_dependence(plant.by_its_rates(), Budget(engine["memory_mb"]))
+    if bound is not None and has_calendar(plant):
+        raise PlantrelError("the `joint_failures` rule out independence, which the calendar needs")
     if bound is not None:
         return _at_worst(plant, subject, bound <= allowed, 1 - bound)
-    met = (1 - result.interval[0] if result.interval else result.unavailability) <= allowed
-    losses = () if met else result.losses[:_MOST_RESPONSIBLE]
-    responsible = tuple(entry.id for entry in losses if entry.gain)
+    met = (1 - interval[0] if interval else lost) <= allowed
+    ranked = sorted(
+        () if met else result.losses, key=lambda row: -tie_rounded(row.gain or row.loss)
+    )
+    responsible = tuple(row.id for row in ranked[:_MOST_RESPONSIBLE] if row.gain or row.loss)
+    if result.over is not None:
+        subject += " in the long run" if result.long_run else " over the life"
     basis = _INDEPENDENT if plant.joint_failures else ""
-    return _Finding(subject, met, result.availability, result.interval, responsible, basis)
+    return _Finding(subject, met, actual, interval, responsible, basis)
 
 
 def _at_worst(plant: Plant, subject: str, met: bool, figure: float) -> _Finding:
@@ -158,4 +200,5 @@ _TESTS: dict[str, Callable[[Plant, Fraction, Engine], _Finding]] = {
     "min_flow": _flow,
     "min_cut_order": _cut_order,
     "min_availability": _availability,
+    "min_production_availability": _production,
 }

@@ -24,8 +24,9 @@ from plantrel.errors import InputError, NoDesignError, PlantrelError, Problem
 from plantrel.files.document import Document
 from plantrel.model.plant import Plant
 from plantrel.output.runs import Run, chart_of, no_design, runs_csv, runs_json, runs_text
+from plantrel.output.view import View
 
-_TIME_OPTIONS = ("time", "until", "response_time", "horizon")
+_TIME_OPTIONS = ("time", "until", "over", "response_time", "horizon")
 _HOURS_ASSUMED = "The file has no `units.time`, so its times are taken to be hours."
 
 
@@ -50,7 +51,7 @@ def run_batch(
     inputs = [document.name for document in documents]
     if series := options.get("series"):
         inputs += [series, series.rpartition(":")[0]]  # the second is a workbook without its sheet
-    guard_outputs([output, plot, options.get("write")], inputs)
+    guard_outputs(outputs := [output, plot, options.get("write")], inputs)
     if (len(plants) > 1 or sweep) and options.get("write"):
         raise click.UsageError("--write saves one plant; give one, and no --sweep")
     if plot:
@@ -60,7 +61,12 @@ def run_batch(
         if len(plants) > 1 and not sweep:
             raise click.UsageError("--plot draws one plant, or a --sweep over several")
     if documents:
-        runs = list(_runs(analyse, documents, adjustments, sweep, options))
+
+        def guarded(plant: Plant, **own: Any) -> View:
+            guard_outputs(outputs, plant.files)
+            return analyse(plant, **own)
+
+        runs = list(_runs(guarded, documents, adjustments, sweep, options))
     elif without_plant is None or sweep or adjustments != Adjustments():
         raise click.UsageError("--target, --product, --fail, --set and --sweep need a PLANT")
     else:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from plantrel.cli.console import deliver_plant, progress_bar
+from plantrel.cli.console import deliver_plant, progress_bar, say
 from plantrel.cli.options import FILE, assignments, memory_option, split_ids, together
 
 if TYPE_CHECKING:
@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 _Design = TypeVar("_Design", bound="Design")
 
 design_options = together(
+    click.option(
+        "--objective",
+        type=click.Choice(["reliability", "production"]),
+        default="reliability",
+        help="Make failure least likely, or lose least production in the steady state.",
+    ),
     click.option(
         "--limit",
         "limits",
@@ -45,4 +51,11 @@ def run_design(
         result = design(plant, only=names, progress=progress, **options)
     if write:
         deliver_plant(result.plant_file, write)
+        if (
+            plant.source.tables
+            and write.resolve().parent != Path(plant.source.name).resolve().parent
+        ):
+            say(
+                f"note: {write} reads its demand from its own folder; copy {plant.source.tables[0]}"
+            )
     return result

@@ -154,6 +154,15 @@ memory_option = click.option(
     help="The budget of exact methods.",
 )
 top_option = click.option("--top", metavar="K", type=COUNT, help="Keep the K highest-ranked rows.")
+over_option = click.option(
+    "--over", metavar="T", type=POSITIVE_TIME, help="The period, such as 20y. [default: life]"
+)
+by_option = click.option(
+    "--by",
+    type=click.Choice(["variable", "asset", "type", "mode", "stage"]),
+    default="variable",
+    help="Sum the losses by this.",
+)
 rows_option = click.option(
     "--rows", metavar="FIELD", help="The JSON list that makes CSV rows, or summary."
 )

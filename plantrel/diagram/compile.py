@@ -1,7 +1,6 @@
 """From a plant to its diagrams. The latest few are kept, so new probabilities cost one pass."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from fractions import Fraction
 
 from plantrel.diagram.budget import Budget
@@ -26,12 +25,19 @@ _recent: dict[Hashable, list[Diagram] | str] = {}  # text is the reason for a re
 
 def failure_diagram(plant: Plant, budget: Budget) -> Diagram:
     """Return the diagram whose outcome is 1 where the plant misses its target, and else 0."""
-    (met,) = _remembered(_whole, plant, plant.target, budget, True)
-    failed = [Fraction(flow < plant.target) for flow in met.outcomes]
-    if len(failed) == 1:
-        return replace(met, outcomes=tuple(failed))
-    children = (*met.children[:-1], 1 - met.children[-1])
-    return Diagram(met.variables, children, tuple(reversed(failed)))
+    return threshold_diagram(plant, budget).mirrored(lambda flow: Fraction(flow < plant.target))
+
+
+def loss_diagram(plant: Plant, budget: Budget) -> Diagram:
+    """Return the diagram whose outcome is the share of the target that is not delivered."""
+    if not plant.target:
+        return failure_diagram(plant, budget)
+    return flow_diagram(plant, plant.target, budget).mirrored(lambda flow: 1 - flow / plant.target)
+
+
+def threshold_diagram(plant: Plant, budget: Budget) -> Diagram:
+    """Return the diagram whose outcome is the target where that is met, and else less."""
+    return _remembered(_whole, plant, plant.target, budget, True)[0]
 
 
 def flow_diagram(plant: Plant, limit: Fraction, budget: Budget) -> Diagram:

@@ -10,7 +10,7 @@ The effect of one variable needs only its own level: the probability of reaching
 times the difference between the means below that node's children.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -57,6 +57,12 @@ class Diagram:
         top = [np.zeros((sizes[index], 1), np.int32) for index in absent]
         return Diagram((*absent, *self.variables), (*top, *self.children), self.outcomes)
 
+    def mirrored(self, falling: Callable[[Fraction], Fraction]) -> "Diagram":
+        """Return the diagram of a function that falls as the outcome rises."""
+        last = [len(self.outcomes) - 1 - level for level in self.children[-1:]]
+        outcomes = tuple(map(falling, reversed(self.outcomes)))
+        return Diagram(self.variables, (*self.children[:-1], *last), outcomes)
+
     @property
     def size(self) -> int:
         """The number of nodes."""
@@ -73,8 +79,11 @@ class Diagram:
         return np.array([float(outcome) for outcome in self.outcomes])
 
     def distribution(self, probabilities: Probabilities) -> Floats:
-        """Return the probability of each outcome, in one pass from the top."""
-        reach = np.ones(1)
+        """Return the probability of each outcome, in one pass from the top.
+
+        With a second axis on the probabilities, the result has one too.
+        """
+        reach = np.ones((1, *probabilities[0].shape[1:]) if probabilities else 1)
         for level, variable, width in self.levels():
             reach = push(level, probabilities[variable], reach, width)
         return reach
@@ -87,18 +96,22 @@ class Diagram:
         return float(below[0])
 
     def probability(self, probabilities: Probabilities) -> float:
-        """Return the probability of outcome 1, where the outcomes are 0 and 1.
+        """Return the mean of outcomes from 0 to 1, such as the probability of outcome 1.
 
-        The rarer outcome is the one that is summed, since a sum near 1 loses its last digits.
+        The smaller of it and its complement is summed, since a sum near 1 loses its last digits.
         """
         chance = self.expectation(probabilities)
         return chance if chance < 0.5 else 1 - self.expectation(probabilities, 1 - self.values)
 
     def expectations(self, probabilities: Probabilities, values: Floats, cases: int) -> Floats:
-        """Return the mean of ``values`` in many cases, from probabilities as ``[state, case]``."""
+        """Return the mean of ``values`` in many cases, from probabilities as ``[state, case]``.
+
+        The values may have a second axis for the cases too.
+        """
         means = np.empty(cases)
+        values = np.broadcast_to(values.reshape(len(values), -1), (len(values), cases))
         for part in _batches(cases, _CELLS_PER_NODE * max(self.widths)):
-            below = np.repeat(values[:, None], part.stop - part.start, axis=1)
+            below = values[:, part]
             for level, variable in zip(self.children[::-1], self.variables[::-1], strict=True):
                 below = (probabilities[variable][:, None, part] * below[level]).sum(axis=0)
             means[part] = below[0]
@@ -109,7 +122,7 @@ class Diagram:
 
         The first result is the mean with each variable in its best state. The second holds, for
         each variable, what every further step to the next worse state adds to that. With a second
-        axis on the probabilities, both gain a last axis for the cases.
+        axis on the probabilities, both gain a last axis for the cases, and ``values`` may have one.
         """
         cases = probabilities[0].shape[1:] if probabilities else ()
         reaches = [np.ones((1, *cases))]
@@ -119,8 +132,9 @@ class Diagram:
         steps: list[Floats] = [best] * len(self.variables)
         # Subtracting two means that are both near the largest value would lose digits. So the pass
         # also carries each mean's shortfall from that value, and subtracts whichever is smaller.
-        pair = np.stack([values, values.max() - values])
-        below = np.broadcast_to(pair[..., None], (*pair.shape, *cases)) if cases else pair
+        below = np.stack([values, values.max(axis=0) - values])
+        if cases and values.ndim == 1:
+            below = np.broadcast_to(below[..., None], (*below.shape, *cases))
         for depth in reversed(range(len(self.variables))):
             variable, reach = self.variables[depth], reaches[depth]
             both = below.take(self.children[depth], axis=1)
@@ -132,9 +146,9 @@ class Diagram:
             below = (both * probabilities[variable][:, None]).sum(axis=1)
         return best, steps
 
-    def batches(self, cases: int) -> list[slice]:
-        """Split cases into batches that ``steps`` can hold in memory."""
-        return _batches(cases, self.size)
+    def batches(self, cases: int, copies: int = 1) -> list[slice]:
+        """Split cases into batches of which ``steps`` can hold this many copies in memory."""
+        return _batches(cases, copies * self.size)
 
     def outcome(self, states: Sequence[int]) -> Fraction:
         """Return the outcome with each variable in the given state."""

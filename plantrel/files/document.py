@@ -50,6 +50,8 @@ class Document:
     """The source as it was read, comments and all. ``with_value`` leaves it as it is."""
     notes: tuple[str, ...] = field(default=(), repr=False)
     """What had to be assumed in order to read it."""
+    tables: tuple[str, ...] = ()
+    """The other files that it names, once they have been read."""
 
     def get(self, path: KeyPath) -> Any:
         """Return what the mappings hold at ``path``, or ``None``."""

@@ -5,7 +5,8 @@ lifetimes, beta splits their failure rate; a stated probability is split as it s
 
 Where members differ, the cause takes beta of the failures of the least reliable one. That errs on
 the safe side: one good member cannot cure what its poor neighbours have in common. A member with
-mixed units counts by its best, so that one more unit never makes a plant worse.
+mixed units counts by its best, so that one more unit never makes a plant worse. A hidden cause is
+found by the next test of any member, and is then mended in all of them.
 """
 
 import math
@@ -17,7 +18,8 @@ from fractions import Fraction
 import numpy as np
 
 from plantrel.errors import KeyPath
-from plantrel.model.laws import TwoState
+from plantrel.model.laws import Law, TwoState
+from plantrel.model.proof_tests import ProofTested
 from plantrel.model.variables import Range, Variable, two_states
 from plantrel.quantities import as_decimal
 
@@ -58,9 +60,14 @@ def split_common_causes(
 def are_alike(members: Sequence[Variable]) -> bool:
     """Return whether all the installed units of a group have the same failure data."""
     failures = [unit[-1] for member in members for unit in member.unit_probabilities]
-    return len({(member.unit_law, member.unit_interval) for member in members}) <= 1 and all(
-        math.isclose(failure, failures[0], rel_tol=1e-12) for failure in failures
+    data = {(_but_for_its_dates(member.unit_law), member.unit_interval) for member in members}
+    return len(data) <= 1 and all(
+        math.isclose(failure, failures[0], rel_tol=1e-9) for failure in failures
     )
+
+
+def _but_for_its_dates(law: Law | None) -> object:
+    return (law.lifetime, law.downtime) if isinstance(law, ProofTested) else law
 
 
 def level_setters(cause: CommonCause, members: Sequence[Variable]) -> list[Variable]:
@@ -91,6 +98,9 @@ def _as_variable(cause: CommonCause, members: Sequence[Variable]) -> Variable:
     if laws := {member: law.thinned(float(cause.beta)) for member, law in _laws(members).items()}:
         worst = _least_reliable(laws)
         law = laws[worst]
+        if isinstance(law, ProofTested):
+            tested = (each for each in laws.values() if isinstance(each, ProofTested))
+            law = replace(law, tests=tuple(sorted({t for each in tested for t in each.tests})))
         variable = replace(variable, unit_law=law, age=worst.age, downtime=law.downtime)
     ranges = list(filter(None, map(_failure_range, members)))
     if _go_by_rates(members) or not ranges:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plantrel.arrays import Floats
+from plantrel.model.normal import normal_scores
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
@@ -134,10 +135,7 @@ class Lognormal(_ByDensity):
         return self.median * math.exp(self.sigma**2 / 2)
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        from statistics import NormalDist  # which is slow to import, and seldom needed
-
-        scores = np.array([NormalDist().inv_cdf(each) for each in probabilities.tolist()])
-        lengths: Floats = self.median * np.exp(self.sigma * scores)
+        lengths: Floats = self.median * np.exp(self.sigma * normal_scores(probabilities))
         return lengths
 
     def _scores(self, times: Floats) -> Floats:

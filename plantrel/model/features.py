@@ -12,6 +12,7 @@ from plantrel.errors import listing
 from plantrel.model.chains import Chain
 from plantrel.model.common_causes import are_alike
 from plantrel.model.plant import Plant
+from plantrel.model.proof_tests import ProofTested
 from plantrel.model.variables import DesignData, Variable
 
 _STATIC = ("reliability", "mc", "birnbaum", "cutsets", "bounds", "hazard", "export")
@@ -19,8 +20,14 @@ _DESIGN = ("redundancy", "layout")
 _GATES = ("check", "compare", "report")
 _BY_PROBABILITY = (*_STATIC, *_DESIGN, *_GATES)
 _BY_CHANCE = (*_BY_PROBABILITY, "availability")
+_OVER_TIME = ("availability", *_GATES)
 COMMANDS = ("maxflow", *_BY_CHANCE, "resilience")
 """Every command that gives figures."""
+
+_BY_THEIR_MEANS = (
+    "This takes each of {ids} at its mean between proof tests. That is optimistic where items "
+    "that back each other up are tested together; `plantrel reliability` gives the true mean."
+)
 
 _MOST_NAMED = 5
 
@@ -70,7 +77,18 @@ def is_aged(variable: Variable) -> bool:
 def is_steady(variable: Variable) -> bool:
     """Whether its static probability is the share of time that it spends under repair."""
     steady = not variable.is_stated and variable.age == math.inf
-    return steady and (variable.downtime is not None or isinstance(variable.unit_law, Chain))
+    is_mended = variable.downtime or isinstance(variable.unit_law, Chain | ProofTested)
+    return steady and bool(is_mended)
+
+
+def has_calendar(plant: Plant) -> bool:
+    """Whether the plant's availability is a mean over a period that static figures ignore."""
+    return bool(plant.life or plant.shutdowns or plant.demand)
+
+
+def is_tested(variable: Variable) -> bool:
+    """Whether its static probability is its mean between proof tests."""
+    return isinstance(variable.unit_law, ProofTested) and not variable.is_stated
 
 
 FEATURES = (
@@ -106,7 +124,16 @@ FEATURES = (
         _BY_PROBABILITY,
         lambda plant: plant.mission_time is not None,
     ),
-    Feature("`life`", ("life",), (), lambda plant: plant.life),
+    Feature("`life`", ("life",), _OVER_TIME, lambda plant: plant.life),
+    Feature("`maintenance`", ("maintenance",), _OVER_TIME, lambda plant: plant.shutdowns),
+    Feature("`demand`", ("demand",), _OVER_TIME, lambda plant: plant.demand),
+    Feature(
+        "proof tests",
+        ("test_interval", "first_test"),
+        (*_OVER_TIME, "reliability", "birnbaum", "mc"),
+        _any(is_tested),
+        _BY_THEIR_MEANS,
+    ),
     Feature(
         "`common_causes`",
         ("common_causes",),
@@ -174,11 +201,20 @@ def _assumptions(plant: Plant, command: str) -> Iterator[str]:
     if spared := [v.owner for v in plant.positions if v.unit_count > 1 and v.unit_law]:
         yield idle_units_age(dict.fromkeys(spared))
     for cause in plant.common_causes:
-        if not are_alike(plant.members(cause)):
+        members = plant.members(cause)
+        if len({m.unit_law.tests for m in members if isinstance(m.unit_law, ProofTested)}) > 1:
+            yield f"The next test of any member finds {cause.id}, which is then mended in all."
+        if not are_alike(members):
             yield (
                 f"The members of {cause.id} differ, so the common cause takes beta of the failures "
                 "of the least reliable one, which overstates those of the others."
             )
+
+
+def by_their_means(plant: Plant) -> tuple[str, ...]:
+    """Return the note for a method that cannot follow the plant's proof tests, if it has any."""
+    tested = _any(is_tested)(plant)
+    return (_BY_THEIR_MEANS.format(ids=_named(tested)),) if tested else ()
 
 
 def idle_units_age(positions: Collection[str]) -> str:

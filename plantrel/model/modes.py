@@ -60,14 +60,14 @@ class _WorstOf:
         return all(mode.law.repairable for mode in self.modes if mode.law)
 
     def probabilities(self, times: Floats) -> Floats:
-        return self.combine([mode.over_time(times)[0] for mode in self.modes])
+        return self.combine([mode.probabilities_at(times) for mode in self.modes])
 
     def onsets(self, times: Floats) -> Floats:
         # An event begins when a mode strikes that is bad enough, while no other such mode has.
         onsets, clear = np.zeros((self.size - 1, len(times))), np.ones((self.size - 1, len(times)))
         for mode, state in zip(self.modes, self.leads_to, strict=True):
             if state:
-                (up, _), (strikes,) = mode.over_time(times)
+                up, strikes = mode.probabilities_at(times)[0], mode.onsets_at(times)[0]
                 onsets[:state] = onsets[:state] * up + clear[:state] * strikes
                 clear[:state] *= up
         return onsets

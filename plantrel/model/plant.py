@@ -13,6 +13,7 @@ import numpy as np
 from plantrel.arrays import Floats
 from plantrel.errors import InputError, PlantrelError, Problem, listing, suggestion
 from plantrel.model.assets import Asset, Balance, FlowNetwork, ProcessGraph, System
+from plantrel.model.calendar import Demand, Shutdown
 from plantrel.model.common_causes import CommonCause, split_common_causes
 from plantrel.model.modes import merged_by
 from plantrel.model.products import products_of, serving_only
@@ -58,6 +59,8 @@ class Plant:
     time_unit: str = ""
     mission_time: float | None = None
     life: float | None = None
+    shutdowns: tuple[Shutdown, ...] = ()
+    demand: Demand | None = None
     uses: Mapping[str, Fraction] = field(default_factory=dict)
     joint_failures: tuple[JointFailure, ...] = ()
     hazards: Mapping[str, ExternalEvent] = field(default_factory=dict)
@@ -71,7 +74,7 @@ class Plant:
         return f"Plant(name={self.name!r}, target={self.target!r}, failed={self.failed!r})"
 
     def with_target(self, target: float | Fraction | str) -> "Plant":
-        """Return the same plant with another target flow.
+        """Return the same plant with another target flow, which replaces any ``demand`` too.
 
         Parameters
         ----------
@@ -87,9 +90,9 @@ class Plant:
         if isinstance(self.system, ProcessGraph):
             raise PlantrelError("a process graph without demands has no target flow to change")
         if isinstance(target, Fraction) and target >= 0:
-            return replace(self, target=target)
+            return replace(self, target=target, demand=None)
         try:
-            return replace(self, target=parse_quantity(str(target)))
+            return replace(self, target=parse_quantity(str(target)), demand=None)
         except ValueError as error:
             raise PlantrelError(f"target: {error}") from error
 
@@ -121,7 +124,8 @@ class Plant:
             key: replace(each, assets=serving_only(system.of(each.assets), ids)[0].assets)
             for key, each in self.candidates.items()
         }
-        alone = replace(self, system=system, target=target, product=name, candidates=candidates)
+        alone = replace(self, system=system, target=target, demand=None)
+        alone = replace(alone, product=name, candidates=candidates)
         # The plant's unit of flow is that of value times delivery.
         is_weighted = isinstance(self.system, Balance) and self.system.material(name).value != 1
         return replace(alone, flow_unit="") if is_weighted else alone
@@ -192,6 +196,11 @@ class Plant:
             for name in asset.variables:
                 governed[name].append(asset.id)
         return {name: tuple(assets) for name, assets in governed.items()}
+
+    @property
+    def files(self) -> list[str]:
+        """The files that it was read from."""
+        return [self.source.name, *self.source.tables]
 
     @property
     def structure(self) -> Hashable:

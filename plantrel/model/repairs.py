@@ -1,14 +1,16 @@
 """How long an item is down: a delay before its repair can start, and then the repair."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
 
-from plantrel.arrays import Floats
+from plantrel.arrays import Floats, coarse
 from plantrel.model.durations import AT_ONCE, Duration, Exponential, Fixed
 
-_POINTS, _REACH = 4001, 3.0  # of the tanh-sinh rule, whose ends then lie 1e-13 from 0 and 1
+_REACH = 3.0  # of the tanh-sinh rule, whose ends then lie 1e-13 from 0 and 1
+_FINE, _QUICK = 4001, 61  # its points, for a single answer and for many
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,25 @@ class Downtime:
         """Return the time by which it is over, with the repair ``factor`` times as quick."""
         return _quantile(self, probability, factor)
 
+    def mean_after(self, function: Callable[[Floats], Floats], times: Floats) -> Floats:
+        """Return the mean of a function of how long it has been over, or of 0 if it is not."""
+        _, kept, place = np.unique(coarse(times.ravel()), return_index=True, return_inverse=True)
+        means = _mean_after(
+            self.delay, lambda left: _mean_after(self.repair, function, left), times.ravel()[kept]
+        )
+        return means[place].reshape(times.shape)
+
+
+def _mean_after(part: Duration, function: Callable[[Floats], Floats], times: Floats) -> Floats:
+    """Convolve a function with one duration, by averaging over the quantiles that have ended."""
+    if isinstance(part, Fixed):
+        left = times - part.length
+        return np.where(left >= 0, function(left.clip(min=0)), 0.0)
+    (levels, weights), ended = _tanh_sinh(_QUICK), part.ended_by(times)
+    lengths = part.quantiles((ended[..., None] * levels).clip(min=1e-300))
+    means: Floats = ended * (function((times[..., None] - lengths).clip(min=1e-300)) @ weights)
+    return means
+
 
 @lru_cache(maxsize=1024)
 def _quantile(downtime: Downtime, probability: float, factor: float) -> float:
@@ -44,7 +65,7 @@ def _quantile(downtime: Downtime, probability: float, factor: float) -> float:
     # Averaging over the narrower part leaves the smoother function to integrate.
     delay_spread, repair_spread = np.subtract(each_at(0.75), each_at(0.25))
     (narrow, narrow_pace), (wide, wide_pace) = parts[:: 1 if delay_spread < repair_spread else -1]
-    levels, weights = _tanh_sinh()
+    levels, weights = _tanh_sinh(_FINE)
     lengths = narrow.quantiles(levels) / narrow_pace
     low, high = max(each_at(probability)), sum(each_at((1 + probability) / 2))
     while high - low > 1e-10 * high:
@@ -55,9 +76,9 @@ def _quantile(downtime: Downtime, probability: float, factor: float) -> float:
 
 
 @cache
-def _tanh_sinh() -> tuple[Floats, Floats]:
+def _tanh_sinh(points: int) -> tuple[Floats, Floats]:
     """Return points and weights that average over (0, 1), crowding in towards both ends."""
-    steps = np.linspace(-_REACH, _REACH, _POINTS)
+    steps = np.linspace(-_REACH, _REACH, points)
     angles = np.pi / 2 * np.sinh(steps)
     weights = np.cosh(steps) / np.cosh(angles) ** 2
     return 1 / (1 + np.exp(-2 * angles)), weights / weights.sum()

@@ -20,6 +20,10 @@ class Source(Protocol):
     def notes(self) -> tuple[str, ...]:
         """What had to be assumed in order to read it."""
 
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The other files that were read with it."""
+
     def problem(
         self, path: KeyPath, code: str, message: str, severity: Severity = "error"
     ) -> Problem:

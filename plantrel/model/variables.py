@@ -179,16 +179,18 @@ class Variable:
         """Return its state once it has failed, or one of its modes has."""
         return sum(ratio > failure.ratios[-1] for ratio in self.ratios)
 
-    def over_time(self, times: Floats) -> tuple[Floats, Floats]:
-        """Return ``[state, time]`` probabilities, and ``[event, time]`` rates of onset.
-
-        Without a law it keeps its probabilities, so events begin as often as repairs end them.
-        """
+    def probabilities_at(self, times: Floats) -> Floats:
+        """Return ``[state, time]`` probabilities. Without a law, they never change."""
         if self.law is not None:
-            return self.law.probabilities(times), self.law.onsets(times)
-        constant = np.repeat(np.array(self.probabilities)[:, None], len(times), axis=1)
+            return self.law.probabilities(times)
+        return np.repeat(np.array(self.probabilities)[:, None], len(times), axis=1)
+
+    def onsets_at(self, times: Floats) -> Floats:
+        """Return how often each ``[event, time]`` begins. Without a law, as often as one ends."""
+        if self.law is not None:
+            return self.law.onsets(times)
         repairs = self.unit_count / self.downtime.mean if self.downtime else 0.0
-        return constant, tails(constant) * repairs
+        return tails(self.probabilities_at(times)) * repairs
 
     def repair_time(self, confidence: float, factor: float = 1.0, at_once: int = 1) -> float:
         """Return the time by which it works again with that confidence, or infinity.

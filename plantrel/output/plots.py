@@ -9,7 +9,7 @@ from typing import Any
 from plantrel.errors import PlantrelError, import_extra
 from plantrel.output.escape import printable
 from plantrel.output.palette import LINES
-from plantrel.output.view import Chart, Curves, Ranking, number
+from plantrel.output.view import Chart, Curves, Ranking, Stack, number
 
 _FORMATS = ("svg", "png", "pdf")
 _DASHES = ("-", "--", "-.", ":")
@@ -39,23 +39,31 @@ def picture_format(path: Path) -> str:
 def render_chart(chart: Chart, subject: str, form: str) -> bytes:
     """Return a chart as a picture; ``subject`` is the plant's name for its title."""
     matplotlib = import_extra("matplotlib", "plot")
-    height = 4.2 if isinstance(chart, Curves) else 1.4 + 0.26 * min(len(chart.values), 200)
+    charts = chart.charts if isinstance(chart, Stack) else [chart]
+    heights = [_height(each, alone=len(charts) == 1) for each in charts]
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = import_extra("matplotlib.figure", "plot").Figure(
-            (7.2, height), layout="constrained"
+            (7.2, sum(heights)), layout="constrained"
         )
-        axes = figure.subplots()
-        title = printable(f"{subject}: {chart.title}" if subject else chart.title)
-        figure.suptitle(textwrap.fill(title, 75), fontsize=11, fontweight="bold")
-        if isinstance(chart, Curves):
-            _draw_curves(axes, chart)
-        else:
-            _draw_ranking(axes, chart)
+        panels = figure.subfigures(len(charts), squeeze=False, height_ratios=heights)
+        for (panel,), each in zip(panels, charts, strict=True):
+            title = f"{subject}: {each.title}" if subject and each is charts[0] else each.title
+            panel.suptitle(textwrap.fill(printable(title), 75), fontsize=11, fontweight="bold")
+            if isinstance(each, Curves):
+                _draw_curves(panel.subplots(), each)
+            else:
+                _draw_ranking(panel.subplots(), each)
         stream = io.BytesIO()
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
         figure.savefig(stream, format=form, dpi=150, metadata=undated)
     return stream.getvalue()
+
+
+def _height(chart: Curves | Ranking, *, alone: bool) -> float:
+    if isinstance(chart, Curves):
+        return 4.2 if alone else 3.2
+    return 1.4 + 0.26 * min(len(chart.values), 200)
 
 
 def _draw_curves(axes: Any, chart: Curves) -> None:
@@ -68,6 +76,8 @@ def _draw_curves(axes: Any, chart: Curves) -> None:
         _use_log_scale(
             axes.set_yscale, axes.yaxis, [y for series in chart.series for y in series.y]
         )
+    if all(isinstance(x, int) for series in chart.series for x in series.x):
+        axes.xaxis.get_major_locator().set_params(**({} if chart.log_x else {"integer": True}))
     legend = []
     for index, series in enumerate(chart.series):
         colour, dashes = LINES[index % len(LINES)], _DASHES[index % len(_DASHES)]
@@ -121,6 +131,6 @@ def _draw_ranking(axes: Any, chart: Ranking) -> None:
         [n if len(n) <= _LONGEST_NAME else f"{n[:_LONGEST_NAME]}…" for n in names],
     )
     axes.bar_label(bars, [number(value, 3) for value in values], padding=3, fontsize=9)
-    axes.set(xlabel=printable(chart.label), ylim=(len(values) - 0.4, -0.6))
+    axes.set(xlabel=printable(chart.label), ylim=(max(len(values), 1) - 0.4, -0.6))
     axes.margins(x=0.12)
     axes.grid(axis="x")

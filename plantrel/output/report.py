@@ -17,7 +17,7 @@ from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, Problem, listing, reason
 from plantrel.model.assets import ProcessGraph
-from plantrel.model.features import COMMANDS, caveats
+from plantrel.model.features import COMMANDS, caveats, has_calendar, is_tested
 from plantrel.model.plant import Plant
 from plantrel.output.drawing import MOST_RANKED, plant_dot
 from plantrel.output.graphviz import render_dot
@@ -45,6 +45,10 @@ _IMPORTANCE = (
     "making it perfect would remove. RAW and RRW are the factors by which risk rises when it "
     "fails, and falls when it cannot. Cond. is the chance that it has failed, given that the "
     "plant has."
+)
+_LOSSES = (
+    "The loss of each row is its part of the demanded volume, and the rows add up to all that is "
+    "lost. The gain if perfect is what removing that one cause would win back; those do not."
 )
 
 
@@ -129,8 +133,8 @@ def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Samplin
             plant, availability(plant, memory_mb=memory, sampling=sampling), 10
         )
 
-    if any(variable.law and variable.law.repairable for variable in plant.failures):
-        _section(page, plant, "Availability", availability_view, chart=False)
+    if has_calendar(plant) or any(v.law and v.law.repairable for v in plant.failures):
+        _section(page, plant, "Availability", availability_view, _LOSSES)
     for name in plant.hazards:
         _section(page, plant, f"Hazard: {name}", partial(hazard_view, name))
     if len(scenarios := plant.scenarios) > 1:
@@ -208,6 +212,10 @@ def _assumed(plant: Plant) -> Iterator[str]:
     repairable = [variable.law.repairable for variable in plant.failures if variable.law]
     if any(repairable):
         yield "Repairable assets are in their steady state, and each is repaired without waiting."
+    if any(map(is_tested, plant.positions)):
+        yield "Tests find every hidden failure, and take no time. The verdict is their PFDavg."
+    if has_calendar(plant):
+        yield "Only the availability, and the requirements on it, follow the plant's calendar."
     if not all(repairable):
         yield f"Assets without repair are {time_text(plant, plant.mission_time)} old."
     if any(variable.interval for variable in plant.failures):

@@ -1,7 +1,7 @@
 """A result as a reader sees it. The terminal, the plots and the report all render this."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -70,7 +70,24 @@ class Ranking:
     intervals: Sequence[tuple[float, float]] | None = None
 
 
-Chart: TypeAlias = Curves | Ranking
+@dataclass(frozen=True)
+class Stack:
+    """Several charts, one above the other."""
+
+    charts: Sequence[Curves | Ranking]
+
+    @property
+    def title(self) -> str:
+        return "; ".join(chart.title for chart in self.charts)
+
+
+Chart: TypeAlias = Curves | Ranking | Stack
+
+
+def stacked(charts: Iterable[Curves | Ranking]) -> Chart | None:
+    """Return as one chart those that have anything to show."""
+    shown = [c for c in charts if (c.series if isinstance(c, Curves) else c.values)]
+    return Stack(shown) if len(shown) > 1 else next(iter(shown), None)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,11 +11,27 @@ from plantrel.schema.base import Spec
 from plantrel.schema.entries import entries
 from plantrel.schema.plant import PlantSpec
 
-_BY_NAME = ("hazards", "scenarios", "parameters", "candidates")
-_LISTED_APART = {"format", "editor_schema", "target", "types", "process", *SECTIONS, *_BY_NAME} - {
-    "units"
-}
-_ORDERED_LISTS = ("stages", "choices", "installed", "curve", "fragilities", "uniform", "triangular")
+_BY_NAME = ("maintenance", "hazards", "scenarios", "parameters", "candidates")
+_LISTED_APART = {
+    "format",
+    "editor_schema",
+    "target",
+    "demand",
+    "types",
+    "process",
+    *SECTIONS,
+    *_BY_NAME,
+} - {"units"}
+_ORDERED_LISTS = (
+    "stages",
+    "choices",
+    "installed",
+    "curve",
+    "fragilities",
+    "uniform",
+    "triangular",
+    "assets",
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +48,8 @@ def changes(before: Plant, after: Plant) -> Iterator[Change]:
     """Yield every difference, but for the order of lists in which order means nothing."""
     if before.target != after.target:
         yield Change("changed", "plant", "target")
+    if before.demand != after.demand:
+        yield Change("changed", "plant", "demand")
     old, new = (_comparable_entries(spec_of(plant)) for plant in (before, after))
     for place in old | new:
         if place not in old or place not in new:

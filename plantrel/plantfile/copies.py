@@ -21,7 +21,7 @@ class Copier:
         self._taken |= {part for name in draft.plant.candidates for part in draft.parts(name)}
 
     def copy(self, piece: Equipment) -> None:
-        """Add a copy with a variable of its own, in the same common causes and hazards."""
+        """Add a copy with a variable of its own, in the same causes, hazards and shutdowns."""
         variable, shared = piece.variable, None
         if variable and variable.path != piece.assets[0].path:
             shared = self._fresh(variable.id)
@@ -55,7 +55,7 @@ class Copier:
         section.update(entries)
 
     def _inherit(self, original: str, copy: str) -> None:
-        """Give a copy, and each of its modes, the common causes and fragilities of its original."""
+        """Give a copy, and each of its modes, all that names its original."""
         modes = (failure.id for failure in self._plant.failures_of(original))
         for old in dict.fromkeys([original, *modes]):
             new = copy + old.removeprefix(original)
@@ -65,6 +65,11 @@ class Copier:
             for name in (name for name, ids in self._struck_as_one.items() if old in ids):
                 scenario = self._data["scenarios"][name]
                 scenario["fails"] = [*texts(scenario["fails"]), new]
+            for name in (
+                name for name, each in self._spec.maintenance.items() if old in each.assets
+            ):
+                shutdown = self._data["maintenance"][name]
+                shutdown["assets"] = [*texts(shutdown["assets"]), new]
             for name in self._spec.hazards:
                 fragilities = self._data["hazards"][name]["fragilities"]
                 if old in fragilities:

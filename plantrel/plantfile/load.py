@@ -11,6 +11,7 @@ from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import candidate_clashes, with_candidates
 from plantrel.plantfile.overrides import overridden
 from plantrel.plantfile.resolve import resolve
+from plantrel.schema.calendar_rules import check_calendar
 from plantrel.schema.entries import Entry, entries
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import PlantSpec
@@ -102,6 +103,7 @@ def _checked(document: Document) -> tuple[PlantSpec, list[Entry]]:
     listed, found = entries(valid.spec), Findings(document, valid.dropped)
     check_structure(found, valid.spec, listed)
     check_sections(found, valid.spec, listed)
+    check_calendar(found, valid.spec, listed)
     if valid.problems or found.problems:
         raise InputError([*valid.problems, *found.problems])
     return valid.spec, listed

@@ -14,7 +14,7 @@ from plantrel.schema.assets import JunctionSpec
 from plantrel.schema.entries import Entry, every_entry
 from plantrel.schema.validate import validate
 
-_LISTS_OF_IDS = ("needs", "members", "fails", "variables")
+_LISTS_OF_IDS = ("needs", "members", "fails", "variables", "assets")
 _NODES = ("from", "to", "parallel_to")
 
 
@@ -30,9 +30,11 @@ def with_flows_for_percentages(document: Document, target: Fraction) -> Document
 
 
 def has_percentages(document: Document) -> bool:
-    """Return whether any capacity is a share of the target."""
+    """Return whether any capacity or step of demand is a share of the target."""
 
     def is_share(key: str, value: Any) -> bool:
+        if key == "demand" and isinstance(value, list):
+            return any(is_share("", step) for step in value)
         within = value.items() if isinstance(value, Mapping) else ()
         return _is_percentage(key, value) or any(is_share(*pair) for pair in within)
 
@@ -40,7 +42,7 @@ def has_percentages(document: Document) -> bool:
 
 
 def _is_percentage(key: str, value: Any) -> bool:
-    return key == "capacity" and isinstance(value, str) and value.rstrip().endswith("%")
+    return key in ("capacity", "target") and isinstance(value, str) and value.rstrip().endswith("%")
 
 
 def without_counts(

@@ -37,11 +37,10 @@ def _with_room_for_a_mode(document: Document, dotted: str) -> Document:
 
 def _with_room_for_a_material(document: Document, dotted: str) -> Document:
     """Let a key limit a material that has no entry yet. The schema checks that it exists."""
-    name, section = (
-        dotted.removeprefix("process.materials.").rpartition(".")[0],
-        ("process", "materials"),
-    )
-    if dotted.startswith("process.materials.") and name and document.get((*section, name)) is None:
+    rest, section = dotted.removeprefix("process.materials."), ("process", "materials")
+    name = rest.rpartition(".")[0]
+    is_known = any(document.get((*section, n)) is not None for n in (name, rest))
+    if rest != dotted and name and not is_known:
         return document.with_value((*section, name), {})
     return document
 

@@ -58,6 +58,7 @@ class Remover:
     def _drop_candidate(self, name: str) -> None:
         del self._data["candidates"][name]
         self._leave_causes(self._draft.parts(name))
+        self._forget(self._draft.parts(name))
 
     def _tidy_materials(self, made: set[str]) -> None:
         """Drop what nothing makes any more. Below its full target, that may be a product."""
@@ -117,12 +118,15 @@ class Remover:
         return causes
 
     def _forget(self, gone: set[str]) -> None:
-        """Take what is gone out of the scenarios, the hazards and the joint statements."""
-        for name, scenario in list(self._data["scenarios"].items() if self._spec.scenarios else ()):
-            if not gone.isdisjoint(texts(scenario["fails"])):
-                scenario["fails"] = [each for each in texts(scenario["fails"]) if each not in gone]
-                if not scenario["fails"]:
-                    del self._data["scenarios"][name]
+        """Take what is gone out of all the sections that name it."""
+        for section, key in ("scenarios", "fails"), ("maintenance", "assets"):
+            for name, entry in list(
+                self._data[section].items() if getattr(self._spec, section) else ()
+            ):
+                if not gone.isdisjoint(texts(entry[key])):
+                    entry[key] = [each for each in texts(entry[key]) if each not in gone]
+                    if not entry[key]:
+                        del self._data[section][name]
         for name in self._spec.hazards:
             for subject in gone - self._spec.types.keys():
                 self._data["hazards"][name]["fragilities"].pop(subject, None)

@@ -20,6 +20,7 @@ from plantrel.model.study import (
     Scenario,
 )
 from plantrel.model.variables import DesignData, Variable
+from plantrel.plantfile.calendar import resolve_demand, resolve_shutdowns
 from plantrel.plantfile.causes import Causes
 from plantrel.plantfile.names import Names
 from plantrel.plantfile.processes import empty_process, perpetual_loops, rate_of
@@ -51,9 +52,11 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
         raise InputError(problems)
     system = _empty_system(spec).of(assets)
     unstated = system.full_value if isinstance(system, Balance) else Fraction(1)
+    target = unstated if spec.target is None else spec.target
+    demand, document = resolve_demand(document, spec, target)
     plant = Plant(
         name=spec.name or Path(document.name).stem.strip("<>"),
-        target=unstated if spec.target is None else spec.target,
+        target=target,
         system=system,
         source=replace(document, notes=(*document.notes, *_unrepaired(spec, listed))),
         positions=variables,
@@ -64,6 +67,8 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
         time_unit=spec.units.time,
         mission_time=spec.mission_time,
         life=spec.life,
+        shutdowns=resolve_shutdowns(spec, names),
+        demand=demand,
         uses=spec.uses,
         joint_failures=tuple(
             JointFailure(names.each(joint.variables), joint.probability)

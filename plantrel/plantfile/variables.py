@@ -7,8 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from plantrel.model.chains import Chain, Transition, ranked_chain
+from plantrel.model.dates import Recurrence
 from plantrel.model.durations import AT_ONCE, Duration
 from plantrel.model.laws import Law, TwoState
+from plantrel.model.proof_tests import ProofTested
 from plantrel.model.repairs import Downtime
 from plantrel.model.variables import (
     Consequence,
@@ -64,6 +66,9 @@ def _two_states(spec: TwoStateSpec) -> dict[str, Any]:
     delay = spec.delay.duration() if spec.delay else AT_ONCE
     downtime = Downtime(repair, delay) if repair else None
     law = TwoState(lifetime, downtime) if lifetime else None
+    if lifetime and spec.test_interval:
+        first = spec.test_interval if spec.first_test is None else spec.first_test
+        law = ProofTested(lifetime, downtime, tests=(Recurrence(first, spec.test_interval),))
     fields: dict[str, Any] = {"label": spec.label, "downtime": downtime, "unit_law": law}
     if (stated := _stated_failure(spec)) and stated[0] == stated[1]:
         return fields | {"models": (EquipmentModel(two_states(stated[0])),)}

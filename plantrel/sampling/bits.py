@@ -4,6 +4,7 @@ A batch is an array of 64-bit words with one row for each event (see ``model/eve
 of a row says whether the event holds in sample ``i``.
 """
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,8 +14,13 @@ from plantrel.model.events import Events
 
 Bits: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
 
+EventChances: TypeAlias = Floats | Callable[[Floats], Floats]
+"""The probability of each event. Where that changes with time, a function that takes shares of the
+period, and gives it for each ``[event, sample]``."""
+
 ONES = ~np.uint64(0)
 _DENSE = 0.25  # above this probability, drawing every sample beats drawing the gaps
+_CHANCES_AT_ONCE = 1 << 20
 _LEAST_CHANCE = 1e-300  # keeps the mean gap finite
 _SPARE_DEVIATIONS = 4  # draw this far above the expected number of gaps, so one round is enough
 
@@ -56,12 +62,14 @@ def count_set(bits: Bits) -> int:
     return int(np.bitwise_count(bits).sum())
 
 
-def draw(events: Events, chances: Floats, samples: int, rng: np.random.Generator) -> Bits:
+def draw(events: Events, chances: EventChances, samples: int, rng: np.random.Generator) -> Bits:
     """Draw independent variables, given the probability of each event.
 
     Failures are usually rare. So for each variable, first find the few samples in which it is not
     in its best state, and then draw how bad it is in those alone.
     """
+    if callable(chances):
+        return _draw_over_time(events, chances, samples, rng)
     bits = np.zeros((events.count, word_count(samples)), np.uint64)
     for span in events.spans():
         tails = chances[span]
@@ -77,6 +85,18 @@ def draw(events: Events, chances: Floats, samples: int, rng: np.random.Generator
             flags[1:, hits] = rng.random(len(hits)) * tails[0] < tails[1:, None]
         bits[span] = pack(flags)
     return bits
+
+
+def _draw_over_time(
+    events: Events, chances: Callable[[Floats], Floats], samples: int, rng: np.random.Generator
+) -> Bits:
+    """Draw each sample at a moment of its own. A variable's events share one random number."""
+    sizes = [span.stop - span.start for span in events.spans()]
+    most, parts = 64 * word_count(_CHANCES_AT_ONCE // max(events.count, 1) + 1), []
+    for start in range(0, samples, most):
+        numbers = rng.random((len(sizes) + 1, min(most, samples - start)))
+        parts.append(pack(np.repeat(numbers[1:], sizes, axis=0) < chances(numbers[0])))
+    return np.concatenate(parts, axis=1)
 
 
 def _successes(chance: float, trials: int, rng: np.random.Generator) -> Ints:

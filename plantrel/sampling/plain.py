@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plantrel.arrays import Floats
-from plantrel.sampling.bits import count_set, draw
+from plantrel.sampling.bits import EventChances, count_set, draw
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.tally import Estimate, Tally, proportion
 
@@ -15,8 +14,7 @@ class PlainSampling:
     """Draws every variable by its own probabilities."""
 
     judge: Judge
-    chances: Floats
-    """The probability of each event."""
+    chances: EventChances
     by_event: bool = False
     """Whether to count how often each event holds: in all samples, and in failed ones."""
 

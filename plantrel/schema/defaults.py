@@ -12,6 +12,7 @@ from plantrel.schema.failure_data import (
     LIFETIME_KEYS,
     PROBABILITY_KEYS,
     REPAIR_KEYS,
+    TEST_KEYS,
     ModeSpec,
     TwoStateSpec,
     VariableSpec,
@@ -56,7 +57,9 @@ def _mode(name: str, layers: Sequence[VariableSpec]) -> ModeSpec:
 def _over(spec: _Spec, defaults: TwoStateSpec, also_hidden: Set[str] = frozenset()) -> _Spec:
     own, given = spec.model_fields_set, defaults.model_fields_set
     hidden = own.union(also_hidden, *(_HIDES.get(name, ()) for name in own))
-    if not own.isdisjoint(DOWNTIME_KEYS) and not given.isdisjoint(LIFETIME_KEYS):
+    if own.isdisjoint(LIFETIME_KEYS) and hidden.issuperset(LIFETIME_KEYS):
+        hidden |= TEST_KEYS  # only what has a lifetime is tested
+    if not own.isdisjoint(DOWNTIME_KEYS | TEST_KEYS) and not given.isdisjoint(LIFETIME_KEYS):
         hidden |= {"failure_probability", "reliability"}  # its own repair gives another figure
     inherited = (given - hidden) & type(spec).model_fields.keys()
     return spec.model_copy(update={name: getattr(defaults, name) for name in inherited})

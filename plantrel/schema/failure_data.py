@@ -105,6 +105,10 @@ class TwoStateSpec(Spec):
         "The time to repair, as a random duration."
     )
     delay: Maybe[RandomDuration] = key("The wait before a repair can start, as a random duration.")
+    test_interval: Maybe[PositiveTime] = key(
+        "Its failures stay hidden until a proof test, which comes this often."
+    )
+    first_test: Maybe[Time] = key("When the first test comes; after one interval, if left out.")
 
 
 class ModeSpec(TwoStateSpec):
@@ -145,4 +149,7 @@ LIFETIME_KEYS, REPAIR_KEYS = _marked(Lifetime), _marked(RepairTime)
 PROBABILITY_KEYS = ("failure_probability", "reliability", "states", "choices")
 CHAIN_KEYS = ("transitions", "initial")
 DOWNTIME_KEYS = frozenset((*REPAIR_KEYS, "delay"))
-FAILURE_KEYS = frozenset((*PROBABILITY_KEYS, *LIFETIME_KEYS, *DOWNTIME_KEYS, *CHAIN_KEYS, "modes"))
+TEST_KEYS = frozenset(("test_interval", "first_test"))
+FAILURE_KEYS = frozenset(
+    (*PROBABILITY_KEYS, *LIFETIME_KEYS, *DOWNTIME_KEYS, *CHAIN_KEYS, *TEST_KEYS, "modes")
+)

@@ -12,6 +12,7 @@ from plantrel.schema.failure_data import (
     LIFETIME_KEYS,
     PROBABILITY_KEYS,
     REPAIR_KEYS,
+    TEST_KEYS,
     StateSpec,
     TwoStateSpec,
     VariableSpec,
@@ -84,8 +85,24 @@ def check_completeness(found: Findings, entry: Entry) -> None:
         if entry.modes and given.isdisjoint([*PROBABILITY_KEYS, *LIFETIME_KEYS]):
             message = f"{name} never fails; give it a `failure_rate` or a `failure_probability`"
             found.add(entry.origin(found.document, "modes"), "missing-key", message)
+    _check_tests(found, entry)
     if entry.spec.installed is not None:
         _check_installed(found, entry, entry.spec.installed)
+
+
+def _check_tests(found: Findings, entry: Entry) -> None:
+    if entry.modes and (keys := entry.spec.model_fields_set & TEST_KEYS):
+        message = f"{entry.id} has modes; move `{max(keys)}` into each mode that stays hidden"
+        found.add(entry.origin(found.document, max(keys)), "conflict", message)
+    for name, spec in entry.failures.items():
+        if spec.test_interval and spec.model_fields_set.isdisjoint(LIFETIME_KEYS):
+            key, remedy = "test_interval", "give it a `failure_rate`"
+        elif spec.first_test is not None and not spec.test_interval:
+            key, remedy = "first_test", "give it a `test_interval`"
+        else:
+            continue
+        place = entry.origin(found.document, "modes" if entry.modes else key)
+        found.add(place, "missing-key", f"{name} has a `{key}`; {remedy} too")
 
 
 def _check_installed(found: Findings, entry: Entry, counts: Sequence[int]) -> None:

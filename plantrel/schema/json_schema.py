@@ -7,7 +7,14 @@ from pydantic.json_schema import GenerateJsonSchema
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.scalars import FORMAT
 
-_NEVER_EMPTY = ("StationSpec", "EdgeSpec", "UnitSpec", "CommonCauseSpec", "HazardSpec")
+_NEVER_EMPTY = (
+    "StationSpec",
+    "EdgeSpec",
+    "UnitSpec",
+    "CommonCauseSpec",
+    "HazardSpec",
+    "ShutdownSpec",
+)
 
 
 class _WithoutTitles(GenerateJsonSchema):

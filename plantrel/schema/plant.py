@@ -9,6 +9,7 @@ from plantrel.errors import BadValueError
 from plantrel.model.study import REPAIR_CONFIDENCE
 from plantrel.schema.assets import EdgeSpec, JunctionSpec, StationSpec, TypeSpec, UnitSpec
 from plantrel.schema.base import Blank, Items, Maybe, Section, Spec, key, section
+from plantrel.schema.calendar import DemandProfile, ShutdownSpec
 from plantrel.schema.failure_data import VariableSpec
 from plantrel.schema.scalars import (
     FORMAT,
@@ -142,7 +143,10 @@ class RequirementsSpec(Spec):
     max_failure_probability: Maybe[Probability] = key("The highest failure probability.")
     min_flow: Maybe[Quantity] = key("The least flow of the intact plant.")
     min_cut_order: Maybe[Count] = key("The fewest failures that may stop the plant.")
-    min_availability: Maybe[Probability] = key("The least steady-state availability.")
+    min_availability: Maybe[Probability] = key("The least availability, as `availability` has it.")
+    min_production_availability: Maybe[Probability] = key(
+        "The least share of the demanded volume that is delivered."
+    )
 
 
 class ParameterSpec(Spec):
@@ -187,6 +191,8 @@ class PlantSpec(Spec):
     target: Maybe[Quantity] = key("A flow network fails when its maximum flow is below this.")
     mission_time: Maybe[Time] = key("The age of assets that fail and are not repaired.")
     life: Maybe[PositiveTime] = key("The period that a study covers.")
+    maintenance: Section[ShutdownSpec] = section("Planned shutdowns by name.")
+    demand: Maybe[DemandProfile] = key("The target over time: a list of steps, or a table.")
     uses: Section[Quantity] = section("Resources that the plant takes beyond those of its parts.")
     types: Section[TypeSpec] = section("Shared defaults by name.")
     stations: Section[StationSpec] = section("Stations by id.")

@@ -12,6 +12,7 @@ from plantrel.errors import BadValueError, InputError, KeyPath, Problem, listing
 from plantrel.files.document import REMOVED, Document
 from plantrel.quantities import parse_number
 from plantrel.schema.base import Spec
+from plantrel.schema.calendar import DEMAND_FORMS
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.scalars import FORMAT, is_empty
 from plantrel.schema.times import TimeScale
@@ -91,7 +92,7 @@ def _check_outline(document: Document) -> None:
 def _culprit(node: Any, location: KeyPath) -> KeyPath:
     """Return the innermost mapping entry that holds an error; lists go as a whole."""
     path: list[str | int] = []
-    for step in location:
+    for step in location[:1] if location[:1] == ("demand",) else location:
         if not isinstance(node, dict) or step not in node:
             break
         path.append(step)
@@ -105,6 +106,8 @@ def _problem(document: Document, error: ErrorDetails) -> Problem:
         path = path[:4] + path[5:]  # a lone fragility was validated as a list of one
     if path[-1:] == ("fixed",) and not isinstance(document.get(path[:-1]), dict):
         path = path[:-1]  # and a plain duration as {fixed: ...}
+    if path[:1] == ("demand",):
+        path = path[:1] + path[2:]  # the second step says which of its two forms it took
     names = [step for step in path if isinstance(step, str) and step != "[key]"]
     where = ".".join(names[-2:])
     if isinstance(cause := error.get("ctx", {}).get("error"), BadValueError):
@@ -149,6 +152,8 @@ def keys_of(spec: type[Spec]) -> list[str]:
 
 
 def _known_keys(location: KeyPath) -> list[str]:
+    if location[:1] == ("demand",):
+        return keys_of(DEMAND_FORMS[str(location[1])])
     spec: type[Spec] = PlantSpec
     is_id = False
     for step in location:

@@ -135,7 +135,7 @@ def test_a_constant_probability_leaves_the_frequency_unknown():
     ("analysis", "data"),
     [
         (plantrel.availability, series(UNIT, {"mttf": 5}, mission_time=1)),
-        (plantrel.availability, series({}, failing(0.1))),
+        (plantrel.availability, series({}, failing([0.1, 0.2]))),
         (plantrel.reliability, series(UNIT, {"weibull": {"shape": 1, "scale": 1}})),
     ],
 )

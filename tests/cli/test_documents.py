@@ -100,7 +100,7 @@ def test_an_annotation_cannot_start_another_command(run):
         ("cutsets gas_supply", "X30"),
         ("redundancy reforming --sweep units=8,9,12", "Reliability"),
         ("availability starter --until 100", "Time (h)"),
-        ("availability starter", "Share of lost production"),
+        ("availability starter", "Loss (% of the demanded volume)"),
         ("hazard gas_supply_earthquake --points 9", "PGA (g)"),
         ("resilience lng_boil_off --scenario three_compressors", "Limit: 24.16"),
         ("resilience lng_boil_off", "three_compressors"),

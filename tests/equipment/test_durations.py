@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import plantrel
+from plantrel.model.normal import normal_scores
 from tests.helpers import build, close, parallel, problems, series
 
 SIGMA = math.log(3) / stats.norm.ppf(0.95)
@@ -120,3 +122,8 @@ def test_a_common_cause_takes_its_share_of_a_repaired_items_failures():
 def test_mistakes(unit, message):
     (problem,) = problems(series(unit))
     assert message in problem.message
+
+
+def test_normal_scores_keep_their_digits_in_both_tails():
+    chances = np.array([1e-200, 1e-12, 0.01, 0.075, 0.3, 0.6, 0.93, 1 - 1e-9])
+    assert normal_scores(chances) == close(stats.norm.ppf(chances), 1e-14)

@@ -89,7 +89,8 @@ def test_each_way_of_asking_less_or_delivering_less(key, value, reason, run):
     ],
 )
 def test_changes_that_leave_the_failure_probability_no_higher(before, after, reason):
-    assert plantrel.compare(case(before), case(after)).regressions == (reason,)
+    also = ("the production availability is lower",) * (reason == "the availability is lower")
+    assert plantrel.compare(case(before), case(after)).regressions == (reason, *also)
 
 
 def test_availability_and_hazard_rates_are_those_of_their_own_commands():

@@ -2,19 +2,21 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from plantrel.analyses.bounds.independence import contradicts_independence
 from plantrel.analyses.bounds.sharp import bounds
 from plantrel.analyses.compare.hazards import HazardPair
+from plantrel.analyses.compare.operation import Operation, Shortcoming
 from plantrel.analyses.compare.yardstick import easings
 from plantrel.analyses.fewest_failures import single_points
 from plantrel.analyses.hazard.result import Hazard
-from plantrel.analyses.reliability import Reliability, reliability
+from plantrel.analyses.reliability import reliability
 from plantrel.analyses.result import ROWS, Engine, Method, Result, own_notes
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import TooLargeError, listing
 from plantrel.model.events import event_probabilities
-from plantrel.model.features import caveats, is_aged, is_steady
+from plantrel.model.features import caveats, has_calendar, is_aged, is_steady, is_tested
 from plantrel.model.plant import Plant
 from plantrel.plantfile.changes import Change, changes
 from plantrel.sampling.settings import Sampling
@@ -35,11 +37,12 @@ class Figures:
     interval: tuple[float, float] | None
     single_points: tuple[str, ...]
     availability: float | None = None
-    """In the steady state, if either plant has repair rates."""
+    """As `availability` gives it, if either plant has repair rates or a calendar."""
     upper_bound: float | None = None
     """The highest failure probability, if the ``joint_failures`` rule out independence."""
     annual_rates: Mapping[str, float] = field(default_factory=dict)
     """Of failure by each hazard that both plants have."""
+    production_availability: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +67,9 @@ def compare(
 ) -> Comparison:
     """Say what changed between two plants, and whether the second is worse in any way.
 
-    Worse is a higher failure probability, a lower availability or intact flow, a new single point
-    of failure, or more failures by a hazard. So is an easier yardstick, such as a lower target.
+    Worse is a higher failure probability, a lower availability, production or intact flow, a new
+    single point of failure, or more failures by a hazard. So is an easier yardstick, such as a
+    lower target.
 
     Parameters
     ----------
@@ -86,7 +90,7 @@ def compare(
     --------
     >>> import plantrel
     >>> slower = plantrel.load("starter", {"types.pump.mttr": 48})
-    >>> plantrel.compare(plantrel.load("starter"), slower).regressions
+    >>> plantrel.compare(plantrel.load("starter"), slower).regressions[:2]
     ('the failure probability is higher', 'the availability is lower')
     """
     sampling = replace(sampling or Sampling(), partial=False)
@@ -94,7 +98,13 @@ def compare(
     repaired = any(is_steady(v.by_its_law()) for plant in (before, after) for v in plant.positions)
     # Once dependence has been stated, taking the statement back must not pass for an improvement.
     dependent = contradicts_independence(before)
-    old, new = (_Side(p, engine, repaired=repaired, dependent=dependent) for p in (before, after))
+    side = partial(
+        _Side,
+        repaired=repaired,
+        dependent=dependent,
+        over_time=has_calendar(before) or has_calendar(after),
+    )
+    old, new = side(before, engine), side(after, engine)
     before, after = old.plant, new.plant
     shared = [name for name in before.hazards if name in after.hazards]
     hazards = [HazardPair.of(name, before, after, engine) for name in shared]
@@ -106,7 +116,9 @@ def compare(
     results = [old.static, new.static, *(r for each in outcomes for r in each.values())]
     notes = *old.notes(outcomes[0]), *new.notes(outcomes[1]), *caveats(after, "compare")
     return Comparison(
-        method=max(result.method for result in results if isinstance(result, Result)),
+        method="sampled"
+        if old.operation.is_sampled or new.operation.is_sampled
+        else max(result.method for result in results if isinstance(result, Result)),
         notes=tuple(dict.fromkeys([*notes, *caveats(before, "compare")])),
         before=old.figures(outcomes[0]),
         after=new.figures(outcomes[1]),
@@ -119,18 +131,21 @@ def compare(
 class _Side:
     """The analyses of one of the plants."""
 
-    def __init__(self, stated: Plant, engine: Engine, *, repaired: bool, dependent: bool) -> None:
+    def __init__(
+        self, stated: Plant, engine: Engine, *, repaired: bool, dependent: bool, over_time: bool
+    ) -> None:
         self._uncertain = [variable.id for variable in stated.positions if variable.interval]
         self.plant = plant = stated.at_interval_end(1) if self._uncertain else stated
         self.by_rates, budget = plant.by_its_rates(), Budget(engine["memory_mb"])
         self.static = reliability(plant, **engine)
         self.single_points = single_points(plant, budget)
-        self.steady: Reliability | None = None
-        if repaired:
+        self.over_time = over_time
+        if over_time:
+            self.operation = Operation.over_time(plant, engine)
+        else:
             same = _is_no_likelier(plant, self.by_rates) and _is_no_likelier(self.by_rates, plant)
-            self.steady = (
-                self.static if same else reliability(self.by_rates, **engine, distribution=False)
-            )
+            steady = self.static if same else reliability(self.by_rates, **engine)
+            self.operation = Operation.steady(plant, steady, repaired=repaired)
         self.bound: float | None = None
         if dependent or contradicts_independence(stated):
             try:
@@ -149,7 +164,8 @@ class _Side:
             failure_probability=self.static.failure_probability,
             interval=self.static.interval,
             single_points=self.single_points,
-            availability=self.steady.reliability if self.steady else None,
+            availability=_rest(self.operation.downtime),
+            production_availability=_rest(self.operation.loss),
             upper_bound=self.bound,
             annual_rates={name: rate for name, rate in rates.items() if rate is not None},
         )
@@ -164,7 +180,9 @@ class _Side:
                 if self.bound is not None
                 else "The figures assume independence, which the `joint_failures` allow."
             )
-        if self.steady and (aged := [v.id for v in self.by_rates.positions if is_aged(v)]):
+        yield from self.operation.notes
+        aged = [variable.id for variable in self.by_rates.positions if is_aged(variable)]
+        if aged and self.operation.downtime and not self.over_time:
             yield f"In the availability, {listing(aged)} count as they are at the mission time."
         for name, result in hazards.items():
             if isinstance(result, str):
@@ -174,9 +192,12 @@ class _Side:
 def _regressions(old: _Side, new: _Side) -> Iterator[str]:
     no_likelier = _is_no_likelier(old.plant, new.plant)
     if not no_likelier:
-        yield from _fails_more(old.static, new.static, "higher", "failure probability")
-    if old.steady and new.steady and not _is_no_likelier(old.by_rates, new.by_rates):
-        yield from _fails_more(old.steady, new.steady, "lower", "availability")
+        was, now = (
+            Shortcoming(s.static.failure_probability, s.static.interval) for s in (old, new)
+        )
+        yield from now.regression(was, "higher", "failure probability")
+    if not _operates_no_worse(old, new):
+        yield from new.operation.regressions(old.operation)
     unchanged = no_likelier and old.plant.joint_failures == new.plant.joint_failures
     if new.bound is not None and not unchanged:
         known = old.static.failure_probability if old.bound in (None, 1) else old.bound
@@ -197,21 +218,26 @@ def _was_single(plant: Plant, name: str, earlier: Collection[str]) -> bool:
     return not owners.isdisjoint(earlier)
 
 
-def _fails_more(old: Reliability, new: Reliability, worse: str, figure: str) -> Iterator[str]:
-    least = old.interval[0] if old.interval else old.failure_probability
-    most = new.interval[1] if new.interval else new.failure_probability
-    if most > least * _ROUNDING:
-        sampled = old.interval or new.interval
-        yield (
-            f"sampling cannot rule out a {worse} {figure}"
-            if sampled
-            else f"the {figure} is {worse}"
-        )
+def _rest(lost: Shortcoming | None) -> float | None:
+    return None if lost is None else 1 - lost.value
+
+
+def _tests(plant: Plant) -> list[object]:
+    return [(v.id, v.law) for v in plant.failures if is_tested(v)]
+
+
+def _operates_no_worse(old: _Side, new: _Side) -> bool:
+    """Whether that is clear from the data alone."""
+    if old.over_time:
+        return old.plant.demand == new.plant.demand and not any(changes(old.plant, new.plant))
+    return _is_no_likelier(old.by_rates, new.by_rates)
 
 
 def _is_no_likelier(before: Plant, after: Plant) -> bool:
     """Whether only probabilities differ, and none has risen. That needs no sampling."""
     if (before.structure, before.target) != (after.structure, after.target):
+        return False
+    if _tests(before) != _tests(after):  # their timing counts too
         return False
     old, new = (event_probabilities(plant.probabilities()) for plant in (before, after))
     return bool((new <= old).all())

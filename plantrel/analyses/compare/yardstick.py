@@ -22,6 +22,10 @@ def easings(before: Plant, after: Plant) -> Iterator[str]:
     """Yield each way in which the second plant is held to an easier standard."""
     if after.target < before.target:
         yield "the target is lower"
+    elif any(
+        new < old * _JUST_UNDER for old, new in zip(_asked(before), _asked(after), strict=True)
+    ):
+        yield "the demand is lower"
     if isinstance(before.system, ProcessGraph):
         yield from _of_process(before.system, _as_graph(after.system))
     if isinstance(before.system, Balance):
@@ -42,12 +46,21 @@ def easings(before: Plant, after: Plant) -> Iterator[str]:
             yield f"the hazard {name} no longer has a fragility for {listing(spared)}"
 
 
+def _asked(plant: Plant) -> tuple[float, float]:
+    """Return the mean and the peak of what is demanded."""
+    if plant.demand is None:
+        return float(plant.target), float(plant.target)
+    return plant.demand.mean, float(plant.demand.peak)
+
+
 def _of_time(before: Plant, after: Plant) -> Iterator[str]:
     was, now = hours_in(before.time_unit), hours_in(after.time_unit)
     scale = now / was if was and now else 1
     old, new = before.mission_time, after.mission_time
     if old is not None and new is not None and new * scale < old * _JUST_UNDER:
         yield "the mission_time is shorter"
+    if before.life is not None and (after.life or math.inf) * scale < before.life * _JUST_UNDER:
+        yield "the life is shorter"
     earlier = {variable.id: variable for variable in before.positions}
     pairs = [(earlier[v.id], v) for v in after.positions if v.id in earlier]
     # A chance to fail during the mission and a share of time under repair are different measures.

@@ -7,6 +7,13 @@ from fractions import Fraction
 
 from plantrel.analyses.design import resources
 from plantrel.analyses.design.layout_notes import layout_notes
+from plantrel.analyses.design.objectives import (
+    Objective,
+    as_scored,
+    objective_diagram,
+    production,
+    score,
+)
 from plantrel.analyses.design.problem import Clock, DesignProblem, Position, Uses
 from plantrel.analyses.design.result import Design, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
@@ -14,7 +21,6 @@ from plantrel.analyses.design.superstructure import Superstructure
 from plantrel.analyses.result import with_caveats
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
-from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
 from plantrel.model.common_causes import level_setters
 from plantrel.model.equipment import Equipment, pieces_of_equipment
@@ -56,14 +62,15 @@ def layout(
     remove: int = 0,
     limits: Mapping[str, float | str] | None = None,
     only: Sequence[str] = (),
+    objective: Objective = "reliability",
     time_limit: float = DEFAULT_SECONDS,
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: Progress | None = None,
 ) -> Layout:
     """Choose the assets to copy or remove, and the candidates to build.
 
-    A copy fails by itself and adds capacity. The layout with the least failure probability is found
-    by branch and bound on one decision diagram, and is then checked on the rebuilt plant.
+    A copy fails by itself and adds capacity. The best layout is found by branch and bound on one
+    decision diagram, and is then checked on the rebuilt plant.
 
     Parameters
     ----------
@@ -77,6 +84,8 @@ def layout(
         The most that the whole plant may use of each resource, or of ``units``.
     only : sequence of str
         The ids or types that may change; all, if empty.
+    objective : "reliability" or "production"
+        Whether to make failure least likely, or to lose least production in the steady state.
     time_limit : float
         Seconds after which to return the best layout found, with ``optimal`` false.
     memory_mb : float
@@ -114,8 +123,10 @@ def layout(
             "with --product, all that serves the other products would seem free to remove; "
             "leave out one of --product and --remove"
         )
-    before = failure_diagram(plant, budget).probability(plant.probabilities())
-    problem, decisions, notes = _pose(plant, add, remove, only, budget)
+    before = score(plant, "reliability", budget)
+    problem, decisions, notes = _pose(
+        as_scored(plant, objective), add, remove, only, objective, budget
+    )
     names = {*problem.fixed, *(n for p in problem.positions for uses in p.uses for n in uses)}
     stated = resources.read_limits(limits or {}, (names | {resources.UNITS}) - {_ADDED, _REMOVED})
 
@@ -137,9 +148,10 @@ def layout(
     removed = [decision.piece for decision, change in changes if decision.piece and change < 0]
     built, copied = [d.id for d in added if not d.piece], [d.piece for d in added if d.piece]
     text = file_with_layout(plant, built, copied, removed)
-    improved = _asked_alike(loads(text), plant)
-    failure = failure_diagram(improved, budget).probability(improved.probabilities())
-    if not math.isclose(failure, outcome.failure, rel_tol=1e-9):
+    improved = _asked_alike(loads(text, plant.source.name), plant)
+    if not math.isclose(
+        scored := score(improved, objective, budget), outcome.failure, rel_tol=1e-9
+    ):
         raise SolverError(
             "the layout failed its check against the rebuilt plant, so there is no result"
         )
@@ -147,15 +159,18 @@ def layout(
     notes += tuple(layout_notes(plant, improved, built))
     result = Layout(
         notes=notes + search_notes(outcome.proven),
-        failure_probability=failure,
+        failure_probability=score(improved, "reliability", budget),
         before=before,
         optimal=outcome.proven,
-        bound=min(outcome.bound, failure),
+        bound=min(outcome.bound, scored),
         added=tuple(decision.id for decision in added),
         removed=tuple(piece.id for piece in removed),
         used={name: amount for name, amount in used.items() if name not in (_ADDED, _REMOVED)},
         limits={name: float(limit) for name, limit in stated.items()},
         plant_file=text,
+        objective=objective,
+        production_availability=production(improved, objective, budget),
+        production_before=production(plant, objective, budget),
     )
     return with_caveats(plant, "layout", result)
 
@@ -168,14 +183,19 @@ def _asked_alike(improved: Plant, plant: Plant) -> Plant:
 
 
 def _pose(
-    plant: Plant, add: int | None, remove: int, only: Sequence[str], budget: Budget
+    plant: Plant,
+    add: int | None,
+    remove: int,
+    only: Sequence[str],
+    objective: Objective,
+    budget: Budget,
 ) -> tuple[DesignProblem, list[_Decision], tuple[str, ...]]:
     """Return the problem, what each of its positions decides, and notes on what cannot change."""
     pieces = pieces_of_equipment(plant)
     names = {piece.id: piece.names for piece in pieces}
     wanted = resources.selection(plant, only, names | {name: [name] for name in plant.candidates})
     candidates = [name for name in plant.candidates if name in wanted]
-    largest = plant.with_candidates(candidates)
+    largest = as_scored(plant.with_candidates(candidates), objective)
     largest.probabilities()  # raises if a candidate lacks any
     pieces = [piece for piece in pieces if piece.id in wanted and (add or remove)]
     setters = _setters_of_causes(plant, largest)
@@ -193,7 +213,7 @@ def _pose(
     ]
     whole = superstructure.build()
     problem = DesignProblem(
-        failure_diagram(whole, budget),
+        objective_diagram(whole, objective, budget),
         whole.probabilities(),
         [
             Position(whole.index[d.switch], d.probabilities, [*d.options.values()])

@@ -97,6 +97,8 @@ def fatal_states(diagram: Diagram) -> dict[int, Bools] | None:
     A node is *doomed* if every path from it ends in failure. The plant is a series system if each
     level has just one node that is not.
     """
+    if diagram.values.tolist() != [0, 1]:
+        return None
     doomed, fatal = diagram.values == 1, {}
     for variable, level in zip(diagram.variables[::-1], diagram.children[::-1], strict=True):
         leads_to_doom = doomed[level]

@@ -8,8 +8,7 @@ from plantrel.analyses.design.allocations import MOST_UNITS, Allocations, alloca
 from plantrel.analyses.design.cause_levels import level_limits, level_uses
 from plantrel.analyses.design.problem import DesignProblem, Uses
 from plantrel.analyses.design.resources import RISK, SPARES
-from plantrel.diagram.budget import Budget
-from plantrel.diagram.compile import failure_diagram
+from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError, listing
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
@@ -19,12 +18,11 @@ class OpenPositions:
     """The positions that may be changed, and that some limit keeps from growing for ever."""
 
     def __init__(
-        self, plant: Plant, budget: Budget, tracked: Sequence[str], only: Sequence[str]
+        self, plant: Plant, diagram: Diagram, tracked: Sequence[str], only: Sequence[str]
     ) -> None:
         """``tracked`` names the resources that are limited or minimised."""
         self._tracked = list(dict.fromkeys(tracked))
-        plant.probabilities()  # raises if any are missing, before the plant is compiled
-        self.diagram = failure_diagram(plant, budget)
+        self.diagram = diagram
         changeable = [v for v in plant.equipment.values() if not v.is_fixed]
         wanted = resources.selection(plant, only, {v.id: _names(plant, v) for v in changeable})
         apart = [v.id for v in changeable if v.id in wanted and v.id not in plant.index]

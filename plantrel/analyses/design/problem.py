@@ -3,6 +3,9 @@
 A *position* is a variable of the diagram, such as a pump's place in the plant. Its *options*, such
 as one, two or three pumps, each give that variable other probabilities and use other amounts of
 money, space or the like. The diagram is the same for every design, so it is compiled only once.
+
+The mean outcome of the diagram is called the failure probability throughout the searches. For the
+objective of production it is the share that is lost, which they treat in just the same way.
 """
 
 import time

@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 from plantrel.analyses.design import resources
 from plantrel.analyses.design.cause_levels import at_each_level
+from plantrel.analyses.design.copy_or_spare import copy_notes
 from plantrel.analyses.design.least_cost import least_costly
+from plantrel.analyses.design.objectives import (
+    Objective,
+    as_scored,
+    objective_diagram,
+    production,
+    score,
+)
 from plantrel.analyses.design.positions import OpenPositions, ready_for_spares
 from plantrel.analyses.design.problem import Clock, Uses
 from plantrel.analyses.design.resources import RISK, SPARES, UNITS
@@ -15,6 +23,7 @@ from plantrel.analyses.design.result import Design, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
 from plantrel.analyses.result import ROWS, with_caveats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.diagram.compile import failure_diagram
 from plantrel.errors import NoDesignError, PlantrelError
 from plantrel.model.plant import Plant
 from plantrel.plantfile.designs import file_with_units
@@ -66,6 +75,7 @@ def redundancy(
     only: Sequence[str] = (),
     min_reliability: float | None = None,
     minimise: str | None = None,
+    objective: Objective = "reliability",
     time_limit: float = DEFAULT_SECONDS,
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: Progress | None = None,
@@ -88,6 +98,8 @@ def redundancy(
         The reliability to reach at the least cost.
     minimise : str, optional
         The resource that counts as cost: ``cost`` if the plant has one, and otherwise ``units``.
+    objective : "reliability" or "production"
+        Whether to make failure least likely, or to lose least production in the steady state.
     time_limit : float
         Seconds after which to return the best design found, with ``optimal`` false.
     memory_mb : float
@@ -115,7 +127,8 @@ def redundancy(
     >>> round(best.reliability, 4), best.units["cooler"]
     (0.3922, 3)
     """
-    clock, plant = Clock(time_limit, progress), ready_for_spares(plant)
+    clock, budget = Clock(time_limit, progress), Budget(memory_mb)
+    as_written, plant = plant, ready_for_spares(plant)
     equipment = plant.equipment.values()
     models = (uses for v in equipment for uses in resources.model_uses(v, plant.sharers(v)))
     known = {UNITS, *resources.plant_uses(plant), *(name for uses in models for name in uses)}
@@ -125,15 +138,22 @@ def redundancy(
     if spares is not None:
         stated[SPARES] = Fraction(spares)
     goal = None
+    if min_reliability is not None and objective == "production":
+        raise PlantrelError("--min-reliability asks for the least cost; leave out --objective")
     if min_reliability is not None:
         minimise = minimise or ("cost" if "cost" in known else UNITS)
         resources.read_limits({minimise: 0}, known)
         goal = _Goal(minimise, allowed=float(1 - as_decimal(float(min_reliability))))
     elif minimise is not None:
         raise PlantrelError("--minimise needs a reliability to reach; add --min-reliability")
-    positions = OpenPositions(plant, Budget(memory_mb), [*stated, *filter(None, [minimise])], only)
-    found = _best_at_any_level(plant, positions, stated, goal, clock)
-    return _result(plant, positions, found, stated, minimise)
+    (scored := as_scored(plant, objective)).probabilities()  # raises if any are missing
+    diagram = objective_diagram(scored, objective, budget)
+    positions = OpenPositions(scored, diagram, [*stated, *filter(None, [minimise])], only)
+    found = _best_at_any_level(scored, positions, stated, goal, clock)
+    notes = positions.notes + search_notes(found.proven)
+    if spares != 0:
+        notes += tuple(copy_notes(as_written, scored, positions, objective, limits or {}, budget))
+    return _result(plant, found, stated, minimise, objective, budget, notes)
 
 
 class _Goal(NamedTuple):
@@ -193,11 +213,18 @@ def _best(
 
 
 def _result(
-    plant: Plant, positions: OpenPositions, found: _Found, limits: Uses, minimised: str | None
+    plant: Plant,
+    found: _Found,
+    limits: Uses,
+    minimised: str | None,
+    objective: Objective,
+    budget: Budget,
+    notes: tuple[str, ...],
 ) -> Redundancy:
     changed = {n: new for n, new in found.installed.items() if new != plant.variable(n).installed}
     improved = plant.with_each(lambda v: replace(v, installed=changed.get(v.owner, v.installed)))
-    before, after, diagram = plant.probabilities(), improved.probabilities(), positions.diagram
+    before, after = plant.probabilities(), improved.probabilities()
+    diagram = failure_diagram(plant, budget)
     rows = tuple(
         Allocation(
             id=old.id,
@@ -214,12 +241,12 @@ def _result(
     failure, risk = diagram.probability(after), resources.plant_risk(improved)
     used = {**dict.fromkeys(limits, 0.0), **found.used, RISK: sum(risk)}
     result = Redundancy(
-        notes=positions.notes + search_notes(found.proven),
+        notes=notes,
         reliability=min(diagram.expectation(after, 1 - diagram.values), 1.0),
         failure_probability=failure,
         before=diagram.probability(before),
         optimal=found.proven,
-        bound=found.bound if minimised else min(found.bound, failure),
+        bound=found.bound if minimised else min(found.bound, score(improved, objective, budget)),
         units={row.id: row.units for row in rows},
         used={n: x for n, x in used.items() if n in limits or n in shown - {SPARES}},
         limits={name: float(limit) for name, limit in limits.items()},
@@ -228,5 +255,8 @@ def _result(
         minimised=minimised,
         allocation=rows,
         plant_file=file_with_units(plant, changed),
+        objective=objective,
+        production_availability=production(improved, objective, budget),
+        production_before=production(plant, objective, budget),
     )
     return with_caveats(improved, "redundancy", result)

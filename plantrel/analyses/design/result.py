@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from plantrel.analyses.design.objectives import Objective
 from plantrel.analyses.result import INTERNAL, Result
 
 
@@ -16,11 +17,15 @@ class Design(Result):
     optimal: bool
     """Whether it is proven that no design within the limits is better."""
     bound: float
-    """No design does better than this on what was minimised."""
+    """No design does better than this on what was minimised, which for production is its loss."""
     used: Mapping[str, float]
     limits: Mapping[str, float]
     plant_file: str = field(repr=False, metadata=INTERNAL)
     """The improved plant, as the text of a plant file."""
+    objective: Objective = "reliability"
+    production_availability: float | None = None
+    production_before: float | None = None
+    """Both are those of the steady state, and are given where production is the objective."""
 
 
 def search_notes(proven: bool) -> tuple[str, ...]:

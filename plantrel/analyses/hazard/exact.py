@@ -6,7 +6,6 @@ from contextlib import suppress
 import numpy as np
 
 from plantrel.analyses.hazard.exposure import Exposure, HazardCurve
-from plantrel.analyses.hazard.quadrature import Rule, adapt
 from plantrel.analyses.hazard.result import Contributor, Hazard, HazardPoint, range_notes
 from plantrel.analyses.result import tie_rounded
 from plantrel.arrays import Floats, Ints
@@ -15,6 +14,7 @@ from plantrel.diagram.compile import failure_diagram, flow_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
 from plantrel.model.events import tails
+from plantrel.model.quadrature import Rule, adapt
 from plantrel.solver.flow import intact_flow
 
 _SCORE_EDGES = np.array([-13.0, -8, -5, -3, -1.5, 0, 1.5, 3, 5, 9])

@@ -10,25 +10,28 @@ from plantrel.cli.analysis import analysis
 from plantrel.cli.options import (
     POSITIVE_TIME,
     TIME,
+    by_option,
     engine_from,
     engine_options,
+    over_option,
     points_option,
     top_option,
 )
 
 if TYPE_CHECKING:
+    from plantrel.analyses.loss_rows import Grouping
     from plantrel.model.plant import Plant
     from plantrel.output.view import View
 
 
 @analysis(
     "availability",
-    "availability lng_boil_off",
+    "availability offshore_platform --over 20y --by type",
     "availability lng_boil_off --until 200 -o curve.csv",
 )
-@click.option(
-    "--time", metavar="T", type=TIME, help="At this time, such as 2y, and not in the steady state."
-)
+@over_option
+@by_option
+@click.option("--time", metavar="T", type=TIME, help="At this moment alone, such as 2y.")
 @click.option(
     "--until", metavar="T", type=POSITIVE_TIME, help="Add a curve from time 0 to this time."
 )
@@ -37,6 +40,8 @@ if TYPE_CHECKING:
 @engine_options
 def command(
     plant: Plant,
+    over: float | str | None,
+    by: Grouping,
     time: float | str | None,
     until: float | str | None,
     points: int,
@@ -45,12 +50,14 @@ def command(
 ) -> View:
     """Uptime, lost production and failure frequency.
 
-    Every asset starts as new, and is repaired independently of the others.
+    Every asset starts as new, and is repaired independently of the others. The figures are means
+    over the plant's life, with its shutdowns, tests and demand, or else those of the long run.
     """
     from plantrel.analyses.availability.analysis import availability
     from plantrel.output.views.availability import view
 
     with engine_from(options) as engine:
-        return view(
-            plant, availability(plant, time=time, until=until, points=points, **engine), top
+        result = availability(
+            plant, time=time, until=until, points=points, over=over, by=by, **engine
         )
+    return view(plant, result, top, by)

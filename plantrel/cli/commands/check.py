@@ -44,7 +44,7 @@ def command(
     guard_outputs([output], files)
     with engine_from(options) as engine:
         result = check(*files, strict=strict, encoding=encoding, **engine)
-    guard_outputs([output], result.files)
+    guard_outputs([output], [*result.files, *result.tables])
     deliver(render_check(result, form, strict=strict), output)
     if output and not result.passed:
         click.echo(render_check(result, "table", strict=strict), err=True, nl=False)

@@ -39,9 +39,10 @@ def command(
 ) -> None:
     """What changed between two plants, and what it did.
 
-    Worse is a higher failure probability, a lower availability or intact flow, a new single point
-    of failure, or more failures by a hazard. So is an easier yardstick: a lower target or at_least,
-    a dropped product, an eased requirement, a shorter mission_time, or a milder hazard.
+    Worse is a higher failure probability, a lower availability, production or intact flow, a new
+    single point of failure, or more failures by a hazard. So is an easier yardstick: a lower
+    target, demand or at_least, a dropped product, an eased requirement, a shorter life or
+    mission_time, or a milder hazard.
     """
     from plantrel.analyses.compare.analysis import compare
     from plantrel.cli.batch import present, settings_of
@@ -52,7 +53,7 @@ def command(
     form = choose_format(form, output, FORMATS)
     adjustments = Adjustments.taken_from(options)
     old, new = (open_plant(name, adjustments) for name in (before, after))
-    guard_outputs([output], [old.source.name, new.source.name])
+    guard_outputs([output], [*old.files, *new.files])
     with engine_from(options) as engine:
         result = compare(old, new, **engine)
     settings = settings_of(new, adjustments) | options

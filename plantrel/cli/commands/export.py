@@ -28,7 +28,7 @@ def command(name: str, output: Path | None, memory_mb: float, **options: Any) ->
     from plantrel.output.open_psa import NOT_CARRIED, fault_tree
 
     plant = open_plant(name, Adjustments.taken_from(options))
-    guard_outputs([output], [plant.source.name])
+    guard_outputs([output], plant.files)
     deliver(fault_tree(plant, Budget(memory_mb)), output)
     for note in (NOT_CARRIED, *caveats(plant, "export")):
         say(f"note: {note}")

@@ -1,11 +1,12 @@
 """The view of `availability`."""
 
-from plantrel.analyses.availability.analysis import Availability
+from collections.abc import Iterator
+
+from plantrel.analyses.availability.result import Availability
+from plantrel.analyses.loss_rows import Grouping
+from plantrel.model.features import is_tested
 from plantrel.model.plant import Plant
 from plantrel.output.view import (
-    TABLE_ROWS,
-    Bar,
-    Chart,
     Curves,
     Ranking,
     Series,
@@ -13,66 +14,37 @@ from plantrel.output.view import (
     View,
     estimate,
     labelled,
-    left_out,
+    number,
+    stacked,
 )
-from plantrel.output.views.common import assets_text, conditions, thinned, time_text
-from plantrel.units import HOURS, hours_in, readable_unit
+from plantrel.output.views.common import conditions, thinned, time_text
+from plantrel.output.views.production import (
+    frequency_text,
+    loss_chart,
+    loss_table,
+    volume_text,
+    years_chart,
+    years_table,
+)
+from plantrel.units import readable_unit
 
 
-def view(plant: Plant, result: Availability, top: int | None = None) -> View:
+def view(
+    plant: Plant, result: Availability, top: int | None = None, by: Grouping = "variable"
+) -> View:
     unit = plant.time_unit
-    losses = [entry for entry in result.losses if entry.gain]
-    shown = losses[: top or TABLE_ROWS]
-    rows = [
-        (e.id, assets_text(plant, e.id), e.share, Bar(e.share / shown[0].share), e.gain)
-        for e in shown
-    ]
-    columns = "Variable", "Assets", "Share", "", "Gain if perfect"
-    tables = [
-        Table("Lost production", columns, rows, left_out(len(shown), len(losses), "variables"), 3)
-    ]
+    gains = [row.gain if row.kind != "shortfall" else None for row in result.losses]
+    tables = [loss_table(plant, result.losses, by, top, {"Gain if perfect": gains})]
     if len(result.products) > 1:
         tables.insert(0, _products(result))
-    chart: Chart = Ranking(
-        "Lost production", "Share of lost production", {e.id: e.share for e in shown}
-    )
+    if len(result.years) > 1:
+        tables.append(years_table(plant, result.years))
     if result.curve:
-        factor, axis_unit = readable_unit(result.curve[-1].time, unit)
-        times = [point.time * factor for point in result.curve]
-        series = [Series("Availability", times, [point.availability for point in result.curve])]
-        if made := [
-            p.production_availability for p in result.curve if p.production_availability is not None
-        ]:
-            series.append(Series("Production availability", times, made))
-        chart = Curves(
-            "Availability", labelled("Time", axis_unit), "Share of time, or of the target", series
-        )
-        points = [
-            (p.time * factor, p.availability, p.production_availability) for p in result.curve
-        ]
-        tables.append(
-            thinned(
-                "Over time", (labelled("Time", axis_unit), "Availability", "Production"), points
-            )
-        )
-    # Only in the steady state is this ratio the mean length of an outage.
-    downtime = (
-        "Unavailability / frequency" if result.time and result.mean_downtime else "Mean downtime"
-    )
+        tables.append(_curve_table(plant, result))
     return View(
         result=result,
-        title="steady-state availability"
-        if result.time is None
-        else f"availability at {time_text(plant, result.time)}",
-        facts={
-            "Availability": estimate(result.availability, result.interval),
-            "Production availability": estimate(
-                result.production_availability, result.production_interval
-            ),
-            "Failure frequency": _frequency(result, unit),
-            downtime: time_text(plant, result.mean_downtime),
-        }
-        | conditions(plant, result.samples),
+        title=_title(plant, result),
+        facts=dict(_facts(plant, result)) | conditions(plant, result.samples, over_time=True),
         headline={
             "Availability": result.availability,
             "Production": result.production_availability,
@@ -80,9 +52,83 @@ def view(plant: Plant, result: Availability, top: int | None = None) -> View:
             labelled("Downtime", unit): result.mean_downtime,
         },
         tables=tables,
-        chart=chart,
+        chart=_curve_chart(plant, result)
+        if result.curve
+        else stacked(_charts(plant, result, top)) or loss_chart((), top),
         rows="curve" if result.curve else "summary",
     )
+
+
+def _title(plant: Plant, result: Availability) -> str:
+    if result.time is not None:
+        return f"availability at {time_text(plant, result.time)}"
+    if result.over is None:
+        return "steady-state availability"
+    period = time_text(plant, result.over)
+    return (
+        f"long-run availability over a cycle of {period}"
+        if result.long_run
+        else f"availability over {period}"
+    )
+
+
+def _facts(plant: Plant, result: Availability) -> Iterator[tuple[str, str]]:
+    if result.mttf is not None:
+        yield "Mean time to failure", time_text(plant, result.mttf)
+    yield "Availability", estimate(result.availability, result.interval)
+    made = estimate(result.production_availability, result.production_interval)
+    yield "Production availability", made
+    if plant.shutdowns and result.planned_loss is not None:
+        yield "Planned loss", number(result.planned_loss)
+        yield "Unplanned loss", number(result.unplanned_loss)
+    if _is_tested(plant):
+        label = "Unavailability" if result.over is None else "Unavailability (PFDavg)"
+        yield label, number(result.unavailability)
+    if result.over is not None:
+        yield "Peak unavailability", number(result.peak_unavailability)
+        yield "Expected downtime", time_text(plant, result.downtime)
+        yield from volume_text(plant, result.lost_production).items()
+    frequency = frequency_text(plant, result.failure_frequency, result.frequency_interval)
+    yield "Failure frequency", frequency
+    # Only in the steady state is this ratio the mean length of an outage.
+    if result.time and result.mean_downtime:
+        yield "Unavailability / frequency", time_text(plant, result.mean_downtime)
+    elif result.over is None or result.mean_downtime:
+        yield "Mean downtime", time_text(plant, result.mean_downtime)
+
+
+def _is_tested(plant: Plant) -> bool:
+    return any(is_tested(variable.by_its_law()) for variable in plant.positions)
+
+
+def _charts(plant: Plant, result: Availability, top: int | None) -> Iterator[Curves | Ranking]:
+    if result.course and _is_tested(plant):
+        factor, unit = readable_unit(result.course[-1][0], plant.time_unit)
+        times = [time * factor for time, _ in result.course]
+        series = [
+            Series("Unavailability", times, [down for _, down in result.course]),
+            Series("Its mean (PFDavg)", [times[0], times[-1]], [result.unavailability] * 2),
+        ]
+        yield Curves("Between proof tests", labelled("Time", unit), "Unavailability", series)
+    yield loss_chart(result.losses, top)
+    if len(result.years) > 1:
+        yield years_chart(result.years)
+
+
+def _curve_chart(plant: Plant, result: Availability) -> Curves:
+    factor, unit = readable_unit(result.curve[-1].time, plant.time_unit)
+    times = [point.time * factor for point in result.curve]
+    series = [Series("Availability", times, [point.availability for point in result.curve])]
+    shares = (point.production_availability for point in result.curve)
+    if made := [share for share in shares if share is not None]:
+        series.append(Series("Production availability", times, made))
+    return Curves("Availability", labelled("Time", unit), "Share of time, or of the target", series)
+
+
+def _curve_table(plant: Plant, result: Availability) -> Table:
+    factor, unit = readable_unit(result.curve[-1].time, plant.time_unit)
+    points = [(p.time * factor, p.availability, p.production_availability) for p in result.curve]
+    return thinned("Over time", (labelled("Time", unit), "Availability", "Production"), points)
 
 
 def _products(result: Availability) -> Table:
@@ -97,13 +143,3 @@ def _products(result: Availability) -> Table:
     ]
     columns = "Product", "Demand", "Availability", "Production availability"
     return Table("Each product, if it has first call", columns, rows)
-
-
-def _frequency(result: Availability, unit: str) -> str:
-    """Format the failure frequency: by the year, if the plant's unit of time is a known one."""
-    if result.failure_frequency is None:
-        return "-"
-    hours, ends = hours_in(unit), result.frequency_interval
-    factor, per = (float(HOURS["y"] / hours), " a year") if hours else (1, unit and f" per {unit}")
-    interval = ends and (factor * ends[0], factor * ends[1])
-    return estimate(factor * result.failure_frequency, interval) + per

@@ -21,11 +21,16 @@ def time_text(plant: Plant, time: float | None) -> str:
     return duration(time, plant.time_unit)
 
 
-def conditions(plant: Plant, samples: int | None = None) -> dict[str, str]:
+def conditions(
+    plant: Plant, samples: int | None = None, *, over_time: bool = False
+) -> dict[str, str]:
     """Return what was asked: the target, what was held failed, and what that stops."""
     facts = {}
     if isinstance(plant.system, ProcessGraph):
         facts["Must make"] = listing(plant.system.products)
+    elif plant.demand and over_time:
+        low, high = number(min(plant.demand.levels)), flow_text(plant, float(plant.demand.peak))
+        facts["Demand"] = f"{low} to {high}, repeating every {time_text(plant, plant.demand.cycle)}"
     else:
         facts["Target"] = amount(float(plant.target), plant.flow_unit, 15)
     if plant.product and not isinstance(plant.system, ProcessGraph):
@@ -52,7 +57,12 @@ def assets_text(plant: Plant, variable: str) -> str:
             return failure.label or plant.assets[failure.owner].label or ""
     if assets == [variable]:
         return plant.assets[variable].label or ""
-    return " ".join(assets[:2]) + (f" +{len(assets) - 2}" if len(assets) > 2 else "")
+    return few_of(assets)
+
+
+def few_of(names: Sequence[str]) -> str:
+    """Return the first two names, and count the rest."""
+    return " ".join(names[:2]) + (f" +{len(names) - 2}" if len(names) > 2 else "")
 
 
 def thinned(

@@ -14,7 +14,10 @@ def view(result: Comparison, flow_unit: str) -> View:
         (labelled("Target", flow_unit), old.target, new.target),
         ("Single points of failure", len(old.single_points), len(new.single_points)),
     ]
-    if old.availability is not None:
+    if old.production_availability is not None or new.production_availability is not None:
+        made = old.production_availability, new.production_availability
+        figures.insert(1, ("Production availability", *made))
+    if old.availability is not None or new.availability is not None:
         figures.insert(1, ("Availability", old.availability, new.availability))
     if old.upper_bound is not None or new.upper_bound is not None:
         figures.insert(1, ("Its upper bound", old.upper_bound, new.upper_bound))

@@ -40,8 +40,9 @@ def redundancy_view(plant: Plant, result: Redundancy) -> View:
     return View(
         result=result,
         title="redundancy",
-        facts=facts | _outcome(result, goal or "failure probability") | conditions(plant),
+        facts=facts | _outcome(result, goal) | conditions(plant),
         headline=({goal: result.used.get(goal, 0.0)} if goal else {})
+        | _production(result)
         | {"Reliability": result.reliability}
         | _headline(result),
         tables=tables,
@@ -57,22 +58,31 @@ def layout_view(plant: Plant, result: Layout) -> View:
     return View(
         result=result,
         title="layout",
-        facts=_outcome(result, "failure probability") | changes | conditions(plant),
-        headline=_headline(result),
+        facts=_outcome(result, None) | changes | conditions(plant),
+        headline=_production(result) | _headline(result),
         tables=[_resources(result)] if result.limits else [],
         chart=_before_and_after(result),
     )
 
 
-def _outcome(result: Design, goal: str) -> dict[str, str]:
+def _production(result: Design) -> dict[str, Cell]:
+    made = result.production_availability
+    return {} if made is None else {"Production": made}
+
+
+def _outcome(result: Design, resource: str | None) -> dict[str, str]:
+    facts, goal = {}, resource or "failure probability"
+    if result.production_availability is not None:
+        made = _change(result.production_before, result.production_availability)
+        facts, goal = {"Production availability": made}, "loss of production"
     unproven = f"the best found; no design has a {goal} below {number(result.bound)}"
-    return {
+    return facts | {
         "Failure probability": _change(result.before, result.failure_probability),
         "Design": f"proven optimal (least {goal})" if result.optimal else unproven,
     }
 
 
-def _change(before: float, after: float) -> str:
+def _change(before: float | None, after: float) -> str:
     return f"{number(before)} before, {number(after)} after"
 
 
@@ -88,6 +98,9 @@ def _resources(result: Design) -> Table:
 
 
 def _before_and_after(result: Design) -> Ranking:
+    if result.production_before is not None and result.production_availability is not None:
+        lost = {"Before": 1 - result.production_before, "After": 1 - result.production_availability}
+        return Ranking("Effect of the design", "Share of production that is lost", lost)
     values = {"Before": result.before, "After": result.failure_probability}
     return Ranking("Effect of the design", "Failure probability", values)
 

@@ -2,7 +2,7 @@
 
 from plantrel.analyses.reliability import Reliability
 from plantrel.model.assets import ProcessGraph
-from plantrel.model.features import is_aged, is_steady
+from plantrel.model.features import is_aged, is_steady, is_tested
 from plantrel.model.plant import Plant
 from plantrel.output.view import Bar, Cell, Curves, Series, Table, View, estimate, labelled, number
 from plantrel.output.views.common import conditions, flow_text, time_text
@@ -64,6 +64,8 @@ def _basis(plant: Plant) -> str:
     """Say what moment the figures describe, where they come from rates."""
     steady, aged = (any(map(test, plant.positions)) for test in (is_steady, is_aged))
     age = f"age {time_text(plant, plant.mission_time)}"
+    if any(map(is_tested, plant.positions)):
+        return "the mean between proof tests (PFDavg)" + f", with the unrepaired at {age}" * aged
     if steady and aged:
         return f"{age}, with what is repaired in its steady state"
     return "the steady state: these are shares of time" if steady else age if aged else ""

@@ -4,8 +4,8 @@ The range is cut into panels. Each is integrated with nine points, and again wit
 nine. Where the two results disagree, the panel is halved for the next round. The points are those
 of Clenshaw and Curtis, "A Method for Numerical Integration on an Automatic Computer".
 
-They include both ends of the panel. The integrands here are a smooth density times a monotone
-function, so a step, however sharp, shows as a difference between two points and cannot be missed.
+They include both ends of the panel. So a step, however sharp, or the quick settling that follows a
+date, shows as a difference between two points and cannot be missed.
 """
 
 from collections.abc import Callable
@@ -15,6 +15,7 @@ import numpy as np
 
 from plantrel.arrays import Floats, Ints
 from plantrel.errors import SolverError
+from plantrel.model.dates import JUST_BEFORE
 
 _MOST_ROUNDS = 60
 _NARROWEST_PANEL = 1e-12  # a jump never converges, so stop halving here
@@ -28,13 +29,15 @@ def _clenshaw_curtis(count: int) -> tuple[Floats, Floats]:
     return points, np.linalg.solve(points ** powers[:, None], 1 / (powers + 1)).astype(float)
 
 
-_POINTS, _WEIGHTS = _clenshaw_curtis(9)
+POINTS_PER_PANEL = 9
+
+_POINTS, _WEIGHTS = _clenshaw_curtis(POINTS_PER_PANEL)
 _COARSE_WEIGHTS = _clenshaw_curtis(5)[1]
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A quadrature rule for several functions: each integral is a weighted sum of values."""
+    """Each integral is a weighted sum of values. The points come panel by panel."""
 
     owners: Ints
     """The function that each point belongs to."""
@@ -90,3 +93,33 @@ def adapt(
         owners, widths = np.tile(owners[~done], 2), np.tile(halves, 2)
         starts = np.concatenate([starts[~done], starts[~done] + halves])
     raise SolverError("an integral did not converge, so there is no result")
+
+
+def integrate(function: Callable[[Floats], Floats], dates: Floats, tolerance: float) -> Rule:
+    """Return a rule for a function of time that may jump at each of some dates.
+
+    ``tolerance`` is the error allowed in all, as a share of the integral.
+    """
+
+    def of_panels(_: Ints, points: Floats) -> Floats:
+        return function(from_within(points.reshape(-1, POINTS_PER_PANEL), dates[-1]).ravel())
+
+    return adapt(of_panels, lambda x, _: np.ones_like(x), dates, 1, tolerance / len(dates), 0.0)
+
+
+def from_within(points: Floats, end: float) -> Floats:
+    """Return ``[panel, point]`` times, with the last of each panel just before any jump there."""
+    latest = np.maximum(points[:, -1:] - JUST_BEFORE * end, points[:, :1])
+    return np.minimum(points, latest)
+
+
+def interpolation(places: Floats) -> tuple[Floats, Floats]:
+    """Return the weights of a panel's points in the value at each place, and in the integral to it.
+
+    Places are shares of the panel's width. Both results are indexed ``[place, point]``.
+    """
+    powers = np.arange(POINTS_PER_PANEL)
+    to_coefficients = np.linalg.inv((2 * _POINTS[:, None] - 1) ** powers)
+    terms = np.vander(2 * places - 1, POINTS_PER_PANEL + 1, increasing=True)
+    integrals = (terms[:, 1:] + (-1.0) ** powers) / (2 * powers + 2)
+    return terms[:, :-1] @ to_coefficients, integrals @ to_coefficients

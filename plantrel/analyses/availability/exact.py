@@ -1,0 +1,136 @@
+"""The exact figures of `availability`."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from plantrel.analyses.availability.delivery import Chances, FlowAgainstDemand
+from plantrel.analyses.availability.losses import losses
+from plantrel.analyses.availability.question import Question, year_ends
+from plantrel.analyses.availability.result import Availability, AvailabilityPoint, Year
+from plantrel.analyses.averaging import Averaging
+from plantrel.analyses.loss_rows import Grouping
+from plantrel.arrays import Floats
+from plantrel.diagram.budget import Budget
+from plantrel.diagram.compile import flow_diagram, threshold_diagram
+from plantrel.diagram.layered import Diagram
+from plantrel.errors import TooLargeError
+from plantrel.model.plant import Plant
+from plantrel.model.timeline import Period, Timeline
+
+_COURSE_POINTS, _DRAWN_POINTS = 200_000, 3000
+_NO_PRODUCTION = "Production is left out: it is over the memory budget (--memory)."
+
+
+def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None) -> Availability:
+    """Return the figures. Without a grouping, leave out the losses and the failure frequency."""
+    timeline, period = question.timeline(plant), question.period
+    diagram, has_flows = _diagram(timeline.plant, budget)
+    if period is None:
+        timeline.check_limits(np.array([question.moment]))
+        averaging = Averaging.at(question.moment)
+    else:
+        weighed, years = _shortfalls(plant, diagram), year_ends(plant, period)
+        averaging = Averaging.over(timeline, period, diagram, weighed, plant.demand, years)
+    middles = (averaging.bounds[:-1] + averaging.bounds[1:]) / 2
+    delivery = FlowAgainstDemand(timeline, diagram, averaging, _demands(plant, middles))
+    chances = delivery.chances()
+    means = [float(np.vdot(averaging.weights, each)) for each in chances]
+    (up, down), (made, lost) = _complements(*means[:2]), _complements(*means[2:])
+    rows = losses(delivery, lost, by) if by and has_flows else ()
+    result = Availability(
+        notes=() if has_flows else (_NO_PRODUCTION,),
+        availability=up,
+        unavailability=down,
+        production_availability=made if has_flows else None,
+        failure_frequency=delivery.frequency() if by else None,
+        mean_downtime=None,
+        losses=rows,
+        planned_loss=sum(r.loss for r in rows if r.kind == "planned") + 0.0 if rows else None,
+        unplanned_loss=sum(r.loss for r in rows if r.kind == "unplanned") + 0.0 if rows else None,
+    )
+    if period is None:
+        return result
+    volume = lost * delivery.mean_demand * period.length if has_flows else None
+    result = replace(result, downtime=down * period.length, lost_production=volume)
+    return _with_course(_with_years(result, plant, period, averaging, chances), averaging, chances)
+
+
+def curve(plant: Plant, times: Floats, budget: Budget) -> tuple[AvailabilityPoint, ...]:
+    """Return the plant at each of some times after starting as new."""
+    timeline = Timeline.from_new(plant)
+    timeline.check_limits(times)
+    diagram, has_flows = _diagram(timeline.plant, budget)
+    each = np.arange(len(times))[:, None]
+    averaging = replace(Averaging.at(0), times=times, cases=each, weights=np.ones(each.shape))
+    chances = FlowAgainstDemand(timeline, diagram, averaging, _demands(plant, times)).chances()
+    return tuple(
+        AvailabilityPoint(
+            time, _complements(up, down)[0], _complements(made, lost)[0] if has_flows else None
+        )
+        for time, up, down, made, lost in np.column_stack([times, *chances]).tolist()
+    )
+
+
+def _diagram(plant: Plant, budget: Budget) -> tuple[Diagram, bool]:
+    """Return the diagram of flows, or else one that only tells whether the target is met."""
+    if plant.demand:
+        return flow_diagram(plant, plant.demand.peak, budget), True
+    with suppress(TooLargeError):
+        if plant.target:
+            return flow_diagram(plant, plant.target, budget), True
+    return threshold_diagram(plant, budget), not plant.target
+
+
+def _demands(plant: Plant, times: Floats) -> Floats:
+    return plant.demand.at(times) if plant.demand else np.full(len(times), float(plant.target))
+
+
+def _shortfalls(plant: Plant, diagram: Diagram) -> Floats:
+    """Return how often each flow misses the demand: a figure that moves as all the others do."""
+    levels = np.sort(plant.demand.levels if plant.demand else [float(plant.target)])
+    return 1 - np.searchsorted(levels, diagram.values, "right") / len(levels)
+
+
+def _complements(good: float, bad: float) -> tuple[float, float]:
+    """Return two amounts as shares of their sum, keeping the digits of the smaller one."""
+    good, bad = max(float(good), 0.0), max(float(bad), 0.0)
+    smaller = min(good, bad) / ((good + bad) or 1)
+    return (smaller, 1 - smaller) if good < bad else (1 - smaller, smaller)
+
+
+def _with_years(
+    result: Availability, plant: Plant, period: Period, averaging: Averaging, chances: Chances
+) -> Availability:
+    if not len(ends := year_ends(plant, period)):
+        return result
+    years = np.searchsorted(ends, averaging.bounds[:-1], "right")
+    sums = (
+        period.length * np.bincount(years, (averaging.weights * each).sum(axis=1), len(ends))
+        for each in chances
+    )
+    has_flows = result.production_availability is not None
+    rows = (
+        Year(
+            number,
+            _complements(up, down)[0],
+            _complements(made, lost)[0] if has_flows else None,
+            max(down, 0.0),
+            max(lost, 0.0) if has_flows else None,
+        )
+        for number, (up, down, made, lost) in enumerate(np.column_stack([*sums]).tolist(), 1)
+    )
+    return replace(result, years=tuple(rows))
+
+
+def _with_course(result: Availability, averaging: Averaging, chances: Chances) -> Availability:
+    """Add the peak, and the course of the unavailability in as many points as a chart can show."""
+    count = min(max(_COURSE_POINTS // len(averaging.cases), 2), 17)
+    times, down = averaging.course(chances.down, count)
+    down = down.clip(0, 1)
+    groups = np.array_split(np.arange(len(times)), min(len(times), _DRAWN_POINTS // 2))
+    drawn = np.unique([[g[down[g].argmin()], g[down[g].argmax()]] for g in groups])
+    course = zip((times[drawn] - times[0]).tolist(), down[drawn].tolist(), strict=True)
+    peak = float(down.max())
+    return replace(result, peak_unavailability=1.0 if peak > 1 - 1e-12 else peak, course=(*course,))

@@ -1,0 +1,126 @@
+"""Lost production, broken down into parts that add up.
+
+First comes what the intact plant lacks. Each shutdown then takes what it adds to that, the longest
+first, in a plant where nothing fails. The rest is unplanned, and in each state of the plant it is
+shared among the failed variables by the Shapley value: what each adds, averaged over all the orders
+in which they could have failed.
+
+On a diagram, that average is an integral (Owen, "Multilinear Extensions of Games"). Move every
+variable along the straight line from its best state to its real probabilities, and integrate its
+effect on the loss. The effect is a polynomial, so a few Gauss points do, and the sum checks them.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from plantrel.analyses.availability.delivery import Batch, FlowAgainstDemand
+from plantrel.analyses.availability.result import LossShare
+from plantrel.analyses.loss_rows import SHORTFALL, Grouping, LossGroup, loss_groups, shut_down
+from plantrel.analyses.result import tie_rounded
+from plantrel.arrays import Floats, Probabilities
+
+_AT_A_MOMENT, _OVER_A_PERIOD = 1e-10, 1e-7  # how far the sum may be from the loss, relatively
+_ROUNDING = 1e-13
+
+
+def losses(delivery: FlowAgainstDemand, total: float, by: Grouping) -> tuple[LossShare, ...]:
+    """Return the unplanned rows by falling gain, then each shutdown, then any shortfall."""
+    foreseen = list(_foreseen(delivery, total))
+    unplanned = total - math.fsum(row.loss for row in foreseen)
+    plant = delivery.timeline.plant
+    groups = loss_groups(plant, plant.variables, by)
+    shares, gains = _shapley(delivery, unplanned, _ROUNDING * total)
+    group_gains = [
+        float(gains[group.members[0]])
+        if len(group.members) == 1
+        else max(total - _loss_if_perfect(delivery, group), 0.0)
+        for group in groups
+    ]
+    all_gains = math.fsum(group_gains) or 1.0
+    rows = (
+        LossShare(g.id, g.assets, gain / all_gains, gain, float(shares[[*g.members]].sum()))
+        for g, gain in zip(groups, group_gains, strict=True)
+    )
+    return (*sorted(rows, key=lambda row: -tie_rounded(row.gain)), *foreseen)
+
+
+def _foreseen(delivery: FlowAgainstDemand, total: float) -> Iterator[LossShare]:
+    """Yield the rows of the shutdowns, and that of the intact plant if it falls short."""
+    timeline = delivery.timeline
+    shutdowns = list(dict.fromkeys(outage.shutdown for outage in timeline.outages))
+    names = [shutdown.id for shutdown in shutdowns]
+    growing, without = np.zeros(len(names) + 1), np.zeros(len(names))
+    for batch in delivery.batches():
+        for count in range(len(names) + 1):
+            growing[count] += _loss(delivery, batch, timeline.planned(batch.times, names[count:]))
+        for place, name in enumerate(names):
+            without[place] += _loss(delivery, batch, timeline.probabilities(batch.times, [name]))
+    for shutdown, loss, left in zip(shutdowns, np.diff(growing), without, strict=True):
+        gain, assets = max(total - float(left), 0.0), shut_down(timeline.plant, shutdown)
+        yield LossShare(shutdown.id, assets, 0.0, gain, max(float(loss), 0.0), "planned")
+    if growing[0] > 0:
+        yield LossShare(SHORTFALL, (), 0.0, 0.0, float(growing[0]), "shortfall")
+
+
+def _loss(delivery: FlowAgainstDemand, batch: Batch, probabilities: Probabilities) -> float:
+    return float(delivery.diagram.expectations(probabilities, batch.loss, len(batch.times)).sum())
+
+
+def _loss_if_perfect(delivery: FlowAgainstDemand, group: LossGroup) -> float:
+    total = 0.0
+    for batch in delivery.batches():
+        probabilities = delivery.timeline.probabilities(batch.times)
+        planned = delivery.timeline.planned(batch.times)
+        for index in group.members:
+            probabilities[index] = planned[index]
+        total += _loss(delivery, batch, probabilities)
+    return total
+
+
+def _shapley(delivery: FlowAgainstDemand, unplanned: float, noise: float) -> tuple[Floats, Floats]:
+    """Return each variable's share of the unplanned loss, and its gain if it were perfect."""
+    tolerance = _AT_A_MOMENT if len(delivery.averaging.times) == 1 else _OVER_A_PERIOD
+    exact = len(delivery.timeline.plant.variables) // 2 + 1  # points, for the polynomial's degree
+    count = min(_first_guess(delivery, tolerance), exact)
+    while True:
+        points, weights = np.polynomial.legendre.leggauss(count)
+        effects = _effects(delivery, [*(points + 1) / 2, 1.0])
+        shares, gains = (effects[:, :-1] @ weights / 2).clip(min=0), effects[:, -1].clip(min=0)
+        if count == exact or abs(shares.sum() - unplanned) <= tolerance * unplanned + noise:
+            return shares * max(unplanned, 0) / (shares.sum() or 1), gains
+        count = min(2 * count, exact)
+
+
+def _first_guess(delivery: FlowAgainstDemand, tolerance: float) -> int:
+    """Return enough Gauss points for a plant in series, whose effects fall exponentially."""
+    times = delivery.averaging.times
+    some = times[:: len(times) // 50 + 1]
+    planned, real = delivery.timeline.planned(some), delivery.timeline.probabilities(some)
+    failed = float(np.max(sum((a[0] - b[0] for a, b in zip(planned, real, strict=True)), 0.0)))
+    count = 2
+    while (math.e * min(failed, 50) / (8 * count)) ** (2 * count) > tolerance:
+        count += 1
+    return count + 1
+
+
+def _effects(delivery: FlowAgainstDemand, places: Sequence[float]) -> Floats:
+    """Return, as ``[variable, place]``, the slope of the loss at some places along the line."""
+    timeline, count = delivery.timeline, len(places)
+    effects = np.zeros((len(timeline.plant.variables), count))
+    for batch in delivery.batches(count):
+        ends = zip(timeline.planned(batch.times), timeline.probabilities(batch.times), strict=True)
+        lines = [_line(best, real, places) for best, real in ends]
+        between = [probabilities for probabilities, _ in lines]
+        steps = delivery.diagram.steps(between, np.tile(batch.loss, count))[1]
+        for effect, (_, move), step in zip(effects, lines, steps, strict=True):
+            effect += np.einsum("epc,ec->p", step.reshape(len(step), count, move.shape[1]), move)
+    return effects
+
+
+def _line(best: Floats, real: Floats, places: Sequence[float]) -> tuple[Floats, Floats]:
+    """Return the probabilities at each place in turn, and how far each event moves in all."""
+    along = np.array(places)[:, None]
+    between = best[:, None] * (1 - along) + real[:, None] * along
+    return between.reshape(len(best), -1), (real - best)[:0:-1].cumsum(axis=0)[::-1]

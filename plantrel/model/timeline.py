@@ -1,0 +1,228 @@
+"""How likely every state of every variable is at any time, with the calendar applied.
+
+A shutdown needs no engine of its own. It holds an asset's variable in its worst state, and an asset
+without a variable that can do this gets a *switch*: one that never fails by itself.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from plantrel.arrays import Floats
+from plantrel.model.dates import Recurrence, common_cycle
+from plantrel.model.features import is_tested
+from plantrel.model.laws import Law, TwoState
+from plantrel.model.modes import merged_by
+from plantrel.model.outages import Outage, outages, renewals
+from plantrel.model.plant import Plant
+from plantrel.model.proof_tests import ProofTested
+from plantrel.model.variables import Variable
+
+SWITCH = "\0out "
+"""What the id of a switch starts with. No user's id can."""
+
+_MOST_DATES_IN_A_CYCLE = 50_000
+
+
+class Period(NamedTuple):
+    """A stretch of time."""
+
+    start: float
+    length: float
+    is_cut_short: bool = False
+    """Whether it is only the start of a cycle that is too long to follow."""
+
+    @property
+    def end(self) -> float:
+        return self.start + self.length
+
+
+class Timeline:
+    """A plant with its switches, and the laws that its variables follow."""
+
+    def __init__(
+        self, plant: Plant, outages: Sequence[Outage], law_of: Callable[[Variable], Variable]
+    ) -> None:
+        self.outages = outages
+        self.plant, self._switch_of = _with_switches(plant, outages)
+        self.failures = [law_of(failure) for failure in self.plant.failures]
+        self._variables = merged_by(self.failures, self.plant.variable_id)
+
+    @classmethod
+    def from_new(cls, plant: Plant) -> "Timeline":
+        """Return the timeline on which everything starts as new."""
+        dates = renewals(plant)
+        return cls(plant, outages(plant), lambda v: _renewed(v, dates.get(v.id, ())))
+
+    @classmethod
+    def in_the_long_run(cls, plant: Plant) -> "Timeline":
+        """Return the timeline on which all that no date touches is in its steady state."""
+        dates = renewals(plant)
+        return cls(plant, outages(plant), lambda v: _settled(_renewed(v, dates.get(v.id, ()))))
+
+    @classmethod
+    def of_tests(cls, plant: Plant) -> "Timeline":
+        """Return the timeline of static analyses, on which only the proof tests change anything."""
+        return cls(plant, (), lambda v: v if is_tested(v) else _static(v))
+
+    @cached_property
+    def recurrences(self) -> set[Recurrence]:
+        """The dates at which some probability jumps."""
+        laws = (failure.unit_law for failure in self.failures)
+        tests = {each for law in laws if isinstance(law, ProofTested) for each in law.tests}
+        return tests | {each for outage in self.outages for each in (outage.starts, outage.ends)}
+
+    def cycle(self, *others: float) -> Period | None:
+        """Return one common cycle of the dates and of other periods, once all have settled."""
+        periods = {*others, *(each.every for each in self.recurrences)}
+        if not periods:
+            return None
+        laws = (failure.unit_law for failure in self.failures)
+        begun = [law.settles_by for law in laws if isinstance(law, ProofTested)]
+        begun += [each.first for each in self.recurrences]
+        length, longest = common_cycle(periods), max(periods)
+        pace = sum(1 / each.every for each in self.recurrences) + 1 / longest
+        affordable = longest * math.ceil(_MOST_DATES_IN_A_CYCLE / pace / longest)
+        step = length if length <= affordable else longest
+        start = step * math.ceil(max(begun, default=0) / step)
+        return Period(start, min(length, affordable), length > affordable)
+
+    def probabilities(self, times: Floats, without: Collection[str] = ()) -> list[Floats]:
+        """Return each variable's ``[state, time]`` probabilities, ``without`` some shutdowns."""
+        states = self._by_law(times, lambda variable: variable.probabilities_at(times))
+        return self._held_out(states, times, without)
+
+    def planned(self, times: Floats, without: Collection[str] = ()) -> list[Floats]:
+        """Return the same for a plant in which nothing ever fails."""
+        sizes = [len(variable.states) for variable in self._variables]
+        best = {size: np.repeat(np.eye(size, 1), len(times), axis=1) for size in set(sizes)}
+        return self._held_out([best[size] for size in sizes], times, without)
+
+    def onsets(self, times: Floats) -> list[Floats]:
+        """Return how often each ``[event, time]`` of each variable begins, while in service."""
+        rates = self._by_law(times, lambda variable: variable.onsets_at(times))
+        for index, is_out in self._out(times, ()).items():
+            rates[index] = np.where(is_out, 0.0, rates[index])
+        return rates
+
+    def marks(self, times: Floats) -> Iterator[Floats]:
+        """Yield rows of numbers. Two times at which they all agree are alike in every way."""
+        for variable in {v.law: v for v in self._variables if v.law}.values():
+            yield from variable.probabilities_at(times)
+            yield from variable.onsets_at(times)
+        for outage in self.outages:
+            yield outage.is_on(times).astype(float)
+
+    def check_limits(self, times: Floats) -> None:
+        """Raise an error if some law is too much work to follow to these times."""
+        for law, variable in {v.unit_law: v for v in reversed(self.failures)}.items():
+            if law and (reason := law.beyond_limits(times)):
+                raise self.plant.source.error(variable.path, "limit", f"{variable.id} {reason}")
+
+    def _by_law(self, times: Floats, of: Callable[[Variable], Floats]) -> list[Floats]:
+        known: dict[Law | None, Floats] = {}  # many variables share the law of their type
+        for variable in self._variables:
+            if variable.law and variable.law not in known:
+                known[variable.law] = of(variable)
+        return [known[v.law] if v.law else of(v) for v in self._variables]
+
+    def _out(self, times: Floats, without: Collection[str]) -> dict[int, Floats]:
+        """Return, for each variable that a shutdown holds, at which times it does."""
+        out: dict[int, Floats] = {}
+        for outage in self.outages:
+            if outage.shutdown.id not in without and (is_on := outage.is_on(times)).any():
+                for index in map(self._switch_of.__getitem__, outage.assets):
+                    out[index] = np.maximum(out.get(index, 0.0), is_on)
+        return out
+
+    def _held_out(
+        self, states: list[Floats], times: Floats, without: Collection[str]
+    ) -> list[Floats]:
+        for index, is_out in self._out(times, without).items():
+            states[index] = states[index] * (1 - is_out)
+            states[index][-1] += is_out
+        return states
+
+
+def _with_switches(plant: Plant, outages: Sequence[Outage]) -> tuple[Plant, dict[str, int]]:
+    """Return the plant with its switches, and the variable that takes out each asset."""
+    names, assets, switches = {}, [], []
+    for asset in {name: plant.assets[name] for each in outages for name in each.assets}.values():
+        own = (n for n in asset.variables if plant.governed[n] == (asset.id,))
+        stopping = next((name for name in own if plant.ratios(asset, name)[-1] == 0), None)
+        names[asset.id] = stopping or SWITCH + asset.id
+        if stopping is None:
+            assets.append(replace(asset, variables=(*asset.variables, names[asset.id])))
+            switches.append(Variable(names[asset.id]))
+    plant = plant.extended(assets, switches) if switches else plant
+    return plant, {asset: plant.index[name] for asset, name in names.items()}
+
+
+def _renewed(variable: Variable, dates: tuple[Recurrence, ...]) -> Variable:
+    law = variable.unit_law
+    if not dates or law is None or (isinstance(law, TwoState) and law.is_steady_only):
+        return variable
+    if isinstance(law, ProofTested):
+        return replace(variable, unit_law=replace(law, renewals=dates))
+    return replace(variable, unit_law=_Renewed(law, dates))
+
+
+def _settled(variable: Variable) -> Variable:
+    if variable.unit_law is None or isinstance(variable.unit_law, ProofTested | _Renewed):
+        return variable
+    return replace(variable, unit_law=_Steady(variable.unit_law))
+
+
+def _static(variable: Variable) -> Variable:
+    pairs = zip(variable.models, variable.model_probabilities, strict=True)
+    models = tuple(replace(model, probabilities=stated) for model, stated in pairs)
+    return replace(variable, models=models, unit_law=None)
+
+
+@dataclass(frozen=True)
+class _Renewed:
+    """A law that starts again on some dates."""
+
+    law: Law
+    dates: tuple[Recurrence, ...]
+
+    @property
+    def repairable(self) -> bool:
+        return True
+
+    def probabilities(self, times: Floats) -> Floats:
+        return self.law.probabilities(self._ages(times))
+
+    def onsets(self, times: Floats) -> Floats:
+        return self.law.onsets(self._ages(times))
+
+    def beyond_limits(self, times: Floats) -> str | None:
+        return self.law.beyond_limits(times)
+
+    def _ages(self, times: Floats) -> Floats:
+        ages: Floats = np.min([times, *(each.since(times) for each in self.dates)], axis=0)
+        return ages
+
+
+@dataclass(frozen=True)
+class _Steady:
+    """A law that is in its steady state at every time."""
+
+    law: Law
+
+    @property
+    def repairable(self) -> bool:
+        return self.law.repairable
+
+    def probabilities(self, times: Floats) -> Floats:
+        return np.repeat(self.law.probabilities(np.array([np.inf])), len(times), axis=1)
+
+    def onsets(self, times: Floats) -> Floats:
+        return np.repeat(self.law.onsets(np.array([np.inf])), len(times), axis=1)
+
+    def beyond_limits(self, times: Floats) -> str | None:
+        return self.law.beyond_limits(np.array([np.inf]))

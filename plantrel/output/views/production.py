@@ -1,0 +1,130 @@
+"""The parts of a production study: losses, years, volumes and frequencies."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+from plantrel.analyses.availability.result import Year
+from plantrel.analyses.loss_rows import Grouping, LossKind
+from plantrel.analyses.result import tie_rounded
+from plantrel.model.assets import ProcessGraph
+from plantrel.model.plant import Plant
+from plantrel.output.view import (
+    TABLE_ROWS,
+    Bar,
+    Cell,
+    Curves,
+    Ranking,
+    Series,
+    Table,
+    amount,
+    estimate,
+    labelled,
+    left_out,
+)
+from plantrel.output.views.common import assets_text, few_of
+from plantrel.units import HOURS, hours_in, symbol_of, volume_unit
+
+_MOST_YEARS = 50
+
+
+class _Loss(Protocol):
+    @property
+    def id(self) -> str: ...
+
+    @property
+    def assets(self) -> tuple[str, ...]: ...
+
+    @property
+    def loss(self) -> float: ...
+
+    @property
+    def kind(self) -> LossKind: ...
+
+
+def loss_table(
+    plant: Plant,
+    losses: Sequence[_Loss],
+    by: Grouping,
+    top: int | None,
+    more: Mapping[str, Sequence[Cell]],
+) -> Table:
+    """Return the largest losses, with ``more`` columns that hold a cell for each loss."""
+    shown, total = _largest(losses, top), sum(row.loss for row in losses) or 1.0
+    longest = max((losses[place].loss for place in shown), default=0) or 1.0
+    rows = []
+    for place in shown:
+        row = losses[place]
+        if row.kind != "unplanned":
+            about = str(row.kind)
+        elif by == "variable":
+            about = assets_text(plant, row.id)
+        else:
+            about = "" if row.assets == (row.id,) else few_of(row.assets)
+        figures = row.loss, Bar(row.loss / longest), 100 * row.loss / total
+        rows.append((row.id, about, *figures, *(cells[place] for cells in more.values())))
+    columns = by.capitalize(), "Assets", "Loss", "", "% of all", *more
+    return Table("Lost production", columns, rows, left_out(len(shown), _count(losses), "rows"), 3)
+
+
+def loss_chart(losses: Sequence[_Loss], top: int | None) -> Ranking:
+    """Return the largest losses as bars, and one more for all the rest."""
+    rows = [losses[place] for place in _largest(losses, top)]
+    bars = {r.id + ("" if r.kind == "unplanned" else f" ({r.kind})"): 100 * r.loss for r in rows}
+    if rest := _count(losses) - len(rows):
+        bars[f"{rest} more"] = 100 * sum(row.loss for row in losses) - sum(bars.values())
+    return Ranking("Lost production", "Loss (% of the demanded volume)", bars)
+
+
+def _largest(losses: Sequence[_Loss], top: int | None) -> list[int]:
+    """Return the places of the rows to show: all that is foreseen, then the largest of the rest."""
+    ranked = sorted(range(len(losses)), key=lambda place: -tie_rounded(losses[place].loss))
+    foreseen = [place for place in ranked if losses[place].kind != "unplanned"]
+    others = [p for p in ranked if losses[p].kind == "unplanned" and losses[p].loss]
+    return foreseen + others[: top or TABLE_ROWS]
+
+
+def _count(losses: Sequence[_Loss]) -> int:
+    return sum(row.kind != "unplanned" or row.loss > 0 for row in losses)
+
+
+def years_table(plant: Plant, years: Sequence[Year]) -> Table:
+    factor, unit = volume_unit(plant.flow_unit, plant.time_unit)
+    rows = [
+        (y.year, y.availability, y.production_availability, y.downtime, _times(y, factor))
+        for y in years[:_MOST_YEARS]
+    ]
+    downtime = labelled("Downtime", symbol_of(plant.time_unit) or "")
+    columns = "Year", "Availability", "Production", downtime, labelled("Lost", unit)
+    rest = len(years) - len(rows)
+    return Table(
+        "Each year", columns, rows, f"{rest} more; --rows years has them all." * bool(rest)
+    )
+
+
+def _times(year: Year, factor: float) -> float | None:
+    return year.lost_production and year.lost_production * factor
+
+
+def years_chart(years: Sequence[Year]) -> Curves:
+    numbers = [year.year for year in years]
+    series = [Series("Availability", numbers, [year.availability for year in years], "points")]
+    if made := [y.production_availability for y in years if y.production_availability is not None]:
+        series.insert(0, Series("Production availability", numbers, made, "points"))
+    return Curves("Production by year", "Year", "Share of volume, or of time", series)
+
+
+def volume_text(plant: Plant, volume: float | None) -> dict[str, str]:
+    """Return the lost volume as a fact, for a plant that has flows."""
+    if volume is None or isinstance(plant.system, ProcessGraph):
+        return {}
+    factor, unit = volume_unit(plant.flow_unit, plant.time_unit)
+    return {"Expected lost volume": amount(volume * factor, unit)}
+
+
+def frequency_text(plant: Plant, value: float | None, ends: tuple[float, float] | None) -> str:
+    """Format a frequency: by the year, if the plant's unit of time is a known one."""
+    if value is None:
+        return "-"
+    unit, hours = plant.time_unit, hours_in(plant.time_unit)
+    factor, per = (float(HOURS["y"] / hours), " a year") if hours else (1, unit and f" per {unit}")
+    return estimate(factor * value, ends and (factor * ends[0], factor * ends[1])) + per
