@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from plantrel.errors import KeyPath
+from plantrel.model.operation import Storage
 from plantrel.model.variables import DesignData
 
 
@@ -44,6 +45,7 @@ class Station(Asset):
     """Equipment that carries out the stage with this 0-based index."""
 
     stage: int
+    storage: Storage | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,6 +125,7 @@ class Material:
     demand: Fraction
     value: Fraction
     surplus: Fraction | None
+    storage: Storage | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

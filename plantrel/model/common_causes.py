@@ -102,6 +102,7 @@ def _as_variable(cause: CommonCause, members: Sequence[Variable]) -> Variable:
             tested = (each for each in laws.values() if isinstance(each, ProofTested))
             law = replace(law, tests=tuple(sorted({t for each in tested for t in each.tests})))
         variable = replace(variable, unit_law=law, age=worst.age, downtime=law.downtime)
+        variable = replace(variable, upkeep=worst.upkeep)
     ranges = list(filter(None, map(_failure_range, members)))
     if _go_by_rates(members) or not ranges:
         return variable

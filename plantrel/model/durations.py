@@ -24,7 +24,10 @@ class Duration(ABC):
 
     @abstractmethod
     def quantiles(self, probabilities: Floats) -> Floats:
-        """Return the times by which it has ended, with these probabilities."""
+        """Return the times by which it has ended, with these probabilities.
+
+        The simulation calls this with arrays for the duration's own parameters too.
+        """
 
     @abstractmethod
     def cumulative_hazard(self, times: Floats) -> Floats:
@@ -33,6 +36,10 @@ class Duration(ABC):
     @abstractmethod
     def hazard_rate(self, times: Floats) -> Floats:
         """Return the rate at which it ends, given that it has lasted until each time."""
+
+    def thinned(self, share: float) -> "Duration | None":
+        """Return the duration with this share of its hazard rate, if that is of the same kind."""
+        return self if share == 1 else None
 
     def ended_by(self, times: Floats) -> Floats:
         """Return the chance that it has ended by each time, which may be negative."""
@@ -50,7 +57,11 @@ class Exponential(Duration):
         return 1 / self.rate if self.rate else math.inf
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        return -np.log1p(-probabilities) * self.mean
+        with np.errstate(divide="ignore"):
+            return -np.log1p(-probabilities) / self.rate
+
+    def thinned(self, share: float) -> Duration:
+        return Exponential(share * self.rate)
 
     def cumulative_hazard(self, times: Floats) -> Floats:
         return self.rate * times if self.rate else np.zeros_like(times)
@@ -73,6 +84,9 @@ class Weibull(Duration):
     def quantiles(self, probabilities: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return self.scale * (-np.log1p(-probabilities)) ** (1 / self.shape)
+
+    def thinned(self, share: float) -> Duration:
+        return Weibull(self.shape, self.scale * math.exp(min(-math.log(share) / self.shape, 400)))
 
     def cumulative_hazard(self, times: Floats) -> Floats:
         with np.errstate(over="ignore"):

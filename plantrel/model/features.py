@@ -19,8 +19,10 @@ _STATIC = ("reliability", "mc", "birnbaum", "cutsets", "bounds", "hazard", "expo
 _DESIGN = ("redundancy", "layout")
 _GATES = ("check", "compare", "report")
 _BY_PROBABILITY = (*_STATIC, *_DESIGN, *_GATES)
-_BY_CHANCE = (*_BY_PROBABILITY, "availability")
-_OVER_TIME = ("availability", *_GATES)
+_BY_RATES = ("availability", "simulate")
+_BY_CHANCE = (*_BY_PROBABILITY, *_BY_RATES)
+_SIMULATING = ("simulate", *_GATES)
+_OVER_TIME = (*_BY_RATES, *_GATES)
 COMMANDS = ("maxflow", *_BY_CHANCE, "resilience")
 """Every command that gives figures."""
 
@@ -91,6 +93,13 @@ def is_tested(variable: Variable) -> bool:
     return isinstance(variable.unit_law, ProofTested) and not variable.is_stated
 
 
+_OPERATION = (
+    Feature("`storage`", ("storage",), _SIMULATING, lambda plant: plant.tanks),
+    Feature("`crews`", ("crews", "crew", "priority"), _SIMULATING, _any(lambda v: v.upkeep.crew)),
+    Feature("`spare_parts`", ("spare_parts", "part"), _SIMULATING, _any(lambda v: v.upkeep.part)),
+    Feature("`standby`", ("standby",), _SIMULATING, lambda plant: plant.standby),
+    Feature("`ageing`", ("ageing",), _SIMULATING, _any(lambda v: v.upkeep.ages_only_running)),
+)
 FEATURES = (
     Feature(
         "failure data",
@@ -105,7 +114,7 @@ FEATURES = (
     Feature(
         "rates beside a probability",
         (),
-        ("availability", "compare"),
+        (*_BY_RATES, "compare"),
         _any(_rates_disagree),
         "The failure probability rests on the stated probability of {ids}, though the rates "
         "beside it give another; `plantrel availability` uses those.",
@@ -134,6 +143,7 @@ FEATURES = (
         _any(is_tested),
         _BY_THEIR_MEANS,
     ),
+    *_OPERATION,
     Feature(
         "`common_causes`",
         ("common_causes",),
@@ -160,6 +170,11 @@ FEATURES = (
     ),
     Feature("`requirements`", ("requirements",), _GATES, lambda plant: plant.requirements),
 )
+
+
+def has_operation(plant: Plant) -> bool:
+    """Whether the plant has something that makes its items depend on each other."""
+    return any(feature.is_in(plant) for feature in _OPERATION)
 
 
 def caveats(plant: Plant, command: str) -> tuple[str, ...]:
@@ -189,7 +204,7 @@ def _assumptions(plant: Plant, command: str) -> Iterator[str]:
     """Yield what a command assumes, where the file could be read to mean something else."""
     if command not in _BY_CHANCE:
         return
-    if command != "availability" and plant.mission_time is not None:
+    if command not in _BY_RATES and plant.mission_time is not None:
         if repaired := _any(is_steady)(plant):
             yield (
                 f"`mission_time` does not apply to {_named(repaired)}: what is repaired counts by "

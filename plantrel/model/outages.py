@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.assets import FlowNetwork
 from plantrel.model.calendar import Shutdown
 from plantrel.model.dates import ROUNDING, Recurrence
 from plantrel.model.plant import Plant
@@ -60,9 +59,6 @@ def renewals(plant: Plant) -> dict[str, tuple[Recurrence, ...]]:
 def _taken_out(plant: Plant, shutdown: Shutdown, turn: list[str]) -> Iterator[str]:
     if not shutdown.duration:
         return
-    if shutdown.subjects is None and not shutdown.stagger and isinstance(plant.system, FlowNetwork):
-        # Without its first stage nothing flows, and pipes that cannot fail stay cheap to compile.
-        turn = [station.id for station in plant.system.stations if station.stage == 0]
     for name in turn:
         yield from [name] if name in plant.assets else (a.id for a in plant.dependants(name))
 

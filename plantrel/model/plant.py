@@ -16,6 +16,7 @@ from plantrel.model.assets import Asset, Balance, FlowNetwork, ProcessGraph, Sys
 from plantrel.model.calendar import Demand, Shutdown
 from plantrel.model.common_causes import CommonCause, split_common_causes
 from plantrel.model.modes import merged_by
+from plantrel.model.operation import SparePart, StandbyGroup, Storage
 from plantrel.model.products import products_of, serving_only
 from plantrel.model.source import Source
 from plantrel.model.study import Candidate, ExternalEvent, JointFailure, ProcessParameter, Scenario
@@ -61,6 +62,9 @@ class Plant:
     life: float | None = None
     shutdowns: tuple[Shutdown, ...] = ()
     demand: Demand | None = None
+    crews: Mapping[str, int] = field(default_factory=dict)
+    spare_parts: Mapping[str, SparePart] = field(default_factory=dict)
+    standby: Mapping[str, StandbyGroup] = field(default_factory=dict)
     uses: Mapping[str, Fraction] = field(default_factory=dict)
     joint_failures: tuple[JointFailure, ...] = ()
     hazards: Mapping[str, ExternalEvent] = field(default_factory=dict)
@@ -182,6 +186,14 @@ class Plant:
     def assets(self) -> Mapping[str, Asset]:
         """Every asset, by id."""
         return {asset.id: asset for asset in self.system.assets}
+
+    @cached_property
+    def tanks(self) -> Mapping[str, Storage]:
+        """Every tank, by the id of its station or material."""
+        if isinstance(self.system, Balance):
+            return {m.name: m.storage for m in self.system.materials if m.storage}
+        stations = self.system.stations if isinstance(self.system, FlowNetwork) else ()
+        return {station.id: station.storage for station in stations if station.storage}
 
     @cached_property
     def index(self) -> Mapping[str, int]:

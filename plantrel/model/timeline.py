@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.arrays import Floats
+from plantrel.model.assets import FlowNetwork
 from plantrel.model.dates import Recurrence, common_cycle
 from plantrel.model.features import is_tested
 from plantrel.model.laws import Law, TwoState
@@ -47,8 +48,8 @@ class Timeline:
     def __init__(
         self, plant: Plant, outages: Sequence[Outage], law_of: Callable[[Variable], Variable]
     ) -> None:
-        self.outages = outages
-        self.plant, self._switch_of = _with_switches(plant, outages)
+        self.outages = [_as_few_as_will_do(plant, outage) for outage in outages]
+        self.plant, self._switch_of = _with_switches(plant, self.outages)
         self.failures = [law_of(failure) for failure in self.plant.failures]
         self._variables = merged_by(self.failures, self.plant.variable_id)
 
@@ -146,6 +147,14 @@ class Timeline:
             states[index] = states[index] * (1 - is_out)
             states[index][-1] += is_out
         return states
+
+
+def _as_few_as_will_do(plant: Plant, outage: Outage) -> Outage:
+    """Without its first stage nothing flows, so pipes that cannot fail need get no switch."""
+    if isinstance(plant.system, FlowNetwork):
+        first = tuple(station.id for station in plant.system.stations if station.stage == 0)
+        return replace(outage, assets=first) if set(first) <= set(outage.assets) else outage
+    return outage
 
 
 def _with_switches(plant: Plant, outages: Sequence[Outage]) -> tuple[Plant, dict[str, int]]:

@@ -14,6 +14,7 @@ from plantrel.errors import KeyPath
 from plantrel.model.chains import Chain
 from plantrel.model.events import best_of, tails
 from plantrel.model.laws import Law, Parallel
+from plantrel.model.operation import Upkeep
 from plantrel.model.repairs import Downtime
 
 StateProbabilities: TypeAlias = tuple[float, ...]
@@ -87,6 +88,7 @@ class Variable:
     age: float | None = None
     """The time at which static analyses read the law: infinity, or the mission time if any."""
     downtime: Downtime | None = None
+    upkeep: Upkeep = field(default=Upkeep(), repr=False)
     design: DesignData = field(default=DesignData(), repr=False)
     mode_of: str | None = None
     """The position of which it is one failure mode. Its units and design data are that one's."""

@@ -11,7 +11,15 @@ from plantrel.schema.base import Spec
 from plantrel.schema.entries import entries
 from plantrel.schema.plant import PlantSpec
 
-_BY_NAME = ("maintenance", "hazards", "scenarios", "parameters", "candidates")
+_BY_NAME = (
+    "maintenance",
+    "spare_parts",
+    "standby",
+    "hazards",
+    "scenarios",
+    "parameters",
+    "candidates",
+)
 _LISTED_APART = {
     "format",
     "editor_schema",

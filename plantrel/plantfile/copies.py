@@ -65,11 +65,11 @@ class Copier:
             for name in (name for name, ids in self._struck_as_one.items() if old in ids):
                 scenario = self._data["scenarios"][name]
                 scenario["fails"] = [*texts(scenario["fails"]), new]
-            for name in (
-                name for name, each in self._spec.maintenance.items() if old in each.assets
-            ):
-                shutdown = self._data["maintenance"][name]
-                shutdown["assets"] = [*texts(shutdown["assets"]), new]
+            for section, key in ("maintenance", "assets"), ("standby", "members"):
+                for name, spec in getattr(self._spec, section).items():
+                    if old in getattr(spec, key):
+                        entry = self._data[section][name]
+                        entry[key] = [*texts(entry[key]), new]
             for name in self._spec.hazards:
                 fragilities = self._data["hazards"][name]["fragilities"]
                 if old in fragilities:

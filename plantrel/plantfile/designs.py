@@ -110,6 +110,7 @@ def _may_recount(plant: Plant, entry: Entry, count: int, *, by_removal: bool) ->
         *plant.failed,
     }
     named |= {name for hazard in spec_of(plant).hazards.values() for name in hazard.fragilities}
+    named |= {name for group in plant.standby.values() for name in group.members if by_removal}
     named |= {name for joint in plant.joint_failures for name in joint.variables}
     named |= {name for asset in whole.assets.values() for name in asset.needs}
     new = {f"{entry.id}_{number + 1}" for number in range(len(entry.ids), count)}

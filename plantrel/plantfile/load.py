@@ -14,6 +14,7 @@ from plantrel.plantfile.resolve import resolve
 from plantrel.schema.calendar_rules import check_calendar
 from plantrel.schema.entries import Entry, entries
 from plantrel.schema.findings import Findings
+from plantrel.schema.operation_rules import check_operation
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.section_rules import check_sections
 from plantrel.schema.structure_rules import check_structure
@@ -104,6 +105,7 @@ def _checked(document: Document) -> tuple[PlantSpec, list[Entry]]:
     check_structure(found, valid.spec, listed)
     check_sections(found, valid.spec, listed)
     check_calendar(found, valid.spec, listed)
+    check_operation(found, valid.spec, listed)
     if valid.problems or found.problems:
         raise InputError([*valid.problems, *found.problems])
     return valid.spec, listed

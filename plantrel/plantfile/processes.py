@@ -43,6 +43,7 @@ def _material(process: ProcessSpec, name: str, is_used: bool) -> Material:
         demand=spec.demand or Fraction(0),
         value=spec.value,
         surplus=surplus if isinstance(surplus, Fraction) else None,
+        storage=spec.storage.storage() if spec.storage else None,
     )
 
 

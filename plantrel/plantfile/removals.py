@@ -18,6 +18,7 @@ class Remover:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._plant, self._spec, self._data = draft.plant, draft.spec, draft.data
+        self._dropped = set[str]()
 
     def remove(self, removed: Sequence[Equipment]) -> None:
         """Remove some pieces, with the edges and units that cannot exist without them."""
@@ -39,6 +40,18 @@ class Remover:
         names |= self._tidy_variables(gone)
         kept = (e for e in self._draft.entries.values() if e.id in self._draft.section("variables"))
         self._forget(names.difference(*(entry.names for entry in kept)))
+        self._leave_standby(names | self._dropped)
+
+    def _leave_standby(self, gone: set[str]) -> None:
+        """Take assets out of their groups, in which no more can then run than are left."""
+        for name, group in self._plant.standby.items():
+            entry = self._data["standby"][name]
+            left = [member for member in texts(entry["members"]) if member not in gone]
+            count = sum(len(self._plant.groups.get(member, [member])) for member in left)
+            if not left:
+                del self._data["standby"][name]
+            elif not gone.isdisjoint(group.members):
+                entry |= {"members": left, "running": min(group.running, count)}
 
     def _orphans(self, gone: set[str]) -> Iterator[str]:
         """Yield the edges that lack an end, and the units that lack a supplier."""
@@ -59,6 +72,7 @@ class Remover:
         del self._data["candidates"][name]
         self._leave_causes(self._draft.parts(name))
         self._forget(self._draft.parts(name))
+        self._dropped |= self._draft.parts(name)
 
     def _tidy_materials(self, made: set[str]) -> None:
         """Drop what nothing makes any more. Below its full target, that may be a product."""

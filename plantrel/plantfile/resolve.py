@@ -10,6 +10,8 @@ from plantrel.errors import InputError, listing
 from plantrel.files.document import Document
 from plantrel.model.assets import Asset, Balance, FlowNetwork, System
 from plantrel.model.common_causes import CommonCause
+from plantrel.model.durations import AT_ONCE
+from plantrel.model.operation import SparePart, StandbyGroup
 from plantrel.model.plant import Plant
 from plantrel.model.study import (
     Candidate,
@@ -29,6 +31,7 @@ from plantrel.schema.assets import AssetSpec, JunctionSpec, UnitSpec
 from plantrel.schema.entries import Entry, candidate_entries
 from plantrel.schema.failure_data import LIFETIME_KEYS, REPAIR_KEYS, VariableSpec
 from plantrel.schema.failure_rules import numbered
+from plantrel.schema.operation import StandbySpec
 from plantrel.schema.plant import ParameterSpec, PlantSpec, ScenarioSpec
 
 _NO_DESIGN_DATA = DesignData()
@@ -69,6 +72,12 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
         life=spec.life,
         shutdowns=resolve_shutdowns(spec, names),
         demand=demand,
+        crews=spec.crews,
+        spare_parts={
+            name: SparePart(part.stock, part.lead_time.duration())
+            for name, part in spec.spare_parts.items()
+        },
+        standby={name: _standby(name, group, names) for name, group in spec.standby.items()},
         uses=spec.uses,
         joint_failures=tuple(
             JointFailure(names.each(joint.variables), joint.probability)
@@ -170,6 +179,12 @@ def _hazard(name: str, plant: PlantSpec, names: Names) -> ExternalEvent:
 
 def _scenario(name: str, spec: ScenarioSpec, names: Names) -> Scenario:
     return replace(Scenario(path=("scenarios", name), **dict(spec)), fails=names.each(spec.fails))
+
+
+def _standby(name: str, spec: StandbySpec, names: Names) -> StandbyGroup:
+    switch_time = spec.switch_time.duration() if spec.switch_time else AT_ONCE
+    members = names.each(spec.members)
+    return StandbyGroup(("standby", name), members, spec.running, spec.fail_to_start, switch_time)
 
 
 def _parameter(spec: ParameterSpec) -> ProcessParameter:

@@ -10,6 +10,7 @@ from plantrel.model.chains import Chain, Transition, ranked_chain
 from plantrel.model.dates import Recurrence
 from plantrel.model.durations import AT_ONCE, Duration
 from plantrel.model.laws import Law, TwoState
+from plantrel.model.operation import Upkeep
 from plantrel.model.proof_tests import ProofTested
 from plantrel.model.repairs import Downtime
 from plantrel.model.variables import (
@@ -25,6 +26,7 @@ from plantrel.schema.entries import Entry, mode_id
 from plantrel.schema.failure_data import (
     LIFETIME_KEYS,
     REPAIR_KEYS,
+    UPKEEP_KEYS,
     ChoiceSpec,
     ModeSpec,
     StateSpec,
@@ -70,6 +72,10 @@ def _two_states(spec: TwoStateSpec) -> dict[str, Any]:
         first = spec.test_interval if spec.first_test is None else spec.first_test
         law = ProofTested(lifetime, downtime, tests=(Recurrence(first, spec.test_interval),))
     fields: dict[str, Any] = {"label": spec.label, "downtime": downtime, "unit_law": law}
+    if not spec.model_fields_set.isdisjoint(UPKEEP_KEYS):
+        crew, part = (spec.crew, spec.part) if law and downtime else (None, None)
+        priority = math.inf if spec.priority is None else spec.priority
+        fields["upkeep"] = Upkeep(crew, priority, part, spec.ageing == "running")
     if (stated := _stated_failure(spec)) and stated[0] == stated[1]:
         return fields | {"models": (EquipmentModel(two_states(stated[0])),)}
     return fields | {"unit_interval": stated}

@@ -8,6 +8,7 @@ from plantrel.errors import KeyPath
 from plantrel.model.assets import Asset, Edge, Junction, OperatingUnit, Station
 from plantrel.schema.base import Maybe, key, section
 from plantrel.schema.failure_data import VariableSpec
+from plantrel.schema.operation import StorageSpec
 from plantrel.schema.scalars import Amounts, Capacity, Flag, Id, Ids, Percentage, Real, Reference
 
 
@@ -54,9 +55,11 @@ class StationSpec(JunctionSpec):
     SECTION = ("stations",)
 
     stage: Maybe[Id] = key("Its stage, by name or 1-based number. Required.")
+    storage: Maybe[StorageSpec] = key("Makes it a tank, which `simulate` fills and empties.")
 
     def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
-        return Station(stage=stages[self.stage or ""], **common)
+        storage = self.storage.storage() if self.storage else None
+        return Station(stage=stages[self.stage or ""], storage=storage, **common)
 
 
 class _Routed(AssetSpec):

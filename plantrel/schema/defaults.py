@@ -13,6 +13,7 @@ from plantrel.schema.failure_data import (
     PROBABILITY_KEYS,
     REPAIR_KEYS,
     TEST_KEYS,
+    UPKEEP_KEYS,
     ModeSpec,
     TwoStateSpec,
     VariableSpec,
@@ -28,6 +29,8 @@ _HIDES: Mapping[str, Set[str]] = {
 }
 # Format 1 has always read an entry's own `weibull` as an item without either of these.
 _HIDDEN_BY_WEIBULL = frozenset(("mttr", "repair_rate"))
+
+_OF_EVERY_MODE = DOWNTIME_KEYS | UPKEEP_KEYS
 
 _Spec = TypeVar("_Spec", bound=TwoStateSpec)
 _Entry = TypeVar("_Entry", bound=VariableSpec)
@@ -49,7 +52,7 @@ def _mode(name: str, layers: Sequence[VariableSpec]) -> ModeSpec:
     """Stack up what the type and then the entry say: each of all its modes, and of this one."""
     sayings = []
     for layer in layers:
-        shared = {key: getattr(layer, key) for key in layer.model_fields_set & DOWNTIME_KEYS}
+        shared = {key: getattr(layer, key) for key in layer.model_fields_set & _OF_EVERY_MODE}
         sayings += [ModeSpec.model_construct(**shared), (layer.modes or {}).get(name)]
     return reduce(lambda weaker, stronger: _over(stronger, weaker), filter(None, sayings))
 

@@ -13,6 +13,7 @@ from plantrel.model.durations import Duration, Exponential
 from plantrel.schema.base import Maybe, Section, Spec, key, section
 from plantrel.schema.durations import DurationSpec, RandomDuration, WeibullSpec, exponential
 from plantrel.schema.scalars import (
+    AgeingClock,
     Count,
     Counts,
     Id,
@@ -21,6 +22,7 @@ from plantrel.schema.scalars import (
     Probability,
     Quantity,
     Ratio,
+    Real,
     Reference,
     Several,
     Text,
@@ -109,6 +111,10 @@ class TwoStateSpec(Spec):
         "Its failures stay hidden until a proof test, which comes this often."
     )
     first_test: Maybe[Time] = key("When the first test comes; after one interval, if left out.")
+    crew: Maybe[Reference] = key("The entry of `crews` that repairs it.")
+    priority: Maybe[Real] = key("The lowest number is repaired first; without one, it comes last.")
+    part: Maybe[Reference] = key("The entry of `spare_parts` of which each repair takes one.")
+    ageing: Maybe[AgeingClock] = key("`running` if it ages only while it runs; else `calendar`.")
 
 
 class ModeSpec(TwoStateSpec):
@@ -149,6 +155,7 @@ LIFETIME_KEYS, REPAIR_KEYS = _marked(Lifetime), _marked(RepairTime)
 PROBABILITY_KEYS = ("failure_probability", "reliability", "states", "choices")
 CHAIN_KEYS = ("transitions", "initial")
 DOWNTIME_KEYS = frozenset((*REPAIR_KEYS, "delay"))
+UPKEEP_KEYS = frozenset(("crew", "priority", "part", "ageing"))
 TEST_KEYS = frozenset(("test_interval", "first_test"))
 FAILURE_KEYS = frozenset(
     (*PROBABILITY_KEYS, *LIFETIME_KEYS, *DOWNTIME_KEYS, *CHAIN_KEYS, *TEST_KEYS, "modes")

@@ -14,6 +14,8 @@ _NEVER_EMPTY = (
     "CommonCauseSpec",
     "HazardSpec",
     "ShutdownSpec",
+    "SparePartSpec",
+    "StandbySpec",
 )
 
 

@@ -11,6 +11,7 @@ from plantrel.schema.assets import EdgeSpec, JunctionSpec, StationSpec, TypeSpec
 from plantrel.schema.base import Blank, Items, Maybe, Section, Spec, key, section
 from plantrel.schema.calendar import DemandProfile, ShutdownSpec
 from plantrel.schema.failure_data import VariableSpec
+from plantrel.schema.operation import SparePartSpec, StandbySpec, StorageSpec
 from plantrel.schema.scalars import (
     FORMAT,
     Allowance,
@@ -68,6 +69,7 @@ class MaterialSpec(Spec):
         "The most that may be flared, vented or dumped, or `any`. By default it is `any` for a "
         "by-product that nothing uses, and else 0."
     )
+    storage: Maybe[StorageSpec] = key("A tank for it, which `simulate` fills and empties.")
 
 
 class ProcessSpec(Spec):
@@ -193,6 +195,9 @@ class PlantSpec(Spec):
     life: Maybe[PositiveTime] = key("The period that a study covers.")
     maintenance: Section[ShutdownSpec] = section("Planned shutdowns by name.")
     demand: Maybe[DemandProfile] = key("The target over time: a list of steps, or a table.")
+    crews: Annotated[dict[Id, Count], Blank] = section("How many repairs each crew can do at once.")
+    spare_parts: Section[SparePartSpec] = section("Spare parts by name.")
+    standby: Section[StandbySpec] = section("Groups in cold standby, by name.")
     uses: Section[Quantity] = section("Resources that the plant takes beyond those of its parts.")
     types: Section[TypeSpec] = section("Shared defaults by name.")
     stations: Section[StationSpec] = section("Stations by id.")

@@ -129,6 +129,15 @@ def _flag(value: object) -> bool:
     return _TRUTH[text.lower()]
 
 
+_CLOCKS = ("calendar", "running")
+
+
+def _ageing(value: object) -> str:
+    if (text := scalar_text(value, " or ".join(_CLOCKS))) not in _CLOCKS:
+        raise BadValueError("wrong-type", f"is {text[:40]!r}; give {' or '.join(_CLOCKS)}")
+    return text
+
+
 def is_empty(value: object) -> bool:
     """Whether a value is one of YAML's ways to write nothing."""
     return value is None or value in ("null", "Null", "NULL", "~")
@@ -210,6 +219,8 @@ Real = Annotated[float, Read(_number(lambda _: True, "a number", float), **numer
 NonNegative = Annotated[float, Read(_non_negative, **_FROM_ZERO)]
 Positive = Annotated[float, Read(_positive, **_ABOVE_ZERO)]
 Count = Annotated[int, Read(_count, type="integer", minimum=1)]
+Whole = Annotated[int, Read(_whole, type="integer", minimum=0, maximum=1000)]
+AgeingClock = Annotated[str, Read(_ageing, enum=list(_CLOCKS))]
 Several = Annotated[int, Read(_several, type="integer", minimum=1, maximum=1000)]
 Format = Annotated[int, Read(_count, type="integer", minimum=1, maximum=FORMAT)]
 Counts = Annotated[

@@ -1,0 +1,45 @@
+"""What makes items depend on each other: tanks, crews, spare parts and standby."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from plantrel.errors import KeyPath
+from plantrel.model.durations import Duration
+
+
+@dataclass(frozen=True)
+class Storage:
+    """The tank of a station or of a material. Amounts are a flow times the unit of time."""
+
+    volume: float
+    initial: float
+
+
+@dataclass(frozen=True)
+class Upkeep:
+    """Who and what a repair waits for, and when an item ages."""
+
+    crew: str | None = None
+    priority: float = math.inf
+    part: str | None = None
+    ages_only_running: bool = False
+
+
+@dataclass(frozen=True)
+class SparePart:
+    """A part that repairs use up. One is ordered as each is asked for."""
+
+    stock: int
+    lead_time: Duration
+
+
+@dataclass(frozen=True)
+class StandbyGroup:
+    """Assets of which only some run. The others wait, and do not age."""
+
+    path: KeyPath = field(compare=False, repr=False)
+    members: tuple[str, ...]
+    running: int
+    fail_to_start: Fraction
+    switch_time: Duration

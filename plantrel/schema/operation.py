@@ -1,0 +1,44 @@
+"""The keys of a plant's operation: tanks, spare parts and standby."""
+
+from fractions import Fraction
+
+from plantrel.model.operation import Storage
+from plantrel.schema.base import Maybe, Spec, key
+from plantrel.schema.durations import RandomDuration
+from plantrel.schema.scalars import (
+    Capacity,
+    Count,
+    Ids,
+    NonNegative,
+    Percentage,
+    Probability,
+    Whole,
+)
+
+
+class StorageSpec(Spec):
+    """A tank."""
+
+    volume: NonNegative = key("What it holds: a flow times `units.time`.", ...)
+    initial: Maybe[Capacity] = key("Its first contents, or a percentage; full by default.")
+
+    def storage(self) -> Storage:
+        if isinstance(self.initial, Percentage):
+            return Storage(self.volume, self.volume * float(self.initial.share))
+        return Storage(self.volume, self.volume if self.initial is None else float(self.initial))
+
+
+class SparePartSpec(Spec):
+    """A spare part. One is ordered as each is asked for."""
+
+    stock: Whole = key("How many are kept.", ...)
+    lead_time: RandomDuration = key("How long an order takes, as a random duration.", ...)
+
+
+class StandbySpec(Spec):
+    """Assets of which only some run. The others do not age."""
+
+    members: Ids = key("The assets, in the order in which they are started.", ...)
+    running: Count = key("How many should run.", ...)
+    fail_to_start: Probability = key("The chance that one fails as it is started.", Fraction(0))
+    switch_time: Maybe[RandomDuration] = key("How long a start takes, as a random duration.")
