@@ -83,7 +83,7 @@ def _whole(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> li
         diagram = in_series(_blocks(plant, limit, budget, threshold), budget)
     else:
         network = build_network(plant, limit).pruned()
-        diagram = _compile_network(plant, network, budget, threshold=threshold)
+        diagram = network_diagram(plant, network, budget, threshold=threshold)
     return [diagram.completed([len(variable.states) for variable in plant.variables])]
 
 
@@ -101,13 +101,14 @@ def _blocks(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> l
         blocks = [network]
     diagrams, nodes = [], 0
     for block in blocks:
-        diagrams.append(_compile_network(plant, block, budget, threshold=threshold))
+        diagrams.append(network_diagram(plant, block, budget, threshold=threshold))
         nodes += diagrams[-1].size
         budget.require(_BYTES_PER_NODE * nodes)
     return diagrams
 
 
-def _compile_network(plant: Plant, network: Network, budget: Budget, *, threshold: bool) -> Diagram:
+def network_diagram(plant: Plant, network: Network, budget: Budget, *, threshold: bool) -> Diagram:
+    """Return the diagram of a network's flow, or only of whether that reaches its limit."""
     if not network.arcs:
         return Diagram.reduced([], [], [Fraction(0)])
     arcs = order_arcs(network.arcs, plant.variables)

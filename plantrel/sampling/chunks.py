@@ -29,14 +29,18 @@ _worker = threading.local()
 class Experiment(Protocol):
     """A way to draw and score samples."""
 
-    @property
-    def judge(self) -> Judge: ...
-
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
         """Draw and judge some samples, or raise ``TimeoutError`` past the deadline."""
 
     def estimate(self, tally: Tally) -> Estimate:
-        """Return the failure probability that a tally implies."""
+        """Return the main figure that a tally implies."""
+
+
+class JudgedExperiment(Experiment, Protocol):
+    """One whose samples are states of a plant."""
+
+    @property
+    def judge(self) -> Judge: ...
 
 
 class Chunk(NamedTuple):

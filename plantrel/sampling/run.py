@@ -1,11 +1,12 @@
 """Run an experiment chunk by chunk until it has enough samples, or is told to stop."""
 
 import time
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from plantrel.sampling.chunks import Experiment, chunks
+from plantrel.sampling.chunks import Chunk, Experiment, JudgedExperiment, chunks
 from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate, Tally
 
@@ -25,11 +26,20 @@ class SamplingRun:
     history: tuple[Estimate, ...]
 
 
-def run_experiment(experiment: Experiment, sampling: Sampling, spent: float = 0.0) -> SamplingRun:
+def run_experiment(
+    experiment: JudgedExperiment, sampling: Sampling, spent: float = 0.0
+) -> SamplingRun:
     """Run an experiment, ``spent`` seconds of whose time are gone. Ctrl-C ends it early."""
+    todo = chunks(sampling.seed, sampling.most_samples, experiment.judge.events.count)
+    return run_chunks(experiment, todo, sampling, spent)
+
+
+def run_chunks(
+    experiment: Experiment, todo: Iterator[Chunk], sampling: Sampling, spent: float = 0.0
+) -> SamplingRun:
+    """Run an experiment in chunks of its own choosing."""
     start = time.monotonic() - spent
     deadline = start + sampling.seconds
-    todo = chunks(sampling.seed, sampling.most_samples, experiment.judge.events.count)
     if sampling.scheduler or sampling.jobs > 1:
         from plantrel.sampling import workers
 

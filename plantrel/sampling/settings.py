@@ -43,6 +43,8 @@ class Sampling:
         Called now and then with the share of the work that is done, from 0 to 1.
     partial : bool, default True
         Whether Ctrl-C returns the estimate so far. If not, it raises ``KeyboardInterrupt``.
+    histories : int, optional
+        What a simulation counts in place of samples. With no limit, it plays 1,000.
 
     Raises
     ------
@@ -66,9 +68,10 @@ class Sampling:
     scheduler: str | None = None
     progress: Progress | None = None
     partial: bool = True
+    histories: int | None = None
 
     def __post_init__(self) -> None:
-        limits = self.samples, self.rel_error, self.time_limit, self.jobs
+        limits = self.samples, self.histories, self.rel_error, self.time_limit, self.jobs
         if self.seed < 0 or not all(limit is None or limit > 0 for limit in limits):
             raise PlantrelError("sampling limits must be above 0, and the seed 0 or more")
 

@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-
-from plantrel.arrays import Floats
 
 Z95 = 1.959963984540054
 """95% of a normal distribution lies within this many standard deviations of its mean."""
@@ -21,8 +20,8 @@ class Tally:
     """The sum of the scores."""
     squares: float = 0.0
     """The sum of their squares."""
-    details: Floats = field(default_factory=lambda: np.zeros(()))
-    """Any further sums that the experiment keeps."""
+    details: Any = field(default_factory=lambda: np.zeros(()))
+    """Any further sums that the experiment keeps: an array, or whatever else adds up."""
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -42,6 +41,11 @@ class Estimate:
     value: float
     std_error: float
     interval: tuple[float, float]
+
+    @property
+    def complement(self) -> tuple[float, float]:
+        """The interval of one minus the value."""
+        return 1 - self.interval[1], 1 - self.interval[0]
 
 
 def proportion(hits: float, trials: float) -> Estimate:

@@ -1,0 +1,87 @@
+"""Random numbers that belong to an item, so that two designs meet the same failures.
+
+A *stream* is a 64-bit counter that starts from the history and the item's name, and moves on by one
+step for each life. A number is a hash of that counter and of what the number is for. So nothing
+that other items do can change an item's draws. The hash is that of Steele, Lea and Flood, "Fast
+Splittable Pseudorandom Number Generators".
+"""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from plantrel.arrays import Floats, Ints
+from plantrel.model.durations import Duration, Fixed
+
+Keys: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
+
+STEP = np.uint64(0x9E3779B97F4A7C15)
+_ROUNDS = [
+    (np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)),
+    (np.uint64(27), np.uint64(0x94D049BB133111EB)),
+]
+_SPARE_BITS = np.uint64(12)
+
+
+def key_of(name: str) -> np.uint64:
+    """Return a key that depends on a name alone."""
+    digest = hashlib.blake2b(name.encode("utf-8", "surrogatepass"), digest_size=8).digest()
+    return np.uint64(int.from_bytes(digest, "little"))
+
+
+def scrambled(keys: Keys) -> Keys:
+    for shift, factor in _ROUNDS:
+        keys = keys ^ keys >> shift
+        keys *= factor
+    return keys ^ keys >> np.uint64(31)
+
+
+def streams(histories: Keys, names: Sequence[str]) -> Keys:
+    """Return the start of the stream of each ``[history, name]``."""
+    return scrambled(histories[:, None] + np.array([*map(key_of, names)], np.uint64))
+
+
+def uniform(keys: Keys) -> Floats:
+    """Return a number between 0 and 1, and never either, for each key."""
+    return ((scrambled(keys) >> _SPARE_BITS).view(np.int64) + 0.5) * 2.0**-52
+
+
+class Durations:
+    """A random duration for each of some things, drawn for many of them at once."""
+
+    def __init__(self, purpose: str, durations: Sequence[Duration]) -> None:
+        self._purpose = key_of(purpose)
+        kinds = list(dict.fromkeys(map(type, durations)))
+        self._kinds = np.array([kinds.index(type(each)) for each in durations], np.intp)
+        self._families = [_Family(kind, durations) for kind in kinds]
+
+    def draw(self, things: Ints, counters: Keys) -> Floats:
+        """Return a length for each thing, given where its stream stands."""
+        if len(self._families) == 1:
+            return self._families[0].draw(things, counters + self._purpose)
+        lengths, kinds = np.empty(len(things)), self._kinds[things]
+        for kind, family in enumerate(self._families):
+            if len(own := np.flatnonzero(kinds == kind)):
+                lengths[own] = family.draw(things[own], counters[own] + self._purpose)
+        return lengths
+
+
+class _Family:
+    """The durations of one kind. Their quantiles work with arrays for parameters too."""
+
+    def __init__(self, kind: type[Duration], durations: Sequence[Any]) -> None:
+        members = {each for each in durations if type(each) is kind}
+        first: Any = next(iter(members))
+        self._kind: Any = kind
+        self._only: Duration | None = first if len(members) == 1 else None
+        rows = [[*vars(each if type(each) is kind else first).values()] for each in durations]
+        self._parameters = np.array(rows).T
+
+    def draw(self, things: Ints, keys: Keys) -> Floats:
+        if self._kind is Fixed:
+            lengths: Floats = self._parameters[0].take(things)
+            return lengths
+        duration: Duration = self._only or self._kind(*self._parameters.take(things, axis=1))
+        return duration.quantiles(uniform(keys))

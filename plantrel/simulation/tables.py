@@ -1,0 +1,77 @@
+"""Small array tools for work on some of the histories."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from plantrel.arrays import Array, Bools, Floats, Ints
+from plantrel.simulation.streams import Keys
+
+
+class Lists:
+    """A list of numbers for each of some things."""
+
+    def __init__(self, lists: Sequence[Sequence[int]]) -> None:
+        self._sizes = np.array([len(each) for each in lists], np.intp)
+        self._starts = self._sizes.cumsum() - self._sizes
+        self.entries = np.array([entry for each in lists for entry in each], np.intp)
+        self.are_single = bool((self._sizes == 1).all())
+
+    def spread(self, things: Ints) -> tuple[Ints, Ints]:
+        """Return, for every entry of some things, which of them it belongs to, and its place."""
+        if self.are_single:
+            return np.arange(len(things)), things
+        sizes = self._sizes[things]
+        owners = np.repeat(np.arange(len(things)), sizes)
+        within = np.arange(len(owners)) - (sizes.cumsum() - sizes)[owners]
+        return owners, self._starts[things][owners] + within
+
+
+class Memo:
+    """Rows of results by 64-bit key. A new key takes over its slot, so the size stays fixed."""
+
+    def __init__(self, width: int, bits: int) -> None:
+        self._shift = np.uint64(64 - bits)
+        self._keys = np.zeros(1 << bits, np.uint64)
+        self._rows = np.zeros((1 << bits, width))
+
+    def get(self, keys: Keys, work_out: Callable[[Ints], Floats]) -> Floats:
+        """Return the row of each key. ``work_out`` gives those at some places among the keys."""
+        slots = (keys >> self._shift).view(np.int64)
+        rows = self._rows.take(slots, axis=0)
+        if len(missing := where(self._keys.take(slots) != keys)):
+            _, first, place = np.unique(keys[missing], return_index=True, return_inverse=True)
+            found = work_out(missing[first])
+            rows[missing] = found[place]
+            kept = np.unique(slots[missing[first]], return_index=True)[1]
+            new = missing[first[kept]]
+            self._keys[slots[new]], self._rows[slots[new]] = keys[new], found[kept]
+        return rows
+
+
+def where(flags: Bools) -> Ints:
+    """Return the places of the flags that are set. It is `flatnonzero` without its overhead."""
+    return flags.nonzero()[0]
+
+
+def padded(lists: Sequence[Sequence[int]], filler: int) -> Ints:
+    """Return lists as the rows of one array."""
+    width = max(map(len, lists), default=0)
+    rows = [[*each, *[filler] * (width - len(each))] for each in lists]
+    return np.array(rows, np.intp).reshape(len(lists), width)
+
+
+def repeating(lists: Sequence[Sequence[int]]) -> Ints:
+    """Return lists as the rows of one array, each filled up with its own first entry, or with 0."""
+    rows = padded([each or [0] for each in lists], -1)
+    return np.where(rows < 0, rows[:, :1], rows)
+
+
+def turns(groups: Array) -> list[Ints]:
+    """Split places into turns, in none of which a group occurs twice. Their order is kept."""
+    found, left = list[Ints](), np.arange(len(groups))
+    while len(left):
+        first = np.unique(groups[left], return_index=True)[1]
+        found.append(left[first])
+        left = np.delete(left, first)
+    return found

@@ -1,0 +1,50 @@
+"""How many events a history would have, so that an absurd run is refused before it starts."""
+
+import numpy as np
+
+from plantrel.errors import KeyPath
+from plantrel.model.chains import Chain
+from plantrel.model.laws import TwoState
+from plantrel.model.outages import outages
+from plantrel.model.plant import Plant
+from plantrel.model.proof_tests import ProofTested
+from plantrel.model.variables import Variable
+
+MOST_EVENTS = 2_000_000
+
+
+def check_workload(plant: Plant, period: float) -> None:
+    """Raise an error that names what causes most events, if there would be too many."""
+    paces: dict[tuple[str, KeyPath], float] = {
+        (failure.id, failure.path): failure.unit_count * _pace(failure)
+        for failure in plant.failures
+    }
+    for outage in outages(plant):
+        key = outage.shutdown.id, outage.shutdown.path
+        paces[key] = paces.get(key, 0) + 2 / outage.starts.every
+    if plant.demand:
+        paces["the demand", ("demand",)] = len(plant.demand.levels) / plant.demand.cycle
+    if (events := period * sum(paces.values())) > MOST_EVENTS:
+        name, path = max(paces, key=paces.__getitem__)
+        message = (
+            f"each history would have about {events:.2g} events, and the limit is {MOST_EVENTS:,}; "
+            f"{name} causes {period * paces[name, path]:.2g} of them, so check its units, or "
+            "simulate more histories over a shorter period"
+        )
+        raise plant.source.error(path, "limit", message)
+
+
+def _pace(failure: Variable) -> float:
+    """Return about how many events one unit has in a unit of time."""
+    law = failure.unit_law
+    if isinstance(law, Chain) and not law.beyond_limits(np.array([np.inf])):
+        chances = law.probabilities(np.array([np.inf]))[:, 0]
+        return float(sum(chances[tail] * rate for tail, _, rate in law.transitions))
+    if not isinstance(law, TwoState) or not law.repairable:
+        return 0.0
+    # Where a few long lives make up the mean, a history is over before it meets one.
+    life = min(law.lifetime.mean, 100 * float(law.lifetime.quantiles(np.array([0.5]))[0]))
+    cycle = life + (law.downtime.mean if law.downtime else 0)
+    if isinstance(law, ProofTested):
+        cycle = max(cycle, min(each.every for each in law.tests))
+    return 2 / cycle
