@@ -212,3 +212,21 @@ def with_shutdowns(data):
             "service": yearly | {"stagger": "5 d", "renews": True},
         },
     }
+
+
+def banks(length, crews, tanks=0):
+    """Stages of 3 x 50% that wear out and share some crews, with tanks spread between them."""
+    unit = {"weibull": {"shape": 1.5, "scale": 4000}, "repair_time": 48, "crew": "fitters"}
+    stations = {}
+    for number in range(length):
+        stations[f"B{number}"] = {"count": 3, "capacity": 50, **unit}
+        if tanks and number and number % (length // (tanks + 1)) == 0:
+            stations[f"T{number}"] = {"capacity": 150, "storage": {"volume": 1200}}
+    return {
+        "units": {"time": "h"},
+        "life": "20 y",
+        "target": 100,
+        "stages": list(stations),
+        "crews": {"fitters": crews},
+        "stations": {name: entry | {"stage": name} for name, entry in stations.items()},
+    }

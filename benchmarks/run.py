@@ -195,6 +195,32 @@ def production():
         row("IEEE RTS-79, 8,736 loads", year.seconds, steady.seconds, most=3, **against)
 
 
+def simulation(interpreter):
+    heading("Simulation")
+
+    def timed(data, histories):
+        run = plantrel("simulate", saved(data), "--histories", histories)
+        return run, 2 * histories * run.json["crews"][0]["repairs"]
+
+    plain, events = timed(plants.banks(20, crews=2), 2000)
+    if interpreter:
+        theirs = process(interpreter, "-m", "benchmarks.peer_simulation", repeats=1).json
+        require(abs(theirs["value"] - plain.json["exact_production_availability"]) < 2e-4, "peer")
+        name = "RePyability with numba, warm and without crews"
+        row(
+            "20 stages of 3 x 50%, 40,000 plant-years",
+            plain.seconds,
+            theirs["seconds"],
+            most=0.5,
+            name=name,
+        )
+    tanks, _ = timed(plants.banks(20, crews=2, tanks=3), 2000)
+    row("the same with three tanks", tanks.seconds, plain.seconds, most=3, name="without")
+    large, more = timed(plants.banks(200, crews=20) | {"life": "2 y"}, 2000)
+    each = [1e9 * run.seconds / count for run, count in ((large, more), (plain, events))]
+    row("an event, with ten times the items", *each, "ns", most=3, name="60 items")
+
+
 def scale():
     heading("Long plants")
     families = {
@@ -321,6 +347,7 @@ def main():
         group.__name__: group
         for group in (main_job, structure, design, over_time, production, scale, balances, sampling)
     }
+    groups |= {"simulation": lambda: simulation(options.peers)}
     groups |= {"peers": lambda: peers(options.peers)} if options.peers else {}
     for name in options.groups or groups:
         groups[name]()

@@ -22,6 +22,8 @@ from plantrel.analyses.resilience.scenarios import (
     rank_scenarios,
     resilience,
 )
+from plantrel.analyses.simulate.analysis import simulate
+from plantrel.analyses.simulate.result import Simulation
 from plantrel.errors import (
     InputError,
     NoDesignError,
@@ -56,6 +58,7 @@ __all__ = [
     "Response",
     "Sampling",
     "ScenarioRanking",
+    "Simulation",
     "SolverError",
     "TooLargeError",
     "availability",
@@ -75,4 +78,5 @@ __all__ = [
     "reliability",
     "resilience",
     "series_resilience",
+    "simulate",
 ]

@@ -1,6 +1,7 @@
 """The failure probability by sampling, without the diagram."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from plantrel.analyses.between_tests import between_tests
@@ -8,7 +9,7 @@ from plantrel.analyses.result import ROWS, Result, with_caveats
 from plantrel.model.events import event_probabilities
 from plantrel.model.features import by_their_means
 from plantrel.model.plant import Plant
-from plantrel.sampling.chunks import Experiment, generator
+from plantrel.sampling.chunks import JudgedExperiment, generator
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.pilots import learn_mixture
 from plantrel.sampling.plain import PlainSampling
@@ -79,7 +80,7 @@ def monte_carlo(
     sampling, start = sampling or Sampling(), time.monotonic()
     judge, chances = Judge(plant), event_probabilities(plant.probabilities())
     tests = between_tests(plant)
-    experiment: Experiment = PlainSampling(judge, tests.chances if tests else chances)
+    experiment: JudgedExperiment = PlainSampling(judge, tests.chances if tests else chances)
     if rare:
         deadline = start + min(sampling.seconds / 2, _PILOT_SECONDS)
         experiment = learn_mixture(judge, chances, generator(sampling.seed, 0), deadline)
@@ -107,15 +108,17 @@ def run_notes(
     run: SamplingRun, sampling: Sampling, *, suggest_rare: bool = True
 ) -> tuple[str, ...]:
     """Return what the reader of a sampled result should know about its run."""
-    notes = []
-    samples = f"{run.tally.samples:,} samples"
+    advice = "; `plantrel mc --rare` finds rare failures" if suggest_rare else ""
+    none = f"No sample failed, so only the interval's upper end has meaning{advice}."
+    return (*stop_notes(run, sampling, "samples"), *[none] * (not run.tally.failures))
+
+
+def stop_notes(run: SamplingRun, sampling: Sampling, counted: str) -> Iterator[str]:
+    """Yield why a run stopped short of what was asked."""
+    done = f"{run.tally.samples:,} {counted}"
     if run.stopped == "interrupted":
-        notes.append(f"Interrupted: this is the estimate from the first {samples}.")
+        yield f"Interrupted: this is the estimate from the first {done}."
     elif run.stopped == "time_limit":
-        notes.append(f"Stopped by the time limit of {sampling.seconds:g} s, after {samples}.")
+        yield f"Stopped by the time limit of {sampling.seconds:g} s, after {done}."
     if sampling.rel_error and run.stopped != "rel_error":
-        notes.append(f"The relative error of {sampling.rel_error:g} was not reached.")
-    if not run.tally.failures:
-        advice = "; `plantrel mc --rare` finds rare failures" if suggest_rare else ""
-        notes.append(f"No sample failed, so only the interval's upper end has meaning{advice}.")
-    return tuple(notes)
+        yield f"The relative error of {sampling.rel_error:g} was not reached."

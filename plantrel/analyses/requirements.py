@@ -5,24 +5,21 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
-from plantrel.analyses.availability.analysis import answer
-from plantrel.analyses.availability.question import Question, is_never_repaired
-from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.bounds.independence import bound_under_dependence
 from plantrel.analyses.fewest_failures import is_down_for_certain, single_points, smallest_cut
 from plantrel.analyses.importance import importance
 from plantrel.analyses.max_flow import max_flow
+from plantrel.analyses.performance import Performance
 from plantrel.analyses.reliability import reliability
 from plantrel.analyses.result import Engine, Method, tie_rounded
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing, reason
-from plantrel.model.features import has_calendar, is_steady, is_tested
+from plantrel.model.features import has_calendar, has_operation, is_steady, is_tested
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
 from plantrel.solver.flow import intact_flow
 
 _ROUNDING = 1 + 1e-12  # a figure equal to its limit meets it
-_LAST_DIGIT = 2e-16
 _MOST_RESPONSIBLE = 8
 _AT_WORST = "at worst, since the `joint_failures` rule out independence"
 _INDEPENDENT = "assuming independence; `plantrel bounds` uses the joint_failures"
@@ -96,9 +93,16 @@ def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
         subject += " (PFDavg)"
     elif plant.mission_time is not None and any(map(is_steady, plant.positions)):
         subject += ", with what is repaired in its steady state,"
-    if (bound := bound_under_dependence(plant, Budget(engine["memory_mb"]))) is not None:
+    if (bound := _bound(plant, engine, is_static=True)) is not None:
         return _at_worst(plant, subject, bound <= limit * _ROUNDING, bound)
     plant = plant.at_interval_end(1)
+    if has_operation(plant):
+        from plantrel.analyses.simulate.gates import simulated_failure
+
+        found = simulated_failure(plant, engine)
+        return _Finding(
+            f"{subject}, by simulation,", found.interval[1] <= limit, found.value, found.interval
+        )
     result = reliability(plant, **engine, distribution=False)
     highest = result.interval[1] if result.interval else result.failure_probability
     met, responsible = highest <= limit * _ROUNDING, tuple[str, ...]()
@@ -113,53 +117,42 @@ def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
 
 
 def _availability(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
-    result = _operation(plant, engine)
-    figures = result.availability, result.unavailability, result.interval
-    return _on_operation(plant, "the availability", result, figures, limit, engine)
+    return _delivered(plant, "the availability", limit, engine, of_time=True)
 
 
 def _production(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
-    result = _operation(plant, engine)
-    if result.production_availability is None:
-        result = _operation(plant, engine | {"method": "sampled"})
-    made = result.production_availability or 0.0
-    figures = made, 1 - made - _LAST_DIGIT, result.production_interval
-    return _on_operation(plant, "the production availability", result, figures, limit, engine)
+    return _delivered(plant, "the production availability", limit, engine, of_time=False)
 
 
-def _operation(plant: Plant, engine: Engine) -> Availability:
-    plant = plant.at_interval_end(1)
-    question = Question.of(plant, None, None, None)
-    if question.period is None and is_never_repaired(plant):
-        raise PlantrelError("nothing is repaired, so there is no steady state; give it a `life`")
-    return answer(plant, question, engine, "variable")
-
-
-def _on_operation(
-    plant: Plant,
-    subject: str,
-    result: Availability,
-    figures: tuple[float, float, tuple[float, float] | None],
-    limit: Fraction,
-    engine: Engine,
+def _delivered(
+    plant: Plant, subject: str, limit: Fraction, engine: Engine, *, of_time: bool
 ) -> _Finding:
-    """Judge a share that is delivered, given with its complement and any interval."""
-    (actual, lost, interval), allowed = figures, (1 - limit) * _ROUNDING
+    """Judge the share of time, or of the demand, that is delivered."""
+    allowed, basis = (1 - limit) * _ROUNDING, _INDEPENDENT if plant.joint_failures else ""
     # No more is lost than the share of time that the plant is down, so one bound serves both.
-    bound = bound_under_dependence(plant.by_its_rates(), Budget(engine["memory_mb"]))
-    if bound is not None and has_calendar(plant):
-        raise PlantrelError("the `joint_failures` rule out independence, which the calendar needs")
+    bound = _bound(plant.by_its_rates(), engine, is_static=not has_calendar(plant))
     if bound is not None:
         return _at_worst(plant, subject, bound <= allowed, 1 - bound)
-    met = (1 - interval[0] if interval else lost) <= allowed
-    ranked = sorted(
-        () if met else result.losses, key=lambda row: -tie_rounded(row.gain or row.loss)
+    found = Performance.over_time(plant.at_interval_end(1), engine, blames=True)
+    if found.loss is None and not of_time:
+        sampled = engine | {"method": "sampled"} if engine["method"] == "auto" else engine
+        found = Performance.over_time(plant.at_interval_end(1), sampled)
+    if (lost := found.downtime if of_time else found.loss) is None:
+        raise PlantrelError("it is over the memory budget; raise --memory")
+    met, interval = (
+        lost.most <= allowed,
+        lost.interval and (1 - lost.interval[1], 1 - lost.interval[0]),
     )
-    responsible = tuple(row.id for row in ranked[:_MOST_RESPONSIBLE] if row.gain or row.loss)
-    if result.over is not None:
-        subject += " in the long run" if result.long_run else " over the life"
-    basis = _INDEPENDENT if plant.joint_failures else ""
-    return _Finding(subject, met, actual, interval, responsible, basis)
+    responsible = () if met else found.responsible[:_MOST_RESPONSIBLE]
+    return _Finding(subject + found.period, met, 1 - lost.value, interval, responsible, basis)
+
+
+def _bound(plant: Plant, engine: Engine, *, is_static: bool) -> float | None:
+    """Return the highest failure probability, if the joint statements rule out independence."""
+    bound = bound_under_dependence(plant, Budget(engine["memory_mb"]))
+    if bound is not None and (has_operation(plant) or not is_static):
+        raise PlantrelError("the `joint_failures` rule out independence, which this figure needs")
+    return bound
 
 
 def _at_worst(plant: Plant, subject: str, met: bool, figure: float) -> _Finding:

@@ -27,6 +27,7 @@ from plantrel.output.runs import Run, chart_of, no_design, runs_csv, runs_json, 
 from plantrel.output.view import View
 
 _TIME_OPTIONS = ("time", "until", "over", "response_time", "horizon")
+_FILE_OPTIONS = ("write", "events")
 _HOURS_ASSUMED = "The file has no `units.time`, so its times are taken to be hours."
 
 
@@ -51,9 +52,9 @@ def run_batch(
     inputs = [document.name for document in documents]
     if series := options.get("series"):
         inputs += [series, series.rpartition(":")[0]]  # the second is a workbook without its sheet
-    guard_outputs(outputs := [output, plot, options.get("write")], inputs)
-    if (len(plants) > 1 or sweep) and options.get("write"):
-        raise click.UsageError("--write saves one plant; give one, and no --sweep")
+    guard_outputs(outputs := [output, plot, *map(options.get, _FILE_OPTIONS)], inputs)
+    for name in filter(options.get, _FILE_OPTIONS) if len(plants) > 1 or sweep else ():
+        raise click.UsageError(f"--{name} saves one plant; give one, and no --sweep")
     if plot:
         from plantrel.output.plots import picture_format
 
@@ -116,7 +117,7 @@ def _runs(
     values = sweep.values if sweep else ("",)
     cases = [sweep.at(v, adjustments, options) if sweep else (adjustments, options) for v in values]
     for document, first in zip(documents, _opened(documents, cases[0][0]), strict=True):
-        failures: list[NoDesignError] = []
+        failures, views = list[NoDesignError](), list[View]()
         for value, (adjusted, own) in zip(values, cases, strict=True):
             plant, warnings = first if adjusted == cases[0][0] else adjusted.apply(document)
             warn([problem for problem in warnings if problem not in shown])
@@ -133,6 +134,8 @@ def _runs(
             except PlantrelError as error:
                 prefix = f"{document.name}: " if len(documents) > 1 else ""
                 raise type(error)(f"{prefix}{error}") from error
+            views.append(view)
+            view = view.compared(views[0]) if sweep and view.compared else view
             times = {name: own[name] for name in _TIME_OPTIONS if isinstance(own.get(name), str)}
             if times and not plant.time_unit:
                 result = replace(view.result, notes=(*view.result.notes, _HOURS_ASSUMED))

@@ -27,7 +27,7 @@ GROUPS = {
     "How likely is it to deliver": ("maxflow", "reliability", "mc", "bounds"),
     "Why does it fail": ("birnbaum", "cutsets"),
     "What to change": ("redundancy", "layout", "compare"),
-    "Time and hazards": ("availability", "hazard", "resilience"),
+    "Time and hazards": ("availability", "simulate", "hazard", "resilience"),
     "Show others": ("draw", "report", "export"),
 }
 COMMANDS = {name: name for names in GROUPS.values() for name in names}

@@ -195,8 +195,10 @@ def time_limit_option(default: float | None = None) -> Callable[[_F], _F]:
     )
 
 
-sampling_options = together(
-    click.option("--samples", metavar="N", type=COUNT, help="[default: 1e6, or 20 s of them]"),
+histories_option = click.option(
+    "--histories", metavar="N", type=COUNT, help="How many to simulate. [default: 1000]"
+)
+run_options = together(
     click.option("--seed", metavar="S", type=WHOLE, default=0, show_default=True),
     click.option(
         "--rel-error",
@@ -213,6 +215,10 @@ sampling_options = together(
         help="Sample in J local processes.",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Sample on this Dask cluster."),
+)
+sampling_options = together(
+    click.option("--samples", metavar="N", type=COUNT, help="[default: 1e6, or 20 s of them]"),
+    run_options,
 )
 engine_options = together(
     click.option(
@@ -231,9 +237,11 @@ def sampling_from(options: Mapping[str, Any]) -> Iterator["Sampling"]:
     """Yield the sampling settings among ``options``, with a progress bar."""
     from plantrel.sampling.settings import Sampling
 
-    names = "samples", "seed", "rel_error", "time_limit", "jobs", "scheduler"
+    names = "samples", "histories", "seed", "rel_error", "time_limit", "jobs", "scheduler"
     with progress_bar("Sampling") as progress:
-        yield Sampling(**{name: options[name] for name in names}, progress=progress)
+        yield Sampling(
+            **{name: options[name] for name in names if name in options}, progress=progress
+        )
 
 
 @contextmanager

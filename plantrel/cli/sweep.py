@@ -15,7 +15,16 @@ from plantrel.units import Measure, parse_measure
 _MOST_VALUES = 10_000
 _TIMES = (
     *("time", "until", "horizon", "response_time", "mission_time", "over", "life"),
-    *("test_interval", "first_test", "every", "duration", "first", "stagger"),
+    *(
+        "test_interval",
+        "first_test",
+        "every",
+        "duration",
+        "first",
+        "stagger",
+        "lead_time",
+        "switch_time",
+    ),
     *("mttf", "mtbf", "mttr", "lifetime", "repair_time", "delay"),
 )
 _PLANT_NUMBERS = ("target", "mission_time", "life")

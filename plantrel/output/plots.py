@@ -8,7 +8,7 @@ from typing import Any
 
 from plantrel.errors import PlantrelError, import_extra
 from plantrel.output.escape import printable
-from plantrel.output.palette import LINES
+from plantrel.output.palette import FILLS, LINES
 from plantrel.output.view import Chart, Curves, Ranking, Stack, number
 
 _FORMATS = ("svg", "png", "pdf")
@@ -81,8 +81,10 @@ def _draw_curves(axes: Any, chart: Curves) -> None:
     legend = []
     for index, series in enumerate(chart.series):
         colour, dashes = LINES[index % len(LINES)], _DASHES[index % len(_DASHES)]
-        style = {"line": dashes, "points": f"o{dashes}", "stems": "o"}[series.style]
-        legend += [(axes.plot(series.x, series.y, style, color=colour)[0], series.label)]
+        style = {"points": f"o{dashes}", "stems": "o"}.get(series.style, dashes)
+        steps = "steps-post" if series.style == "steps" else "default"
+        (line,) = axes.plot(series.x, series.y, style, color=colour, drawstyle=steps)
+        legend.append((line, series.label))
         if series.style == "stems":
             floor = min(series.y) / 10 if chart.log_y else 0
             axes.vlines(series.x, floor, series.y, color=colour)
@@ -96,11 +98,18 @@ def _draw_curves(axes: Any, chart: Curves) -> None:
             x, color="black", linestyle=_DASHES[-1 - index % 3], linewidth=1.2, zorder=3
         )
         legend.append((line, f"{label}: {number(x, 4)}"))
+    for label, spans in chart.shaded.items():
+        boxes = [axes.axvspan(*span, color=FILLS[1], zorder=1) for span in spans]
+        legend.append((boxes[0], label))
     axes.grid()
     if len(legend) > 1 or any(series.band for series in chart.series):
         handles, labels = zip(*legend, strict=True)
         box = axes.figure.legend(
-            handles, ["-"] * len(labels), loc="outside lower center", ncols=2, frameon=False
+            handles,
+            ["-"] * len(labels),
+            loc="outside lower center",
+            ncols=3 if chart.shaded else 2,
+            frameon=False,
         )
         for text, label in zip(box.get_texts(), labels, strict=True):  # it would hide "_name"
             text.set_text(printable(label))

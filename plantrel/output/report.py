@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import PurePath
 
 from plantrel.analyses.availability.analysis import availability
+from plantrel.analyses.availability.notes import needs_simulation
 from plantrel.analyses.bounds.sharp import bounds
 from plantrel.analyses.cut_sets import cut_sets
 from plantrel.analyses.fewest_failures import single_points
@@ -14,10 +15,11 @@ from plantrel.analyses.importance import importance
 from plantrel.analyses.reliability import Reliability, reliability
 from plantrel.analyses.requirements import judge_requirements
 from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
+from plantrel.analyses.simulate.analysis import simulate
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, Problem, listing, reason
 from plantrel.model.assets import ProcessGraph
-from plantrel.model.features import COMMANDS, caveats, has_calendar, is_tested
+from plantrel.model.features import COMMANDS, caveats, has_calendar, has_operation, is_tested
 from plantrel.model.plant import Plant
 from plantrel.output.drawing import MOST_RANKED, plant_dot
 from plantrel.output.graphviz import render_dot
@@ -31,6 +33,7 @@ from plantrel.output.views import cut_sets as cut_set_views
 from plantrel.output.views import hazard as hazard_views
 from plantrel.output.views import importance as importance_views
 from plantrel.output.views import reliability as reliability_views
+from plantrel.output.views import simulate as simulation_views
 from plantrel.output.views.common import conditions, flow_text, time_text
 from plantrel.output.views.resilience import course_view, ranking_view
 from plantrel.sampling.settings import Sampling
@@ -49,6 +52,10 @@ _IMPORTANCE = (
 _LOSSES = (
     "The loss of each row is its part of the demanded volume, and the rows add up to all that is "
     "lost. The gain if perfect is what removing that one cause would win back; those do not."
+)
+_SIMULATION = (
+    "Many lives of the plant, played event by event. Only this section and the requirements follow "
+    "its tanks, crews, spare parts and standby."
 )
 
 
@@ -133,8 +140,14 @@ def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Samplin
             plant, availability(plant, memory_mb=memory, sampling=sampling), 10
         )
 
+    def simulation_view() -> View:
+        result = simulate(plant, sampling, events=True, memory_mb=memory)
+        return simulation_views.view(plant, result, 10)
+
     if has_calendar(plant) or any(v.law and v.law.repairable for v in plant.failures):
         _section(page, plant, "Availability", availability_view, _LOSSES)
+    if needs_simulation(plant):
+        _section(page, plant, "Simulation", simulation_view, _SIMULATION)
     for name in plant.hazards:
         _section(page, plant, f"Hazard: {name}", partial(hazard_view, name))
     if len(scenarios := plant.scenarios) > 1:
@@ -165,6 +178,8 @@ def _verdict(
     most = "at most " if any(variable.interval for variable in plant.failures) else ""
     basis = f"{overall.method}, assuming independence" if plant.joint_failures else overall.method
     add(box, "p", f"Verdict: the plant fails to {goal} with probability {most}{chance} ({basis}).")
+    if has_operation(plant):
+        add(box, "p", "That figure ignores tanks, crews, parts and standby; see the simulation.")
     if overall.intact_flow < float(plant.target):
         add(box, "p", "It falls short even when nothing has failed.")
     elif singles := single_points(plant, budget):
@@ -206,8 +221,8 @@ def _assumed(plant: Plant) -> Iterator[str]:
         "shared variable or a common cause."
     )
     yield (
-        "The plant is always run in the best way that its working assets allow. Switching is "
-        "perfect, and storage buffers nothing."
+        "The plant is always run in the best way that its working assets allow. Outside a "
+        "simulation, switching is perfect, and storage buffers nothing."
     )
     repairable = [variable.law.repairable for variable in plant.failures if variable.law]
     if any(repairable):
@@ -215,7 +230,7 @@ def _assumed(plant: Plant) -> Iterator[str]:
     if any(map(is_tested, plant.positions)):
         yield "Tests find every hidden failure, and take no time. The verdict is their PFDavg."
     if has_calendar(plant):
-        yield "Only the availability, and the requirements on it, follow the plant's calendar."
+        yield "Only the availability, a simulation and the requirements follow the calendar."
     if not all(repairable):
         yield f"Assets without repair are {time_text(plant, plant.mission_time)} old."
     if any(variable.interval for variable in plant.failures):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from plantrel.analyses.result import Result
 from plantrel.errors import NoDesignError, PlantrelError, Problem
@@ -107,11 +107,11 @@ def chart_of(runs: Sequence[Run]) -> Chart:
     figure = next(name for run in runs for name in run.view.headline)
     series = []
     for group in _by_plant(runs):
-        pairs = ((run.swept[key], run.view.headline.get(figure)) for run in group)
-        points = sorted((x, y) for x, y in pairs if isinstance(y, int | float))
-        series.append(
-            Series(_name(group[0], runs), [x for x, _ in points], [y for _, y in points], "points")
-        )
+        answered = (run for run in group if isinstance(run.view.headline.get(figure), int | float))
+        drawn = sorted(answered, key=lambda run: run.swept[key])
+        xs, ys = [run.swept[key] for run in drawn], [run.view.headline[figure] for run in drawn]
+        band = [run.view.band for run in drawn if run.view.band] or None
+        series.append(Series(_name(group[0], runs), xs, cast(list[float], ys), "points", band))
     heights = [y for each in series for y in each.y] or [0.0]
     spread = 0 < 100 * min(heights) < max(heights)
     return Curves(

@@ -1,7 +1,7 @@
 """A result as a reader sees it. The terminal, the plots and the report all render this."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -43,7 +43,7 @@ class Series:
     label: str
     x: Sequence[float]
     y: Sequence[float]
-    style: Literal["line", "points", "stems"] = "line"
+    style: Literal["line", "points", "stems", "steps"] = "line"
     band: Sequence[tuple[float, float]] | None = None
 
 
@@ -58,6 +58,8 @@ class Curves:
     log_x: bool = False
     log_y: bool = False
     marks: Mapping[str, float] = field(default_factory=dict)
+    shaded: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
+    """Ranges of x, by what they mean."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,10 @@ class View:
     """A curve from 0 to 1 to draw in the terminal."""
     rows: str = "summary"
     """The field of the result whose entries make the rows of its CSV."""
+    band: tuple[float, float] | None = None
+    """The 95% interval of the first figure of the headline."""
+    compared: Callable[["View"], "View"] | None = None
+    """Returns this view as part of a sweep, given the sweep's first view."""
 
 
 def number(value: float | None, digits: int = 6) -> str:
@@ -142,7 +148,10 @@ def estimate(value: float | None, interval: tuple[float, float] | None) -> str:
     """Format a value, with its 95% interval if it was sampled."""
     if interval is None:
         return number(value)
-    return f"{number(value, 4)} (95% interval {number(interval[0], 4)} to {number(interval[1], 4)})"
+    width = (interval[1] - interval[0]) / (max(map(abs, interval)) or 1)
+    digits = min(max(4, 2 - math.floor(math.log10(width))), 12) if width > 0 else 6
+    middle, low, high = (number(each, digits) for each in (value, *interval))
+    return f"{middle} (95% interval {low} to {high})"
 
 
 def left_out(shown: int, total: int, what: str) -> str:

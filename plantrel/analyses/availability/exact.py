@@ -47,6 +47,7 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
         failure_frequency=delivery.frequency() if by else None,
         mean_downtime=None,
         losses=rows,
+        lost_share=lost if has_flows else None,
         planned_loss=sum(r.loss for r in rows if r.kind == "planned") + 0.0 if rows else None,
         unplanned_loss=sum(r.loss for r in rows if r.kind == "unplanned") + 0.0 if rows else None,
     )

@@ -8,7 +8,8 @@ from plantrel.analyses.availability.question import Question
 from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.averaging import cut_short
 from plantrel.errors import listing
-from plantrel.model.durations import Fixed, Weibull
+from plantrel.model.durations import Exponential, Fixed, Weibull
+from plantrel.model.features import has_operation
 from plantrel.model.laws import TwoState
 from plantrel.model.outages import renewals
 from plantrel.model.plant import Plant
@@ -44,10 +45,21 @@ def with_downtime(plant: Plant, question: Question, result: Availability) -> Ava
     return replace(result, notes=(*result.notes, note))
 
 
-def not_followed(plant: Plant) -> list[str]:
+def _not_followed(plant: Plant) -> list[str]:
     """Return the items whose steady state stands in for their course over time."""
     laws = ((variable.id, variable.unit_law) for variable in plant.positions)
     return [name for name, law in laws if isinstance(law, TwoState) and law.is_steady_only]
+
+
+def needs_simulation(plant: Plant) -> bool:
+    """Whether the exact availability would ignore the operation, or how some item wears."""
+    renewed = renewals(plant)
+    followed = (
+        plant.position(name) for name in _not_followed(plant) if plant.life or name in renewed
+    )
+    laws = (variable.unit_law for variable in followed)
+    wears = any(isinstance(w, TwoState) and not isinstance(w.lifetime, Exponential) for w in laws)
+    return wears or has_operation(plant)
 
 
 def time_notes(plant: Plant, question: Question, *, has_curve: bool) -> Iterator[str]:
@@ -56,18 +68,19 @@ def time_notes(plant: Plant, question: Question, *, has_curve: bool) -> Iterator
         yield cut_short(plant, question.period)
     if plant.life and question.time is not None:
         yield "This is one moment; without --time, the figures are means over the `life`."
-    renewed, steady = renewals(plant), not_followed(plant)
+    renewed, steady = renewals(plant), _not_followed(plant)
     if missed := [name for name in steady if name in renewed]:
         yield (
             f"The renewal of {listing(missed)} is ignored, so each is in its steady state at every "
             "time. The exact method follows a renewal only for an exponential life and repair "
-            "without a delay, or where there is no repair."
+            "without a delay, or where there is no repair; `simulate` follows any."
         )
     from_new = has_curve or question.time is not None or (question.period and not question.long_run)
     if from_new and (others := [name for name in steady if name not in renewed]):
         yield (
             f"At every time, this takes {listing(others)} in the steady state and not as new: the "
-            "way there is followed only for exponential lives and repairs without a delay."
+            "way there is followed only for exponential lives and repairs without a delay; "
+            "`simulate` follows any."
         )
     if constant := [v.id for v in plant.positions if v.id in renewed and _is_constant(v)]:
         yield f"Renewal does not change {listing(constant)}, whose probability is constant."

@@ -75,5 +75,7 @@ class Availability(MaybeSampled):
     mttf: float | None = None
     """The mean time to failure of a plant in which nothing is repaired."""
     years: tuple[Year, ...] = field(default=(), metadata=ROWS_ALONE)
+    lost_share: float | None = field(default=None, metadata=INTERNAL)
+    """One minus the production availability, with all its digits."""
     course: tuple[tuple[float, float], ...] = field(default=(), repr=False, metadata=INTERNAL)
     """Times in the period, each with the unavailability then, for a chart."""

@@ -32,7 +32,9 @@ def sampled(plant: Plant, question: Question, sampling: Sampling) -> Availabilit
     onsets = np.concatenate([np.zeros(0), *(each[:, 0] for each in timeline.onsets(moment))])
     plant = timeline.plant
     if period and plant.demand:
-        raise PlantrelError("a `demand` cannot be sampled here; raise --memory, or give a --target")
+        raise PlantrelError(
+            "a `demand` cannot be sampled here; use `plantrel simulate`, or a --target"
+        )
     if period:
         chances, onsets = ChancesOver(timeline, period), np.zeros_like(onsets)
     elif plant.demand:
@@ -50,10 +52,11 @@ def sampled(plant: Plant, question: Question, sampling: Sampling) -> Availabilit
         availability=1 - run.estimate.value,
         unavailability=run.estimate.value,
         production_availability=production,
+        lost_share=1 - production,
         failure_frequency=None if period else frequency,
         mean_downtime=None,
         std_error=run.estimate.std_error,
-        interval=(1 - run.estimate.interval[1], 1 - run.estimate.interval[0]),
+        interval=run.estimate.complement,
         production_interval=production_interval,
         frequency_interval=None if period else frequency_interval,
         samples=run.tally.samples,

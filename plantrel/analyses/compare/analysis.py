@@ -1,25 +1,29 @@
 """Two plants side by side: their figures, their differences, and each way the second is worse."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TypeAlias
 
+from plantrel.analyses.availability.notes import needs_simulation
 from plantrel.analyses.bounds.independence import contradicts_independence
 from plantrel.analyses.bounds.sharp import bounds
 from plantrel.analyses.compare.hazards import HazardPair
-from plantrel.analyses.compare.operation import Operation, Shortcoming
 from plantrel.analyses.compare.yardstick import easings
 from plantrel.analyses.fewest_failures import single_points
 from plantrel.analyses.hazard.result import Hazard
+from plantrel.analyses.performance import Performance, Shortcoming
 from plantrel.analyses.reliability import reliability
 from plantrel.analyses.result import ROWS, Engine, Method, Result, own_notes
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
-from plantrel.errors import TooLargeError, listing
+from plantrel.errors import InputError, TooLargeError, listing, reason
 from plantrel.model.events import event_probabilities
 from plantrel.model.features import caveats, has_calendar, is_aged, is_steady, is_tested
 from plantrel.model.plant import Plant
 from plantrel.plantfile.changes import Change, changes
 from plantrel.sampling.settings import Sampling
+
+_Method: TypeAlias = Callable[[Plant, Engine], Performance]
 
 _ROUNDING = 1 + 1e-10
 
@@ -43,6 +47,7 @@ class Figures:
     annual_rates: Mapping[str, float] = field(default_factory=dict)
     """Of failure by each hazard that both plants have."""
     production_availability: float | None = None
+    production_interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +60,8 @@ class Comparison(Result):
     regressions: tuple[str, ...]
     """Each way in which the second plant is worse, or is held to an easier standard."""
     changes: tuple[Change, ...] = field(metadata=ROWS)
+    difference_interval: tuple[float, float] | None = None
+    """Where both were simulated, the 95% interval of the rise in production availability."""
 
 
 def compare(
@@ -102,7 +109,7 @@ def compare(
         _Side,
         repaired=repaired,
         dependent=dependent,
-        over_time=has_calendar(before) or has_calendar(after),
+        over_time=_over_time(before, after),
     )
     old, new = side(before, engine), side(after, engine)
     before, after = old.plant, new.plant
@@ -115,9 +122,10 @@ def compare(
     outcomes = {p.name: p.before for p in hazards}, {p.name: p.after for p in hazards}
     results = [old.static, new.static, *(r for each in outcomes for r in each.values())]
     notes = *old.notes(outcomes[0]), *new.notes(outcomes[1]), *caveats(after, "compare")
+    loss = new.performance.loss
     return Comparison(
         method="sampled"
-        if old.operation.is_sampled or new.operation.is_sampled
+        if old.performance.is_sampled or new.performance.is_sampled
         else max(result.method for result in results if isinstance(result, Result)),
         notes=tuple(dict.fromkeys([*notes, *caveats(before, "compare")])),
         before=old.figures(outcomes[0]),
@@ -125,14 +133,28 @@ def compare(
         worse=bool(regressions),
         regressions=tuple(regressions),
         changes=tuple(changes(before, after)),
+        difference_interval=_negated(loss.rise(old.performance.loss)) if loss else None,
     )
+
+
+def _over_time(before: Plant, after: Plant) -> _Method | None:
+    """Return how to find the performance of both plants, if their static figures do not give it."""
+    if needs_simulation(before) or needs_simulation(after):
+        return Performance.simulated
+    return Performance.over_time if has_calendar(before) or has_calendar(after) else None
 
 
 class _Side:
     """The analyses of one of the plants."""
 
     def __init__(
-        self, stated: Plant, engine: Engine, *, repaired: bool, dependent: bool, over_time: bool
+        self,
+        stated: Plant,
+        engine: Engine,
+        *,
+        repaired: bool,
+        dependent: bool,
+        over_time: _Method | None,
     ) -> None:
         self._uncertain = [variable.id for variable in stated.positions if variable.interval]
         self.plant = plant = stated.at_interval_end(1) if self._uncertain else stated
@@ -141,11 +163,15 @@ class _Side:
         self.single_points = single_points(plant, budget)
         self.over_time = over_time
         if over_time:
-            self.operation = Operation.over_time(plant, engine)
+            try:
+                self.performance = over_time(plant, engine)
+            except InputError as error:
+                note = f"{plant.source.name} has no availability: {reason(error)}."
+                self.performance = Performance(notes=(note,))
         else:
             same = _is_no_likelier(plant, self.by_rates) and _is_no_likelier(self.by_rates, plant)
             steady = self.static if same else reliability(self.by_rates, **engine)
-            self.operation = Operation.steady(plant, steady, repaired=repaired)
+            self.performance = Performance.steady(plant, steady, repaired=repaired)
         self.bound: float | None = None
         if dependent or contradicts_independence(stated):
             try:
@@ -164,8 +190,11 @@ class _Side:
             failure_probability=self.static.failure_probability,
             interval=self.static.interval,
             single_points=self.single_points,
-            availability=_rest(self.operation.downtime),
-            production_availability=_rest(self.operation.loss),
+            availability=_rest(self.performance.downtime),
+            production_availability=_rest(self.performance.loss),
+            production_interval=_negated(loss.interval, 1)
+            if (loss := self.performance.loss)
+            else None,
             upper_bound=self.bound,
             annual_rates={name: rate for name, rate in rates.items() if rate is not None},
         )
@@ -180,9 +209,14 @@ class _Side:
                 if self.bound is not None
                 else "The figures assume independence, which the `joint_failures` allow."
             )
-        yield from self.operation.notes
+        yield from self.performance.notes
+        if self.over_time == Performance.simulated:
+            yield (
+                "The availability and production are simulated, with the same failures in both "
+                "plants. The other figures are exact, and ignore tanks, crews, parts and standby."
+            )
         aged = [variable.id for variable in self.by_rates.positions if is_aged(variable)]
-        if aged and self.operation.downtime and not self.over_time:
+        if aged and self.performance.downtime and not self.over_time:
             yield f"In the availability, {listing(aged)} count as they are at the mission time."
         for name, result in hazards.items():
             if isinstance(result, str):
@@ -197,7 +231,7 @@ def _regressions(old: _Side, new: _Side) -> Iterator[str]:
         )
         yield from now.regression(was, "higher", "failure probability")
     if not _operates_no_worse(old, new):
-        yield from new.operation.regressions(old.operation)
+        yield from new.performance.regressions(old.performance)
     unchanged = no_likelier and old.plant.joint_failures == new.plant.joint_failures
     if new.bound is not None and not unchanged:
         known = old.static.failure_probability if old.bound in (None, 1) else old.bound
@@ -220,6 +254,10 @@ def _was_single(plant: Plant, name: str, earlier: Collection[str]) -> bool:
 
 def _rest(lost: Shortcoming | None) -> float | None:
     return None if lost is None else 1 - lost.value
+
+
+def _negated(interval: tuple[float, float] | None, whole: float = 0) -> tuple[float, float] | None:
+    return interval and (whole - interval[1], whole - interval[0])
 
 
 def _tests(plant: Plant) -> list[object]:

@@ -27,6 +27,10 @@ def lint(plant: Plant) -> list[Problem]:
         found += balance_doubts(plant, plant.system)
     else:
         found += _network(plant, plant.system)
+    if plant.crews or plant.tanks:
+        from plantrel.analyses.lint.operation import crew_doubts, tank_doubts
+
+        found += [*crew_doubts(plant), *(tank_doubts(plant) if plant.tanks else ())]
     # What an entry with a `count` or `modes` gets wrong, it gets wrong several times.
     first = {(code, path): message for code, path, message in reversed(found)}
     return sorted(

@@ -14,6 +14,7 @@ from plantrel.cli.options import (
     engine_options,
     example,
     format_options,
+    histories_option,
 )
 
 _FORMATS = (*FORMATS, "github", "junit")
@@ -25,6 +26,7 @@ _FORMATS = (*FORMATS, "github", "junit")
 @encoding_option
 @format_options(_FORMATS)
 @engine_options
+@histories_option
 def command(
     files: tuple[str, ...],
     strict: bool,

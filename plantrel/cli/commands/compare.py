@@ -13,6 +13,7 @@ from plantrel.cli.options import (
     engine_options,
     example,
     format_options,
+    histories_option,
     plant_options,
     rows_option,
 )
@@ -28,6 +29,7 @@ from plantrel.cli.options import (
 @format_options()
 @rows_option
 @engine_options
+@histories_option
 def command(
     before: str,
     after: str,

@@ -9,6 +9,7 @@ from plantrel.cli.console import deliver, guard_outputs, warn
 from plantrel.cli.options import (
     complete_plant,
     example,
+    histories_option,
     memory_option,
     output_option,
     plant_options,
@@ -24,6 +25,7 @@ from plantrel.errors import import_extra
 @plant_options
 @memory_option
 @sampling_options
+@histories_option
 def command(name: str, output: Path | None, memory_mb: float, **options: Any) -> None:
     """Write one self-contained HTML report.
 

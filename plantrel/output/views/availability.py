@@ -22,6 +22,7 @@ from plantrel.output.views.production import (
     frequency_text,
     loss_chart,
     loss_table,
+    products_table,
     volume_text,
     years_chart,
     years_table,
@@ -36,7 +37,7 @@ def view(
     gains = [row.gain if row.kind != "shortfall" else None for row in result.losses]
     tables = [loss_table(plant, result.losses, by, top, {"Gain if perfect": gains})]
     if len(result.products) > 1:
-        tables.insert(0, _products(result))
+        tables.insert(0, products_table(result.products))
     if len(result.years) > 1:
         tables.append(years_table(plant, result.years))
     if result.curve:
@@ -129,17 +130,3 @@ def _curve_table(plant: Plant, result: Availability) -> Table:
     factor, unit = readable_unit(result.curve[-1].time, plant.time_unit)
     points = [(p.time * factor, p.availability, p.production_availability) for p in result.curve]
     return thinned("Over time", (labelled("Time", unit), "Availability", "Production"), points)
-
-
-def _products(result: Availability) -> Table:
-    rows = [
-        (
-            product.id,
-            product.demand,
-            estimate(product.availability, product.interval),
-            estimate(product.production_availability, product.production_interval),
-        )
-        for product in result.products
-    ]
-    columns = "Product", "Demand", "Availability", "Production availability"
-    return Table("Each product, if it has first call", columns, rows)

@@ -16,9 +16,9 @@ def flow_text(plant: Plant, flow: float | None) -> str:
     return amount(flow, plant.flow_unit)
 
 
-def time_text(plant: Plant, time: float | None) -> str:
+def time_text(plant: Plant, time: float | None, digits: int = 6) -> str:
     """Format a duration that is in the plant's unit."""
-    return duration(time, plant.time_unit)
+    return duration(time, plant.time_unit, digits)
 
 
 def conditions(

@@ -37,6 +37,10 @@ def view(result: Comparison, flow_unit: str) -> View:
         groups.setdefault((change.change, change.section), []).append(change.id + keys)
     changes = [(*group, listing(names, 40)) for group, names in groups.items()]
     facts = {"Verdict": "; ".join(result.regressions) or "no worse"}
+    if result.difference_interval and new.production_availability and old.production_availability:
+        low, high = result.difference_interval
+        gain = new.production_availability - old.production_availability
+        facts["Change in production"] = f"{gain:+.3g} (95% interval {low:+.3g} to {high:+.3g})"
     for label, ours, theirs in ("Single points gone", old, new), ("New single points", new, old):
         facts[label] = (
             listing((n for n in ours.single_points if n not in theirs.single_points), 20) or "none"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
+from plantrel.analyses.availability.products import ProductAvailability
 from plantrel.analyses.availability.result import Year
 from plantrel.analyses.loss_rows import Grouping, LossKind
 from plantrel.analyses.result import tie_rounded
@@ -20,6 +21,7 @@ from plantrel.output.view import (
     estimate,
     labelled,
     left_out,
+    number,
 )
 from plantrel.output.views.common import assets_text, few_of
 from plantrel.units import HOURS, hours_in, symbol_of, volume_unit
@@ -56,7 +58,7 @@ def loss_table(
         row = losses[place]
         if row.kind != "unplanned":
             about = str(row.kind)
-        elif by == "variable":
+        elif by == "variable" and row.id in plant.ids:
             about = assets_text(plant, row.id)
         else:
             about = "" if row.assets == (row.id,) else few_of(row.assets)
@@ -85,6 +87,20 @@ def _largest(losses: Sequence[_Loss], top: int | None) -> list[int]:
 
 def _count(losses: Sequence[_Loss]) -> int:
     return sum(row.kind != "unplanned" or row.loss > 0 for row in losses)
+
+
+def products_table(products: Sequence[ProductAvailability]) -> Table:
+    rows = [
+        (
+            product.id,
+            product.demand,
+            estimate(product.availability, product.interval),
+            estimate(product.production_availability, product.production_interval),
+        )
+        for product in products
+    ]
+    columns = "Product", "Demand", "Availability", "Production availability"
+    return Table("Each product, if it has first call", columns, rows)
 
 
 def years_table(plant: Plant, years: Sequence[Year]) -> Table:
@@ -121,10 +137,14 @@ def volume_text(plant: Plant, volume: float | None) -> dict[str, str]:
     return {"Expected lost volume": amount(volume * factor, unit)}
 
 
-def frequency_text(plant: Plant, value: float | None, ends: tuple[float, float] | None) -> str:
+def frequency_text(
+    plant: Plant, value: float | None, ends: tuple[float, float] | None, digits: int = 6
+) -> str:
     """Format a frequency: by the year, if the plant's unit of time is a known one."""
     if value is None:
         return "-"
     unit, hours = plant.time_unit, hours_in(plant.time_unit)
     factor, per = (float(HOURS["y"] / hours), " a year") if hours else (1, unit and f" per {unit}")
-    return estimate(factor * value, ends and (factor * ends[0], factor * ends[1])) + per
+    if ends is None:
+        return number(factor * value, digits) + per
+    return estimate(factor * value, (factor * ends[0], factor * ends[1])) + per

@@ -1,0 +1,85 @@
+"""Likely mistakes in tanks and crews."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from plantrel.analyses.lint.doubt import Doubt
+from plantrel.diagram.budget import Budget
+from plantrel.errors import KeyPath
+from plantrel.model.assets import Asset, Edge, OperatingUnit, Station
+from plantrel.model.graphs import reachable
+from plantrel.model.laws import TwoState
+from plantrel.model.outages import outages
+from plantrel.model.plant import Plant
+
+_NO_DIAGRAMS = Budget(0)  # one state is quicker to solve than to compile
+
+
+def crew_doubts(plant: Plant) -> Iterator[Doubt]:
+    """Yield each crew that would get more work than it can do, if nothing had to wait."""
+    duty = {m: g.running / len(g.members) for g in plant.standby.values() for m in g.members}
+    loads = defaultdict[str, float](float)
+    for failure in plant.failures:
+        law, crew = failure.unit_law, failure.upkeep.crew
+        if crew and isinstance(law, TwoState) and law.downtime:
+            down = (
+                law.downtime.repair.mean / (law.lifetime.mean / law.share + law.downtime.mean)
+                if law.share
+                else 0
+            )
+            loads[crew] += failure.unit_count * duty.get(failure.owner, 1) * down
+    for name, size in plant.crews.items():
+        if loads[name] > size:
+            message = (
+                f"the crew {name} cannot keep up: its repairs need {loads[name]:.3g} at work on "
+                f"average, and it has {size}; enlarge it, or check the units of the repair times"
+            )
+            yield "overloaded-crew", ("crews", name), message
+
+
+def tank_doubts(plant: Plant) -> Iterator[Doubt]:
+    """Yield each tank that the intact plant cannot fill, even at its lowest offtake."""
+    from plantrel.simulation.dispatch import dispatch_of
+
+    dispatch = dispatch_of(plant, _NO_DIAGRAMS)
+    intact = np.zeros((1, len(plant.variables)), np.intp)
+    capacities = [min(g.read(intact)[0][0] for g in segment) for segment in dispatch.segments]
+    lowest = Fraction(min(plant.demand.levels)) if plant.demand else plant.target
+    for place, name in enumerate(dispatch.tanks):
+        offtake = Fraction(0) if _offtake_may_stop(plant, name) else lowest
+        others = [other != name for other in dispatch.tanks]
+        if dispatch.solve(capacities, offtake, [True] * len(others), others)[
+            1 + place
+        ] < 1e-12 * float(plant.target):
+            path: KeyPath = ("process", "materials", name)
+            message = (
+                f"nothing can refill {name}, so it helps only until it is first empty; "
+                "give it, and what feeds it, more capacity than is taken from it"
+            )
+            is_station = isinstance(plant.assets.get(name), Station)
+            yield "tank-never-refills", plant.assets[name].path if is_station else path, message
+
+
+def _offtake_may_stop(plant: Plant, tank: str) -> bool:
+    """Whether anything downstream of a tank can fail or be shut down, while its feed runs on."""
+    stops = (o.assets for o in outages(plant) if len(o.assets) < len(plant.assets))
+    shut = {name for assets in stops for name in assets}
+    return any(asset.variables or asset.id in shut for asset in _downstream(plant, tank))
+
+
+def _downstream(plant: Plant, tank: str) -> list[Asset]:
+    assets = list(plant.assets.values())
+    if isinstance(own := plant.assets.get(tank), Station):
+        later = {a.site for a in assets if isinstance(a, Station) and a.stage > own.stage}
+        return [
+            asset
+            for asset in assets
+            if asset.site in later
+            or (isinstance(asset, Edge) and (asset.tail == own.site or asset.head in later))
+        ]
+    units = [asset for asset in assets if isinstance(asset, OperatingUnit)]
+    fed = reachable([tank], lambda name: (m for u in units if name in u.inputs for m in u.outputs))
+    return [unit for unit in units if not fed.isdisjoint(unit.inputs)]

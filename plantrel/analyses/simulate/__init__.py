@@ -1,0 +1,1 @@
+"""Production by simulation, where items depend on each other."""
