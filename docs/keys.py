@@ -16,6 +16,8 @@ ENTRIES = {
     "ProcessSpec": ("`process`", None),
     "UnitSpec": ("`process.units`", "VariableSpec"),
     "MaterialSpec": ("`process.materials`", None),
+    "FaultTreeSpec": ("`fault_tree`", None),
+    "GateSpec": ("`fault_tree.gates`", None),
     "ModeSpec": ("`modes`", None),
     "StateSpec": ("`states`", None),
     "TransitionSpec": ("`transitions`", None),

@@ -89,7 +89,8 @@ def check(
         problems += sorted([*lint(plant), *_contradictions(plant), *unmet])
         verdicts += judged
         if judged:  # without requirements there is no figure, so nothing is left out of one
-            notes += (f"{plant.source.name}: {note}" for note in caveats(plant, "check"))
+            own = [*(note for v in judged for note in v.notes), *caveats(plant, "check")]
+            notes += (f"{plant.source.name}: {note}" for note in dict.fromkeys(own))
         else:
             notes += (f"{plant.source.name}: {note}" for note in plant.source.notes)
     return Check(

@@ -14,8 +14,10 @@ With proof tests, each numerator and each denominator is a mean over the cycle o
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -32,9 +34,9 @@ from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
 from plantrel.diagram.layered import Diagram
+from plantrel.errors import PlantrelError
 from plantrel.model.features import by_their_means
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
 from plantrel.sampling.settings import Sampling
 
 
@@ -54,6 +56,8 @@ class VariableImportance:
     """The probability that the variable has failed."""
     birnbaum_interval: tuple[float, float] | None = None
     """The 95% interval, when sampled."""
+    group: str | None = None
+    """The common-cause group that it belongs to."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +71,7 @@ class Importance(MaybeSampled):
 def importance(
     plant: Plant,
     *,
+    by: Literal["variable", "group"] = "variable",
     method: Method = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
@@ -80,6 +85,8 @@ def importance(
     Parameters
     ----------
     plant : Plant
+    by : "variable" or "group"
+        With ``group``, all the combinations and modes of a common cause share one row.
     method : "auto", "exact" or "sampled"
         By default the result is exact, and sampled only if the diagram is over its budget.
     memory_mb : float
@@ -99,9 +106,11 @@ def importance(
     ('X30', 0.8414)
     """
     probabilities = plant.probabilities()
+    if by not in ("variable", "group") or (by == "group" and method == "sampled"):
+        raise PlantrelError("importance goes --by variable, or with the exact method --by group")
     result = exact_or_sampled(
-        method,
-        lambda: _exact(plant, probabilities, Budget(memory_mb)),
+        "exact" if by == "group" else method,
+        lambda: _exact(plant, probabilities, Budget(memory_mb), by_group=by == "group"),
         lambda: _sampled(plant, probabilities, sampling or Sampling()),
     )
     return with_caveats(plant, "birnbaum", result)
@@ -118,20 +127,67 @@ class _Effect(NamedTuple):
     both_failed: float  # q F1
 
 
-def _exact(plant: Plant, probabilities: Probabilities, budget: Budget) -> Importance:
-    diagram = failure_diagram(plant, budget)
-    if tests := between_tests(plant):
-        failure, means = 0.0, np.zeros((len(plant.variables), len(_Effect._fields)))
+def _exact(
+    plant: Plant, probabilities: Probabilities, budget: Budget, *, by_group: bool
+) -> Importance:
+    diagram, tests = failure_diagram(plant, budget), between_tests(plant)
+    groups = _groups(plant) if by_group else {}
+    summed = {index for members in groups.values() for index in members}
+    subjects = [(name, [index]) for name, index in plant.index.items() if index not in summed]
+    subjects += groups.items()
+
+    def effects(cases: Probabilities) -> Floats:
+        single = _effects(plant, diagram, cases)
+        return np.array([_together(diagram, cases, single, members) for _, members in subjects])
+
+    if tests:
+        failure, means = 0.0, np.zeros((len(subjects), len(_Effect._fields)))
         for cases, shares in tests.cases(diagram, diagram.values):
             failure += float(diagram.expectations(cases, diagram.values, len(shares)) @ shares)
-            means += np.array(_effects(plant, diagram, cases)) @ shares
+            means += effects(cases) @ shares
     else:
-        failure = diagram.probability(probabilities)
-        means = np.array(_effects(plant, diagram, probabilities))
-    pairs = zip(plant.variables, means.tolist(), strict=True)
-    rows = [_measures(plant, variable, failure, _Effect(*effect)) for variable, effect in pairs]
+        failure, means = diagram.probability(probabilities), effects(probabilities)
+    rows = [
+        _measures(name, _assets(plant, members), failure, _Effect(*effect))
+        for (name, members), effect in zip(subjects, means.tolist(), strict=True)
+    ]
     notes = tests.notes if tests else ()
-    return Importance(failure_probability=failure, variables=_ranked(rows), notes=notes)
+    return Importance(failure_probability=failure, variables=_ranked(plant, rows), notes=notes)
+
+
+def _groups(plant: Plant) -> dict[str, list[int]]:
+    """Return the variables of each entry of ``common_causes``."""
+    groups = defaultdict[str, list[int]](list)
+    for cause in plant.common_causes:
+        if cause.id in plant.index:
+            groups[str(cause.path[-1])].append(plant.index[cause.id])
+    return groups
+
+
+def _assets(plant: Plant, variables: Sequence[int]) -> tuple[str, ...]:
+    names = (name for index in variables for name in plant.governed[plant.variables[index].id])
+    return tuple(dict.fromkeys(names))
+
+
+def _together(
+    diagram: Diagram, cases: Probabilities, single: Sequence[Sequence[Floats]], members: list[int]
+) -> Sequence[Floats]:
+    """Return the joint effect: at best no member has failed, at worst all, and q is for any."""
+    if len(members) == 1:
+        return single[members[0]]
+
+    def failure(state: int | None) -> Floats:
+        held = list(cases)
+        for index in members if state is not None else ():
+            held[index] = np.zeros_like(cases[index])
+            held[index][state] = 1
+        return np.tensordot(diagram.values, diagram.distribution(held), 1)
+
+    whole, if_best, if_failed = failure(None), failure(0), failure(-1)
+    each = _Effect(*np.array([single[index] for index in members]).swapaxes(0, 1))
+    some = 1 - np.prod(1 - each.failed, axis=0)
+    critical, both_failed = np.sum(each.critical, axis=0), whole - (1 - some) * if_best
+    return some, if_best, if_failed - if_best, whole - if_best, critical, both_failed
 
 
 def _effects(
@@ -149,11 +205,11 @@ def _effects(
 
 
 def _measures(
-    plant: Plant, variable: Variable, failure: float, effect: _Effect
+    name: str, assets: tuple[str, ...], failure: float, effect: _Effect
 ) -> VariableImportance:
     return VariableImportance(
-        id=variable.id,
-        assets=plant.governed[variable.id],
+        id=name,
+        assets=assets,
         birnbaum=min(effect.birnbaum, 1.0),
         criticality=min(effect.critical / failure, 1.0) if failure else 0.0,
         fussell_vesely=min(effect.removable / failure, 1.0) if failure else 0.0,
@@ -168,12 +224,18 @@ def _ratio(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator else math.inf
 
 
-def _ranked(rows: list[VariableImportance]) -> tuple[VariableImportance, ...]:
+def _ranked(plant: Plant, rows: list[VariableImportance]) -> tuple[VariableImportance, ...]:
     def rank(row: VariableImportance) -> tuple[float, float]:
         if row.birnbaum_interval:  # or seldom-sampled variables would lead by luck
             return -max(row.birnbaum_interval[0], 0.0), -(row.birnbaum or 0.0)
         return -tie_rounded(row.birnbaum or 0.0), -tie_rounded(row.criticality or 0.0)
 
+    groups = {
+        name: group
+        for group, members in _groups(plant).items()
+        for name in (group, *(plant.variables[index].id for index in members))
+    }
+    rows = [replace(row, group=groups[row.id]) if row.id in groups else row for row in rows]
     return tuple(sorted(rows, key=rank))
 
 
@@ -200,7 +262,7 @@ def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> 
             best = worst = run.estimate
         q, rise = float(probabilities[index][variable.worst :].sum()), worst.value - best.value
         effect = _Effect(q, best.value, rise, failure - best.value, rise * q, q * worst.value)
-        row = _measures(plant, variable, failure, effect)
+        row = _measures(variable.id, plant.governed[variable.id], failure, effect)
         if not (best.samples and worst.samples and failure):
             row = VariableImportance(id=row.id, assets=row.assets, probability=row.probability)
         interval = difference_interval(worst, best) if variable.worst else (0.0, 0.0)
@@ -209,7 +271,7 @@ def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> 
         method="sampled",
         notes=(*run_notes(run, sampling), *by_their_means(plant)),
         failure_probability=failure,
-        variables=_ranked(rows),
+        variables=_ranked(plant, rows),
         std_error=run.estimate.std_error,
         interval=run.estimate.interval,
         samples=run.tally.samples,

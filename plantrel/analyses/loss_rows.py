@@ -6,7 +6,6 @@ from typing import Literal, TypeAlias, get_args
 
 from plantrel.errors import PlantrelError
 from plantrel.model.assets import Asset, Edge, FlowNetwork, Station
-from plantrel.model.calendar import Shutdown
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
 
@@ -45,12 +44,6 @@ def loss_groups(plant: Plant, variables: Sequence[Variable], by: Grouping) -> li
         return tuple(dict.fromkeys(a.id for p in places for a in plant.dependants(variables[p].id)))
 
     return [LossGroup(name, tuple(places), assets(places)) for name, places in members.items()]
-
-
-def shut_down(plant: Plant, shutdown: Shutdown) -> tuple[str, ...]:
-    """Return what a shutdown's row lists as its assets."""
-    names = plant.assets if shutdown.subjects is None else shutdown.subjects
-    return tuple(name for name in names if name in plant.ids)
 
 
 def _group(plant: Plant, variable: Variable, by: Grouping) -> str:

@@ -1,7 +1,7 @@
 """Hold a plant to the ``requirements`` of its file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -11,7 +11,7 @@ from plantrel.analyses.importance import importance
 from plantrel.analyses.max_flow import max_flow
 from plantrel.analyses.performance import Performance
 from plantrel.analyses.reliability import reliability
-from plantrel.analyses.result import Engine, Method, tie_rounded
+from plantrel.analyses.result import INTERNAL, Engine, Method, tie_rounded
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing, reason
 from plantrel.model.features import has_calendar, has_operation, is_steady, is_tested
@@ -39,6 +39,7 @@ class Verdict:
     responsible: tuple[str, ...]
     """Where it is not met, the variables or assets that matter most."""
     message: str
+    notes: tuple[str, ...] = field(default=(), metadata=INTERNAL)
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class _Finding:
     responsible: tuple[str, ...] = ()
     basis: str = ""
     """What the figure assumes, where the reader might think otherwise."""
+    notes: tuple[str, ...] = ()
 
 
 def judge_requirements(
@@ -68,10 +70,8 @@ def judge_requirements(
             found = _Finding("", False, None)
             message = f"{name} cannot be checked: {reason(error)}"
         how: Literal["exact", "sampled"] = "sampled" if found.interval else "exact"
-        figures = found.actual, how, found.interval, found.responsible
-        verdicts.append(
-            Verdict(plant.source.name, name, float(limit), found.met, *figures, message)
-        )
+        figures = found.actual, how, found.interval, found.responsible, message, found.notes
+        verdicts.append(Verdict(plant.source.name, name, float(limit), found.met, *figures))
     return verdicts
 
 
@@ -93,6 +93,8 @@ def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
         subject += " (PFDavg)"
     elif plant.mission_time is not None and any(map(is_steady, plant.positions)):
         subject += ", with what is repaired in its steady state,"
+    if plant.shutdowns:
+        subject = f"{subject.removesuffix(',')}, without the `maintenance`,"
     if (bound := _bound(plant, engine, is_static=True)) is not None:
         return _at_worst(plant, subject, bound <= limit * _ROUNDING, bound)
     plant = plant.at_interval_end(1)
@@ -101,7 +103,10 @@ def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
 
         found = simulated_failure(plant, engine)
         return _Finding(
-            f"{subject}, by simulation,", found.interval[1] <= limit, found.value, found.interval
+            f"{subject.removesuffix(',')}, by simulation,",
+            found.interval[1] <= limit,
+            found.value,
+            found.interval,
         )
     result = reliability(plant, **engine, distribution=False)
     highest = result.interval[1] if result.interval else result.failure_probability
@@ -144,7 +149,8 @@ def _delivered(
         lost.interval and (1 - lost.interval[1], 1 - lost.interval[0]),
     )
     responsible = () if met else found.responsible[:_MOST_RESPONSIBLE]
-    return _Finding(subject + found.period, met, 1 - lost.value, interval, responsible, basis)
+    subject += found.period
+    return _Finding(subject, met, 1 - lost.value, interval, responsible, basis, found.notes)
 
 
 def _bound(plant: Plant, engine: Engine, *, is_static: bool) -> float | None:
@@ -161,15 +167,16 @@ def _at_worst(plant: Plant, subject: str, met: bool, figure: float) -> _Finding:
 
 
 def _flow(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
-    flow = intact_flow(plant)
+    basis = "with the standby members idle" if plant.standby else ""
+    flow = intact_flow(plant := plant.as_started())
     responsible = () if flow >= limit else max_flow(plant).bottleneck
-    return _Finding("the intact flow", flow >= limit, float(flow), None, responsible)
+    return _Finding("the intact flow", flow >= limit, float(flow), None, responsible, basis)
 
 
 def _cut_order(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
     subject, budget = "the order of the smallest cut set", Budget(engine["memory_mb"])
-    if intact_flow(plant, plant.target) < plant.target:
-        return _Finding(subject, False, 0, None, max_flow(plant).bottleneck)
+    if intact_flow(started := plant.as_started(), plant.target) < plant.target:
+        return _Finding(subject, False, 0, None, max_flow(started).bottleneck)
     certain = tuple(variable.id for variable in plant.variables if variable.best_possible)
     basis = f"beyond the certain failure of {listing(certain)}" if certain else ""
     if certain and is_down_for_certain(plant, budget):

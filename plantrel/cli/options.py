@@ -161,7 +161,7 @@ by_option = click.option(
     "--by",
     type=click.Choice(["variable", "asset", "type", "mode", "stage"]),
     default="variable",
-    help="Sum the losses by this.",
+    help="Sum the rows by this.",
 )
 rows_option = click.option(
     "--rows", metavar="FIELD", help="The JSON list that makes CSV rows, or summary."

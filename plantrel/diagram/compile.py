@@ -51,6 +51,8 @@ def block_diagrams(plant: Plant, limit: Fraction, budget: Budget) -> list[Diagra
     Together they can be far smaller than the plant's own diagram, which has to carry the least
     flow so far through every block in series.
     """
+    if _has_combinations(plant):
+        return [flow_diagram(plant, limit, budget)]
     return _remembered(_blocks, plant, limit, budget, False)
 
 
@@ -77,14 +79,26 @@ def _remembered(
 
 
 def _whole(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> list[Diagram]:
-    if isinstance(plant.system, ProcessGraph):
-        diagram = _compile_process(plant, plant.system, budget)
-    elif isinstance(plant.system, Balance):
-        diagram = in_series(_blocks(plant, limit, budget, threshold), budget)
+    if _has_combinations(plant):
+        from plantrel.diagram.stand_ins import StandIns
+
+        stand_ins = StandIns(plant)
+        diagram = stand_ins.expanded(_as_written(stand_ins.plant, limit, budget, threshold), budget)
     else:
-        network = build_network(plant, limit).pruned()
-        diagram = network_diagram(plant, network, budget, threshold=threshold)
+        diagram = _as_written(plant, limit, budget, threshold)
     return [diagram.completed([len(variable.states) for variable in plant.variables])]
+
+
+def _has_combinations(plant: Plant) -> bool:
+    return any(cause.group and plant.governed.get(cause.id) for cause in plant.common_causes)
+
+
+def _as_written(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> Diagram:
+    if isinstance(plant.system, ProcessGraph):
+        return _compile_process(plant, plant.system, budget)
+    if isinstance(plant.system, Balance):
+        return in_series(_blocks(plant, limit, budget, threshold), budget)
+    return network_diagram(plant, build_network(plant, limit).pruned(), budget, threshold=threshold)
 
 
 def _blocks(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> list[Diagram]:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from plantrel.errors import KeyPath
+from plantrel.model.fault_trees import FaultTree
 from plantrel.model.operation import Storage
 from plantrel.model.variables import DesignData
 
@@ -71,6 +72,8 @@ class OperatingUnit(Asset):
     outputs: tuple[str, ...]
     recipe: tuple[tuple[str, Fraction], ...] = ()
     """What it makes of each material at a rate of 1; what it takes is negative."""
+    is_gate: bool = False
+    """Whether it only carries out the logic of a fault tree, and is no equipment."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,8 @@ class ProcessGraph:
     units: tuple[OperatingUnit, ...] = ()
     at_least: tuple[tuple[str, int], ...] = ()
     """The materials that need several running producers, with that number."""
+    tree: FaultTree | None = field(default=None, compare=False)
+    """The fault tree that it was written as."""
 
     @property
     def assets(self) -> tuple[Asset, ...]:

@@ -11,7 +11,7 @@ found by the next test of any member, and is then mended in all of them.
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -35,18 +35,23 @@ class CommonCause:
     beta: Fraction
     level: Fraction | None = None
     """Stands in for the least reliable member's probability, while a design is being chosen."""
+    group: str | None = None
+    """The group of which it is one combination, under alpha factors or multiple Greek letters."""
 
 
 def split_common_causes(
-    variables: Sequence[Variable], causes: Sequence[CommonCause]
+    variables: Sequence[Variable], causes: Sequence[CommonCause], untested: Collection[str] = ()
 ) -> tuple[Variable, ...]:
-    """Return each variable with only the failures that are its own, and then the causes."""
+    """Return each variable with only the failures that are its own, and then the causes.
+
+    Members that are ``untested``, being out of service, reveal no hidden cause.
+    """
     by_id = {variable.id: variable for variable in variables} if causes else {}
     kept: dict[str, Fraction] = defaultdict(lambda: Fraction(1))
     shared, by_probability = [], set[str]()
     for cause in causes:
         if members := [by_id[name] for name in sorted(cause.members) if name in by_id]:
-            shared.append(_as_variable(cause, members))
+            shared.append(_as_variable(cause, members, untested))
             by_probability.update(() if _go_by_rates(members) else cause.members)
             for member in members:
                 kept[member.id] -= cause.beta
@@ -91,7 +96,9 @@ def _go_by_rates(members: Sequence[Variable]) -> bool:
     return bool(_laws(members)) and not any(member.is_stated for member in members)
 
 
-def _as_variable(cause: CommonCause, members: Sequence[Variable]) -> Variable:
+def _as_variable(
+    cause: CommonCause, members: Sequence[Variable], untested: Collection[str] = ()
+) -> Variable:
     repairs = [member.downtime for member in members]
     slowest = max(filter(None, repairs), key=lambda r: r.mean) if all(repairs) else None
     variable = Variable(cause.id, cause.path, ratios=members[0].ratios, downtime=slowest)
@@ -99,8 +106,9 @@ def _as_variable(cause: CommonCause, members: Sequence[Variable]) -> Variable:
         worst = _least_reliable(laws)
         law = laws[worst]
         if isinstance(law, ProofTested):
-            tested = (each for each in laws.values() if isinstance(each, ProofTested))
-            law = replace(law, tests=tuple(sorted({t for each in tested for t in each.tests})))
+            in_service = (own for member, own in laws.items() if member.owner not in untested)
+            tests = {t for own in in_service if isinstance(own, ProofTested) for t in own.tests}
+            law = replace(law, tests=tuple(sorted(tests)) or law.tests)
         variable = replace(variable, unit_law=law, age=worst.age, downtime=law.downtime)
         variable = replace(variable, upkeep=worst.upkeep)
     ranges = list(filter(None, map(_failure_range, members)))

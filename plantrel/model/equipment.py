@@ -50,7 +50,7 @@ def pieces_of_equipment(plant: Plant) -> list[Equipment]:
     demands = {station.id for station in consumers(network)} if network else set()
     for asset in plant.assets.values():
         plain = isinstance(asset, Junction) and asset.capacity is None and not asset.variables
-        plain = plain or asset.id in demands
+        plain = plain or asset.id in demands or bool(plant.tree and not asset.variable)
         held = (failure.id for failure in plant.failures_of(asset.variable or ""))
         if plain or not plant.failed.isdisjoint((asset.id, asset.variable, *held)):
             continue

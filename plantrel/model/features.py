@@ -180,10 +180,15 @@ def has_operation(plant: Plant) -> bool:
 def caveats(plant: Plant, command: str) -> tuple[str, ...]:
     """Return what a reader must know of how a command took this plant's file."""
     assert command in COMMANDS
-    alone = [f"This is about {plant.product} alone, with first call on the plant."] * bool(
-        plant.product
-    )
-    return (*plant.source.notes, *alone, *_assumptions(plant, command), *_ignored(plant, command))
+    notes = *plant.source.notes, *_asked(plant), *_assumptions(plant, command)
+    return (*notes, *_ignored(plant, command))
+
+
+def _asked(plant: Plant) -> Iterator[str]:
+    if plant.product:
+        yield f"This is about {plant.product} alone, with first call on the plant."
+    if plant.demand_is_replaced:
+        yield "The file's `demand` is not used: this target is constant."
 
 
 def _ignored(plant: Plant, command: str) -> Iterator[str]:
@@ -215,13 +220,14 @@ def _assumptions(plant: Plant, command: str) -> Iterator[str]:
             yield "`mission_time` has no effect: it ages only what has a lifetime and no repair."
     if spared := [v.owner for v in plant.positions if v.unit_count > 1 and v.unit_law]:
         yield idle_units_age(dict.fromkeys(spared))
-    for cause in plant.common_causes:
+    largest = sorted(plant.common_causes, key=lambda cause: len(cause.members) * bool(cause.group))
+    for name, cause in {cause.group or cause.id: cause for cause in largest}.items():
         members = plant.members(cause)
         if len({m.unit_law.tests for m in members if isinstance(m.unit_law, ProofTested)}) > 1:
-            yield f"The next test of any member finds {cause.id}, which is then mended in all."
+            yield f"The next test of any member finds {name}, which is then mended in all."
         if not are_alike(members):
             yield (
-                f"The members of {cause.id} differ, so the common cause takes beta of the failures "
+                f"The members of {name} differ, so the common cause takes beta of the failures "
                 "of the least reliable one, which overstates those of the others."
             )
 

@@ -12,6 +12,7 @@ from plantrel.arrays import Bools, Floats
 from plantrel.model.calendar import Shutdown
 from plantrel.model.dates import ROUNDING, Recurrence
 from plantrel.model.plant import Plant
+from plantrel.model.process import is_gate
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,7 @@ def outages(plant: Plant) -> list[Outage]:
     """Return the turns of every shutdown, the longest first."""
     found = []
     for shutdown in sorted(plant.shutdowns, key=lambda each: (-each.duration, each.id)):
-        names = plant.assets if shutdown.subjects is None else shutdown.subjects
-        built = [name for name in names if name in plant.ids]
+        built = subjects_of(plant, shutdown)
         turns = [[name] for name in built] if shutdown.stagger else [built]
         for number, turn in enumerate(turns):
             starts = shutdown.starts.later_by(number * shutdown.stagger)
@@ -45,6 +45,13 @@ def outages(plant: Plant) -> list[Outage]:
             renewed = _renewed(plant, shutdown, turn) if shutdown.renews else ()
             found.append(Outage(shutdown, starts, assets, renewed))
     return found
+
+
+def subjects_of(plant: Plant, shutdown: Shutdown) -> list[str]:
+    """Return the assets and variables that a shutdown names, as far as they are built."""
+    if shutdown.subjects is None:
+        return [name for name, asset in plant.assets.items() if not is_gate(asset)]
+    return [name for name in shutdown.subjects if name in plant.ids]
 
 
 def renewals(plant: Plant) -> dict[str, tuple[Recurrence, ...]]:
@@ -67,7 +74,7 @@ def _renewed(plant: Plant, shutdown: Shutdown, turn: list[str]) -> tuple[str, ..
     names = []
     for name in turn:
         asset = plant.assets.get(name)
-        names += [name] if asset is None else [asset.variable or ""]
+        names += [name] if asset is None else [asset.variable or name]
         names += asset.needs if asset and shutdown.subjects is None else ()
     own = {failure.id for name in names for failure in plant.failures_of(name)}
     causes = {cause.id for cause in plant.common_causes if not own.isdisjoint(cause.members)}

@@ -15,6 +15,7 @@ from plantrel.errors import InputError, PlantrelError, Problem, listing, suggest
 from plantrel.model.assets import Asset, Balance, FlowNetwork, ProcessGraph, System
 from plantrel.model.calendar import Demand, Shutdown
 from plantrel.model.common_causes import CommonCause, split_common_causes
+from plantrel.model.fault_trees import FaultTree
 from plantrel.model.modes import merged_by
 from plantrel.model.operation import SparePart, StandbyGroup, Storage
 from plantrel.model.products import products_of, serving_only
@@ -62,6 +63,7 @@ class Plant:
     life: float | None = None
     shutdowns: tuple[Shutdown, ...] = ()
     demand: Demand | None = None
+    demand_is_replaced: bool = False
     crews: Mapping[str, int] = field(default_factory=dict)
     spare_parts: Mapping[str, SparePart] = field(default_factory=dict)
     standby: Mapping[str, StandbyGroup] = field(default_factory=dict)
@@ -94,9 +96,9 @@ class Plant:
         if isinstance(self.system, ProcessGraph):
             raise PlantrelError("a process graph without demands has no target flow to change")
         if isinstance(target, Fraction) and target >= 0:
-            return replace(self, target=target, demand=None)
+            return self._held_to(target)
         try:
-            return replace(self, target=parse_quantity(str(target)), demand=None)
+            return self._held_to(parse_quantity(str(target)))
         except ValueError as error:
             raise PlantrelError(f"target: {error}") from error
 
@@ -128,11 +130,14 @@ class Plant:
             key: replace(each, assets=serving_only(system.of(each.assets), ids)[0].assets)
             for key, each in self.candidates.items()
         }
-        alone = replace(self, system=system, target=target, demand=None)
-        alone = replace(alone, product=name, candidates=candidates)
+        alone = replace(self._held_to(target), system=system, product=name, candidates=candidates)
         # The plant's unit of flow is that of value times delivery.
         is_weighted = isinstance(self.system, Balance) and self.system.material(name).value != 1
         return replace(alone, flow_unit="") if is_weighted else alone
+
+    def _held_to(self, target: Fraction) -> "Plant":
+        had_demand = self.demand_is_replaced or self.demand is not None
+        return replace(self, target=target, demand=None, demand_is_replaced=had_demand)
 
     def with_failed(self, *ids: str) -> "Plant":
         """Return the same plant with some of it held failed.
@@ -159,7 +164,7 @@ class Plant:
     @cached_property
     def failures(self) -> tuple[Variable, ...]:
         """Every independent way to fail: each position's own modes, and then the common causes."""
-        split = split_common_causes(self.positions, self.common_causes)
+        split = split_common_causes(self.positions, self.common_causes, self.failed)
         return (
             tuple(v.held_failed() if self._is_held(v) else v for v in split)
             if self.failed
@@ -186,6 +191,11 @@ class Plant:
     def assets(self) -> Mapping[str, Asset]:
         """Every asset, by id."""
         return {asset.id: asset for asset in self.system.assets}
+
+    @property
+    def tree(self) -> FaultTree | None:
+        """The fault tree that it was written as, if it was."""
+        return self.system.tree if isinstance(self.system, ProcessGraph) else None
 
     @cached_property
     def tanks(self) -> Mapping[str, Storage]:
@@ -307,6 +317,14 @@ class Plant:
     def without_held_failures(self) -> "Plant":
         """Return the plant as it was before ``with_failed``."""
         return replace(self, failed=frozenset()) if self.failed else self
+
+    def as_started(self) -> "Plant":
+        """Return the plant without the members of its standby groups that start idle."""
+        able = (
+            ([m for m in group.members if m in self.assets and m not in self.failed], group.running)
+            for group in self.standby.values()
+        )
+        return self.with_failed(*(m for members, running in able for m in members[running:]))
 
     def with_modes_merged(self, positions: Iterable[str]) -> "Plant":
         """Return the plant in which each of some positions is one variable, as a spare needs."""

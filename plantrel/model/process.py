@@ -16,7 +16,7 @@ from heapq import heappop, heappush
 from itertools import accumulate, pairwise
 from typing import Generic, Protocol, TypeAlias, TypeVar
 
-from plantrel.model.assets import OperatingUnit, ProcessGraph
+from plantrel.model.assets import Asset, OperatingUnit, ProcessGraph
 from plantrel.model.graphs import strong_components
 from plantrel.model.plant import Plant
 
@@ -246,8 +246,13 @@ class Running(Generic[_T]):
 def outage(plant: Plant) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the units that stop, and the materials that are lost, with what is held failed."""
     running = running_in(plant)
-    stopped = tuple(name for name, runs in running.units.items() if not runs)
-    return stopped, tuple(name for name, there in running.materials.items() if not there)
+    stopped = (name for name, runs in running.units.items() if not runs)
+    lost = (name for name, there in running.materials.items() if not there and name[0] != "\0")
+    return tuple(name for name in stopped if not is_gate(plant.assets[name])), tuple(lost)
+
+
+def is_gate(asset: Asset) -> bool:
+    return isinstance(asset, OperatingUnit) and asset.is_gate
 
 
 def self_sustaining(plant: Plant, graph: ProcessGraph) -> Iterator[tuple[list[str], list[str]]]:

@@ -10,6 +10,7 @@ from plantrel.model.variables import percentage
 from plantrel.output.graphviz import statement
 from plantrel.output.overlays import Overlay
 from plantrel.output.palette import ALERT, FILLS, GREY, LINES, heat
+from plantrel.output.tree_drawing import tree_statements
 from plantrel.output.view import number
 
 MOST_RANKED = 800
@@ -63,9 +64,8 @@ class _Drawing:
 
     def lines(self) -> Iterator[str]:
         system = self._plant.system
-        layout = (
-            "neato" if self._places else "dot" if len(self._plant.assets) <= MOST_RANKED else "sfdp"
-        )
+        is_ranked = self._plant.tree or len(self._plant.assets) <= MOST_RANKED
+        layout = "neato" if self._places else "dot" if is_ranked else "sfdp"
         product = f"for {self._plant.product} alone" if self._plant.product else ""
         title = self._plant.name, product, self._overlay.caption
         direction = "LR" if isinstance(system, FlowNetwork) else "TB"
@@ -80,9 +80,12 @@ class _Drawing:
             "node", fontname=_FONT, fontsize=11, margin="0.1,0.04", height=0.3, width=0.3
         )
         yield statement("edge", fontname=_FONT, fontsize=10, color=GREY, arrowsize=0.6)
-        yield from (
-            self._network(system) if isinstance(system, FlowNetwork) else self._process(system)
-        )
+        if self._plant.tree:
+            yield from tree_statements(self._plant, self._plant.tree, self._overlay)
+        elif isinstance(system, FlowNetwork):
+            yield from self._network(system)
+        else:
+            yield from self._process(system)
         yield "}"
 
     def _node(self, key: object) -> str:
@@ -91,7 +94,12 @@ class _Drawing:
     def _network(self, network: FlowNetwork) -> Iterator[str]:
         for station in network.stations:
             fill = FILLS[station.stage % len(FILLS)]
-            yield self._asset(station, network.stages[station.stage], "box", fill)
+            yield self._asset(
+                station,
+                network.stages[station.stage],
+                "cylinder" if station.storage else "box",
+                fill,
+            )
         for junction in network.junctions:
             yield self._asset(junction, "", "ellipse", "white")
         if network.edges is None:

@@ -173,6 +173,7 @@ def _verdict(
         if isinstance(plant.system, ProcessGraph)
         else f"deliver its target of {flow_text(plant, float(plant.target))}"
     )
+    goal = f"avoid {plant.tree.top}" if plant.tree else goal
     goal += f" for {plant.product}" if plant.product else ""
     chance = estimate(overall.failure_probability, overall.interval)
     most = "at most " if any(variable.interval for variable in plant.failures) else ""

@@ -1,5 +1,6 @@
 """The output of one command: a single result, or one for each plant and swept value."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, cast
@@ -88,13 +89,18 @@ def runs_text(runs: Sequence[Run], screen: "Screen") -> str:
         swept = labelled(key.rpartition(".")[2], group[0].swept_unit)
         summary = View(
             result=Result(method=max(run.view.result.method for run in group), notes=notes),
-            title=next(run.view.title for run in group if run.view.headline),
+            title=_shared_title([run.view.title for run in group if run.view.headline]),
             facts={},
             headline={},
             tables=[Table(f"Against {key}", [swept, *headings], rows)],
         )
         blocks.append(render_view(summary, _name(group[0], runs), screen))
     return "\n".join(blocks)
+
+
+def _shared_title(titles: Sequence[str]) -> str:
+    """Return the title of a sweep's results, without a time that differs among them."""
+    return titles[0] if len(set(titles)) == 1 else re.split(r" (?:over|at|of) ", titles[0])[0]
 
 
 def chart_of(runs: Sequence[Run]) -> Chart:

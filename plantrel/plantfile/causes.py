@@ -1,4 +1,4 @@
-"""From a file's `common_causes` to the model's, and what the beta-factor model cannot take."""
+"""From a file's `common_causes` to the model's, and what they cannot take."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,11 +7,17 @@ from fractions import Fraction
 from plantrel.errors import KeyPath, Problem
 from plantrel.files.document import Document
 from plantrel.model.chains import Chain
+from plantrel.model.combinations import (
+    MOST_MEMBERS,
+    causes_of,
+    shares_by_alpha,
+    shares_by_greek_letters,
+)
 from plantrel.model.common_causes import CommonCause
 from plantrel.model.variables import ALL_OR_NOTHING, Variable
 from plantrel.plantfile.names import Names
 from plantrel.schema.entries import mode_id
-from plantrel.schema.plant import PlantSpec
+from plantrel.schema.plant import CommonCauseSpec, PlantSpec
 
 
 class Causes:
@@ -20,9 +26,9 @@ class Causes:
     def __init__(self, plant: PlantSpec, names: Names) -> None:
         self.resolved: list[CommonCause] = []
         self.groups: dict[str, tuple[str, ...]] = {}
-        """The causes that each group with modes stands for."""
+        """The causes that each group with modes or combinations stands for."""
         self._places: dict[tuple[str, str], KeyPath] = {}  # where each cause names each member
-        self._mixed: list[KeyPath] = []
+        self._faults: list[tuple[KeyPath, str]] = []
         for name, group in plant.common_causes.items():
             path, members = ("common_causes", name), defaultdict[str, list[str]](list)
             for index, written in enumerate(group.members):
@@ -33,18 +39,58 @@ class Causes:
                     for cause, variable in (modes or {name: member}).items():
                         members[cause] += [variable] * (variable not in members[cause])
                         self._places[cause, variable] = (*path, "members", index)
-            self.resolved += [
-                CommonCause(c, path, tuple(m), group.beta) for c, m in members.items()
+            if name in members and len(members) > 1:
+                message = (
+                    "only some of these have failure modes; name one mode of each, as in K/trip"
+                )
+                self._faults.append(((*path, "members"), message))
+            causes = [
+                c for whole, each in members.items() for c in self._causes(whole, path, each, group)
             ]
-            if name not in members:
-                self.groups[name] = tuple(members)
-            elif len(members) > 1:
-                self._mixed.append((*path, "members"))
+            self.resolved += causes
+            if [cause.id for cause in causes] != [name]:
+                self.groups[name] = tuple(cause.id for cause in causes)
+
+    def _causes(
+        self, name: str, path: KeyPath, members: list[str], spec: CommonCauseSpec
+    ) -> list[CommonCause]:
+        """Return the one cause of a beta factor, or else one for each combination."""
+        if spec.beta is not None:
+            return [CommonCause(name, path, tuple(members), spec.beta)]
+        key, factors = ("mgl", spec.mgl) if spec.alpha is None else ("alpha", spec.alpha)
+        wanted = len(members) - (key == "mgl")
+        if not 2 <= len(members) <= MOST_MEMBERS:
+            message = f"`{key}` takes 2 to {MOST_MEMBERS} separate members; use `count`, or `beta`"
+        elif factors is None or len(factors) != wanted:
+            message = (
+                f"{len(members)} members need {wanted} factors; end with 0 where none is known"
+            )
+        else:
+            shares = (
+                shares_by_greek_letters(factors)
+                if spec.alpha is None
+                else shares_by_alpha(factors, staggered=spec.staggered)
+            )
+            mode = name.removeprefix(str(path[-1]))  # which the members need not repeat
+            causes = [
+                CommonCause(
+                    f"{name}[{'+'.join(m.removesuffix(mode) for m in some)}]",
+                    path,
+                    some,
+                    beta,
+                    group=name,
+                )
+                for some, beta in causes_of(members, shares)
+            ]
+            self._places |= {(c.id, m): self._places[name, m] for c in causes for m in c.members}
+            self.groups[name] = tuple(cause.id for cause in causes)
+            return causes
+        self._faults.append(((*path, key), message))
+        return []
 
     def problems(self, document: Document, variables: Sequence[Variable]) -> Iterator[Problem]:
         """Yield the first objection to each cause."""
-        for path in self._mixed:
-            message = "only some of these have failure modes; name one mode of each, as in K/trip"
+        for path, message in self._faults:
             yield document.problem(path, "common-cause", message)
         by_id, shares = {v.id: v for v in variables}, defaultdict[str, Fraction](Fraction)
         for cause in self.resolved:

@@ -25,6 +25,7 @@ _LISTED_APART = {
     "editor_schema",
     "target",
     "demand",
+    "fault_tree",
     "types",
     "process",
     *SECTIONS,
@@ -39,6 +40,8 @@ _ORDERED_LISTS = (
     "uniform",
     "triangular",
     "assets",
+    "alpha",
+    "mgl",
 )
 
 
@@ -73,10 +76,12 @@ def _comparable_entries(plant: PlantSpec) -> dict[tuple[str, str], Any]:
     }
     for key in ("raw", "products"):
         found["process", key] = set(getattr(plant.process, key, ()))
+    found["fault_tree", "top"] = plant.fault_tree.top if plant.fault_tree else None
     listed = entries(plant)
     in_use = {entry.spec.type for entry in listed}  # their changes show on their assets
     sections: dict[str, Mapping[str, Spec]] = {
         "types": {name: spec for name, spec in plant.types.items() if name not in in_use},
+        "gates": plant.fault_tree.gates if plant.fault_tree else {},
         "materials": plant.process.materials if plant.process else {},
         **{section: getattr(plant, section) for section in _BY_NAME},
     }

@@ -22,11 +22,13 @@ from plantrel.schema.entries import Entry, entries
 from plantrel.schema.scalars import ANY
 
 
-def file_with_units(plant: Plant, installed: Mapping[str, Sequence[int]]) -> str:
+def file_with_units(
+    plant: Plant, installed: Mapping[str, Sequence[int]], command: str = "redundancy"
+) -> str:
     """Return the plant's file, with other numbers of units in some positions."""
     stocks: dict[KeyPath, set[Sequence[int]]] = {}
     for name, position in plant.equipment.items():
-        stocks.setdefault(position.path, set()).add(installed.get(name, position.installed))
+        stocks.setdefault(position.path, set()).add(tuple(installed.get(name, position.installed)))
     unequal = {path for path, each in stocks.items() if len(each) > 1}
     document = without_counts(document_of(plant), unequal) if unequal else document_of(plant)
     for name, counts in installed.items():
@@ -34,13 +36,17 @@ def file_with_units(plant: Plant, installed: Mapping[str, Sequence[int]]) -> str
         path = (*position.path[:-1], name) if position.path in unequal else position.path
         value = list(counts) if position.has_choices else counts[0]
         document = document.with_value((*path, "installed"), value)
-    return _text(plant, document, "redundancy")
+    return _text(plant, document, command)
 
 
 def file_with_layout(
     plant: Plant, built: Sequence[str], copied: Sequence[Equipment], removed: Sequence[Equipment]
 ) -> str:
     """Return the plant's file, with some candidates built and some equipment copied or removed."""
+    if plant.tree:  # an event has no capacity, so its copy is one more unit
+        copies = Counter(piece.id for piece in copied)
+        units = {n: [(1 + k) * x for x in plant.equipment[n].installed] for n, k in copies.items()}
+        return file_with_units(plant, units, "layout")
     document, counts = document_of(plant), _new_counts(plant, copied, removed)
     for path, count in counts.items():
         document = document.with_value((*path, "count"), count)

@@ -14,7 +14,7 @@ from plantrel.schema.assets import JunctionSpec
 from plantrel.schema.entries import Entry, every_entry
 from plantrel.schema.validate import validate
 
-_LISTS_OF_IDS = ("needs", "members", "fails", "variables", "assets")
+_LISTS_OF_IDS = ("needs", "members", "fails", "variables", "assets", "and", "or", "of")
 _NODES = ("from", "to", "parallel_to")
 
 

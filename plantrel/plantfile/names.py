@@ -61,6 +61,8 @@ class Names:
             for e in listed
             if isinstance(e.spec, AssetSpec) and e.spec.needs
         }
+        for name, gate in plant.fault_tree.gates.items() if plant.fault_tree else ():
+            needs["fault_tree", "gates", name, gate.key_of_inputs] = gate.inputs
         joints: dict[KeyPath, tuple[str, ...]] = {
             ("joint_failures", index, "variables"): joint.variables
             for index, joint in enumerate(plant.joint_failures)
@@ -68,7 +70,7 @@ class Names:
         merged = {mode: name for name in self.spared for mode in self.failures(name)}
         for path, names in (needs | joints).items():
             for index, written in enumerate(names):
-                name = self.each([written])[0]
+                name = "".join(self.each([written])[:1])
                 if name in merged:
                     message = f"{merged[name]} has spare units; name it whole, and not its mode"
                 elif path in joints and name in self.modes and name not in self.spared:

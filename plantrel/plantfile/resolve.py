@@ -8,7 +8,7 @@ from pathlib import Path
 
 from plantrel.errors import InputError, listing
 from plantrel.files.document import Document
-from plantrel.model.assets import Asset, Balance, FlowNetwork, System
+from plantrel.model.assets import Asset, Balance, FlowNetwork, OperatingUnit, System
 from plantrel.model.common_causes import CommonCause
 from plantrel.model.durations import AT_ONCE
 from plantrel.model.operation import SparePart, StandbyGroup
@@ -24,6 +24,7 @@ from plantrel.model.study import (
 from plantrel.model.variables import DesignData, Variable
 from plantrel.plantfile.calendar import resolve_demand, resolve_shutdowns
 from plantrel.plantfile.causes import Causes
+from plantrel.plantfile.fault_trees import tree_graph
 from plantrel.plantfile.names import Names
 from plantrel.plantfile.processes import empty_process, perpetual_loops, rate_of
 from plantrel.plantfile.variables import design_data, resolve_variables
@@ -53,7 +54,12 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
     unfit = causes.problems(document, [*variables, *planned])
     if problems := [*unfit, *names.misuses(document, spec, every)]:
         raise InputError(problems)
-    system = _empty_system(spec).of(assets)
+    system: System
+    if spec.fault_tree:
+        owners = {name: entry for entry in listed for name in entry.names}
+        system = tree_graph(spec.fault_tree, names, lambda n: resolver.event(n, owners[n]))
+    else:
+        system = _empty_system(spec).of(assets)
     unstated = system.full_value if isinstance(system, Balance) else Fraction(1)
     target = unstated if spec.target is None else spec.target
     demand, document = resolve_demand(document, spec, target)
@@ -114,24 +120,41 @@ class _Resolver:
                 assets += [self._asset(name, entry, spec, is_variable) for name in entry.ids]
         return tuple(assets), tuple(variables)
 
+    def event(self, name: str, entry: Entry) -> OperatingUnit:
+        """Return the unit of a basic event, which is a variable or one of its modes."""
+        is_whole = name in entry.ids
+        mode = entry.modes.get(name.rpartition("/")[2])
+        return OperatingUnit(
+            id=name,
+            inputs=(),
+            outputs=(name,),
+            variables=self._governing([name]),
+            variable=name if is_whole else None,
+            needs=() if is_whole else (name,),
+            path=entry.path,
+            label=(entry.spec if is_whole or not mode else mode).label,
+        )
+
+    def _governing(self, named: Sequence[str]) -> tuple[str, ...]:
+        """Return the variables of some positions or modes, and then their common causes."""
+        variables = [variable for each in named for variable in self._names.variables(each)]
+        failures = (failure for each in named for failure in self._names.failures(each))
+        causes = [cause for failure in failures for cause in self._causes_of.get(failure, ())]
+        return tuple(dict.fromkeys(variables + causes))
+
     def _capacity(self, spec: AssetSpec) -> Fraction | None:
         if self._plant.process and isinstance(spec, UnitSpec):
             return rate_of(self._plant.process, spec)
         return spec.flow(self._plant.target)
 
     def _asset(self, name: str, entry: Entry, spec: AssetSpec, is_variable: bool) -> Asset:
-        names, own = self._names, name if is_variable else spec.variable
-        needs = names.each(spec.needs)
-        named = needs if own is None else (own, *needs)
-        variables = [variable for each in named for variable in names.variables(each)]
-        failures = (failure for each in named for failure in names.failures(each))
-        causes = [cause for failure in failures for cause in self._causes_of.get(failure, ())]
+        own, needs = name if is_variable else spec.variable, self._names.each(spec.needs)
         site = (spec.parallel_to or entry.id) if isinstance(spec, JunctionSpec) else name
         return spec.asset(
             self._stages,
             id=name,
             capacity=self._capacity(spec),
-            variables=tuple(dict.fromkeys(variables + causes)),
+            variables=self._governing(needs if own is None else (own, *needs)),
             variable=own,
             needs=needs,
             parallel_to=None if site == name else site,

@@ -15,6 +15,7 @@ _NEVER_EMPTY = (
     "HazardSpec",
     "ShutdownSpec",
     "SparePartSpec",
+    "GateSpec",
     "StandbySpec",
 )
 
@@ -38,7 +39,11 @@ class _WithoutTitles(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     """Return the JSON Schema of a plant file. `check` goes further: it also follows ids."""
     schema = PlantSpec.model_json_schema(schema_generator=_WithoutTitles)
-    schema["oneOf"] = [{"required": ["stages", "stations", "target"]}, {"required": ["process"]}]
+    schema["oneOf"] = [
+        {"required": ["stages", "stations", "target"]},
+        {"required": ["process"]},
+        {"required": ["fault_tree"]},
+    ]
     schema["$defs"]["StationSpec"] |= {
         "anyOf": [{"required": ["stage", "capacity"]}, {"required": ["type"]}]
     }

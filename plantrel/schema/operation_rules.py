@@ -23,7 +23,12 @@ def check_operation(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
             _check_tank(found, ("process", "materials", name, "storage"), material.storage)
     if plant.standby:
         listed = [*entries, *candidate_entries(plant, *plant.candidates)]
-        assets = {n: e for e in listed if isinstance(e.spec, AssetSpec) for n in (e.id, *e.ids)}
+        assets = {
+            n: e
+            for e in listed
+            if plant.fault_tree or isinstance(e.spec, AssetSpec)
+            for n in (e.id, *e.ids)
+        }
         taken = set[str]()
         for name, group in plant.standby.items():
             _check_standby(found, ("standby", name), group, assets, taken)

@@ -11,12 +11,14 @@ from plantrel.schema.assets import EdgeSpec, JunctionSpec, StationSpec, TypeSpec
 from plantrel.schema.base import Blank, Items, Maybe, Section, Spec, key, section
 from plantrel.schema.calendar import DemandProfile, ShutdownSpec
 from plantrel.schema.failure_data import VariableSpec
+from plantrel.schema.fault_trees import FaultTreeSpec
 from plantrel.schema.operation import SparePartSpec, StandbySpec, StorageSpec
 from plantrel.schema.scalars import (
     FORMAT,
     Allowance,
     Confidence,
     Count,
+    Flag,
     Format,
     Id,
     Ids,
@@ -86,10 +88,15 @@ class ProcessSpec(Spec):
 
 
 class CommonCauseSpec(Spec):
-    """A beta-factor group."""
+    """A group whose members can fail together, by one of `beta`, `alpha` and `mgl`."""
 
     members: Ids = key("Two-state variables, or one with several units.", ...)
-    beta: Probability = key("The share of their failures that strikes them all.", ...)
+    beta: Maybe[Probability] = key("The share of their failures that strikes them all.")
+    alpha: Maybe[tuple[Probability, ...]] = key(
+        "The shares of all failure events that strike 1, 2, 3 and so on of the members."
+    )
+    staggered: Flag = key("With `alpha`: whether the members are tested in turn.", False)
+    mgl: Maybe[tuple[Probability, ...]] = key("The multiple Greek letters: beta, gamma and so on.")
 
 
 class JointFailureSpec(Spec):
@@ -181,7 +188,7 @@ class CandidateSpec(Spec):
 
 
 class PlantSpec(Spec):
-    """A plant: a flow network, a balance or a process graph."""
+    """A plant: a flow network, a balance, a process graph or a fault tree."""
 
     format: Format = key("The version of the file format.", FORMAT)
     editor_schema: Maybe[Text] = key("Where an editor finds the JSON Schema.", alias="$schema")
@@ -206,8 +213,9 @@ class PlantSpec(Spec):
         "Edges by id. If left out, every station feeds every station of the next stage."
     )
     process: Maybe[ProcessSpec] = key("A process graph, in place of stages and stations.")
+    fault_tree: Maybe[FaultTreeSpec] = key("A fault tree, in place of stages or a process.")
     variables: Section[VariableSpec] = section("Variables that are not one asset's own.")
-    common_causes: Section[CommonCauseSpec] = section("Beta-factor groups by id.")
+    common_causes: Section[CommonCauseSpec] = section("Common-cause groups by id.")
     joint_failures: Items[JointFailureSpec] = key("Statements on dependence, for `bounds`.", ())
     hazards: Section[HazardSpec] = section("External events by name, for `hazard`.")
     scenarios: Section[ScenarioSpec] = section("Disruptions by name, for `resilience`.")

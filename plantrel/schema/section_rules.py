@@ -5,8 +5,10 @@ from itertools import pairwise
 
 from plantrel.schema.entries import Entry, candidate_entries, mode_id
 from plantrel.schema.findings import Findings
-from plantrel.schema.plant import HazardSpec, ParameterSpec, PlantSpec
+from plantrel.schema.plant import CommonCauseSpec, HazardSpec, ParameterSpec, PlantSpec
 from plantrel.schema.structure_rules import check_variable
+
+_ROUNDED_ALPHAS = 2e-3  # published factors have three digits
 
 WARNING_CODES = (
     "dead-edge",
@@ -20,8 +22,10 @@ WARNING_CODES = (
     "target-above-flow",
     "unreachable-station",
     "unused-fragility",
+    "unused-gate",
     "unused-junction",
     "unused-mission-time",
+    "unused-stagger",
     "unused-unit",
     "unused-variable",
 )
@@ -65,6 +69,7 @@ def _check_common_causes(found: Findings, plant: PlantSpec, entries: Sequence[En
     for name, group in plant.common_causes.items():
         path = ("common_causes", name, "members")
         found.distinct(path, group.members)
+        _check_factors(found, name, group)
         if len(group.members) < 2 and several.isdisjoint(group.members):
             message = (
                 f"common cause {name} needs two or more members, or one with a `count` or with "
@@ -81,6 +86,18 @@ def _check_common_causes(found: Findings, plant: PlantSpec, entries: Sequence[En
                     )
                 names |= by_mode
     return names
+
+
+def _check_factors(found: Findings, name: str, group: CommonCauseSpec) -> None:
+    path, given = ("common_causes", name), group.model_fields_set
+    if len(given & {"beta", "alpha", "mgl"}) != 1 and found.intact(path):
+        code = "conflict" if given & {"alpha", "mgl"} else "missing-key"
+        found.add(path, code, f"give {name} one of `beta`, `alpha` and `mgl`")
+    elif "staggered" in given and group.alpha is None and found.intact(path):
+        found.add((*path, "staggered"), "conflict", "`staggered` applies to `alpha`; remove it")
+    elif group.alpha is not None and abs(float(sum(group.alpha)) - 1) > _ROUNDED_ALPHAS:
+        message = f"the alpha factors sum to {float(sum(group.alpha)):.6g}; make them sum to 1"
+        found.add((*path, "alpha"), "probability-sum", message)
 
 
 def _check_hazard(found: Findings, name: str, hazard: HazardSpec, known: set[str]) -> None:

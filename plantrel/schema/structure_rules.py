@@ -7,9 +7,14 @@ from plantrel.schema.assets import ASSET_SECTIONS, AssetSpec, EdgeSpec, Junction
 from plantrel.schema.entries import Entry
 from plantrel.schema.failure_data import FAILURE_KEYS
 from plantrel.schema.failure_rules import check_completeness, check_failure_data, numbered
+from plantrel.schema.fault_trees import check_fault_tree
 from plantrel.schema.findings import Findings
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.process_rules import check_process
+
+_NOT_IN_A_TREE = (
+    *("stages", "stations", "junctions", "edges", "target", "process", "demand", "candidates"),
+)
 
 
 def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
@@ -30,7 +35,9 @@ def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
                 path = entry.origin(found.document, key)
                 if check_variable(found, path, name, variables, assets) and key == "variable":
                     _check_shared(found, path, name, variables[name])
-    if plant.process is not None:
+    if "fault_tree" in found.document.data:
+        _check_tree(found, plant, entries)
+    elif plant.process is not None:
         check_process(found, plant, plant.process, entries)
     elif "process" not in found.document.data:
         _check_network(found, plant, entries)
@@ -82,10 +89,24 @@ def _check_entry(found: Findings, plant: PlantSpec, entry: Entry) -> None:
         check_completeness(found, entry)
 
 
+def _check_tree(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
+    for key in _NOT_IN_A_TREE:
+        if key in plant.model_fields_set:
+            found.add((key,), "conflict", f"a plant with a `fault_tree` has no `{key}`; remove one")
+    if plant.fault_tree:
+        events = {name: [name] for entry in entries for name in entry.names}
+        for entry in (entry for entry in entries if entry.spec.count):
+            for name in (entry.id, *entry.failures):
+                events[name] = [one + name.removeprefix(entry.id) for one in entry.ids]
+        check_fault_tree(found, plant.fault_tree, events)
+
+
 def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> None:
     for key in ("stages", "target"):
         if getattr(plant, key) in (None, ()) and found.intact((key,)):
-            message = f"a flow network needs `{key}`; add it, or describe a `process`"
+            message = (
+                f"a flow network needs `{key}`; add it, or describe a `process` or a `fault_tree`"
+            )
             found.add((key,), "missing-key", message)
     if plant.edges == {} and not isinstance(found.document.data["edges"], dict):
         message = "`edges` has no value; list some, or remove it to connect every stage to the next"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from plantrel.arrays import Array, Bools, Ints
+from plantrel.model.assets import Asset, FlowNetwork, Station
 from plantrel.model.plant import Plant
 from plantrel.simulation.flows import Flows
 from plantrel.simulation.items import Parts
@@ -16,15 +17,16 @@ class Stoppages:
     """For some assets, how many of their variables leave them no capacity in each history."""
 
     def __init__(self, plant: Plant, assets: Sequence[str], count: int, but: Sequence[int]) -> None:
-        """The variables in ``but`` are left out."""
+        """An asset also stops with its only pipe. The variables in ``but`` are left out."""
         watched: list[list[int]] = [[] for _ in plant.variables]
-        for place, name in enumerate(assets):
-            for variable in set(map(plant.index.__getitem__, plant.assets[name].variables)):
+        lines = [_with_only_pipes(plant, plant.assets[name]) for name in assets]
+        for place, line in enumerate(lines):
+            for variable in {plant.index[name] for asset in line for name in asset.variables}:
                 watched[variable] += [place] * (variable not in but)
         self._assets = Lists(watched)
         # States run from the best to the worst, so those from this one on stop an asset.
         self._fatal = np.array([sum(map(bool, v.ratios)) for v in plant.variables], np.intp)
-        at_first = [int(name in plant.failed) for name in assets]
+        at_first = [sum(asset.id in plant.failed for asset in line) for line in lines]
         for places in (each for each, fatal in zip(watched, self._fatal, strict=True) if not fatal):
             for place in places:
                 at_first[place] += 1
@@ -42,6 +44,17 @@ class Stoppages:
         owners, places = self._assets.spread(variables)
         np.add.at(self._counts, (rows[owners], self._assets.entries[places]), steps[owners])
         self.touched[rows[owners]] = True
+
+
+def _with_only_pipes(plant: Plant, asset: Asset) -> list[Asset]:
+    """Return an asset, and the edges without which nothing can reach it or leave it."""
+    if not isinstance(plant.system, FlowNetwork) or not isinstance(asset, Station):
+        return [asset]
+    meeting = [edge for edge in plant.system.edges or () if asset.site in (edge.tail, edge.head)]
+    inlets = [edge for edge in meeting if edge.both_ways or edge.head == asset.site]
+    outlets = [edge for edge in meeting if edge.both_ways or edge.tail == asset.site]
+    used = [inlets] * (asset.stage > 0) + [outlets] * (asset.stage < len(plant.system.stages) - 1)
+    return [asset, *(edges[0] for edges in used if len(edges) == 1)]
 
 
 class VariableStates:

@@ -25,6 +25,7 @@ def study(run, table, status=0, name="load.csv", **keys):
         ("Winter case\n\nhour,load\n1,400.5\n2,1200\n3,1500\n", {}),
         ("Zeit;Last\n01.01.2024 00:00;400,5\n01.01.2024 01:00;1.200\n01.01.2024 02:00;1.500", {}),
         ("a,b\n9,400.5\n9,1200\n9,1500\n", {"column": "b"}),
+        ("Time,Load\n,MW\n00:00,400.5\n01:00,1200\n02:00,1500", {}),
         ("load\n26.7%\n80%\n100%\n", {}),
         ("load (%)\n26.7\n80\n100\n", {}),
     ],
@@ -47,6 +48,9 @@ def test_tables(table, keys, run):
         ("load\n5\n-1\n", "0 or more"),
         ("load\n1,500\n1,200\n", "`decimal: comma`"),
         ("load\n", "no numbers"),
+        ("load\n100\n\n40\n", "load.csv:4:1: error [missing-value] the row above"),
+        ("#N/A\n100\n40\n", "'#N/A' is no flow"),
+        ("1O0\n40\n40\n", "'1O0' is no flow"),
     ],
 )
 def test_a_row_is_never_skipped_or_guessed(table, words, run):
@@ -57,7 +61,8 @@ def test_a_row_is_never_skipped_or_guessed(table, words, run):
     ("table", "words"),
     [
         ("load (kW)\n1\n2\n", "in kW are taken as MW"),
-        ("load\n1\n\n2\n3\n", "empty line after line 2"),
+        ("hour,load\n1,1\n\n2,2\n3,3\n", "empty line after line 2"),
+        ("Month,Load\nJan,100\nFeb,40\nTotal,140\nAverage,70", "from line 4 on sum up"),
         ("time (min),load\n0,1\n15,2\n", "line 3 says otherwise"),
     ],
 )

@@ -12,7 +12,7 @@ STRUCTURE = {
     *("format", "$schema", "name", "units", "stages", "target", "types", "stations", "junctions"),
     *("process", "variables", "ignore_warnings", "type", "label", "variable", "needs", "x", "y"),
     *("capacity", "parallel_to", "stage", "carries", "both_ways", "from", "to"),
-    *("edges", "inputs", "outputs", "count"),
+    *("edges", "inputs", "outputs", "count", "fault_tree"),
 }
 OPTIONS = {
     "mc": "--samples 99",

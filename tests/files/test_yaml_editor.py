@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
+from plantrel.errors import InputError
 from plantrel.files import yaml_editor, yaml_source
 from plantrel.files.yaml_editor import edited_yaml
 from plantrel.files.yaml_reader import parse_yaml
@@ -218,7 +220,9 @@ def variant(path, style):
         text = yaml.safe_dump(data, default_flow_style=flow, sort_keys=False, width=width, indent=4)
     lines = text.splitlines()
     noted = "".join(f"{s}  # ü{n};\n" if s else "\n" for n, s in enumerate(lines, 1))
-    return noted if parsed(noted) == parsed(text) else text
+    with suppress(InputError):  # a comment cannot stand inside a wrapped value
+        return noted if parsed(noted) == parsed(text) else text
+    return text
 
 
 def containers(value, path=()):

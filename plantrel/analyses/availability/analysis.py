@@ -5,8 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
 from plantrel.analyses.availability.exact import curve, exact
 from plantrel.analyses.availability.lifetime import mean_time_to_failure
 from plantrel.analyses.availability.notes import lifetime_notes, time_notes, with_downtime
@@ -50,7 +48,7 @@ def availability(
         Adds a curve from time 0 to this time. For a plant that has neither a period nor a steady
         state, the other figures are then those at its end.
     points : int
-        The number of points on that curve.
+        The number of evenly spaced points on that curve. The dates of the calendar are added.
     over : float or str, optional
         The period, in place of the ``life``.
     by : "variable", "asset", "type", "mode" or "stage"
@@ -83,7 +81,7 @@ def availability(
     check_grouping(plant, by)
     question, budget = Question.of(plant, time, until, over), Budget(memory_mb)
     engine = Engine(method=method, memory_mb=memory_mb, sampling=sampling or Sampling())
-    course = () if until is None else curve(plant, np.linspace(0, until, points), budget)
+    course = () if until is None else curve(plant, until, points, budget)
     result = answer(plant, question, engine, by)
     result = _with_products(plant, result, lambda alone: answer(alone, question, engine))
     notes = [*result.notes, *time_notes(plant, question, has_curve=bool(course))]
@@ -131,6 +129,9 @@ def _with_products(
         )
         rows.append(ProductAvailability(name, float(alone.target), *figures))
         result = replace(result, interrupted=True) if own.interrupted else result
+    if len(rows) > 1 and plant.demand:
+        note = "Each product alone is held to its own full demand, and not to the `demand` profile."
+        result = replace(result, notes=(*result.notes, note))
     inexact = [row.id for row in rows if row.interval or row.production_availability is None]
     if inexact and result.method == "exact":
         note = f"The figures of {listing(inexact)} alone are sampled or left out; raise --memory."

@@ -16,10 +16,12 @@ from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import flow_diagram, threshold_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
+from plantrel.model.dates import edges
 from plantrel.model.plant import Plant
 from plantrel.model.timeline import Period, Timeline
 
 _COURSE_POINTS, _DRAWN_POINTS = 200_000, 3000
+_BEFORE = 1e-7
 _NO_PRODUCTION = "Production is left out: it is over the memory budget (--memory)."
 
 
@@ -58,9 +60,12 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
     return _with_course(_with_years(result, plant, period, averaging, chances), averaging, chances)
 
 
-def curve(plant: Plant, times: Floats, budget: Budget) -> tuple[AvailabilityPoint, ...]:
-    """Return the plant at each of some times after starting as new."""
-    timeline = Timeline.from_new(plant)
+def curve(plant: Plant, until: float, points: int, budget: Budget) -> tuple[AvailabilityPoint, ...]:
+    """Return the plant at even times after starting as new, and on both sides of each date."""
+    timeline, times = Timeline.from_new(plant), np.linspace(0, until, points)
+    if 0 < sum(each.count(0, until) for each in timeline.recurrences) <= _DRAWN_POINTS:
+        dates = edges(0, until, timeline.recurrences)[1:-1]
+        times = np.unique([*times, *dates, *dates * (1 - _BEFORE)])
     timeline.check_limits(times)
     diagram, has_flows = _diagram(timeline.plant, budget)
     each = np.arange(len(times))[:, None]

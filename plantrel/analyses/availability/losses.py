@@ -17,9 +17,10 @@ import numpy as np
 
 from plantrel.analyses.availability.delivery import Batch, FlowAgainstDemand
 from plantrel.analyses.availability.result import LossShare
-from plantrel.analyses.loss_rows import SHORTFALL, Grouping, LossGroup, loss_groups, shut_down
+from plantrel.analyses.loss_rows import SHORTFALL, Grouping, LossGroup, loss_groups
 from plantrel.analyses.result import tie_rounded
 from plantrel.arrays import Floats, Probabilities
+from plantrel.model.outages import subjects_of
 
 _AT_A_MOMENT, _OVER_A_PERIOD = 1e-10, 1e-7  # how far the sum may be from the loss, relatively
 _ROUNDING = 1e-13
@@ -58,7 +59,8 @@ def _foreseen(delivery: FlowAgainstDemand, total: float) -> Iterator[LossShare]:
         for place, name in enumerate(names):
             without[place] += _loss(delivery, batch, timeline.probabilities(batch.times, [name]))
     for shutdown, loss, left in zip(shutdowns, np.diff(growing), without, strict=True):
-        gain, assets = max(total - float(left), 0.0), shut_down(timeline.plant, shutdown)
+        gain = 0.0 if left > total * (1 - 1e-12) else total - float(left)
+        assets = tuple(subjects_of(timeline.plant, shutdown))
         yield LossShare(shutdown.id, assets, 0.0, gain, max(float(loss), 0.0), "planned")
     if growing[0] > 0:
         yield LossShare(SHORTFALL, (), 0.0, 0.0, float(growing[0]), "shortfall")

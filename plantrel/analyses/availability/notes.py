@@ -37,7 +37,7 @@ def with_downtime(plant: Plant, question: Question, result: Availability) -> Ava
         if result.failure_frequency is None:
             return result
     elif lost := [v.id for v in in_use if v.law and not v.law.repairable]:
-        note = f"There is no mean downtime, since nothing repairs {listing(lost)}."
+        note = f"There is no mean downtime, since nothing repairs {listing(lost)} on failure."
     elif result.failure_frequency:
         return replace(result, mean_downtime=result.unavailability / result.failure_frequency)
     else:
@@ -66,6 +66,9 @@ def time_notes(plant: Plant, question: Question, *, has_curve: bool) -> Iterator
     """Yield what is assumed of the period, and of the items whose course is not followed."""
     if question.period and question.period.is_cut_short:
         yield cut_short(plant, question.period)
+    end = question.period.end if question.period else math.inf
+    if late := [shutdown.id for shutdown in plant.shutdowns if shutdown.starts.first >= end]:
+        yield f"The period ends before the first {listing(late)}; check the units of both."
     if plant.life and question.time is not None:
         yield "This is one moment; without --time, the figures are means over the `life`."
     renewed, steady = renewals(plant), _not_followed(plant)

@@ -179,6 +179,13 @@ class _Side:
             except TooLargeError:
                 self.bound = 1.0
 
+    @property
+    def is_told_by_simulation(self) -> bool:
+        """Whether its failure probability is an unavailability, which was simulated more fully."""
+        is_lasting = not any(map(is_aged, self.plant.positions))
+        is_simulated = self.over_time == Performance.simulated and self.performance.downtime
+        return bool(is_simulated) and is_lasting and _is_no_likelier(self.by_rates, self.plant)
+
     def figures(self, hazards: Mapping[str, Hazard | str]) -> Figures:
         rates = {name: r.annual_rate for name, r in hazards.items() if isinstance(r, Hazard)}
         return Figures(
@@ -225,7 +232,7 @@ class _Side:
 
 def _regressions(old: _Side, new: _Side) -> Iterator[str]:
     no_likelier = _is_no_likelier(old.plant, new.plant)
-    if not no_likelier:
+    if not no_likelier and not all(side.is_told_by_simulation for side in (old, new)):
         was, now = (
             Shortcoming(s.static.failure_probability, s.static.interval) for s in (old, new)
         )

@@ -26,11 +26,7 @@ def easings(before: Plant, after: Plant) -> Iterator[str]:
         new < old * _JUST_UNDER for old, new in zip(_asked(before), _asked(after), strict=True)
     ):
         yield "the demand is lower"
-    if isinstance(before.system, ProcessGraph):
-        yield from _of_process(before.system, _as_graph(after.system))
-    if isinstance(before.system, Balance):
-        yield from _of_process(_as_graph(before.system), _as_graph(after.system))
-        yield from _of_demands(before.system, after.system)
+    yield from _of_system(before, after)
     for name, old in before.requirements.items():
         if (new := after.requirements.get(name)) is None:
             yield f"the requirement {name} is gone"
@@ -44,6 +40,17 @@ def easings(before: Plant, after: Plant) -> Iterator[str]:
             yield f"the curve of the hazard {name} is milder"
         elif spared := _no_longer_fragile(before, after, name):
             yield f"the hazard {name} no longer has a fragility for {listing(spared)}"
+
+
+def _of_system(before: Plant, after: Plant) -> Iterator[str]:
+    if before.tree and after.tree:
+        if before.tree.top != after.tree.top:
+            yield "the top event is another"
+    elif isinstance(before.system, ProcessGraph):
+        yield from _of_process(before.system, _as_graph(after.system))
+    elif isinstance(before.system, Balance):
+        yield from _of_process(_as_graph(before.system), _as_graph(after.system))
+        yield from _of_demands(before.system, after.system)
 
 
 def _asked(plant: Plant) -> tuple[float, float]:

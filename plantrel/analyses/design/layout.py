@@ -123,6 +123,10 @@ def layout(
             "with --product, all that serves the other products would seem free to remove; "
             "leave out one of --product and --remove"
         )
+    if remove and plant.tree:
+        raise PlantrelError(
+            "a fault tree has no equipment to remove; edit its gates, or use --fail"
+        )
     before = score(plant, "reliability", budget)
     problem, decisions, notes = _pose(
         as_scored(plant, objective), add, remove, only, objective, budget
@@ -198,6 +202,9 @@ def _pose(
     largest = as_scored(plant.with_candidates(candidates), objective)
     largest.probabilities()  # raises if a candidate lacks any
     pieces = [piece for piece in pieces if piece.id in wanted and (add or remove)]
+    grouped = _in_combinations(plant, largest)
+    fixed = [p.id for p in pieces if p.variable and p.variable.id in grouped]
+    pieces = [piece for piece in pieces if piece.id not in fixed]
     setters = _setters_of_causes(plant, largest)
     kept = [p.id for p in pieces if remove and p.variable and p.variable.id in setters]
     # A node whose edges another shares must stay, or the other would lose them.
@@ -223,8 +230,20 @@ def _pose(
         resources.plant_uses(plant),
         exact=frozenset([_REMOVED]),
     )
-    note = f"Never removed, since each sets the rate of a common cause: {listing(kept)}."
-    return problem, decisions, (note,) if kept else ()
+    reasons = {
+        "Never removed, since each sets the rate of a common cause": kept,
+        "Left as they are, since alpha and MGL factors hold for a group of one size": fixed,
+    }
+    return problem, decisions, tuple(f"{r}: {listing(ids)}." for r, ids in reasons.items() if ids)
+
+
+def _in_combinations(plant: Plant, largest: Plant) -> set[str]:
+    """Return the positions in groups with alpha or MGL factors, which no candidate may join."""
+    causes = [cause for cause in plant.common_causes if cause.group]
+    for cause in (cause for cause in causes if not plant.ids.issuperset(cause.members)):
+        message = "alpha and MGL factors hold for a group of one size; take the candidate out of it"
+        raise plant.source.error((*cause.path, "members"), "common-cause", message)
+    return {member.owner for cause in causes for member in largest.members(cause)}
 
 
 def _last_at_shared_sites(plant: Plant) -> set[str]:

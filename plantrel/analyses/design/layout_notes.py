@@ -11,11 +11,23 @@ def layout_notes(plant: Plant, improved: Plant, built: Sequence[str]) -> Iterato
     """Yield the notes on a layout, given the candidates that it builds."""
     yield from _outside_causes(plant, built)
     yield from _knock_on(plant, improved, built)
+    yield from _shut_down_together(plant, improved)
     if plant.product and isinstance(plant.system, FlowNetwork):
         yield (
             f"{plant.product} itself is not copied, since a copy would be another consumer; "
             "`redundancy` can give it a spare."
         )
+
+
+def _shut_down_together(plant: Plant, improved: Plant) -> Iterator[str]:
+    earlier = {name for shutdown in plant.shutdowns for name in shutdown.subjects or ()}
+    for shutdown in improved.shutdowns:
+        joined = [name for name in shutdown.subjects or () if name not in earlier]
+        if joined and shutdown.duration and not shutdown.stagger:
+            yield (
+                f"In the written file, {shutdown.id} stops {listing(joined)} along with the "
+                "original; give it a `stagger` if they take turns."
+            )
 
 
 def _outside_causes(plant: Plant, built: Sequence[str]) -> Iterator[str]:

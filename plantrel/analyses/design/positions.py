@@ -26,7 +26,9 @@ class OpenPositions:
         changeable = [v for v in plant.equipment.values() if not v.is_fixed]
         wanted = resources.selection(plant, only, {v.id: _names(plant, v) for v in changeable})
         apart = [v.id for v in changeable if v.id in wanted and v.id not in plant.index]
-        wanted.difference_update(apart)
+        members = {name for group in plant.standby.values() for name in group.members}
+        standing_by = [v.id for v in changeable if v.id in wanted and v.id in members]
+        wanted.difference_update(apart, standing_by)
         limited = {v.id: self._is_limited(plant, v) for v in changeable if v.id in wanted}
         self.ids = [name for name, is_limited in limited.items() if is_limited]
         free = [name for name, is_limited in limited.items() if not is_limited]
@@ -34,7 +36,11 @@ class OpenPositions:
             raise PlantrelError(
                 "nothing limits the number of units; add --spares, --limit or `max_units`"
             )
-        reasons = {"no limit prices them": free, "something depends on one of their modes": apart}
+        reasons = {
+            "no limit prices them": free,
+            "something depends on one of their modes": apart,
+            "a standby group grows by members, which `layout` adds": standing_by,
+        }
         self.notes = tuple(
             f"Left as they are, since {reason}: {listing(names)}."
             for reason, names in reasons.items()

@@ -1,4 +1,4 @@
-"""Likely mistakes in tanks and crews."""
+"""Likely mistakes in tanks, crews and standby."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,11 +14,21 @@ from plantrel.model.graphs import reachable
 from plantrel.model.laws import TwoState
 from plantrel.model.outages import outages
 from plantrel.model.plant import Plant
+from plantrel.solver.flow import intact_flow
 
 _NO_DIAGRAMS = Budget(0)  # one state is quicker to solve than to compile
 
 
-def crew_doubts(plant: Plant) -> Iterator[Doubt]:
+def operation_doubts(plant: Plant) -> Iterator[Doubt]:
+    """Yield what is legal, but cannot work as it was probably meant to."""
+    yield from _crew_doubts(plant)
+    yield from _tank_doubts(plant) if plant.tanks else ()
+    if plant.standby and intact_flow(plant.as_started()) < plant.target <= intact_flow(plant):
+        message = "the members that run cannot meet the target, so it always fails; raise `running`"
+        yield "target-above-flow", ("standby",), message
+
+
+def _crew_doubts(plant: Plant) -> Iterator[Doubt]:
     """Yield each crew that would get more work than it can do, if nothing had to wait."""
     duty = {m: g.running / len(g.members) for g in plant.standby.values() for m in g.members}
     loads = defaultdict[str, float](float)
@@ -40,7 +50,7 @@ def crew_doubts(plant: Plant) -> Iterator[Doubt]:
             yield "overloaded-crew", ("crews", name), message
 
 
-def tank_doubts(plant: Plant) -> Iterator[Doubt]:
+def _tank_doubts(plant: Plant) -> Iterator[Doubt]:
     """Yield each tank that the intact plant cannot fill, even at its lowest offtake."""
     from plantrel.simulation.dispatch import dispatch_of
 
@@ -49,6 +59,10 @@ def tank_doubts(plant: Plant) -> Iterator[Doubt]:
     capacities = [min(g.read(intact)[0][0] for g in segment) for segment in dispatch.segments]
     lowest = Fraction(min(plant.demand.levels)) if plant.demand else plant.target
     for place, name in enumerate(dispatch.tanks):
+        if isinstance(station := plant.assets.get(name), Station) and station.stage == 0:
+            message = f"nothing comes before {name}, so its storage never helps; add its supply"
+            yield "tank-never-refills", station.path, message
+            continue
         offtake = Fraction(0) if _offtake_may_stop(plant, name) else lowest
         others = [other != name for other in dispatch.tanks]
         if dispatch.solve(capacities, offtake, [True] * len(others), others)[

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from plantrel.analyses.lint.calendar import calendar_doubts
 from plantrel.analyses.lint.doubt import Doubt, for_a_shortfall
 from plantrel.analyses.lint.plausibility import doubts
 from plantrel.errors import Problem, listing
 from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
+from plantrel.model.fault_trees import FaultTree
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_in, self_sustaining, upstream_first
@@ -19,7 +21,10 @@ _NEARLY = Fraction(99, 100)
 def lint(plant: Plant) -> list[Problem]:
     """Return the warnings that the plant's file does not silence."""
     found = [*_variables(plant), *_mission_time(plant), *_fragilities(plant)]
-    if isinstance(plant.system, ProcessGraph):
+    found += calendar_doubts(plant)
+    if plant.tree:
+        found += _tree(plant, plant.tree)
+    elif isinstance(plant.system, ProcessGraph):
         found += _process(plant, plant.system)
     elif isinstance(plant.system, Balance):
         from plantrel.analyses.lint.balances import balance_doubts
@@ -27,10 +32,10 @@ def lint(plant: Plant) -> list[Problem]:
         found += balance_doubts(plant, plant.system)
     else:
         found += _network(plant, plant.system)
-    if plant.crews or plant.tanks:
-        from plantrel.analyses.lint.operation import crew_doubts, tank_doubts
+    if plant.crews or plant.tanks or plant.standby:
+        from plantrel.analyses.lint.operation import operation_doubts
 
-        found += [*crew_doubts(plant), *(tank_doubts(plant) if plant.tanks else ())]
+        found += operation_doubts(plant)
     # What an entry with a `count` or `modes` gets wrong, it gets wrong several times.
     first = {(code, path): message for code, path, message in reversed(found)}
     return sorted(
@@ -50,7 +55,8 @@ def _variables(plant: Plant) -> Iterator[Doubt]:
     struck |= {name for hazard in plant.hazards.values() for name in hazard.fragilities}
     for variable in plant.failures:
         if not plant.dependants(variable.id) and plant.variable_id(variable) not in reserved:
-            message = f"no asset uses {variable.id}; name it in `variable` or `needs`, or remove it"
+            user, keys = ("gate", "a gate") if plant.tree else ("asset", "`variable` or `needs`")
+            message = f"no {user} uses {variable.id}; name it in {keys}, or remove it"
             yield "unused-variable", variable.path, message
     for variable in plant.positions:
         users = plant.dependants(variable.id)
@@ -135,6 +141,18 @@ def _network(plant: Plant, network: FlowNetwork) -> Iterator[Doubt]:
         if flow >= plant.target * _NEARLY:
             remedy += ", and round any third up, as in 33.34%"
         yield "target-above-flow", ("target",), f"{message}; {remedy}"
+
+
+def _tree(plant: Plant, tree: FaultTree) -> Iterator[Doubt]:
+    inputs = {name for gate in tree.gates.values() for name in gate.inputs}
+    for name, gate in tree.gates.items():
+        if name != tree.top and name not in inputs:
+            message = f"nothing depends on the gate {name}; make it an input, or remove it"
+            yield "unused-gate", gate.path, message
+    is_ever_true = any(not gate.needed for gate in tree.gates.values())
+    if is_ever_true and not running_in(plant).works:
+        message = f"{tree.top} happens even when nothing has failed; check each `constant`"
+        yield "target-above-flow", ("fault_tree", "top"), message
 
 
 def _process(plant: Plant, graph: ProcessGraph) -> Iterator[Doubt]:

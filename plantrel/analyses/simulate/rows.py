@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from plantrel.analyses.loss_rows import SHORTFALL, Grouping, loss_groups, shut_down
+from plantrel.analyses.loss_rows import SHORTFALL, Grouping, loss_groups
 from plantrel.analyses.simulate.result import CrewUse, PartUse, SimulatedLoss, TankUse
 from plantrel.analyses.simulate.runs import Played
+from plantrel.model.outages import subjects_of
 
 
 def loss_rows(played: Played, by: Grouping) -> tuple[SimulatedLoss, ...]:
@@ -28,7 +29,10 @@ def loss_rows(played: Played, by: Grouping) -> tuple[SimulatedLoss, ...]:
         planned[outage.shutdown] += shares[parts.outage_switch(number)]
     return (
         *sorted(unplanned(), key=lambda row: -row.loss),
-        *(SimulatedLoss(s.id, shut_down(plant, s), loss, "planned") for s, loss in planned.items()),
+        *(
+            SimulatedLoss(s.id, tuple(subjects_of(plant, s)), loss, "planned")
+            for s, loss in planned.items()
+        ),
         *([SimulatedLoss(SHORTFALL, (), shares[-1], "shortfall")] if shares[-1] > 0 else []),
     )
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
+
+import click
 
 from plantrel.cli.analysis import analysis
 from plantrel.cli.options import engine_from, engine_options, top_option
@@ -13,18 +15,27 @@ if TYPE_CHECKING:
 
 
 @analysis("birnbaum", "birnbaum gas_supply --top 10")
+@click.option(
+    "--by",
+    type=click.Choice(["variable", "group"]),
+    default="variable",
+    help="Sum the rows by this.",
+)
 @top_option
 @engine_options
-def command(plant: Plant, top: int | None, **options: Any) -> View:
+def command(
+    plant: Plant, by: Literal["variable", "group"], top: int | None, **options: Any
+) -> View:
     """Rank variables by importance (alias: importance).
 
     Birnbaum is the rise in failure probability when a variable fails. Crit. is the chance that it
     is the cause, F-V (Fussell-Vesely) the share of failures that making it perfect removes, RAW
     and RRW the factors by which risk rises when it fails and falls when it cannot, and Cond. the
-    chance that it has failed, given that the plant has.
+    chance that it has failed, given that the plant has. With --by group, each common cause has one
+    row.
     """
     from plantrel.analyses.importance import importance
     from plantrel.output.views.importance import view
 
     with engine_from(options) as engine:
-        return view(plant, importance(plant, **engine), top)
+        return view(plant, importance(plant, by=by, **engine), top)

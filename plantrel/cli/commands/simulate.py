@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
 @analysis(
     "simulate",
-    "simulate oxygen_supply --by type",
-    "simulate oxygen_supply --sweep stations.LOX.storage.volume=0:4000:5",
+    "simulate oxygen_supply --over 2y --by type",
+    "simulate oxygen_supply --over 2y --sweep stations.LOX.storage.volume=0,2400",
 )
 @over_option
 @by_option
@@ -55,6 +55,10 @@ def command(
     from plantrel.output.data import record, to_csv
     from plantrel.output.views.simulate import view
 
+    if events and events.suffix.lower() in (".xlsx", ".xls", ".json"):
+        raise click.BadParameter(
+            "the events are written as CSV; name a .csv file", param_hint="--events"
+        )
     asked = click.get_current_context().params
     wants_events = bool(events or (asked["plot"] and not asked["sweep"]))
     with sampling_from(options) as sampling:

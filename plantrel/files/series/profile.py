@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import zip_longest
 
 import numpy as np
 
@@ -18,6 +19,11 @@ from plantrel.units import hours_in
 
 _COUNTERS = {"day", "week", "month", "year", "step", "index", "no", "row", "period", "h"}
 _SPLIT_AT_ITS_COMMA = re.compile(r"[\d. ]+(,\d+%?)*%?")
+_SUMMARY = re.compile(
+    r"(?:^|_)(?:totals?|sum|summe|gesamt|average|avg|mean|peak|(?:max|min)(?:imum)?)(?:_|$)"
+)
+_SPOILT_NUMBER = re.compile(r"#(?:N/A|[A-Z/0]+[!?])|(?i:n/?a|nan|null)|\d[\d.,]*[OoIl][\d.,OoIl]*")
+_BARE_UNIT = re.compile(r"[(\[].+[)\]]|\w{1,5}/\w{1,4}|%|[kMG]?W|h|min|s|d")
 _UNIT = re.compile(r"[(\[](.+)[)\]]$")
 
 
@@ -28,12 +34,13 @@ class Profile:
         first = next((i for i, row in enumerate(grid.rows) if _holds_data(row)), None)
         if first is None:
             raise grid.error(0, 0, "missing-value", "this table has no numbers; add the flows")
-        self._grid, self._first = _with_whole_numbers(grid, first), first
-        self._headings = [cell.strip() for cell in grid.rows[first - 1]] if first else []
+        self._grid, self._first = _without_totals(_with_whole_numbers(grid, first)), first
+        self._headings = _headings(grid.rows[:first])
         self._width = len(self._grid.rows[first])
         self._grid.check_width(max(self._width, len(self._headings)), first)
         self._column = self._find(column) if column else self._only_column()
         self._mark = decimal_mark
+        self._check_that_none_is_lost()
 
     def flows(self, whole: Fraction) -> tuple[float, ...]:
         """Return the flows. A percentage is a share of the ``whole``."""
@@ -58,8 +65,8 @@ class Profile:
         if unit not in ("", "%") and flow_unit and unit.replace(" ", "") != flow_unit:
             yield f"Its flows in {unit} are taken as {flow_unit}, and are not converted."
         lines = self._grid.lines[self._first :]
-        if (gaps := np.diff(lines) > 1).any() and not gaps.all():
-            yield f"The empty line after line {lines[gaps.argmax()]} does not count as a step."
+        if gap := self._row_after_a_gap():
+            yield f"The empty line after line {self._grid.lines[gap - 1]} does not count as a step."
         for column in filter(self._is_time, range(self._width)):
             hours, known = self._hours(column), hours_in(time_unit or "h")
             if hours is not None and known:
@@ -70,6 +77,22 @@ class Profile:
                         f"{lines[uneven.argmax() + 1]} says otherwise."
                     )
                 return
+
+    def _check_that_none_is_lost(self) -> None:
+        """Refuse what may be a step, but would be passed over as a heading or an empty line."""
+        above = self._grid.rows[self._first - 1][self._column :][:1] if self._first else []
+        if above and _SPOILT_NUMBER.fullmatch(above[0].strip()):
+            self._flow(self._first - 1, above[0], Fraction(0))
+        if self._width == 1 and (gap := self._row_after_a_gap()):
+            message = "the row above this one is empty; give it a flow, or remove it"
+            raise self._grid.error(gap, 0, "missing-value", message)
+
+    def _row_after_a_gap(self) -> int | None:
+        """Return the first row that follows an empty line, unless every row does."""
+        gaps = np.diff(self._grid.lines) > 1
+        among_flows = np.flatnonzero(gaps[self._first :])
+        is_spaced = gaps.all() and len(gaps) > 1
+        return self._first + 1 + int(among_flows[0]) if len(among_flows) and not is_spaced else None
 
     def _flow(self, row: int, text: str, whole: Fraction) -> float:
         with suppress(ValueError):
@@ -134,6 +157,27 @@ def _holds_data(row: list[str]) -> bool:
     filled = [cell for cell in row if cell.strip()]
     is_label = (len(filled) > 1 and filled[0].strip().endswith(":")) or row[0].startswith("#")
     return 2 * sum(map(_is_value, filled)) >= len(filled) and not is_label
+
+
+def _headings(rows: list[list[str]]) -> list[str]:
+    """Return the last of the rows above the data, joined to the one before if it holds units."""
+    last = [cell.strip() for cell in rows[-1]] if rows else []
+    if len(rows) > 1 and all(_BARE_UNIT.fullmatch(cell) for cell in last if cell):
+        pairs = zip_longest(rows[-2], last, fillvalue="")
+        return [name.strip() + f" ({unit.strip('[]()')})" * bool(unit) for name, unit in pairs]
+    return last
+
+
+def _without_totals(grid: Grid) -> Grid:
+    """Leave out the last rows, if they sum up the others."""
+    count = len(grid.rows)
+    while count > 1 and _SUMMARY.search(heading_key(grid.rows[count - 1][0])):
+        count -= 1
+    if count == len(grid.rows):
+        return grid
+    note = f"The rows from line {grid.lines[count]} on sum up the others, and are left out."
+    rows, lines = grid.rows[:count], grid.lines[:count]
+    return replace(grid, rows=rows, lines=lines, notes=(*grid.notes, note))
 
 
 def _with_whole_numbers(grid: Grid, first: int) -> Grid:

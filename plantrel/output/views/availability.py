@@ -50,7 +50,7 @@ def view(
             "Availability": result.availability,
             "Production": result.production_availability,
             labelled("Frequency", unit and f"1/{unit}"): result.failure_frequency,
-            labelled("Downtime", unit): result.mean_downtime,
+            labelled("Downtime", unit): result.downtime or result.mean_downtime,
         },
         tables=tables,
         chart=_curve_chart(plant, result)
@@ -84,7 +84,8 @@ def _facts(plant: Plant, result: Availability) -> Iterator[tuple[str, str]]:
         yield "Unplanned loss", number(result.unplanned_loss)
     if _is_tested(plant):
         label = "Unavailability" if result.over is None else "Unavailability (PFDavg)"
-        yield label, number(result.unavailability)
+        ends = result.interval and (1 - result.interval[1], 1 - result.interval[0])
+        yield label, estimate(result.unavailability, ends)
     if result.over is not None:
         yield "Peak unavailability", number(result.peak_unavailability)
         yield "Expected downtime", time_text(plant, result.downtime)
@@ -122,7 +123,7 @@ def _curve_chart(plant: Plant, result: Availability) -> Curves:
     series = [Series("Availability", times, [point.availability for point in result.curve])]
     shares = (point.production_availability for point in result.curve)
     if made := [share for share in shares if share is not None]:
-        series.append(Series("Production availability", times, made))
+        series.insert(0, Series("Production availability", times, made))
     return Curves("Availability", labelled("Time", unit), "Share of time, or of the target", series)
 
 

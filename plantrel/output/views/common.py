@@ -26,11 +26,14 @@ def conditions(
 ) -> dict[str, str]:
     """Return what was asked: the target, what was held failed, and what that stops."""
     facts = {}
-    if isinstance(plant.system, ProcessGraph):
+    if plant.tree:
+        facts["Top event"] = plant.tree.top
+    elif isinstance(plant.system, ProcessGraph):
         facts["Must make"] = listing(plant.system.products)
     elif plant.demand and over_time:
         low, high = number(min(plant.demand.levels)), flow_text(plant, float(plant.demand.peak))
-        facts["Demand"] = f"{low} to {high}, repeating every {time_text(plant, plant.demand.cycle)}"
+        varying = f"{low} to {high}, repeating every {time_text(plant, plant.demand.cycle)}"
+        facts["Demand"] = varying if len(set(plant.demand.levels)) > 1 else high
     else:
         facts["Target"] = amount(float(plant.target), plant.flow_unit, 15)
     if plant.product and not isinstance(plant.system, ProcessGraph):
@@ -38,8 +41,13 @@ def conditions(
     if plant.failed:
         facts["Held failed"] = ", ".join(sorted(plant.failed))
     if isinstance(plant.system, ProcessGraph):
-        names = zip(("Stopped units", "Lost materials"), outage(plant), strict=True)
-        facts |= {label: ", ".join(each) for label, each in names if each}
+        stopped, lost = outage(plant)
+        names = (
+            {"Have happened": lost}
+            if plant.tree
+            else {"Stopped units": stopped, "Lost materials": lost}
+        )
+        facts |= {label: ", ".join(each) for label, each in names.items() if each}
     if samples:
         facts["Samples"] = number(samples)
     return facts

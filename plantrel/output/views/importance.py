@@ -5,7 +5,7 @@ from dataclasses import replace
 from plantrel.analyses.importance import Importance
 from plantrel.model.plant import Plant
 from plantrel.output.view import TABLE_ROWS, Bar, Cell, Ranking, Table, View, estimate, left_out
-from plantrel.output.views.common import assets_text, conditions
+from plantrel.output.views.common import assets_text, conditions, few_of
 
 
 def view(plant: Plant, result: Importance, top: int | None = None) -> View:
@@ -17,7 +17,7 @@ def view(plant: Plant, result: Importance, top: int | None = None) -> View:
         measures = row.criticality, row.fussell_vesely, row.raw, row.rrw, row.conditional
         cells = [
             row.id,
-            assets_text(plant, row.id),
+            assets_text(plant, row.id) if row.id in plant.ids else few_of(row.assets),
             row.birnbaum,
             Bar((row.birnbaum or 0) / longest),
         ]

@@ -14,7 +14,7 @@ def view(plant: Plant, result: MaxFlow) -> View:
     verdict, unit = "yes" if result.meets_target else "no", plant.flow_unit
     flow = labelled("Flow", unit)
     if isinstance(plant.system, ProcessGraph):
-        facts = {"Makes every product": verdict}
+        facts = {"Avoids the top event" if plant.tree else "Makes every product": verdict}
     else:
         limiting = [
             f"{name} ({held})" if (held := plant.condition(plant.assets[name])) else name

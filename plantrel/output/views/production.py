@@ -57,7 +57,9 @@ def loss_table(
     for place in shown:
         row = losses[place]
         if row.kind != "unplanned":
-            about = str(row.kind)
+            about: str = (
+                "with what is held failed" if row.kind == "shortfall" and plant.failed else row.kind
+            )
         elif by == "variable" and row.id in plant.ids:
             about = assets_text(plant, row.id)
         else:
@@ -94,13 +96,16 @@ def products_table(products: Sequence[ProductAvailability]) -> Table:
         (
             product.id,
             product.demand,
-            estimate(product.availability, product.interval),
-            estimate(product.production_availability, product.production_interval),
+            estimate(product.availability, product.interval).replace("95% interval ", ""),
+            estimate(product.production_availability, product.production_interval).replace(
+                "95% interval ", ""
+            ),
         )
         for product in products
     ]
     columns = "Product", "Demand", "Availability", "Production availability"
-    return Table("Each product, if it has first call", columns, rows)
+    footer = "The ranges are 95% intervals." * any(product.interval for product in products)
+    return Table("Each product, if it has first call", columns, rows, footer)
 
 
 def years_table(plant: Plant, years: Sequence[Year]) -> Table:

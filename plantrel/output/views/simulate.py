@@ -126,7 +126,7 @@ def _operation(plant: Plant, result: Simulation) -> list[Table]:
 
 def _charts(plant: Plant, result: Simulation, top: int | None) -> Iterator[Curves | Ranking]:
     if result.events:
-        yield from _history(plant, _window(result.events))
+        yield from _history(plant, result.events)
     shares, lives, years = zip(*result.exceedance, strict=True)
     percent = [100 * share for share in shares]
     series = [Series("Lives", lives, percent), Series("Years", years, percent)]
@@ -144,14 +144,16 @@ def _window(events: Sequence[Event]) -> Sequence[Event]:
     return events[max(start, 0) :][:_MOST_EVENTS_DRAWN]
 
 
-def _history(plant: Plant, events: Sequence[Event]) -> Iterator[Curves]:
+def _history(plant: Plant, whole: Sequence[Event]) -> Iterator[Curves]:
+    events = _window(whole)
+    title = "One history" if len(events) == len(whole) else "Part of one history"
     factor, unit = readable_unit(events[-1].time, plant.time_unit)
     times, axis = [event.time * factor for event in events], labelled("Time", unit)
     flows, demands = [e.flow for e in events], [e.demand for e in events]
     spans = [(a, b) for a, b, e in zip(times, times[1:], events, strict=False) if e.flow < e.demand]
     series = [Series("Flow", times, flows, "steps"), Series("Demand", times, demands, "steps")]
     shaded: Mapping[str, Sequence[tuple[float, float]]] = {"Outage": spans} if spans else {}
-    yield Curves("One history", axis, labelled("Flow", plant.flow_unit), series, shaded=shaded)
+    yield Curves(title, axis, labelled("Flow", plant.flow_unit), series, shaded=shaded)
     levels = [
         Series(name, times, [100 * event.level[name] / (tank.volume or 1) for event in events])
         for name, tank in plant.tanks.items()
