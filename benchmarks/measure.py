@@ -49,6 +49,19 @@ def plantrel(*arguments, repeats=3, form="json"):
     return process(sys.executable, "-m", "plantrel", *arguments, "--format", form, repeats=repeats)
 
 
+def scram(xml, *options, repeats=3):
+    """Time SCRAM's exact probability, with no cut sets beyond single events."""
+    exact = "--bdd", "--probability", "true", "--limit-order", 1
+    return process("scram", *exact, *options, xml, repeats=repeats)
+
+
+def imported(xml):
+    """Return the plant file of an Open-PSA tree."""
+    path = Path(FOLDER.name, f"{xml.stem}.yaml")
+    process(sys.executable, "-m", "plantrel", "import", xml, "-o", path, "--force", repeats=1)
+    return path
+
+
 def python(code, repeats=3):
     return process(sys.executable, "-c", code, repeats=repeats)
 

@@ -230,3 +230,10 @@ def banks(length, crews, tanks=0):
         "crews": {"fitters": crews},
         "stations": {name: entry | {"stage": name} for name, entry in stations.items()},
     }
+
+
+def all_uncertain(plant):
+    """Make the failure probability of every variable uncertain by itself."""
+    spread = {"lognormal": {"error_factor": 3}}
+    paths = (f"variables.{name}.failure_probability" for name in plant["variables"])
+    return plant | {"uncertainty": dict.fromkeys(paths, spread)}

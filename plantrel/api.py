@@ -24,6 +24,7 @@ from plantrel.analyses.resilience.scenarios import (
 )
 from plantrel.analyses.simulate.analysis import simulate
 from plantrel.analyses.simulate.result import Simulation
+from plantrel.analyses.uncertainty.analysis import Uncertainty, uncertainty
 from plantrel.errors import (
     InputError,
     NoDesignError,
@@ -61,6 +62,7 @@ __all__ = [
     "Simulation",
     "SolverError",
     "TooLargeError",
+    "Uncertainty",
     "availability",
     "bounds",
     "check",
@@ -79,4 +81,5 @@ __all__ = [
     "resilience",
     "series_resilience",
     "simulate",
+    "uncertainty",
 ]

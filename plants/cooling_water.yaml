@@ -23,4 +23,10 @@ variables:
 common_causes:
   all_pumps: {members: [P], alpha: [0.95, 0.04, 0.01]}
 
+uncertainty:
+  types.pump.failure_rate: {lognormal: {error_factor: 3}}   # one draw serves all three pumps
+  variables.tank.failure_probability: {uniform: [5e-5, 1.5e-4]}
+  variables.grid.failure_rate: {gamma: {shape: 3}}
+  variables.diesel.failure_probability: {beta: {alpha: 2.5}}
+
 requirements: {max_failure_probability: 2e-3}

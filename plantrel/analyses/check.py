@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from plantrel.analyses.bounds.conflicts import check_consistency
 from plantrel.analyses.lint.warnings import lint
-from plantrel.analyses.requirements import Verdict, judge_requirements
+from plantrel.analyses.requirements import Confidence, Verdict, judge_requirements
 from plantrel.analyses.result import INTERNAL, ROWS, Method, Result
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
-from plantrel.errors import InputError, Problem
-from plantrel.model.features import caveats
+from plantrel.errors import InputError, PlantrelError, Problem
+from plantrel.model.features import caveats, caveats_of_draws
 from plantrel.model.plant import Plant
 from plantrel.plantfile.load import load
 from plantrel.sampling.settings import Sampling
@@ -38,6 +38,8 @@ def check(
     method: Method = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
+    confidence: float | None = None,
+    draws: int | None = None,
 ) -> Check:
     """Find the mistakes in plant files, and hold each to its ``requirements``.
 
@@ -57,6 +59,10 @@ def check(
         The budget of the decision diagram.
     sampling : Sampling, optional
         How to sample, where that is done.
+    confidence : float, optional
+        Hold each requirement in this share of the draws of a file's ``uncertainty``, such as 0.95.
+    draws : int, optional
+        How many draws that takes; see ``uncertainty``.
 
     Returns
     -------
@@ -69,6 +75,9 @@ def check(
     >>> result.passed, [problem.code for problem in result.problems]
     (False, ['dead-edge'])
     """
+    if confidence is not None and not 0.5 <= confidence < 1:
+        raise PlantrelError("the confidence must be from 50% to under 100%, such as 95%")
+    sure = Confidence(confidence, draws) if confidence else None
     files, problems, verdicts, notes = [], list[Problem](), list[Verdict](), list[str]()
     tables = list[str]()
     for path in dict.fromkeys(paths):
@@ -80,7 +89,7 @@ def check(
             continue
         files.append(plant.source.name)
         tables += plant.source.tables
-        judged = judge_requirements(plant, Budget(memory_mb), sampling or Sampling(), method)
+        judged = judge_requirements(plant, Budget(memory_mb), sampling or Sampling(), method, sure)
         unmet = [
             plant.source.problem(("requirements", v.name), UNMET, v.message)
             for v in judged
@@ -89,7 +98,7 @@ def check(
         problems += sorted([*lint(plant), *_contradictions(plant), *unmet])
         verdicts += judged
         if judged:  # without requirements there is no figure, so nothing is left out of one
-            own = [*(note for v in judged for note in v.notes), *caveats(plant, "check")]
+            own = [*(note for v in judged for note in v.notes), *_caveats(plant, sure)]
             notes += (f"{plant.source.name}: {note}" for note in dict.fromkeys(own))
         else:
             notes += (f"{plant.source.name}: {note}" for note in plant.source.notes)
@@ -102,6 +111,14 @@ def check(
         requirements=tuple(verdicts),
         tables=tuple(tables),
     )
+
+
+def _caveats(plant: Plant, confidence: Confidence | None) -> tuple[str, ...]:
+    if confidence is None:
+        return caveats(plant, "check")
+    if not plant.uncertainty:
+        return "Nothing is uncertain, so --confidence changes nothing.", *caveats(plant, "check")
+    return caveats_of_draws(plant, "check")
 
 
 def _contradictions(plant: Plant) -> tuple[Problem, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from plantrel.analyses.bounds.independence import bound_under_dependence
 from plantrel.analyses.fewest_failures import is_down_for_certain, single_points, smallest_cut
@@ -21,6 +21,11 @@ from plantrel.solver.flow import intact_flow
 
 _ROUNDING = 1 + 1e-12  # a figure equal to its limit meets it
 _MOST_RESPONSIBLE = 8
+_SUBJECTS = {
+    "max_failure_probability": "the failure probability",
+    "min_availability": "the availability",
+    "min_production_availability": "the production availability",
+}
 _AT_WORST = "at worst, since the `joint_failures` rule out independence"
 _INDEPENDENT = "assuming independence; `plantrel bounds` uses the joint_failures"
 
@@ -42,6 +47,13 @@ class Verdict:
     notes: tuple[str, ...] = field(default=(), metadata=INTERNAL)
 
 
+class Confidence(NamedTuple):
+    """The share of the draws of uncertain data in which a requirement must hold."""
+
+    level: float
+    draws: int | None
+
+
 @dataclass(frozen=True)
 class _Finding:
     subject: str
@@ -55,7 +67,11 @@ class _Finding:
 
 
 def judge_requirements(
-    plant: Plant, budget: Budget, sampling: Sampling, method: Method = "auto"
+    plant: Plant,
+    budget: Budget,
+    sampling: Sampling,
+    method: Method = "auto",
+    confidence: Confidence | None = None,
 ) -> list[Verdict]:
     """Return a verdict on each requirement. One that cannot be evaluated is not met."""
     engine = Engine(
@@ -64,7 +80,10 @@ def judge_requirements(
     verdicts = []
     for name, limit in plant.requirements.items():
         try:
-            found = _TESTS[name](plant, limit, engine)
+            if confidence and plant.uncertainty and name in _SUBJECTS:
+                found = _with_confidence(plant, name, engine, confidence)
+            else:
+                found = _TESTS[name](plant, limit, engine)
             message = f"{name} is {float(limit):.15g}, and {_describe(plant, found)}"
         except PlantrelError as error:
             found = _Finding("", False, None)
@@ -88,7 +107,7 @@ def _describe(plant: Plant, found: _Finding) -> str:
 
 
 def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
-    subject = "the failure probability"
+    subject = _SUBJECTS["max_failure_probability"]
     if any(map(is_tested, plant.positions)):
         subject += " (PFDavg)"
     elif plant.mission_time is not None and any(map(is_steady, plant.positions)):
@@ -122,11 +141,11 @@ def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
 
 
 def _availability(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
-    return _delivered(plant, "the availability", limit, engine, of_time=True)
+    return _delivered(plant, _SUBJECTS["min_availability"], limit, engine, of_time=True)
 
 
 def _production(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
-    return _delivered(plant, "the production availability", limit, engine, of_time=False)
+    return _delivered(plant, _SUBJECTS["min_production_availability"], limit, engine, of_time=False)
 
 
 def _delivered(
@@ -151,6 +170,29 @@ def _delivered(
     responsible = () if met else found.responsible[:_MOST_RESPONSIBLE]
     subject += found.period
     return _Finding(subject, met, 1 - lost.value, interval, responsible, basis, found.notes)
+
+
+def _with_confidence(plant: Plant, name: str, engine: Engine, confidence: Confidence) -> _Finding:
+    """Judge a figure at a percentile of its uncertain data."""
+    from plantrel.analyses.uncertainty.draws import Draws
+    from plantrel.analyses.uncertainty.figures import figure_of
+    from plantrel.analyses.uncertainty.gates import FIGURES, at_confidence, check_is_exact
+
+    check_is_exact(plant, name)
+    figure = figure_of(plant.at_interval_end(1), FIGURES[name], None, Budget(engine["memory_mb"]))
+    seed, progress = engine["sampling"].seed, engine["sampling"].progress
+    draws = Draws(plant.uncertainty, figure, confidence.draws, seed, progress)
+    actual, (low, high) = at_confidence(draws, name, confidence.level)
+    limit = plant.requirements[name]
+    met = (
+        high <= limit * _ROUNDING if name.startswith("max_") else 1 - low <= (1 - limit) * _ROUNDING
+    )
+    ranked = sorted(
+        zip(-draws.shares_of_variance(), (v.name for v in plant.uncertainty), strict=True)
+    )
+    responsible = () if met else tuple(each for share, each in ranked[:_MOST_RESPONSIBLE] if share)
+    subject = f"{_SUBJECTS[name]} at {100 * confidence.level:g}% confidence"
+    return _Finding(subject, met, actual, (low, high), responsible, notes=figure.notes)
 
 
 def _bound(plant: Plant, engine: Engine, *, is_static: bool) -> float | None:

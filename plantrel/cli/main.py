@@ -24,14 +24,14 @@ from plantrel.version import __version__
 
 GROUPS = {
     "Describe a plant": ("plants", "init", "import", "schema", "check"),
-    "How likely is it to deliver": ("maxflow", "reliability", "mc", "bounds"),
+    "How likely is it to deliver": ("maxflow", "reliability", "mc", "bounds", "uncertainty"),
     "Why does it fail": ("birnbaum", "cutsets"),
     "What to change": ("redundancy", "layout", "compare"),
     "Time and hazards": ("availability", "simulate", "hazard", "resilience"),
     "Show others": ("draw", "report", "export"),
 }
 COMMANDS = {name: name for names in GROUPS.values() for name in names}
-COMMANDS |= {"import": "import_tables", "importance": "birnbaum"}
+COMMANDS |= {"import": "import_files", "importance": "birnbaum"}
 TRACEBACK_VARIABLE = "PLANTREL_TRACEBACK"
 
 

@@ -198,8 +198,18 @@ def time_limit_option(default: float | None = None) -> Callable[[_F], _F]:
 histories_option = click.option(
     "--histories", metavar="N", type=COUNT, help="How many to simulate. [default: 1000]"
 )
+draws_option = click.option(
+    "--draws",
+    metavar="N",
+    type=Number(100, 1e6, whole=True),
+    help="How often to draw uncertain values. [default: 10000, or 1000 slow ones]",
+)
+hazard_option = click.option(
+    "--hazard", metavar="NAME", help="Which hazard, if the plant has several."
+)
+seed_option = click.option("--seed", metavar="S", type=WHOLE, default=0, show_default=True)
 run_options = together(
-    click.option("--seed", metavar="S", type=WHOLE, default=0, show_default=True),
+    seed_option,
     click.option(
         "--rel-error",
         metavar="R",

@@ -8,7 +8,7 @@ from typing import Any
 _WIDTH = 100
 _PLAIN = re.compile(r"(\w|-\d|\.\d)([\w./()%+ -]*[\w./()%+-])?")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028\u2029\ufeff\ufffe\uffff]")
-_BLOCK_KEYS = ("process", "hazards", "candidates")
+_BLOCK_KEYS = ("process", "fault_tree", "hazards", "candidates")
 
 
 def dump_yaml(data: Mapping[str, Any], comment: str = "") -> str:
@@ -43,7 +43,7 @@ def entry_lines(key: str, value: Any, depth: int, *, block: bool) -> Iterator[st
     items = (
         value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
     )
-    nested = any(isinstance(item, Mapping) for item in items)
+    nested = any(isinstance(item, Mapping) for item in items) and not _is_distribution(value)
     if isinstance(value, Mapping) and value and (block or nested or len(line) > _WIDTH):
         yield f"{indent}{flow_text(key)}:"
         for inner_key, inner in value.items():
@@ -53,6 +53,11 @@ def entry_lines(key: str, value: Any, depth: int, *, block: bool) -> Iterator[st
         yield from (f"{indent}  - {flow_text(item)}" for item in value)
     else:
         yield line
+
+
+def _is_distribution(value: Any) -> bool:
+    """Whether it is as short as ``{gamma: {shape: 3}}``, which reads best on one line."""
+    return isinstance(value, Mapping) and list(value) in (["lognormal"], ["gamma"], ["beta"])
 
 
 def flow_text(value: Any) -> str:

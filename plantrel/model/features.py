@@ -6,7 +6,7 @@ fails for any key of the schema that is in no row of the table.
 
 import math
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from plantrel.errors import listing
 from plantrel.model.chains import Chain
@@ -20,9 +20,9 @@ _DESIGN = ("redundancy", "layout")
 _GATES = ("check", "compare", "report")
 _BY_PROBABILITY = (*_STATIC, *_DESIGN, *_GATES)
 _BY_RATES = ("availability", "simulate")
-_BY_CHANCE = (*_BY_PROBABILITY, *_BY_RATES)
+_BY_CHANCE = (*_BY_PROBABILITY, *_BY_RATES, "uncertainty")
 _SIMULATING = ("simulate", *_GATES)
-_OVER_TIME = (*_BY_RATES, *_GATES)
+_OVER_TIME = (*_BY_RATES, *_GATES, "uncertainty")
 COMMANDS = ("maxflow", *_BY_CHANCE, "resilience")
 """Every command that gives figures."""
 
@@ -130,7 +130,7 @@ FEATURES = (
     Feature(
         "`mission_time`",
         ("mission_time",),
-        _BY_PROBABILITY,
+        (*_BY_PROBABILITY, "uncertainty"),
         lambda plant: plant.mission_time is not None,
     ),
     Feature("`life`", ("life",), _OVER_TIME, lambda plant: plant.life),
@@ -157,7 +157,12 @@ FEATURES = (
         lambda plant: plant.joint_failures,
         "This assumes independence, and ignores `joint_failures`; `plantrel bounds` uses them.",
     ),
-    Feature("`hazards`", ("hazards",), ("hazard", "compare", "report"), lambda p: p.hazards),
+    Feature(
+        "`hazards`",
+        ("hazards",),
+        ("hazard", "compare", "report", "uncertainty"),
+        lambda p: p.hazards,
+    ),
     Feature("`scenarios`", ("scenarios",), ("resilience", "report"), lambda p: p.scenarios),
     Feature("`parameters`", ("parameters",), ("resilience", "report"), lambda p: p.parameters),
     Feature("`candidates`", ("candidates",), ("layout",), lambda plant: plant.candidates),
@@ -168,7 +173,10 @@ FEATURES = (
         ("redundancy",),
         lambda plant: any(design.consequence for design in _designs(plant)),
     ),
-    Feature("`requirements`", ("requirements",), _GATES, lambda plant: plant.requirements),
+    Feature("`uncertainty`", ("uncertainty",), ("uncertainty", "report"), lambda p: p.uncertainty),
+    Feature(
+        "`requirements`", ("requirements",), (*_GATES, "uncertainty"), lambda p: p.requirements
+    ),
 )
 
 
@@ -182,6 +190,11 @@ def caveats(plant: Plant, command: str) -> tuple[str, ...]:
     assert command in COMMANDS
     notes = *plant.source.notes, *_asked(plant), *_assumptions(plant, command)
     return (*notes, *_ignored(plant, command))
+
+
+def caveats_of_draws(plant: Plant, command: str) -> tuple[str, ...]:
+    """Return the same for `uncertainty`, which draws the figure of another command."""
+    return caveats(replace(plant, uncertainty=(), requirements={}), command)
 
 
 def _asked(plant: Plant) -> Iterator[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from plantrel.model.study import Candidate, ExternalEvent, JointFailure, Process
 from plantrel.model.variables import Variable
 from plantrel.quantities import composed, parse_quantity
 from plantrel.units import parse_as
+
+if TYPE_CHECKING:
+    from plantrel.model.uncertainty import UncertainValue
 
 _MOST_NAMED = 10
 
@@ -68,6 +71,7 @@ class Plant:
     spare_parts: Mapping[str, SparePart] = field(default_factory=dict)
     standby: Mapping[str, StandbyGroup] = field(default_factory=dict)
     uses: Mapping[str, Fraction] = field(default_factory=dict)
+    uncertainty: "tuple[UncertainValue, ...]" = ()
     joint_failures: tuple[JointFailure, ...] = ()
     hazards: Mapping[str, ExternalEvent] = field(default_factory=dict)
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)

@@ -3,13 +3,16 @@
 import io
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from plantrel.errors import PlantrelError, import_extra
 from plantrel.output.escape import printable
 from plantrel.output.palette import FILLS, LINES
 from plantrel.output.view import Chart, Curves, Ranking, Stack, number
+
+_Intervals: TypeAlias = Sequence[tuple[float, float]]
 
 _FORMATS = ("svg", "png", "pdf")
 _DASHES = ("-", "--", "-.", ":")
@@ -63,7 +66,7 @@ def render_chart(chart: Chart, subject: str, form: str) -> bytes:
 def _height(chart: Curves | Ranking, *, alone: bool) -> float:
     if isinstance(chart, Curves):
         return 4.2 if alone else 3.2
-    return 1.4 + 0.26 * min(len(chart.values), 200)
+    return (1.4 if chart.around is None else 1.8) + 0.26 * min(len(chart.values), 200)
 
 
 def _draw_curves(axes: Any, chart: Curves) -> None:
@@ -127,19 +130,36 @@ def _use_log_scale(set_scale: Any, axis: Any, values: list[float]) -> None:
 
 def _draw_ranking(axes: Any, chart: Ranking) -> None:
     values = list(chart.values.values())
-    errors = None
-    if chart.intervals:
-        pairs = zip(values, chart.intervals, strict=True)
-        errors = list(
-            zip(*((max(v - low, 0), max(high - v, 0)) for v, (low, high) in pairs), strict=True)
-        )
-    bars = axes.barh(range(len(values)), values, color=LINES[0], xerr=errors)
+    if chart.around is None:
+        _draw_bars(axes, values, chart.intervals)
+    else:
+        _draw_tornado(axes, chart.around, chart.intervals or ())
     names = [printable(name) for name in chart.values]
     axes.set_yticks(
         range(len(values)),
         [n if len(n) <= _LONGEST_NAME else f"{n[:_LONGEST_NAME]}…" for n in names],
     )
-    axes.bar_label(bars, [number(value, 3) for value in values], padding=3, fontsize=9)
     axes.set(xlabel=printable(chart.label), ylim=(max(len(values), 1) - 0.4, -0.6))
     axes.margins(x=0.12)
     axes.grid(axis="x")
+
+
+def _draw_bars(axes: Any, values: list[float], intervals: _Intervals | None) -> None:
+    errors = None
+    if intervals:
+        pairs = zip(values, intervals, strict=True)
+        errors = list(
+            zip(*((max(v - low, 0), max(high - v, 0)) for v, (low, high) in pairs), strict=True)
+        )
+    bars = axes.barh(range(len(values)), values, color=LINES[0], xerr=errors)
+    axes.bar_label(bars, [number(value, 3) for value in values], padding=3, fontsize=9)
+
+
+def _draw_tornado(axes: Any, middle: float, ends: _Intervals) -> None:
+    for side, label in enumerate(("Value low", "Value high")):
+        lengths = [pair[side] - middle for pair in ends]
+        axes.barh(range(len(ends)), lengths, left=middle, color=LINES[side], label=label)
+    axes.axvline(middle, color="black", linewidth=1)
+    axes.use_sticky_edges = False
+    axes.locator_params(axis="x", nbins=5)
+    axes.figure.legend(loc="outside lower center", ncols=2, frameon=False)

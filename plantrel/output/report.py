@@ -16,6 +16,7 @@ from plantrel.analyses.reliability import Reliability, reliability
 from plantrel.analyses.requirements import judge_requirements
 from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
 from plantrel.analyses.simulate.analysis import simulate
+from plantrel.analyses.uncertainty.analysis import uncertainty
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, Problem, listing, reason
 from plantrel.model.assets import ProcessGraph
@@ -34,6 +35,7 @@ from plantrel.output.views import hazard as hazard_views
 from plantrel.output.views import importance as importance_views
 from plantrel.output.views import reliability as reliability_views
 from plantrel.output.views import simulate as simulation_views
+from plantrel.output.views import uncertainty as uncertainty_views
 from plantrel.output.views.common import conditions, flow_text, time_text
 from plantrel.output.views.resilience import course_view, ranking_view
 from plantrel.sampling.settings import Sampling
@@ -52,6 +54,10 @@ _IMPORTANCE = (
 _LOSSES = (
     "The loss of each row is its part of the demanded volume, and the rows add up to all that is "
     "lost. The gain if perfect is what removing that one cause would win back; those do not."
+)
+_UNCERTAINTY = (
+    "Every other figure takes the data as they are stated. Here they are drawn from their "
+    "distributions. If low and If high are the figure with one value at its 5th or 95th percentile."
 )
 _SIMULATION = (
     "Many lives of the plant, played event by event. Only this section and the requirements follow "
@@ -102,6 +108,9 @@ def report(
         ),
         "If failures are not independent, the failure probability can lie anywhere in this range.",
     )
+    if plant.uncertainty:
+        drawn = partial(uncertainty, plant, seed=sampling.seed, memory_mb=memory)
+        section("Uncertainty", lambda: uncertainty_views.view(plant, drawn()), _UNCERTAINTY)
     _time_and_hazards(page, plant, memory, sampling)
     _assumptions(page, plant, warnings, overrides)
     return page.text()

@@ -70,6 +70,8 @@ class Ranking:
     label: str
     values: Mapping[str, float]
     intervals: Sequence[tuple[float, float]] | None = None
+    around: float | None = None
+    """Makes it a tornado chart: each bar runs from here to both ends of its interval."""
 
 
 @dataclass(frozen=True)

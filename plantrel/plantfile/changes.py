@@ -19,6 +19,7 @@ _BY_NAME = (
     "scenarios",
     "parameters",
     "candidates",
+    "uncertainty",
 )
 _LISTED_APART = {
     "format",

@@ -13,6 +13,7 @@ from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import with_candidates
 from plantrel.plantfile.copies import Copier
 from plantrel.plantfile.edits import Draft
+from plantrel.plantfile.kept_uncertainty import with_uncertainty_kept, without_uncertainty
 from plantrel.plantfile.load import build_plant
 from plantrel.plantfile.longhand import texts, with_flows_for_percentages, without_counts
 from plantrel.plantfile.removals import Remover
@@ -30,7 +31,8 @@ def file_with_units(
     for name, position in plant.equipment.items():
         stocks.setdefault(position.path, set()).add(tuple(installed.get(name, position.installed)))
     unequal = {path for path, each in stocks.items() if len(each) > 1}
-    document = without_counts(document_of(plant), unequal) if unequal else document_of(plant)
+    document = without_uncertainty(document_of(plant))
+    document = without_counts(document, unequal) if unequal else document
     for name, counts in installed.items():
         position = plant.equipment[name]
         path = (*position.path[:-1], name) if position.path in unequal else position.path
@@ -47,7 +49,7 @@ def file_with_layout(
         copies = Counter(piece.id for piece in copied)
         units = {n: [(1 + k) * x for x in plant.equipment[n].installed] for n, k in copies.items()}
         return file_with_units(plant, units, "layout")
-    document, counts = document_of(plant), _new_counts(plant, copied, removed)
+    document, counts = without_uncertainty(document_of(plant)), _new_counts(plant, copied, removed)
     for path, count in counts.items():
         document = document.with_value((*path, "count"), count)
     copied, removed = ([p for p in each if p.path not in counts] for each in (copied, removed))
@@ -56,7 +58,7 @@ def file_with_layout(
     document = with_candidates(document, built)
     if plant.groups:
         document = without_counts(document, touched, leaving=[piece.id for piece in removed])
-    rebuilt = build_plant(document) if built or plant.groups else plant
+    rebuilt = build_plant(document) if built or plant.groups or plant.uncertainty else plant
     draft, pieces = Draft(rebuilt), {piece.id: piece for piece in (*copied, *removed)}
     if plant.groups:  # their entries may have moved
         pieces |= {piece.id: piece for piece in pieces_of_equipment(rebuilt)}
@@ -130,6 +132,7 @@ def _text(plant: Plant, document: Document, command: str) -> str:
     if stated and not plant.product and (target := parse_quantity(str(stated))) != plant.target:
         document = with_flows_for_percentages(document, target)
         document = document.with_value(("target",), repr(float(plant.target)))
+    document = with_uncertainty_kept(plant, document) if plant.uncertainty else document
     comment = f"{PurePath(document.name).name}, as improved by `plantrel {command}`."
     if options := _options(plant):
         comment += f"\nIt was designed with {options}."

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 
 from plantrel.errors import InputError, Problem
 from plantrel.files.document import Document
@@ -96,7 +97,12 @@ def build_plant(document: Document) -> Plant:
             problems += error.problems
     if problems := problems + candidate_clashes(document, spec, listed):
         raise InputError(problems)
-    return resolve(document, spec, listed)
+    plant = resolve(document, spec, listed)
+    if not spec.uncertainty:
+        return plant
+    from plantrel.plantfile.uncertainty import uncertain_values
+
+    return replace(plant, uncertainty=uncertain_values(document, spec, listed, plant))
 
 
 def _checked(document: Document) -> tuple[PlantSpec, list[Entry]]:

@@ -24,6 +24,11 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
     return document
 
 
+def path_of(document: Document, dotted: str) -> KeyPath:
+    """Return the keys that a dotted path stands for. It may lead into a mode that is inherited."""
+    return _with_room_for_a_mode(document, dotted).resolve(dotted)
+
+
 def _with_room_for_a_mode(document: Document, dotted: str) -> Document:
     """Let a key such as ``stations.K.modes.trip.mttr`` amend a mode of the asset's type."""
     head, found, rest = dotted.partition(".modes.")

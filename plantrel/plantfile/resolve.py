@@ -89,7 +89,7 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
             JointFailure(names.each(joint.variables), joint.probability)
             for joint in spec.joint_failures
         ),
-        hazards={name: _hazard(name, spec, names) for name in spec.hazards},
+        hazards={name: resolve_hazard(name, spec, names) for name in spec.hazards},
         scenarios={name: _scenario(name, each, names) for name, each in spec.scenarios.items()},
         parameters={name: _parameter(parameter) for name, parameter in spec.parameters.items()},
         candidates=candidates,
@@ -189,7 +189,8 @@ def _empty_system(plant: PlantSpec) -> System:
     return empty_process(plant, plant.process)
 
 
-def _hazard(name: str, plant: PlantSpec, names: Names) -> ExternalEvent:
+def resolve_hazard(name: str, plant: PlantSpec, names: Names) -> ExternalEvent:
+    """Return one of a file's hazards."""
     spec = plant.hazards[name]
     given = {
         subject: tuple(Fragility(each.median, each.beta) for each in states)

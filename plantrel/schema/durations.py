@@ -38,33 +38,46 @@ class WeibullSpec(Spec):
         return exponential(self.scale) if self.shape == 1 else Weibull(self.shape, self.scale)
 
 
-class LognormalSpec(Spec):
-    """A lognormal distribution, by its `mean` or `median`, and its `sigma` or `error_factor`."""
+class LogSpreadSpec(Spec):
+    """The spread of a lognormal distribution: its `sigma`, or its `error_factor`."""
 
-    mean: Maybe[PositiveTime] = key("Its mean.")
-    median: Maybe[PositiveTime] = key("The length that half exceed.")
     sigma: Maybe[Positive] = key("The standard deviation of its natural logarithm, such as 0.6.")
     error_factor: Maybe[Positive] = key("Its 95th percentile over its median.")
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        for one, other in ("mean", "median"), ("sigma", "error_factor"):
-            if (getattr(self, one) is None) == (getattr(self, other) is None):
-                raise BadValueError("conflict", f"give either `{one}` or `{other}`")
+    def _check_spread(self) -> Self:
+        _check_either(self, "sigma", "error_factor")
         if self.error_factor is not None and self.error_factor <= 1:
             raise BadValueError("out-of-range", "`error_factor` is a ratio above 1; raise it")
-        if self._sigma > _MOST_SIGMA:
+        if self.spread > _MOST_SIGMA:
             message = "`sigma` is that of the logarithm, and seldom above 2; it is no time"
             raise BadValueError("out-of-range", message)
         return self
 
     @property
-    def _sigma(self) -> float:
+    def spread(self) -> float:
         return self.sigma or math.log(self.error_factor or 1) / _SCORE_OF_95_PERCENT
 
+
+class LognormalSpec(LogSpreadSpec):
+    """A lognormal duration, by its `mean` or `median`."""
+
+    mean: Maybe[PositiveTime] = key("Its mean.")
+    median: Maybe[PositiveTime] = key("The length that half exceed.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_either(self, "mean", "median")
+        return self
+
     def duration(self) -> Duration:
-        median = self.median or (self.mean or 0) * math.exp(-(self._sigma**2) / 2)
-        return Lognormal(median, self._sigma)
+        median = self.median or (self.mean or 0) * math.exp(-(self.spread**2) / 2)
+        return Lognormal(median, self.spread)
+
+
+def _check_either(spec: Spec, one: str, other: str) -> None:
+    if (getattr(spec, one) is None) == (getattr(spec, other) is None):
+        raise BadValueError("conflict", f"give either `{one}` or `{other}`")
 
 
 class DurationSpec(Spec):

@@ -31,6 +31,7 @@ from plantrel.schema.scalars import (
     Text,
 )
 from plantrel.schema.times import AnnualRate, PositiveTime, SignedRate, Time
+from plantrel.schema.uncertainty import UncertainSpec
 
 
 def _by_id(value: Any) -> Any:
@@ -216,6 +217,7 @@ class PlantSpec(Spec):
     fault_tree: Maybe[FaultTreeSpec] = key("A fault tree, in place of stages or a process.")
     variables: Section[VariableSpec] = section("Variables that are not one asset's own.")
     common_causes: Section[CommonCauseSpec] = section("Common-cause groups by id.")
+    uncertainty: Section[UncertainSpec] = section("How well values are known, by their paths.")
     joint_failures: Items[JointFailureSpec] = key("Statements on dependence, for `bounds`.", ())
     hazards: Section[HazardSpec] = section("External events by name, for `hazard`.")
     scenarios: Section[ScenarioSpec] = section("Disruptions by name, for `resilience`.")

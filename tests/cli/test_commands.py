@@ -57,7 +57,11 @@ def test_an_option_has_one_description_everywhere():
     for name in COMMANDS:
         for option in cli.get_command(None, name).params:
             meanings.setdefault(option.opts[-1], set()).add(getattr(option, "help", None))
-    assert {name for name, texts in meanings.items() if len(texts) > 1} == {"--output", "--target"}
+    assert {name for name, texts in meanings.items() if len(texts) > 1} == {
+        "--output",
+        "--target",
+        "--top",
+    }
 
 
 @pytest.mark.parametrize("command", ANALYSES)

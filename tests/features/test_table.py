@@ -35,7 +35,7 @@ def test_every_command_that_gives_figures_is_in_the_table():
     assert {name for feature in FEATURES for name in feature.honoured_by} <= set(COMMANDS)
 
 
-@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"export", "report"}))
+@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"export", "report", "uncertainty"}))
 @pytest.mark.parametrize("form", ["table", "json", "csv"])
 def test_a_command_names_what_it_ignores_in_every_format(command, form, run):
     file = run.write("p.json", EVERYTHING)

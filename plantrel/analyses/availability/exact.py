@@ -29,14 +29,8 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
     """Return the figures. Without a grouping, leave out the losses and the failure frequency."""
     timeline, period = question.timeline(plant), question.period
     diagram, has_flows = _diagram(timeline.plant, budget)
-    if period is None:
-        timeline.check_limits(np.array([question.moment]))
-        averaging = Averaging.at(question.moment)
-    else:
-        weighed, years = _shortfalls(plant, diagram), year_ends(plant, period)
-        averaging = Averaging.over(timeline, period, diagram, weighed, plant.demand, years)
-    middles = (averaging.bounds[:-1] + averaging.bounds[1:]) / 2
-    delivery = FlowAgainstDemand(timeline, diagram, averaging, _demands(plant, middles))
+    delivery = _delivery(plant, question, timeline, diagram)
+    averaging = delivery.averaging
     chances = delivery.chances()
     means = [float(np.vdot(averaging.weights, each)) for each in chances]
     (up, down), (made, lost) = _complements(*means[:2]), _complements(*means[2:])
@@ -58,6 +52,26 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
     volume = lost * delivery.mean_demand * period.length if has_flows else None
     result = replace(result, downtime=down * period.length, lost_production=volume)
     return _with_course(_with_years(result, plant, period, averaging, chances), averaging, chances)
+
+
+def mean_shortfalls(plant: Plant, question: Question, diagram: Diagram) -> tuple[float, float]:
+    """Return the shares of time and of volume that are lost, given the timeline's diagram."""
+    delivery = _delivery(plant, question, question.timeline(plant), diagram)
+    means = [float(np.vdot(delivery.averaging.weights, each)) for each in delivery.chances()]
+    return _complements(*means[:2])[1], _complements(*means[2:])[1]
+
+
+def _delivery(
+    plant: Plant, question: Question, timeline: Timeline, diagram: Diagram
+) -> FlowAgainstDemand:
+    if (period := question.period) is None:
+        timeline.check_limits(np.array([question.moment]))
+        averaging = Averaging.at(question.moment)
+    else:
+        weighed, years = _shortfalls(plant, diagram), year_ends(plant, period)
+        averaging = Averaging.over(timeline, period, diagram, weighed, plant.demand, years)
+    middles = (averaging.bounds[:-1] + averaging.bounds[1:]) / 2
+    return FlowAgainstDemand(timeline, diagram, averaging, _demands(plant, middles))
 
 
 def curve(plant: Plant, until: float, points: int, budget: Budget) -> tuple[AvailabilityPoint, ...]:

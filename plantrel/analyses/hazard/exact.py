@@ -148,6 +148,13 @@ def exact_hazard(
     )
 
 
+def annual_rate(exposure: Exposure, diagram: Diagram, curve: HazardCurve, budget: Budget) -> float:
+    """Return that one figure, given the exposed plant's diagram of failure."""
+    caused, last = _Response(exposure, diagram, diagram.values, budget), curve.intensities[-1:]
+    within = _events(caused, curve, curve.intensities).integrals(1)
+    return float((within + curve.rates(last) * caused(last))[0])
+
+
 def _events(caused: _Response, curve: HazardCurve, edges: Floats) -> Rule:
     return adapt(lambda _, at: caused(at), curve.density, edges, 1, 2e-5, 10 * caused.noise)
 

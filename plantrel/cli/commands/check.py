@@ -8,7 +8,9 @@ import click
 from plantrel.cli.console import FINDING, choose_format, deliver, guard_outputs, say
 from plantrel.cli.options import (
     FORMATS,
+    Number,
     complete_plant,
+    draws_option,
     encoding_option,
     engine_from,
     engine_options,
@@ -23,6 +25,13 @@ _FORMATS = (*FORMATS, "github", "junit")
 @click.command("check", epilog=example("check gas_supply pressure_regulation"))
 @click.argument("files", metavar="PLANT...", nargs=-1, required=True, shell_complete=complete_plant)
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
+@click.option(
+    "--confidence",
+    metavar="P",
+    type=Number(0.5, 1),
+    help="Hold requirements at this percentile of the `uncertainty`, such as 95%.",
+)
+@draws_option
 @encoding_option
 @format_options(_FORMATS)
 @engine_options
@@ -30,6 +39,8 @@ _FORMATS = (*FORMATS, "github", "junit")
 def command(
     files: tuple[str, ...],
     strict: bool,
+    confidence: float | None,
+    draws: int | None,
     encoding: str | None,
     form: str | None,
     output: Path | None,
@@ -45,7 +56,9 @@ def command(
     form = choose_format(form, output, _FORMATS)
     guard_outputs([output], files)
     with engine_from(options) as engine:
-        result = check(*files, strict=strict, encoding=encoding, **engine)
+        result = check(
+            *files, strict=strict, encoding=encoding, confidence=confidence, draws=draws, **engine
+        )
     guard_outputs([output], [*result.files, *result.tables])
     deliver(render_check(result, form, strict=strict), output)
     if output and not result.passed:

@@ -24,11 +24,10 @@ def command(name: str, output: Path | None, memory_mb: float, **options: Any) ->
     """Write the failure logic as an Open-PSA fault tree."""
     from plantrel.cli.inputs import Adjustments, open_plant
     from plantrel.diagram.budget import Budget
-    from plantrel.model.features import caveats
-    from plantrel.output.open_psa import NOT_CARRIED, fault_tree
+    from plantrel.output.open_psa import export_notes, fault_tree
 
     plant = open_plant(name, Adjustments.taken_from(options))
     guard_outputs([output], plant.files)
     deliver(fault_tree(plant, Budget(memory_mb)), output)
-    for note in (NOT_CARRIED, *caveats(plant, "export")):
+    for note in export_notes(plant):
         say(f"note: {note}")

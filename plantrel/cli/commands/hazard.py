@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from plantrel.cli.analysis import analysis
-from plantrel.cli.options import Number, engine_from, engine_options, points_option, top_option
+from plantrel.cli.options import (
+    Number,
+    engine_from,
+    engine_options,
+    hazard_option,
+    points_option,
+    top_option,
+)
 
 if TYPE_CHECKING:
     from plantrel.model.plant import Plant
@@ -15,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @analysis("hazard", "hazard gas_supply_earthquake --intensity 0.3")
-@click.option("--hazard", metavar="NAME", help="Which hazard, if the plant has several.")
+@hazard_option
 @click.option("--intensity", metavar="X", type=Number(), help="Give the failure probability at X.")
 @points_option(41)
 @top_option

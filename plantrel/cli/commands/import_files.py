@@ -1,5 +1,6 @@
 """``plantrel import``."""
 
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -18,9 +19,14 @@ from plantrel.cli.options import (
     output_option,
 )
 from plantrel.files.text import STANDARD_INPUT
-from plantrel.units import HOURS, symbol_of
+from plantrel.units import HOURS, parse_as, symbol_of
 
 _TABLE = click.Path(allow_dash=True)
+_FOR_TABLES = {
+    **{name: f"--{name}" for name in ("target", "types", "stages", "ignore", "decimal")},
+    "time_unit": "--time-unit",
+    "mapped": "--map",
+}
 
 
 def _unit_of_time(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
@@ -30,11 +36,19 @@ def _unit_of_time(_: click.Context, __: click.Parameter, text: str | None) -> st
 
 
 @click.command(
-    "import", epilog=example("import equipment.csv pipes.csv --target 90 -o imported.yaml")
+    "import",
+    epilog=example(
+        "import equipment.csv pipes.csv --target 90 -o imported.yaml",
+        "import tree.xml -o tree.yaml",
+    ),
 )
-@click.argument("equipment", type=_TABLE)
-@click.argument("pipes", type=_TABLE, required=False)
-@click.option("--target", metavar="FLOW", type=Number(), required=True, help="The plant's target.")
+@click.argument(
+    "files", metavar="EQUIPMENT [PIPES] | TREE.xml...", type=_TABLE, nargs=-1, required=True
+)
+@click.option(
+    "--target", metavar="FLOW", type=Number(), help="The plant's target; tables need one."
+)
+@click.option("--top", "top_event", metavar="GATE", help="The top event, if XML has several.")
 @click.option("--types", metavar="FILE", type=_TABLE, help="A table of failure data by type.")
 @click.option("--stages", metavar="A,B", help="The stages in order. [default: as in the table]")
 @click.option("--name", help="The plant's name.")
@@ -58,16 +72,65 @@ def _unit_of_time(_: click.Context, __: click.Parameter, text: str | None) -> st
 @encoding_option
 @output_option("The plant file to write. Without one, it is printed.")
 @force_option
-def command(
-    equipment: str, pipes: str | None, types: str | None, output: Path | None, **options: Any
-) -> None:
-    """Build a plant file from equipment and pipe tables.
+def command(files: tuple[str, ...], output: Path | None, **options: Any) -> None:
+    """Build a plant file from tables, or from a fault tree.
 
     Each table is a CSV file, a sheet such as book.xlsx:Pipes, or - for standard input. EQUIPMENT
     needs the columns id, stage and capacity, and PIPES the columns from and to. Other columns are
     named like the keys of a plant file. Without PIPES, every station feeds every station of the
     next stage.
+
+    A fault tree is one or more files in the Open-PSA format.
     """
+    are_trees = set(map(_is_xml, files))
+    if len(are_trees) > 1:
+        raise click.UsageError("give either tables or XML files, and not both")
+    if True in are_trees:
+        if misplaced := [
+            flag for key, flag in _FOR_TABLES.items() if options[key] not in (None, (), {})
+        ]:
+            raise click.UsageError(f"{misplaced[0]} is for tables; leave it out")
+        _from_a_tree([*map(Path, files)], output, options)
+    elif options["target"] is None:
+        raise click.UsageError("Missing option '--target'.")
+    elif len(files) > 2 or options["top_event"]:
+        raise click.UsageError("tables are EQUIPMENT and perhaps PIPES, and have no --top")
+    else:
+        _from_tables(files[0], "".join(files[1:]), options["types"], output, options)
+
+
+def _is_xml(file: str) -> bool:
+    path = Path(file)
+    if path.suffix.lower() in (".xml", ".opsa") or not path.is_file():
+        return path.suffix.lower() in (".xml", ".opsa")
+    with suppress(OSError), path.open("rb") as stream:
+        start = stream.read(4096).replace(b"\0", b"")
+        return b"<opsa-mef" in start or b"<open-psa" in start
+    return False
+
+
+def _from_a_tree(paths: list[Path], output: Path | None, options: dict[str, Any]) -> None:
+    from plantrel.analyses.lint.warnings import lint
+    from plantrel.files.xml_reader import read_xml
+    from plantrel.plantfile.from_open_psa import TreeImport
+
+    guard_new_file(output, paths, force=options["force"])
+    roots, notes = zip(*(read_xml(path, options["encoding"]) for path in paths), strict=True)
+    time = options["mission_time"]
+    hours = None if time is None else float(parse_as("duration", str(time)).expressed_in("h"))
+    imported = TreeImport(roots, options["top_event"], options["name"], hours)
+    plant = imported.plant()
+    deliver_plant(imported.text(), output)
+    for problem in imported.in_the_xml(lint(plant)):
+        say(str(problem))
+    of_files = (f"{path}: {note}" for path, own in zip(paths, notes, strict=True) for note in own)
+    for note in (*of_files, *imported.notes()):
+        say(f"note: {note}")
+
+
+def _from_tables(
+    equipment: str, pipes: str, types: str | None, output: Path | None, options: dict[str, Any]
+) -> None:
     from plantrel.analyses.lint.warnings import lint
     from plantrel.files.equipment.column_choices import ColumnChoices
     from plantrel.files.equipment.reader import EquipmentTable, read_equipment

@@ -1,0 +1,1 @@
+"""How sure a figure is, where the data behind it are uncertain."""

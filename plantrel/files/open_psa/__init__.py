@@ -1,0 +1,1 @@
+"""Read fault trees in the Open-PSA Model Exchange Format."""

@@ -1,0 +1,46 @@
+"""From an Open-PSA common-cause group to the factors of a plant file."""
+
+from plantrel.files.open_psa.definitions import Definition, contents
+from plantrel.files.open_psa.events import Keys
+from plantrel.files.open_psa.expressions import Amount, Expressions
+from plantrel.files.xml_reader import XmlElement
+
+_MODELS = {"beta-factor": ("beta", 2), "MGL": ("mgl", 2), "alpha-factor": ("alpha", 1)}
+
+
+def distribution_of(group: Definition) -> XmlElement:
+    """Return the expression that holds for each member."""
+    found = [
+        each
+        for part in group.element.children
+        if part.tag == "distribution"
+        for each in part.children
+    ]
+    if len(found) != 1:
+        raise group.element.error("missing-key", f"give {group.name} one <distribution>")
+    return found[0]
+
+
+def factors_of(expressions: Expressions, group: Definition, size: int) -> Keys:
+    """Return the factors by their keys. A level that is left out has a factor of 0."""
+    if (model := group.element["model"]) not in _MODELS:
+        message = f"the {model} model of {group.name} is unknown here; use {', '.join(_MODELS)}"
+        raise group.element.error("unsupported", message)
+    key, lowest = _MODELS[model]
+    parts = [each for part in group.element.children for each in (part, *part.children)]
+    factors, level = dict[int, Amount](), lowest - 1
+    for factor in (each for each in parts if each.tag == "factor"):
+        stated = factor.attributes.get("level", str(level + 1)).strip()
+        level = int(stated) if stated.isdecimal() else 0
+        if not lowest <= level <= size or level in factors or len(contents(factor)) != 1:
+            message = f"give {group.name} one value for each level from {lowest} to {size}"
+            raise factor.error("out-of-range", message)
+        factors[level] = expressions.amount(contents(factor)[0], group.scope, group.name)
+    if not factors or (key == "beta" and len(factors) > 1):
+        raise group.element.error(
+            "conflict", f"the factors of {group.name} do not fit its model; correct them"
+        )
+    if key == "beta":
+        return {(key,): factors[level]}
+    levels = enumerate(range(lowest, size + 1))
+    return {(key, str(place)): factors.get(each, Amount(0.0)) for place, each in levels}
