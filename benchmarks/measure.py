@@ -46,7 +46,8 @@ def process(*command, repeats=3):
 
 def plantrel(*arguments, repeats=3, form="json"):
     """Time a plantrel command, as a whole process."""
-    return process(sys.executable, "-m", "plantrel", *arguments, "--format", form, repeats=repeats)
+    arguments += ("--format", form) if form else ()
+    return process(sys.executable, "-m", "plantrel", *arguments, repeats=repeats)
 
 
 def scram(xml, *options, repeats=3):

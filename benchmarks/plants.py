@@ -1,5 +1,6 @@
 """Generators of large plants, as plain data. The tests use small instances of the same ones."""
 
+import math
 import random
 
 import yaml
@@ -237,3 +238,57 @@ def all_uncertain(plant):
     spread = {"lognormal": {"error_factor": 3}}
     paths = (f"variables.{name}.failure_probability" for name in plant["variables"])
     return plant | {"uncertainty": dict.fromkeys(paths, spread)}
+
+
+def town(n, q, seed=0):
+    """Mains along random streets, with a loop for every fifth of n consumers, and two sources."""
+    rng = random.Random(seed)
+    places = [(rng.random(), rng.random()) for _ in range(n)]
+
+    def nearest(k, among):
+        return sorted(among, key=lambda other: math.dist(places[k], places[other]))
+
+    pipes = {(nearest(k, range(k))[0], k) for k in range(1, n)}
+    for k in range(0, n, 5):
+        others = (m for m in nearest(k, range(n))[1:] if (min(m, k), max(m, k)) not in pipes)
+        pipes.add(tuple(sorted((k, next(others)))))
+    demands = [rng.randint(1, 50) for _ in range(n)]
+    stations = {f"c{k}": {"stage": "use", "capacity": size} for k, size in enumerate(demands)}
+    stations |= {f"s{k}": {"stage": "supply", "capacity": sum(demands)} for k in (0, 1)}
+    edges = {f"to{k}": {"from": f"j{k}", "to": f"c{k}"} for k in range(n)}
+    edges |= {f"from{k}": {"from": f"s{k}", "to": f"j{k}"} for k in (0, 1)}
+    for one, other in sorted(pipes):
+        ends = {"from": f"j{one}", "to": f"j{other}", "both_ways": True}
+        edges[f"p{one}_{other}"] = ends | {"failure_probability": q}
+    plant = {"stages": ["supply", "use"], "target": sum(demands), "stations": stations}
+    return plant | {"junctions": [f"j{k}" for k in range(n)], "edges": edges}
+
+
+def industrial_tree(n, seed=0, reach=25):
+    """A fault tree of n events and n gates, which share inputs with others within a reach."""
+    rng, gates = random.Random(seed), {}
+    for k in range(n):
+        near = [f"{kind}{m}" for m in range(k + 1, min(k + reach, n)) for kind in "eg"]
+        children = [f"g{m}" for m in (2 * k + 1, 2 * k + 2) if m < n]
+        inputs = [f"e{k}", *children, *rng.sample(near, min(len(near), 1))]
+        gates[f"g{k}"] = {rng.choice(["and", "or"]): list(dict.fromkeys(inputs))}
+    events = {f"e{k}": {"failure_probability": 0.3} for k in range(n)}
+    return {"fault_tree": {"top": "g0", "gates": gates}, "variables": events}
+
+
+def shuffled_tree(plant, rng):
+    """Return a tree of AND and OR gates with new names, and everything in another order."""
+
+    def mixed(items):
+        return rng.sample(list(items), len(items))
+
+    gates, events = plant["fault_tree"]["gates"], plant["variables"]
+    new = {name: f"x{k}" for k, name in enumerate(mixed([*gates, *events]))}
+    renamed = {
+        new[name]: {kind: [new[each] for each in mixed(inputs)] for kind, inputs in gate.items()}
+        for name, gate in mixed(gates.items())
+    }
+    return {
+        "fault_tree": {"top": new[plant["fault_tree"]["top"]], "gates": renamed},
+        "variables": {new[name]: entry for name, entry in mixed(events.items())},
+    }

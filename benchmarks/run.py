@@ -11,8 +11,6 @@ import math
 import os
 import platform
 import random
-import re
-import shutil
 import time
 from pathlib import Path
 
@@ -24,7 +22,6 @@ from benchmarks.measure import (
     CASES,
     FOLDER,
     heading,
-    imported,
     plantrel,
     process,
     public_case,
@@ -32,8 +29,8 @@ from benchmarks.measure import (
     require,
     row,
     saved,
-    scram,
 )
+from benchmarks.trees_and_mains import fault_trees, growth, mains, uncertain_data
 from plantrel.model.network import build_network
 from plantrel.solver.flow import FlowProgram
 
@@ -225,30 +222,6 @@ def simulation(interpreter):
     row("an event, with ten times the items", *each, "ns", most=3, name="60 items")
 
 
-def uncertain_data():
-    heading("Common causes and uncertain data")
-    gas = plantrel("birnbaum", "gas_supply", repeats=9).seconds
-    against = {"name": "`birnbaum`, gas plant"}
-    members = list(GAS["variables"])[::11]
-    group = {"members": members, "alpha": [0.93, 0.03, 0.015, 0.01, 0.006, 0.004, 0.003, 0.002]}
-    grouped = plantrel("birnbaum", saved(GAS | {"common_causes": {"g": group}}))
-    row("`birnbaum`, gas plant with alpha factors for eight", grouped.seconds, 1)
-    drawn = plantrel("uncertainty", saved(plants.all_uncertain(GAS)), "--draws", 10_000)
-    require(abs(drawn.json["mean"] - drawn.json["point"]) < 1e-3, "uncertainty")
-    row("10,000 draws, gas plant, every value uncertain", drawn.seconds, gas, most=4, **against)
-    if shutil.which("scram") and (tree := public_case("aralia/baobab2.xml")):
-        deviate = (
-            r'<lognormal-deviate>\g<0><float value="3"/><float value="0.95"/></lognormal-deviate>'
-        )
-        xml = Path(FOLDER.name, "uncertain.xml")
-        xml.write_text(re.sub(r"<float [^>]*/>", deviate, tree.read_text()))
-        ours = plantrel("uncertainty", imported(xml), "--draws", 10_000)
-        theirs = scram(xml, "--uncertainty", "true", "--num-trials", 10_000)
-        mean = float(re.search(r'<mean value="([^"]+)"', theirs.output)[1])
-        require(math.isclose(mean, ours.json["mean"], rel_tol=0.03), "SCRAM's mean")
-        row("10,000 draws, the tree baobab2", ours.seconds, theirs.seconds, most=None, name="SCRAM")
-
-
 def scale():
     heading("Long plants")
     families = {
@@ -375,7 +348,7 @@ def main():
         group.__name__: group
         for group in (main_job, structure, design, over_time, production, scale, balances, sampling)
     }
-    groups |= {"uncertain_data": uncertain_data}
+    groups |= {group.__name__: group for group in (fault_trees, mains, uncertain_data, growth)}
     groups |= {"simulation": lambda: simulation(options.peers)}
     groups |= {"peers": lambda: peers(options.peers)} if options.peers else {}
     for name in options.groups or groups:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from plantrel.errors import listing
 from plantrel.model.plant import Plant
 
 DEFAULT_TOP = 20
+_MOST_TIES = 200
 _IMPOSSIBLE = 1e4  # stands for -log(0), so that sets which cannot occur still come, but last
 
 
@@ -91,7 +92,7 @@ def cut_sets(
     family = MinimalSets(failure_diagram(plant, budget), budget, paths=paths, sizes=units)
     orders = family.counts_by_order()
     binding = max_order if max_order is not None and max_order < max(orders, default=0) else None
-    found = islice(likeliest_sets(family, probabilities, paths, binding), max(top, 0))
+    found = _with_ties(likeliest_sets(family, probabilities, paths, binding), max(top, 0))
 
     def chance(variable: int, state: int) -> float:
         return float(
@@ -116,11 +117,20 @@ def cut_sets(
         notes=(note,) if certain else (),
         count=family.count,
         paths=paths,
-        sets=tuple(sets),
+        sets=tuple(sets[: max(top, 0)]),
         orders=tuple(OrderCount(*pair) for pair in orders.items()),
         single_points=single_points(plant, budget),
     )
     return with_caveats(plant, "cutsets", result)
+
+
+def _with_ties(
+    found: Iterator[tuple[list[Member], float]], top: int
+) -> list[tuple[list[Member], float]]:
+    """Return the first sets and some that tie with the last. The file's order then chooses."""
+    first = list(islice(found, top))
+    more = islice(found, _MOST_TIES if first else 0)
+    return [*first, *takewhile(lambda each: math.isclose(each[1], first[-1][1]), more)]
 
 
 def likeliest_sets(

@@ -74,7 +74,7 @@ class Performance:
     def steady(cls, plant: Plant, result: Reliability, *, repaired: bool) -> "Performance":
         """Return the figures of a plant without a calendar, from its distribution of flow."""
         downtime = Shortcoming(result.failure_probability, result.interval) if repaired else None
-        if not result.distribution or not (target := float(plant.target)):
+        if result.interval or not result.distribution or not (target := float(plant.target)):
             return cls(downtime)
         shares = (each.probability * max(1 - each.flow / target, 0) for each in result.distribution)
         return cls(downtime, Shortcoming(sum(shares)))

@@ -14,6 +14,7 @@ from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import block_diagrams, failure_diagram, flow_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
+from plantrel.model.assets import ProcessGraph
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
 from plantrel.solver.flow import intact_flow
@@ -28,6 +29,7 @@ class FlowLevel:
 
     flow: float
     probability: float
+    interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +41,8 @@ class Reliability(MaybeSampled):
     intact_flow: float
     expected_flow: float | None = None
     distribution: tuple[FlowLevel, ...] | None = field(default=None, metadata=ROWS)
-    """``None``, like the expected flow, if sampled or too large to compile."""
+    """``None``, like the expected flow, if it is too large to compile."""
+    expected_flow_interval: tuple[float, float] | None = None
 
 
 def reliability(
@@ -86,7 +89,7 @@ def reliability(
     result = exact_or_sampled(
         method,
         lambda: _exact(plant, Budget(memory_mb), distribution),
-        lambda: _sampled(plant, sampling or Sampling()),
+        lambda: _sampled(plant, sampling or Sampling(), distribution),
     )
     return with_caveats(plant, "reliability", result)
 
@@ -97,12 +100,12 @@ def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability
     notes = tests.notes if tests else ()
     if with_distribution:
         try:
-            flows, masses = _distribution(
-                plant, intact, tests, Budget(budget.megabytes * _DISTRIBUTION_SHARE)
-            )
+            share = 1 if isinstance(plant.system, ProcessGraph) else _DISTRIBUTION_SHARE
+            flows, masses = _distribution(plant, intact, tests, Budget(budget.megabytes * share))
         except TooLargeError:
             notes += (
-                "The flow distribution is left out: it is over the memory budget (--memory).",
+                "The flow distribution is left out: it is over the memory budget (--memory). "
+                "`--method sampled` estimates it.",
             )
         else:
             short = bisect_left(flows, plant.target)
@@ -154,23 +157,38 @@ def _least_of(parts: list[Diagram], probabilities: Probabilities) -> tuple[list[
     return flows, least
 
 
-def _sampled(plant: Plant, sampling: Sampling) -> Reliability:
+def _sampled(plant: Plant, sampling: Sampling, with_distribution: bool) -> Reliability:
     from plantrel.analyses.monte_carlo import monte_carlo
+    from plantrel.analyses.sampled_flows import sampled_flows
 
     run = monte_carlo(plant, sampling)
     notes = run.notes
-    if run.failures < _ENOUGH_FAILURES and run.stopped == "samples" and not between_tests(plant):
+    has_time = not run.interrupted and not (run.stopped == "time_limit" and sampling.time_limit)
+    if run.failures < _ENOUGH_FAILURES and has_time and not between_tests(plant):
         rare = monte_carlo(plant, sampling, rare=True)
         if rare.failures >= _ENOUGH_FAILURES:
             run, notes = rare, ("Failures are rare, so importance sampling was used.", *rare.notes)
-    return Reliability(
+    intact = intact_flow(plant)
+    result = Reliability(
         method="sampled",
         notes=notes,
         failure_probability=run.failure_probability,
         reliability=1 - run.failure_probability,
-        intact_flow=float(intact_flow(plant)),
+        intact_flow=float(intact),
         std_error=run.std_error,
         interval=run.interval,
         samples=run.samples,
         interrupted=run.interrupted,
+    )
+    if not with_distribution or run.interrupted:
+        return result
+    flows = sampled_flows(plant, intact, run.failure_probability, sampling)
+    levels = (FlowLevel(flow, each.value, each.interval) for flow, each in flows.levels.items())
+    note = f"The flows are those seen in {flows.mean.samples:,} samples; rarer ones are missing."
+    return replace(
+        result,
+        notes=notes if isinstance(plant.system, ProcessGraph) else (*notes, note),
+        expected_flow=flows.mean.value,
+        expected_flow_interval=flows.mean.interval,
+        distribution=tuple(levels),
     )

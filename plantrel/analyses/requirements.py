@@ -180,8 +180,7 @@ def _with_confidence(plant: Plant, name: str, engine: Engine, confidence: Confid
 
     check_is_exact(plant, name)
     figure = figure_of(plant.at_interval_end(1), FIGURES[name], None, Budget(engine["memory_mb"]))
-    seed, progress = engine["sampling"].seed, engine["sampling"].progress
-    draws = Draws(plant.uncertainty, figure, confidence.draws, seed, progress)
+    draws = Draws(plant.uncertainty, figure, replace(engine["sampling"], samples=confidence.draws))
     actual, (low, high) = at_confidence(draws, name, confidence.level)
     limit = plant.requirements[name]
     met = (
@@ -192,7 +191,9 @@ def _with_confidence(plant: Plant, name: str, engine: Engine, confidence: Confid
     )
     responsible = () if met else tuple(each for share, each in ranked[:_MOST_RESPONSIBLE] if share)
     subject = f"{_SUBJECTS[name]} at {100 * confidence.level:g}% confidence"
-    return _Finding(subject, met, actual, (low, high), responsible, notes=figure.notes)
+    return _Finding(
+        subject, met, actual, (low, high), responsible, notes=draws.notes + figure.notes
+    )
 
 
 def _bound(plant: Plant, engine: Engine, *, is_static: bool) -> float | None:

@@ -39,6 +39,7 @@ class Number(click.ParamType[float]):
         if not self._low <= number <= self._high:
             least = "above 0" if 0 < self._low < 1e-99 else f"at least {self._low:g}"
             most = f" and at most {self._high:g}" if self._high < math.inf else ""
+            most += f", such as {value}%" if self._high == 1 < number < 100 else ""
             self.fail(f"{value} is out of range; it must be {least}{most}", param, ctx)
         return int(number) if self._whole else float(number)
 

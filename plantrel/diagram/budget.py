@@ -24,7 +24,10 @@ class Budget:
     def require(self, size: float, subject: str = "decision diagram") -> None:
         """Raise ``TooLargeError`` if this many bytes are over the budget."""
         if size > self.bytes:
-            raise TooLargeError(
-                f"the {subject} of this plant would exceed the budget of {self.megabytes:g} MB; "
-                "raise --memory, or estimate the failure probability with `plantrel mc`"
-            )
+            raise self.exceeded(subject)
+
+    def exceeded(self, subject: str = "decision diagram") -> TooLargeError:
+        return TooLargeError(
+            f"the {subject} of this plant would exceed the budget of {self.megabytes:g} MB; "
+            "raise --memory, or estimate the failure probability with `plantrel mc`"
+        )

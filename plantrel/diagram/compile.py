@@ -4,19 +4,14 @@ from collections.abc import Callable, Hashable
 from fractions import Fraction
 
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.cut_tables import CutTables
-from plantrel.diagram.frontier import Compiler, Summaries, frontiers
-from plantrel.diagram.functions import Functions, recursion_room
 from plantrel.diagram.layered import Diagram
-from plantrel.diagram.ordering import order_arcs
-from plantrel.diagram.reach_masks import WIDEST_FRONTIER, ReachMasks
+from plantrel.diagram.networks import network_diagram
 from plantrel.diagram.series import are_apart, in_series
 from plantrel.errors import TooLargeError
 from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.blocks import series_blocks
-from plantrel.model.network import Network, build_network
+from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
-from plantrel.model.process import Running, upstream_first
 
 _KEPT = 4
 _BYTES_PER_NODE = 16
@@ -63,6 +58,8 @@ def _remembered(
     budget: Budget,
     threshold: bool,
 ) -> list[Diagram]:
+    if isinstance(plant.system, ProcessGraph):  # whose flow is all or nothing
+        limit, threshold = Fraction(1), True
     key = build, plant.structure, limit, budget, threshold
     diagrams = _recent.pop(key, None)
     if diagrams is None:
@@ -95,7 +92,9 @@ def _has_combinations(plant: Plant) -> bool:
 
 def _as_written(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> Diagram:
     if isinstance(plant.system, ProcessGraph):
-        return _compile_process(plant, plant.system, budget)
+        from plantrel.diagram.processes import process_diagram
+
+        return process_diagram(plant, plant.system, budget)
     if isinstance(plant.system, Balance):
         return in_series(_blocks(plant, limit, budget, threshold), budget)
     return network_diagram(plant, build_network(plant, limit).pruned(), budget, threshold=threshold)
@@ -119,36 +118,3 @@ def _blocks(plant: Plant, limit: Fraction, budget: Budget, threshold: bool) -> l
         nodes += diagrams[-1].size
         budget.require(_BYTES_PER_NODE * nodes)
     return diagrams
-
-
-def network_diagram(plant: Plant, network: Network, budget: Budget, *, threshold: bool) -> Diagram:
-    """Return the diagram of a network's flow, or only of whether that reaches its limit."""
-    if not network.arcs:
-        return Diagram.reduced([], [], [Fraction(0)])
-    arcs = order_arcs(network.arcs, plant.variables)
-    sides = frontiers(arcs)
-    widths = [len(side) for side in sides]
-    algebra: Summaries
-    if network.limit == 1 and max(widths) <= WIDEST_FRONTIER:
-        algebra = ReachMasks(arcs)
-    else:
-        algebra = CutTables(arcs, sides, network.limit, budget, threshold=threshold)
-    compiler = Compiler(arcs, widths, algebra, budget)
-    flows = [flow * network.unit for flow in compiler.run()]
-    return Diagram.reduced(compiler.variables, compiler.children, flows)
-
-
-def _compile_process(plant: Plant, graph: ProcessGraph, budget: Budget) -> Diagram:
-    sizes = [len(variable.states) for variable in plant.variables]
-    units = upstream_first(graph, graph.products)
-    # With later units on top, adding one to the functions of its inputs touches few nodes.
-    order = list(
-        dict.fromkeys(plant.index[name] for unit in units[::-1] for name in unit.variables)
-    )
-    level = {variable: depth for depth, variable in enumerate(order)}
-    functions = Functions([sizes[variable] for variable in order], budget)
-
-    with recursion_room(len(order)):
-        works = Running(plant, units, functions, lambda i, x: functions.test(level[i], x)).works
-    children, bottom = functions.layers(works)
-    return Diagram.reduced(order, children, [Fraction(value) for value in bottom])

@@ -1,112 +1,111 @@
-"""Boolean functions of multi-state variables, as decision diagrams that share their nodes.
+"""Boolean functions of multi-state variables, as the binary decision diagrams of OxiDD.
 
-A node tests one variable, and has a child for each state. No two nodes are alike, and no node has
-all its children equal, so each function has exactly one diagram. Two functions are combined by
-splitting both on their top variable, combining the children, and remembering the result. This is
-the *apply* operation of Bryant, "Graph-Based Algorithms for Boolean Function Manipulation".
+Each check of a variable, "it is in one of its first k states", is a bit of its own. The bits of one
+variable lie next to each other, so that they can be read off as one level of a ``Diagram``.
+
+See Husung, Dubslaff, Hermanns and Köhl, "OxiDD: A Safe, Concurrent, Modular, and Performant
+Decision Diagram Framework in Rust".
 """
 
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby
+from pathlib import Path
 
 import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
 
 from plantrel.arrays import Ints
 from plantrel.diagram.budget import Budget
+from plantrel.diagram.circuits import Check
+from plantrel.diagram.distinct import distinct
+from plantrel.diagram.layered import Diagram
+from plantrel.errors import PlantrelError
 
-BYTES_PER_ENTRY = 400  # for a node or a remembered result, in Python's dictionaries
-_BYTES_PER_LAID_OUT_NODE = BYTES_PER_ENTRY / 4
-_CALLS_PER_LEVEL = 4
-
-
-@contextmanager
-def recursion_room(depth: int) -> Iterator[None]:
-    """Raise Python's recursion limit enough to descend ``depth`` levels.
-
-    That is safe, because calls between Python functions do not use the C stack.
-    """
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + _CALLS_PER_LEVEL * depth)
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(limit)
+_NODES_PER_REMEMBERED_RESULT = 4
+_BYTES_PER_CHILD = 16
 
 
 class Functions:
-    """A store of reduced decision diagrams. A function is the number of its top node."""
+    """A logic with room for some nodes, beyond which it raises ``MemoryError``.
 
-    false, true = 0, 1
+    No result is ever freed. That keeps the library's background collector from deciding, by its
+    timing, whether the room is enough.
+    """
 
-    def __init__(self, sizes: Sequence[int], budget: Budget) -> None:
-        """``sizes`` holds the number of states on each level."""
-        self._sizes, self._budget = sizes, budget
-        # A node is its level and its children. False and true lie below the last level.
-        self._nodes: list[tuple[int, tuple[int, ...]]] = [(len(sizes), ())] * 2
-        self._numbers: dict[tuple[int, tuple[int, ...]], int] = {}
-        self._results: dict[tuple[int, int, int], int] = {}
+    def __init__(self, checks: Sequence[Check], room: int) -> None:
+        """The checks come in the order in which they are decided."""
+        self._checks, self._kept = checks, list[BDDFunction]()
+        room += 2 * len(checks)
+        self._manager = BDDManager(room, room // _NODES_PER_REMEMBERED_RESULT, 1)
+        bits = self._manager.add_vars(len(checks))
+        self._bits = {
+            check: self._manager.var(bit) for check, bit in zip(checks, bits, strict=True)
+        }
+        self.true, self.false = self._manager.true(), self._manager.false()
 
-    def test(self, level: int, truths: Sequence[bool]) -> int:
-        """Return the function that is ``truths[state]``, for the state of one level's variable."""
-        return self._node(level, tuple(map(int, truths)))
+    @property
+    def steps(self) -> int:
+        """How many functions it has combined."""
+        return len(self._kept)
 
-    def both(self, first: int, second: int) -> int:
-        return self._combine(self.false, first, second)
+    def of(self, check: Check) -> BDDFunction:
+        if check.sound in (0, check.states):
+            return self.true if check.sound else self.false
+        return self._bits[check]
 
-    def either(self, first: int, second: int) -> int:
-        return self._combine(self.true, first, second)
+    def both(self, first: BDDFunction, second: BDDFunction) -> BDDFunction:
+        self._kept.append(first & second)
+        return self._kept[-1]
 
-    def same(self, first: int, second: int) -> bool:
+    def either(self, first: BDDFunction, second: BDDFunction) -> BDDFunction:
+        self._kept.append(first | second)
+        return self._kept[-1]
+
+    def same(self, first: BDDFunction, second: BDDFunction) -> bool:
         return first == second
 
-    def layers(self, function: int) -> tuple[list[Ints], list[int]]:
-        """Return a function as ``Diagram`` holds it: each level's children, and the bottom values.
+    def diagram(self, function: BDDFunction, budget: Budget) -> Diagram:
+        """Return a function's levels, with outcome 0 where it is true and 1 where it is not.
 
-        Where the function skips a level, a node is added whose children are all the same.
+        Where the function skips a variable, a node is added whose children are all the same.
         """
-        levels, current, total = list[Ints](), [function], 0
-        for level in range(len(self._sizes)):
-            places: dict[int, int] = {}
-            rows = [
-                [places.setdefault(child, len(places)) for child in self._children(node, level)]
-                for node in current
-            ]
-            levels.append(np.array(rows, np.int32).T)
-            current, total = list(places), total + len(current)
-            self._budget.require(total * _BYTES_PER_LAID_OUT_NODE)
-        return levels, current
+        bits, if_true, if_false, true = self._table(function)
+        variables, levels, nodes, size = [], [], np.array([len(bits) - 1]), 0
+        for variable, own in groupby(enumerate(self._checks), lambda pair: pair[1].variable):
+            children = nodes[None]
+            for bit, check in own:
+                is_sound = np.arange(check.states)[:, None] < check.sound
+                onward = np.where(is_sound, if_true.take(children), if_false.take(children))
+                children = np.where(bits.take(children) == bit, onward, children)
+            budget.require((size := size + children.size) * _BYTES_PER_CHILD)
+            kept, place = distinct(children.reshape(1, -1))
+            nodes = children.ravel().take(kept)
+            variables.append(variable)
+            levels.append(place.reshape(children.shape))
+        return Diagram.reduced(variables, levels, [Fraction(n != true) for n in nodes.tolist()])
 
-    def _children(self, node: int, level: int) -> tuple[int, ...]:
-        """Return what a function becomes in each state of this level's variable."""
-        top, children = self._nodes[node]
-        return children if top == level else (node,) * self._sizes[level]
+    def _table(self, function: BDDFunction) -> tuple[Ints, Ints, Ints, int]:
+        """Return each node's bit and its two children, the top last, and which node is true.
 
-    def _node(self, level: int, children: tuple[int, ...]) -> int:
-        """Return the one node with these children, which is made if it is new."""
-        if children.count(children[0]) == len(children):
-            return children[0]
-        number = self._numbers.setdefault((level, children), len(self._nodes))
-        if number == len(self._nodes):
-            self._nodes.append((level, children))
-        return number
-
-    def _combine(self, decisive: int, first: int, second: int) -> int:
-        """Return the AND of two functions if ``decisive`` is false, or their OR if it is true.
-
-        ``decisive`` is the constant that settles the result whatever the other function is.
+        A file is the one quick way to get them out of the library.
         """
-        if first > second:
-            first, second = second, first
-        if first <= self.true:  # a constant
-            return decisive if first == decisive else second
-        if first == second:
-            return first
-        result = self._results.get((decisive, first, second))
-        if result is None:
-            self._budget.require(len(self._results) * BYTES_PER_ENTRY)
-            level = min(self._nodes[first][0], self._nodes[second][0])
-            pairs = zip(self._children(first, level), self._children(second, level), strict=True)
-            children = [self._combine(decisive, one, other) for one, other in pairs]
-            result = self._results[decisive, first, second] = self._node(level, tuple(children))
-        return result
+        if function in (self.true, self.false):
+            leaf = np.full(1, -1, np.int32)
+            return leaf, leaf, leaf, 0 if function == self.true else -1
+        try:
+            with tempfile.TemporaryDirectory(prefix="plantrel-") as folder:
+                self._manager.export_dddmp(path := Path(folder, "nodes"), [function], ascii=True)
+                head, _, body = path.read_bytes().partition(b".nodes\n")
+        except OSError as error:
+            raise PlantrelError(f"cannot use a temporary file: {error}; set TMPDIR") from error
+        used = np.array([*head.partition(b"\n.ids")[2].partition(b"\n")[0].split(), -1], np.int32)
+        numbers = body.removesuffix(b".end\n").replace(b"T", b"-1").replace(b"F", b"-1")
+        rows = np.fromstring(numbers, np.int32, sep=" ").reshape(-1, 4)  # number, bit, two children
+        return (
+            used.take(rows[:, 1]),
+            rows[:, 2] - 1,
+            rows[:, 3] - 1,
+            int(not body.startswith(b"1 T")),
+        )

@@ -6,19 +6,36 @@ branch, less the ones that already do with the variable one state milder.
 """
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import count
 from typing import TypeAlias
 
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.functions import BYTES_PER_ENTRY, recursion_room
 from plantrel.diagram.layered import Diagram
 
 Member: TypeAlias = tuple[int, int]
 """A variable and a state: that state or worse in a cut set, that state or better in a path set."""
 
 _NONE, _EMPTY_SET = 0, 1
+_BYTES_PER_ENTRY = 400  # for a node or a remembered result, in Python's dictionaries
+_CALLS_PER_LEVEL = 4
+
+
+@contextmanager
+def _recursion_room(depth: int) -> Iterator[None]:
+    """Raise Python's recursion limit enough to descend ``depth`` levels.
+
+    That is safe, because calls between Python functions do not use the C stack.
+    """
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + _CALLS_PER_LEVEL * depth)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 class MinimalSets:
@@ -39,7 +56,7 @@ class MinimalSets:
         self._differences: dict[tuple[int, int], int] = {}
         self._require(3 * diagram.size)
         below = [_EMPTY_SET if bool(failed) != paths else _NONE for failed in diagram.outcomes]
-        with recursion_room(len(diagram.variables)):
+        with _recursion_room(len(diagram.variables)):
             for level in reversed(range(len(diagram.variables))):
                 children = diagram.children[level][:: -1 if paths else 1].T.tolist()
                 below = [self._minimal(level, [below[c] for c in row]) for row in children]
@@ -103,7 +120,7 @@ class MinimalSets:
                 least[node, room] = options(node, room)[0][0]
             return least[node, room]
 
-        with recursion_room(len(self._diagram.variables)):
+        with _recursion_room(len(self._diagram.variables)):
             total = remaining(self._root, max_order or 0)
         clock = count()
         queue = [(total, 0, self._root, max_order or 0, list[Member](), 0, list[Member]())]
@@ -166,4 +183,4 @@ class MinimalSets:
         return sorted(live - {_NONE, _EMPTY_SET})
 
     def _require(self, entries: int) -> None:
-        self._budget.require(entries * BYTES_PER_ENTRY, "family of minimal sets")
+        self._budget.require(entries * _BYTES_PER_ENTRY, "family of minimal sets")

@@ -5,19 +5,23 @@ order finishes one part of the plant before it starts the next. This is a heuris
 *sites*, the plant's physical nodes, and takes each arc once both its sites have appeared.
 
 The plant is split into pieces wherever a single site joins what is done to what is left. Each piece
-tries several traversals, and takes the one with the least estimated work. Ids break ties, so the
-order of the file does not matter.
+tries several traversals, and takes the one with the least estimated work. If that is still large,
+it searches for a better one. Ids break ties, so the order of the file does not matter.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from operator import itemgetter
 
 from plantrel.diagram.traversals import TRAVERSALS, Graph, along_depth_first_tree, breadth_first
 from plantrel.model.network import SINK, SOURCE, Arc
 from plantrel.model.variables import Variable
 
 _LARGEST_GROUP = 8  # a variable on more arcs than this is not worth keeping together
+_WORTH_A_SEARCH = 1 << 25  # the cost of some thirty arcs at a frontier of ten
+_SPARSE = 3.4  # neighbours on average; a regular grid has more, and no better order to find
+_SEARCH_WORK, _LEAST_BEAM, _WIDEST_BEAM = 30_000, 10, 40  # the first is sites times walks
 _VERTEX_BITS = 2  # a frontier vertex doubles each table, and about doubles the number of nodes
 
 
@@ -96,15 +100,40 @@ class _Planner:
             if root in placed:
                 continue
             for entry, piece in _pieces(graph, root):
-                walks = _walks(graph, entry, piece)
-                candidates = [(self._arcs_along(walk, placed), walk) for walk in walks]
-                arcs, walk = min(candidates, key=lambda candidate: self.cost(candidate[0], done))
+                arcs, walk = self._best(graph, entry, piece, placed, done)
                 order += arcs
                 placed.update((site, place) for place, site in enumerate(walk, len(placed)))
                 for index in arcs:
                     for held, _ in self._holds[index]:
                         done[held] += 1
         return order
+
+    def _best(
+        self,
+        graph: Graph,
+        entry: str | None,
+        piece: list[str],
+        placed: dict[str, int],
+        done: dict[int, int],
+    ) -> tuple[list[int], list[str]]:
+        """Return the arcs and the sites of a piece, in the cheapest order that is found."""
+        if len(piece) <= 2:
+            return self._arcs_along(piece, placed), piece
+
+        def priced(walk: Sequence[str]) -> tuple[int, list[int], list[str]]:
+            sites = [site for site in walk if site != entry]
+            arcs = self._arcs_along(sites, placed)
+            return self.cost(arcs, done), arcs, sites
+
+        local = _within(graph, entry, piece)
+        best = min(map(priced, _walks(local, entry or piece[0])), key=itemgetter(0))
+        is_sparse = sum(map(len, local.values())) <= _SPARSE * len(local)
+        if best[0] > _WORTH_A_SEARCH and is_sparse and len(local) <= _SEARCH_WORK // _LEAST_BEAM:
+            from plantrel.diagram.beam_search import by_beam_search
+
+            searched = by_beam_search(local, min(_SEARCH_WORK // len(local), _WIDEST_BEAM))
+            best = min(best, priced(searched), priced(searched[::-1]), key=itemgetter(0))
+        return best[1:]
 
     def _arcs_along(self, walk: Sequence[str], placed: dict[str, int]) -> list[int]:
         """Return the arcs that a walk completes. ``placed`` ranks the sites that came before it.
@@ -169,17 +198,18 @@ def _pieces(graph: Graph, root: str) -> Iterator[tuple[str | None, list[str]]]:
             entry, piece = next(iter(half_done), None), []
 
 
-def _walks(graph: Graph, entry: str | None, piece: list[str]) -> list[list[str]]:
-    """Return the candidate orders of the sites of a piece."""
-    if len(piece) <= 2:
-        return [piece]
+def _within(graph: Graph, entry: str | None, piece: list[str]) -> Graph:
+    """Return the graph of a piece and its entry."""
     inside = {*piece, entry}
     local = {site: [other for other in graph[site] if other in inside] for site in piece}
-    root = piece[0]
     if entry is not None:
-        local[entry], root = [site for site in piece if entry in local[site]], entry
+        local[entry] = [site for site in piece if entry in local[site]]
+    return local
+
+
+def _walks(graph: Graph, root: str) -> list[tuple[str, ...]]:
+    """Return the distinct orders of the quick traversals."""
     # A sweep from the far end wins where the entry lies in the middle of a mesh.
-    far_end = breadth_first(local, root)[-1]
-    walks = [*(walk(local, root) for walk in TRAVERSALS), breadth_first(local, far_end)]
-    distinct = dict.fromkeys(tuple(site for site in walk if site != entry) for walk in walks)
-    return [list(walk) for walk in distinct]
+    far_end = breadth_first(graph, root)[-1]
+    walks = [*(walk(graph, root) for walk in TRAVERSALS), breadth_first(graph, far_end)]
+    return list(dict.fromkeys(map(tuple, walks)))

@@ -21,6 +21,20 @@ _SLOTS = 64  # the bits in the largest mask
 WIDEST_FRONTIER = _SLOTS - 4  # the source, the sink and the two ends of a new arc need slots too
 
 
+def slots_of(arcs: Sequence[Arc]) -> dict[int, int]:
+    """Give each vertex a slot from its first arc to its last. Low slots are reused first."""
+    last = {vertex: step for step, arc in enumerate(arcs) for vertex in (arc.tail, arc.head)}
+    slots, free = {SOURCE: SOURCE, SINK: SINK}, list(range(SINK + 1, _SLOTS))
+    for step, arc in enumerate(arcs):
+        for vertex in (arc.tail, arc.head):
+            if vertex not in slots:
+                slots[vertex] = heappop(free)
+        for vertex in {arc.tail, arc.head} - {SOURCE, SINK}:
+            if last[vertex] == step:
+                heappush(free, slots[vertex])
+    return slots
+
+
 class ReachMasks:
     """Implements ``Summaries``. The flow is 1 if the source reaches the sink, and else 0."""
 
@@ -33,15 +47,9 @@ class ReachMasks:
         for step, arc in enumerate(arcs):
             for tail, head in arc.directions():
                 self._last_out[tail] = self._last_in[head] = step
-        self._slots = {SOURCE: SOURCE, SINK: SINK}
-        free = list(range(SINK + 1, _SLOTS))  # a heap: low slots are reused, to keep masks small
-        for step, arc in enumerate(arcs):
-            for vertex in (arc.tail, arc.head):
-                if vertex not in self._slots:
-                    self._slots[vertex], self._first[vertex] = heappop(free), step
             for vertex in {arc.tail, arc.head} - {SOURCE, SINK}:
-                if max(self._last_in[vertex], self._last_out[vertex]) == step:
-                    heappush(free, self._slots[vertex])
+                self._first.setdefault(vertex, step)
+        self._slots = slots_of(arcs)
         self._rows = max(self._slots.values()) + 1
         self.dtype = np.min_scalar_type((1 << self._rows) - 1)
 

@@ -44,8 +44,17 @@ def series_blocks(network: Network) -> list[Network]:
         if arc.both_ways or block == block_of[arc.tail]:
             ends = {joints[block]: SOURCE, joints[block + 1]: SINK}
             tail, head = ends.get(arc.tail, arc.tail), ends.get(arc.head, arc.head)
-            blocks[block].append(arc._replace(tail=tail, head=head))
+            blocks[block].append(_forwards(arc._replace(tail=tail, head=head)))
     return [network.part(arcs) for arcs in blocks]
+
+
+def _forwards(arc: Arc) -> Arc:
+    """Make a two-way arc one-way where it meets the source or the sink."""
+    if not arc.both_ways or min(arc.tail, arc.head) > SINK:
+        return arc
+    if arc.head == SOURCE or arc.tail == SINK:
+        arc = arc._replace(tail=arc.head, head=arc.tail, sites=arc.sites[::-1])
+    return arc._replace(both_ways=False)
 
 
 def _any_route(onward: dict[int, list[int]]) -> list[int]:

@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from plantrel.arrays import Floats, Probabilities
+from plantrel.arrays import Floats, Ints, Probabilities
 
 
 class Events:
@@ -26,6 +26,10 @@ class Events:
     def row(self, variable: int, state: int) -> int:
         """Return the event that a variable is in ``state`` or worse. ``state`` counts from 1."""
         return self._starts[variable] + state - 1
+
+    def variables(self) -> Ints:
+        """Return the variable of each event."""
+        return np.repeat(np.arange(len(self._starts) - 1), np.diff(self._starts))
 
     def spans(self) -> list[slice]:
         """Return the numbers of each variable's events, which run from mildest to worst."""

@@ -98,7 +98,8 @@ class Plant:
         0.75
         """
         if isinstance(self.system, ProcessGraph):
-            raise PlantrelError("a process graph without demands has no target flow to change")
+            kind = "a fault tree" if self.tree else "a process graph without demands"
+            raise PlantrelError(f"{kind} has no target flow to change")
         if isinstance(target, Fraction) and target >= 0:
             return self._held_to(target)
         try:

@@ -10,6 +10,7 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import KeyPath
+from plantrel.model.durations import Triangular, Uniform
 
 Role: TypeAlias = Literal["failure", "reliability", "lifetime", "repair", "delay", "beta"]
 
@@ -52,6 +53,11 @@ class UncertainValue:
     highest: float
     """The end of its valid range, at which the distribution is cut off."""
     uses: tuple[Use, ...] = field(repr=False)
+
+    @property
+    def has_fixed_ends(self) -> bool:
+        """Whether it is given by its ends, and so does not follow the stated value."""
+        return isinstance(self.spread, Uniform | Triangular)
 
     @property
     def kept(self) -> float:

@@ -2,24 +2,34 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations
 
-from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, OperatingUnit, ProcessGraph
+from plantrel.model.assets import (
+    Asset,
+    Balance,
+    Edge,
+    FlowNetwork,
+    OperatingUnit,
+    ProcessGraph,
+    System,
+)
 from plantrel.model.plant import Plant
 from plantrel.model.variables import percentage
 from plantrel.output.graphviz import statement
 from plantrel.output.overlays import Overlay
 from plantrel.output.palette import ALERT, FILLS, GREY, LINES, heat
+from plantrel.output.quick_layout import in_layers
 from plantrel.output.tree_drawing import tree_statements
 from plantrel.output.view import number
 
 MOST_RANKED = 800
-"""Assets, beyond which a layout in ranks takes too long and a spring layout is used."""
+"""Assets, beyond which a layout in ranks takes too long and a quicker one is used."""
 
 _FONT = "Helvetica,Arial,sans-serif"
 _BAR = "#222222"  # of an operating unit
 _SPACING = 1.5  # inches between the two nearest of the nodes that have positions
 _STACKED = 0.7  # inches between the assets of one `count`
+_CELL = 230, 70  # points, for each node of the quick layout
 _MOST_SPACINGS = 100  # across a whole drawing
 
 Attributes = dict[str, str | float]
@@ -60,12 +70,15 @@ class _Drawing:
         self._plant, self._overlay = plant, overlay
         self._highest = max(overlay.values.values(), default=0) or 1
         self._nodes: dict[object, str] = {}
+        self._links: list[tuple[str, str]] = []
         self._places = _places(plant)
 
     def lines(self) -> Iterator[str]:
         system = self._plant.system
         is_ranked = self._plant.tree or len(self._plant.assets) <= MOST_RANKED
-        layout = "neato" if self._places else "dot" if is_ranked else "sfdp"
+        layout = (
+            "neato" if self._places else "dot" if is_ranked else "nop"
+        )  # as they are placed here
         product = f"for {self._plant.product} alone" if self._plant.product else ""
         title = self._plant.name, product, self._overlay.caption
         direction = "LR" if isinstance(system, FlowNetwork) else "TB"
@@ -74,8 +87,6 @@ class _Drawing:
             yield statement("graph", comment=" ".join(self._overlay.notes).replace("*/", "* /"))
         yield statement("graph", title, labelloc="t", fontname=_FONT, fontsize=16, pad=0.2)
         yield statement("graph", layout=layout, rankdir=direction, nodesep=0.22, ranksep=0.25)
-        if layout == "sfdp":
-            yield statement("graph", overlap="prism", sep="+24")
         yield statement(
             "node", fontname=_FONT, fontsize=11, margin="0.1,0.04", height=0.3, width=0.3
         )
@@ -86,10 +97,25 @@ class _Drawing:
             yield from self._network(system)
         else:
             yield from self._process(system)
+        if layout == "nop":
+            yield from self._layers(system)
         yield "}"
 
     def _node(self, key: object) -> str:
         return self._nodes.setdefault(key, f"n{len(self._nodes)}")
+
+    def _link(self, tail: str, head: str) -> str:
+        self._links.append((tail, head))
+        return f"{tail} -> {head}"
+
+    def _layers(self, system: System) -> Iterator[str]:
+        if isinstance(system, FlowNetwork):
+            starts = [self._node(each.id) for each in system.stations if each.stage == 0]
+        else:
+            starts = [self._node((material,)) for material in system.raw]
+        for node, layer, place in in_layers(self._nodes.values(), self._links, starts):
+            x, y = (layer, place) if isinstance(system, FlowNetwork) else (place, layer)
+            yield statement(node, pos=f"{x * _CELL[0]},{-y * _CELL[1]}")
 
     def _network(self, network: FlowNetwork) -> Iterator[str]:
         for station in network.stations:
@@ -118,7 +144,7 @@ class _Drawing:
             if asset.site not in self._plant.assets:
                 yield from self._manifolds(asset, network.edges)
             elif asset.parallel_to:
-                link = f"{self._node(asset.parallel_to)} -> {self._node(asset.id)}"
+                link = self._link(self._node(asset.parallel_to), self._node(asset.id))
                 yield statement(link, ["same pipes"], style="dotted", dir="none")
 
     def _end(self, site: str, side: str) -> str:
@@ -132,22 +158,24 @@ class _Drawing:
             *(self._end(asset.site, s) for s in ("in", "out")),
         )
         sides = (
-            (any(edge.head == asset.site for edge in edges), inlet, f"{inlet} -> {node}"),
-            (any(edge.tail == asset.site for edge in edges), outlet, f"{node} -> {outlet}"),
+            (any(edge.head == asset.site for edge in edges), inlet, (inlet, node)),
+            (any(edge.tail == asset.site for edge in edges), outlet, (node, outlet)),
         )
         for is_piped, point, link in sides:
             if is_piped:
                 yield statement(point, shape="point", width=0.1)
-                yield statement(link, dir="none")
+                yield statement(self._link(*link), dir="none")
 
     def _headers(self, network: FlowNetwork) -> Iterator[str]:
-        for before, after in pairwise(range(len(network.stages))):
-            yield statement(header := self._node(before), shape="point", width=0.1)
-            for station in network.stations:
-                if station.stage == before:
-                    yield statement(f"{self._node(station.id)} -> {header}", dir="none")
-                elif station.stage == after:
-                    yield statement(f"{header} -> {self._node(station.id)}")
+        last = len(network.stages) - 1
+        for stage in range(last):
+            yield statement(self._node(stage), shape="point", width=0.1)
+        for station in sorted(network.stations, key=lambda station: station.stage):
+            if station.stage > 0:
+                yield statement(self._link(self._node(station.stage - 1), self._node(station.id)))
+            if station.stage < last:
+                link = self._link(self._node(station.id), self._node(station.stage))
+                yield statement(link, dir="none")
 
     def _pipe(self, edges: Sequence[Edge]) -> str:
         first, overlay = edges[0], self._overlay
@@ -163,7 +191,7 @@ class _Drawing:
             }
         if held := self._plant.condition(first):
             style, note = style | {"style": "dashed", "color": ALERT}, _with_condition(held, note)
-        link = f"{self._end(first.tail, 'out')} -> {self._end(first.head, 'in')}"
+        link = self._link(self._end(first.tail, "out"), self._end(first.head, "in"))
         names = ", ".join(edge.id for edge in edges)
         clearance = " " if figures else ""  # keeps the label off a thick line
         return statement(link, [f"{names}: {note}" if note else names, clearance], **style)
@@ -191,10 +219,10 @@ class _Drawing:
             )
             yield self._asset(unit, share, "box", _BAR, width=1.0)
             for material in unit.inputs:
-                link = f"{self._node((material,))} -> {self._node(unit.id)}"
+                link = self._link(self._node((material,)), self._node(unit.id))
                 yield statement(link, self._amount(unit, material, -1))
             for material in unit.outputs:
-                link = f"{self._node(unit.id)} -> {self._node((material,))}"
+                link = self._link(self._node(unit.id), self._node((material,)))
                 yield statement(link, self._amount(unit, material, 1))
 
     def _amount(self, unit: OperatingUnit, material: str, sign: int) -> list[str]:

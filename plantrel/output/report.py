@@ -41,7 +41,7 @@ from plantrel.output.views.resilience import course_view, ranking_view
 from plantrel.sampling.settings import Sampling
 from plantrel.version import __version__
 
-_BOUNDS_SECONDS = 15.0
+_BOUNDS_SECONDS, _DRAWING_SECONDS = 15.0, 20.0
 _MOST_SCENARIOS = 6
 _MOST_WARNINGS = 20
 _IMPORTANCE = (
@@ -87,7 +87,10 @@ def report(
     else:
         add(drawing, "p", f"With {len(plant.assets):,} assets, it is too large to draw on a page.")
     section = partial(_section, page, plant)
-    section("Flow distribution", lambda: reliability_views.view(plant, overall))
+    section(
+        "Top event" if plant.tree else "Flow distribution",
+        lambda: reliability_views.view(plant, overall),
+    )
     section(
         "Importance",
         lambda: importance_views.view(
@@ -109,7 +112,10 @@ def report(
         "If failures are not independent, the failure probability can lie anywhere in this range.",
     )
     if plant.uncertainty:
-        drawn = partial(uncertainty, plant, seed=sampling.seed, memory_mb=memory)
+        seconds = sampling.time_limit or _DRAWING_SECONDS
+        drawn = partial(
+            uncertainty, plant, seed=sampling.seed, time_limit=seconds, memory_mb=memory
+        )
         section("Uncertainty", lambda: uncertainty_views.view(plant, drawn()), _UNCERTAINTY)
     _time_and_hazards(page, plant, memory, sampling)
     _assumptions(page, plant, warnings, overrides)

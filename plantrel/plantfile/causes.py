@@ -62,9 +62,9 @@ class Causes:
         if not 2 <= len(members) <= MOST_MEMBERS:
             message = f"`{key}` takes 2 to {MOST_MEMBERS} separate members; use `count`, or `beta`"
         elif factors is None or len(factors) != wanted:
-            message = (
-                f"{len(members)} members need {wanted} factors; end with 0 where none is known"
-            )
+            is_short = len(factors or ()) < wanted
+            remedy = "end with 0 where none is known" if is_short else "remove the others"
+            message = f"{len(members)} members need {wanted} factors; {remedy}"
         else:
             shares = (
                 shares_by_greek_letters(factors)

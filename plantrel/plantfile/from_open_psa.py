@@ -37,12 +37,12 @@ class TreeImport:
         self._failures = self._read(events)
         times = [data.time for data in self._failures.values() if data.time]
         if hours is None and len({t.value for t in times}) == 1 and not times[0].is_mission_time:
-            self._stated_time = self._age = times[0].value
+            self._age = times[0].value
             self._failures = self._read(events)
 
         self._sections = {section: PlacedDict() for section in _SECTIONS}
         self._paths = defaultdict[XmlElement, dict[str, Amount]](dict)
-        self._overruled = list[str]()
+        self._overruled, self._rescaled = list[str](), list[str]()
         for event, data in self._failures.items():
             self._add_event(event, data)
         for group in (each for each in known.all if each in groups):
@@ -68,7 +68,7 @@ class TreeImport:
         """Yield what was assumed or left out, and where a figure will not be the format's own."""
         known, failures = self._definitions, self._failures
         if self._stated_time is None and ("mission_time" in self._data or self._overruled):
-            yield "the mission time is taken as 8760 h; --mission-time sets another"
+            yield f"the mission time is taken as {text_of(self._age)} h; see --mission-time"
         reached = {*self._gates.reached, *failures}
         kinds = "gate", "basic-event", "house-event"
         if left := [
@@ -86,13 +86,20 @@ class TreeImport:
             )
         if self._overruled:
             yield (
-                f"the rates of {listing(self._overruled, 5)} alone would give another probability "
-                "than the format does, so that is stated beside them, and is never drawn"
+                f"{listing(self._overruled, 5)} got a fixed `failure_probability`, since no rates "
+                "give the format's figure; changing `mission_time` or a rate will not change it"
             )
-        if split := [
-            known.id(e) for e, d in failures.items() if e.group and d.time and d.is_uncertain
-        ]:
-            yield f"common causes split the rate of {listing(split, 5)}, not its probability"
+        if self._rescaled:
+            yield (
+                f"the data of {listing(self._rescaled, 5)} were rescaled from their own times to "
+                "the mission time, which keeps their probabilities and their uncertainty"
+            )
+        by_rates = (e for e, data in failures.items() if data.probability and data.is_uncertain)
+        if split := [known.id(event) for event in by_rates if event.group]:
+            yield (
+                f"common causes split the uncertain rate of {listing(split, 5)}, where the format "
+                "splits the probability; the results differ unless that probability is small"
+            )
 
     def _read(self, events: Sequence[Definition]) -> dict[Definition, FailureData]:
         self._expressions = Expressions(self._definitions, self._age)
@@ -115,14 +122,31 @@ class TreeImport:
         name, keys = self._definitions.id(event), dict(data.keys)
         entry = {"label": event.label} if event.label not in ("", name) else dict[str, Any]()
         # The format splits a group's probability, where a plant file would split its rate.
-        is_split = event.group and data.probability is not None and not data.is_uncertain
-        if data.needs_its_probability or is_split:
+        differs = data.needs_its_probability or (event.group and data.probability is not None)
+        if data.is_uncertain and data.needs_its_probability:  # a fixed figure would hide the draws
+            keys = self._over_the_mission(event, data)
+        elif differs and not data.is_uncertain:
             keys["failure_probability",] = Amount(data.probability or 0.0)
             self._overruled.append(name)
         elif kind := self._type_for(*next(iter(keys.items())), event.element):
             entry["type"] = kind
             del keys[next(iter(keys))]
         self._add("variables", name, entry, keys, event.element)
+
+    def _over_the_mission(self, event: Definition, data: FailureData) -> Keys:
+        """Return the keys of an event that has a time of its own, rescaled to the mission time."""
+        if not (data.is_only_timed and data.time and data.time.value and self._age):
+            message = (
+                f"{event.name} is uncertain, but no rates give its probability at the mission "
+                "time; give it a plain probability with a deviate, or remove the deviate"
+            )
+            raise event.element.error("unsupported", message)
+        self._rescaled.append(self._definitions.id(event))
+        factors = {
+            "failure_rate": data.time.value / self._age,
+            "scale": self._age / data.time.value,
+        }
+        return {key: amount.times(factors.get(key[-1], 1)) for key, amount in data.keys.items()}
 
     def _type_for(self, key: tuple[str, ...], amount: Amount, origin: XmlElement) -> str | None:
         """Return the type that stands for a parameter, unless that serves as another key."""
@@ -160,7 +184,7 @@ class TreeImport:
     def _add_uncertainty(self) -> None:
         for deviate, amounts in self._paths.items():
             first, *others = amounts
-            entry = {**(amounts[first].spread or {}), **({"also": others} if others else {})}
+            entry = {**amounts[first].distribution, **({"also": others} if others else {})}
             self._place(self._sections["uncertainty"], first, entry, deviate)
 
     def _place(self, section: PlacedDict, name: str, entry: Any, origin: XmlElement) -> None:

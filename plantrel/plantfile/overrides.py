@@ -54,7 +54,10 @@ def overruled(plant: Plant, keys: Iterable[str]) -> Iterator[Problem]:
     """Warn of an override that some commands will not see, since other data beside it win."""
     for key in keys:
         path = document_of(plant).resolve(key)
-        if _serves_no_mode(plant, path):
+        if any(value.name == key and value.has_fixed_ends for value in plant.uncertainty):
+            message = f"the draws of {key} keep to their own range, whatever value is stated"
+            yield plant.source.problem(("uncertainty", key), "overruled", message, "warning")
+        elif _serves_no_mode(plant, path):
             message = f"{key} has no effect, since each mode has its own; set that of a mode"
             yield plant.source.problem(path[:-1], "overruled", message, "warning")
         else:

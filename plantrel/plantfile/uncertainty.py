@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, TypeAlias
 
-from plantrel.errors import BadValueError, InputError, KeyPath, PlantrelError, Problem
+from plantrel.errors import BadValueError, InputError, KeyPath, PlantrelError, Problem, suggestion
 from plantrel.files.document import Document
 from plantrel.model.durations import Lognormal, Triangular, Uniform
 from plantrel.model.plant import Plant
@@ -80,7 +80,7 @@ class _Finder:
         plant: Plant,
         paths: Mapping[str, KeyPath],
     ) -> None:
-        self._spec, self._plant, self._paths = spec, plant, paths
+        self._spec, self._plant, self._paths, self._listed = spec, plant, paths, listed
         self._uses = defaultdict[KeyPath, list[Use]](list)
         for path, entry, keys in inherited_uses(document, listed, paths.values()):
             self._uses[path].append(_use_in(entry, keys))
@@ -93,7 +93,9 @@ class _Finder:
     def value(self, name: str, entry: UncertainSpec) -> UncertainValue:
         kinds, stated = zip(*map(self._kind_and_value, (name, *entry.also)), strict=True)
         if len(set(kinds)) > 1 or (len(set(stated)) > 1 and not all(stated)):
-            raise BadValueError("conflict", "`also` takes values of the same kind, all above 0")
+            found = " and a ".join(dict.fromkeys(kinds))
+            message = f"`also` takes values of one kind, all above 0, but has a {found}; part them"
+            raise BadValueError("conflict", message)
         uses = tuple(use for each in (name, *entry.also) for use in self._uses[self._paths[each]])
         highest = math.inf
         if kinds[0] == "probability":
@@ -116,12 +118,17 @@ class _Finder:
         elif path[0] == "hazards":
             kind = "number" if path[2:3] == ("fragilities",) else None
         if stated is None:
-            raise BadValueError(
-                "unknown-key", f"there is no one number at {dotted}; {_WHAT_MAY_BE}"
-            )
+            remedy = suggestion(dotted, near) if (near := self._near(path)) else _WHAT_MAY_BE
+            raise BadValueError("unknown-key", f"there is no one number at {dotted}; {remedy}")
         if kind is None or path[0] in ("standby", "spare_parts", "candidates"):
             raise BadValueError("conflict", f"{dotted} cannot be uncertain; {_WHAT_MAY_BE}")
         return kind, stated
+
+    def _near(self, path: KeyPath) -> list[str]:
+        """Return the paths of the numbers in the entries that a path may have meant."""
+        meant = (entry for entry in self._listed if entry.id in path)
+        keys = ((e, key) for e in meant for key in _KINDS if value_at(e.spec, (key,)) is not None)
+        return [".".join(map(str, (*entry.path, key))) for entry, key in keys]
 
     def _most(self, use: Use) -> float:
         """Return the highest probability. Those that must sum to at most 1 share the room."""

@@ -2,6 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
+from itertools import count
+from operator import and_, or_, xor
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +14,10 @@ from plantrel.model.events import Events
 from plantrel.model.network import SINK, SOURCE, Network
 from plantrel.model.plant import Plant
 from plantrel.model.process import Running, upstream_first
-from plantrel.sampling.bits import ONES, Bits, pack, unpack
+from plantrel.sampling.batch_flows import BatchFlows, Move, capacity_of, sweep
+from plantrel.sampling.bits import ONES, Bits, pack, select, unpack
+
+_FEW_WORDS = 64
 
 
 def _none_of(bits: Bits, rows: list[int]) -> Bits:
@@ -19,43 +26,51 @@ def _none_of(bits: Bits, rows: list[int]) -> Bits:
 
 
 class RouteJudge:
-    """For an all-or-nothing network: whether any open route leads from source to sink."""
+    """For an all-or-nothing network: whether any open route leads from source to sink.
+
+    With a limit above 1, each arc into the sink is a consumer, and routes must lead to them all.
+    """
 
     def __init__(self, network: Network, events: Events) -> None:
         self._closing = [
             [events.row(variable, allowed.index(0)) for variable, allowed in arc.limits]
             for arc in network.arcs
         ]
-        leaving = defaultdict(list)
-        for index, arc in enumerate(network.arcs):
-            for tail, head in arc.directions():
-                leaving[tail].append((index, head))
-        places, queue = {SOURCE: 0}, [SOURCE]
-        outward: list[tuple[int, int, int]] = []
-        inward: list[tuple[int, int, int]] = []
-        for tail in queue:
-            for index, head in leaving[tail]:
-                if head not in places:
-                    places[head] = len(queue)
-                    queue.append(head)
-                move = index, places[tail], places[head]
-                (outward if places[head] > places[tail] else inward).append(move)
-        self._moves = outward + inward[::-1]
-        self._has_detours = bool(inward)
-        self._vertices, self._sink = len(places) + 1, places.get(SINK, len(places))
+        places = defaultdict[int, int](count(SINK + 1).__next__, {SOURCE: SOURCE, SINK: SINK})
+        moves = [
+            Move(index, places[tail], places[head])
+            for index, arc in enumerate(network.arcs)
+            for tail, head in arc.directions()
+        ]
+        self._consumers = [move for move in moves if move.far == SINK]
+        self._moves, self._has_detours = sweep((m for m in moves if m.far != SINK), [SOURCE])
+        self._vertices = len(places)
+        self._join = and_ if network.limit > 1 else or_
 
     def failures(self, bits: Bits, wanted: Bits, deadline: float) -> Bits:
-        is_open = [_none_of(bits, rows) for rows in self._closing]
-        reached = np.zeros((self._vertices, len(wanted)), np.uint64)
-        reached[0] = wanted
-        rows = list(reached)
-        while True:
+        if len(wanted) > _FEW_WORDS:
+            cut_off: Bits = self._cut_off(list(bits), wanted)
+            return cut_off
+        # On short rows, Python's own long integers are far quicker than arrays.
+        *rows, samples = (int.from_bytes(row.tobytes(), "little") for row in (*bits, wanted))
+        found = self._cut_off(rows, samples).to_bytes(wanted.nbytes, "little")
+        return np.frombuffer(found, np.uint64)
+
+    def _cut_off(self, events: Sequence[Any], wanted: Any) -> Any:
+        nothing = wanted & 0
+        is_open = [~reduce(or_, map(events.__getitem__, rows), nothing) for rows in self._closing]
+        reached = [wanted] + [nothing] * (self._vertices - 1)
+        while self._consumers:
             before = reached.copy()
             for index, tail, head in self._moves:
-                rows[head] |= rows[tail] & is_open[index]
-            cut_off: Bits = wanted & ~reached[self._sink]
-            if not self._has_detours or not ((reached ^ before) & cut_off).any():
+                reached[head] = reached[head] | (reached[tail] & is_open[index])
+            served = (reached[tail] & is_open[index] for index, tail, _ in self._consumers)
+            cut_off = wanted & ~reduce(self._join, served)
+            if not self._has_detours or not np.any(
+                reduce(or_, map(xor, reached, before)) & cut_off
+            ):
                 return cut_off
+        return wanted
 
 
 class SumJudge:
@@ -68,14 +83,21 @@ class SumJudge:
     def failures(self, bits: Bits, wanted: Bits, deadline: float) -> Bits:
         total = np.zeros(64 * len(wanted), self._dtype)
         for arc in self._network.arcs:
-            capacity = np.full(1, arc.capacity, self._dtype)
-            for variable, allowed in arc.limits:
-                for state in range(1, len(allowed)):
-                    loss = np.array(allowed[0] - allowed[state], self._dtype)
-                    damaged = unpack(bits[self._events.row(variable, state)])
-                    capacity = np.minimum(capacity, arc.capacity - loss * damaged)
-            total += capacity
+            total += capacity_of(arc, self._events, bits, self._dtype)
         return pack(total < self._network.limit) & wanted
+
+
+class BatchJudge:
+    """For any network: whether its maximum flow is enough. Its work follows the samples wanted."""
+
+    def __init__(self, network: Network, events: Events) -> None:
+        self._limit, self._flows = network.limit, BatchFlows(network, events)
+
+    def failures(self, bits: Bits, wanted: Bits, deadline: float) -> Bits:
+        samples = np.flatnonzero(flags := unpack(wanted))
+        flows = self._flows.flows(pack(select(bits, samples)), deadline)
+        flags[samples] = flows[: len(samples)] < self._limit
+        return pack(flags)
 
 
 class _BitLogic:

@@ -12,13 +12,14 @@ from typing import Protocol
 import numpy as np
 
 from plantrel.model.activities import blocks_in_series
-from plantrel.model.assets import Balance, ProcessGraph
+from plantrel.model.assets import Balance, FlowNetwork, ProcessGraph
 from plantrel.model.blocks import series_blocks
 from plantrel.model.events import Events
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
+from plantrel.model.reductions import as_connections, reduced
 from plantrel.sampling.bits import Bits, first_bits
-from plantrel.sampling.bitwise import ProcessJudge, RouteJudge, SumJudge
+from plantrel.sampling.bitwise import BatchJudge, ProcessJudge, RouteJudge, SumJudge
 from plantrel.sampling.rules import RuleJudge
 from plantrel.sampling.verdicts import BalanceSolver, NetworkSolver
 
@@ -57,12 +58,20 @@ class Judge:
         if isinstance(plant.system, Balance):
             parts = sorted(blocks_in_series(plant, plant.target, threshold=True), key=len)
             return [RuleJudge(BalanceSolver(plant, part), self.events) for part in parts]
-        blocks = series_blocks(build_network(plant, plant.target).pruned())
-        return [self._part(block) for block in sorted(blocks, key=lambda block: len(block.arcs))]
+        return [*map(self._part, self.networks)]
+
+    @cached_property
+    def networks(self) -> list[Network]:
+        """The blocks of a flow network, each made as small as it can be, and the smallest first."""
+        if not isinstance(self._plant.system, FlowNetwork) or not self._plant.target:
+            return []
+        blocks = series_blocks(build_network(self._plant, self._plant.target).pruned())
+        smaller = (reduced(block, threshold=True).pruned() for block in blocks)
+        return sorted(smaller, key=lambda block: len(block.arcs))
 
     def _part(self, block: Network) -> _Part:
-        if block.limit == 1:  # any open route carries the whole target
-            return RouteJudge(block, self.events)
+        if routes := block if block.limit == 1 else as_connections(block):
+            return RouteJudge(routes, self.events)
         if all((arc.tail, arc.head) == (SOURCE, SINK) for arc in block.arcs):  # all in parallel
             return SumJudge(block, self.events)
-        return RuleJudge(NetworkSolver(block), self.events)
+        return RuleJudge(NetworkSolver(block), self.events, BatchJudge(block, self.events).failures)

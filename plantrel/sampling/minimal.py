@@ -3,6 +3,9 @@
 Undo one of a sample's failures. If the plant still fails, leave it undone; otherwise put it back.
 Once every failure has had its turn, each one that remains is needed. The least likely failures are
 tried first, so that the cut set that remains tends to be a likely one.
+
+A sample of a large plant has hundreds of failures that it does not need. So it tries twice as many
+at once after each success, and half as many after each setback.
 """
 
 import time
@@ -27,15 +30,18 @@ def minimal_cuts(
     has_worse[[span.stop - 1 for span in judge.events.spans() if span.stop > span.start]] = False
     order = np.lexsort((-np.arange(len(chances)), chances))  # among equals, worse states first
     untried = failing[order] & (chances[order] < 1)[:, None]
-    while len(samples := np.flatnonzero(untried.any(axis=0))):
+    strides = np.ones(count, np.intp)
+    while untried.any():
         if time.monotonic() > deadline:
             raise TimeoutError
-        ranks = untried.argmax(axis=0)[samples]
-        untried[ranks, samples] = False
-        events = order[ranks]
-        # Undo the event, unless a worse state of the same variable has had to stay.
-        flags[events, samples] = has_worse[events] & flags[events + 1, samples]
-        still_fails = unpack(judge.failures(pack(flags[:-1]), count, deadline), count)
-        flags[events, samples] |= ~still_fails[samples]
+        tried = untried & (untried.cumsum(axis=0, dtype=np.int32) <= strides)
+        trial = flags.copy()
+        trial[order] &= ~tried
+        for event in np.flatnonzero(has_worse)[::-1]:  # it stays if a worse state has had to
+            trial[event] |= trial[event + 1]
+        still_fails = unpack(judge.failures(pack(trial[:-1]), count, deadline), count)
+        flags[:, still_fails] = trial[:, still_fails]
+        untried &= ~(tried & (still_fails | (strides == 1)))
+        strides = np.where(still_fails, np.minimum(2 * strides, len(order)), (strides + 1) // 2)
     worst = flags[:-1] & ~(has_worse[:, None] & flags[1:]) & (chances < 1)[:, None]
     return [tuple(np.flatnonzero(sample).tolist()) for sample in worst.T]

@@ -22,6 +22,7 @@ from plantrel.model.events import from_tails, tails
 from plantrel.model.graphs import reachable
 from plantrel.sampling.bits import draw, pack, select, unpack
 from plantrel.sampling.judge import Judge
+from plantrel.sampling.likely_cuts import likely_failures
 from plantrel.sampling.minimal import minimal_cuts
 from plantrel.sampling.rare import Cut, LikelihoodRatios, RareSampling
 
@@ -61,6 +62,7 @@ def learn_mixture(
     """Return the best mixture that can be found by the deadline."""
     pilots = _Pilots(judge, chances, rng, deadline)
     with suppress(TimeoutError):
+        pilots.find_likely_cuts()
         pilots.find_cuts(pilots.find_powers())
         pilots.find_single_failures()
         uncovered = [pilots.find_missed_cuts() for _ in range(_SEARCH_ROUNDS)]
@@ -112,6 +114,13 @@ class _Pilots:
     def find_cuts(self, failing: Bools) -> None:
         for cut in minimal_cuts(self._judge, self._chances, failing, self._deadline):
             self._cuts[cut] = math.prod(self._chances[list(cut)])
+
+    def find_likely_cuts(self) -> None:
+        """Start from a network's most probable minimum cuts, which samples may never hit alone."""
+        flags = likely_failures(self._judge, self._chances, self._deadline)
+        if count := flags.shape[1]:
+            fails = unpack(self._judge.failures(pack(flags), count, self._deadline), count)
+            self.find_cuts(flags[:, fails])
 
     def find_single_failures(self) -> None:
         """Find every cut of one event, by judging one sample for each event."""

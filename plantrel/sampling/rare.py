@@ -11,7 +11,7 @@ weights; see defensive mixtures in Owen and Zhou, "Safe and Effective Importance
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -52,9 +52,20 @@ class RareSampling:
 
     def estimate(self, tally: Tally) -> Estimate:
         heaviest = 1 / float(self.shares[0])  # the largest weight that any sample can have
-        if is_lopsided(tally):
-            return bounded_mean(tally, self._scale, heaviest)
-        return weighted_mean(tally, self._scale, heaviest)
+        method = bounded_mean if is_lopsided(tally) else weighted_mean
+        found, least = method(tally, self._scale, heaviest), self._proven
+        low, high = (max(end, least) for end in found.interval)
+        return replace(found, value=max(found.value, least), interval=(low, high))
+
+    @cached_property
+    def _proven(self) -> float:
+        """The least that the known cuts prove. Those that share no variable are independent."""
+        variables, taken, chance = self.judge.events.variables(), set[int](), 0.0
+        for cut, own in zip(self.cuts, self._cut_chances.tolist(), strict=True):
+            if taken.isdisjoint(members := variables[list(cut)].tolist()):
+                taken.update(members)
+                chance += (1 - chance) * own
+        return chance
 
     def failing_samples(
         self, samples: int, rng: np.random.Generator, deadline: float

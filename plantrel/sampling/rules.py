@@ -10,9 +10,12 @@ One solve says much more than whether one sample fails:
 For a balance, read the units' rates for the flow, and the dual's sum of capacities for the cut.
 
 Either rule is a few bitwise operations on a batch. Only a sample that no rule decides is solved.
+Once new rules decide too few samples to repay their solves, a network judges the rest all together.
 """
 
 import time
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +28,8 @@ from plantrel.sampling.verdicts import Fails, Solver, Works
 MAX_RULES = 1024
 """Beyond this many, the half that has decided the fewest samples is forgotten."""
 
+_RECENT, _WORTH_A_SOLVE = 8, 150  # the latest rules should decide this many samples each
+_FEW = 24  # samples, which are quicker to solve one by one
 _SPARSE = 24  # squeeze out decided samples once no more than one in this many is left
 
 
@@ -47,7 +52,8 @@ class _Batch:
         # For each squeeze: the failures found before it, and which samples it kept.
         self._earlier: list[tuple[Bits, Ints]] = []
 
-    def apply(self, rule: _Rule) -> None:
+    def apply(self, rule: _Rule) -> int:
+        """Return how many samples the rule decides."""
         rows = self.bits.take(rule.events, axis=0)
         if rule.fails:
             covered = np.bitwise_and.reduce(rows, axis=0) & self.undecided
@@ -61,6 +67,7 @@ class _Batch:
             words = len(self.undecided)
             if words > _SPARSE and 0 < self.left * _SPARSE < 64 * words:
                 self._squeeze()
+        return decided
 
     def next_sample(self) -> Bools:
         """Return which events hold in one of the undecided samples."""
@@ -70,10 +77,15 @@ class _Batch:
         return events
 
     def failures(self) -> Bits:
-        """Return the failed samples, in the places that they had before any squeeze."""
-        failed = self._failed
+        return self._unsqueezed(self._failed, with_earlier=True)
+
+    def still_undecided(self) -> Bits:
+        return self._unsqueezed(self.undecided, with_earlier=False)
+
+    def _unsqueezed(self, failed: Bits, *, with_earlier: bool) -> Bits:
+        """Return some samples in the places that they had before any squeeze."""
         for wider, samples in reversed(self._earlier):
-            flags = unpack(wider)
+            flags = unpack(wider) & with_earlier
             flags[samples] = unpack(failed, len(samples))
             failed = pack(flags)
         return failed
@@ -89,8 +101,13 @@ class _Batch:
 class RuleJudge:
     """Finds the samples in which a network or a balance misses its target."""
 
-    def __init__(self, solver: Solver, events: Events) -> None:
-        self._solver, self._best = solver, solver.best
+    def __init__(
+        self,
+        solver: Solver,
+        events: Events,
+        all_together: Callable[[Bits, Bits, float], Bits] | None = None,
+    ) -> None:
+        self._solver, self._best, self._all_together = solver, solver.best, all_together
         self._rules: list[_Rule] = []
         # One entry for each event that lowers the capacity of a part: the part, the event, and the
         # capacity that the variable allows before and after it.
@@ -115,10 +132,16 @@ class RuleJudge:
             if not batch.left:
                 break
             batch.apply(rule)
+        recent = deque[int](maxlen=_RECENT)
         while batch.left:
             if time.monotonic() > deadline:
                 raise TimeoutError
-            batch.apply(self._learn(batch.next_sample()))
+            is_stalled = len(recent) == _RECENT and sum(recent) < _RECENT * _WORTH_A_SOLVE
+            if self._all_together and is_stalled and batch.left > _FEW:
+                return batch.failures() | self._all_together(
+                    bits, batch.still_undecided(), deadline
+                )
+            recent.append(batch.apply(self._learn(batch.next_sample())))
         return batch.failures()
 
     def _learn(self, sample: Bools) -> _Rule:

@@ -107,3 +107,13 @@ def difference_interval(first: Estimate, second: Estimate) -> tuple[float, float
     down = math.hypot(first.value - first.interval[0], second.interval[1] - second.value)
     up = math.hypot(first.interval[1] - first.value, second.value - second.interval[0])
     return max(difference - down, -1.0), min(difference + up, 1.0)
+
+
+def product(first: Estimate, second: Estimate) -> Estimate:
+    """Return the product of two independent estimates from 0 to 1. Their errors add by squares."""
+    a, b = first.value, second.value
+    down = math.hypot(b * (a - first.interval[0]), a * (b - second.interval[0]))
+    up_a, up_b = first.interval[1] - a, second.interval[1] - b
+    up = math.hypot(b * up_a, a * up_b, up_a * up_b)
+    error = math.hypot(b * first.std_error, a * second.std_error)
+    return Estimate(first.samples, a * b, error, (max(a * b - down, 0.0), min(a * b + up, 1.0)))

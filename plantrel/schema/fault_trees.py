@@ -73,7 +73,8 @@ def check_fault_tree(
         if gate.at_least:
             found.distinct((*path, "of"), single)
         if gate.constant is None and len(single) < (gate.at_least or 1):
-            message = f"{name} has {len(single)} input(s), and so can never happen; list more"
+            message = f"{name} has {len(single)} input(s), and so can never happen; "
+            message += "list more, or give one a `count` (`installed` units are one event)"
             found.add((*path, gate.key_of_inputs), "out-of-range", message)
     onward = {n: [each for each in g.inputs if each in tree.gates] for n, g in tree.gates.items()}
     for members in strong_components(onward):

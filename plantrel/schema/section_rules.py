@@ -17,6 +17,7 @@ WARNING_CODES = (
     "no-capacity",
     "no-mission-time",
     "overloaded-crew",
+    "overruled",
     "self-sustaining-loop",
     "tank-never-refills",
     "target-above-flow",

@@ -15,7 +15,7 @@ _LEAST_SHAPE = 0.01
 class GammaSpec(Spec):
     """A gamma distribution, whose mean is the stated value."""
 
-    shape: Positive = key("The larger, the narrower; about the number of failures seen.", ...)
+    shape: Positive = key("The larger, the narrower; for a rate, the number of failures seen.", ...)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -49,6 +49,13 @@ def _pair_is_both(value: Any) -> Any:
     return {"alpha": value[0], "beta": value[1]} if is_pair else value
 
 
+def _named_spread(value: Any) -> Any:
+    if not isinstance(value, dict):
+        raise BadValueError("wrong-type", "needs its spread by name, as in {error_factor: 3}")
+    return value
+
+
+_Lognormal = Annotated[LogSpreadSpec, BeforeValidator(_named_spread)]
 _Beta = Annotated[
     BetaSpec,
     BeforeValidator(_pair_is_both, json_schema_input_type=BetaSpec | tuple[Positive, Positive]),
@@ -58,7 +65,7 @@ _Beta = Annotated[
 class UncertainSpec(Spec):
     """The distribution of one value, under its path as `--set` takes it."""
 
-    lognormal: Maybe[LogSpreadSpec] = key("Lognormal, with the stated value as its mean.")
+    lognormal: Maybe[_Lognormal] = key("Lognormal, with the stated value as its mean.")
     gamma: Maybe[GammaSpec] = key("Gamma, with the stated value as its mean.")
     beta: Maybe[_Beta] = key("Beta, for a probability.")
     uniform: Maybe[tuple[Text, Text]] = key("`[lowest, highest]`, written like the value itself.")

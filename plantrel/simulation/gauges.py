@@ -15,8 +15,9 @@ import numpy as np
 
 from plantrel.arrays import Array, Ints
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.compile import block_diagrams, network_diagram
+from plantrel.diagram.compile import block_diagrams
 from plantrel.diagram.layered import Diagram
+from plantrel.diagram.networks import network_diagram
 from plantrel.errors import TooLargeError
 from plantrel.model.activities import Pool
 from plantrel.model.assets import Balance

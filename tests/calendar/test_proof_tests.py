@@ -93,7 +93,8 @@ def test_a_gate_and_sampling_see_the_true_mean(run):
     "command", ["cutsets", "bounds", "mc --rare --samples 999", "redundancy --spares 1", "export"]
 )
 def test_what_takes_each_item_at_its_mean_says_so(command, run):
-    output = run(*command.split(), run.write("p.json", parallel(TESTED, TESTED))).stdout
+    data = parallel(TESTED, TESTED | {"installed": 2})  # which no exported test can stand for
+    output = run(*command.split(), run.write("p.json", data)).stdout
     assert "at its mean between proof tests" in " ".join(output.split())
 
 

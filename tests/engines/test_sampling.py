@@ -12,6 +12,7 @@ from plantrel.model.events import Events, event_probabilities
 from plantrel.sampling import rules
 from plantrel.sampling import settings as sampling_settings
 from plantrel.sampling.bits import draw, unpack
+from plantrel.sampling.rare import RareSampling
 from plantrel.sampling.tally import proportion
 from tests.helpers import build, close, failing, parallel
 from tests.oracles import Enumeration
@@ -87,7 +88,8 @@ def test_rare_failures_of_a_grid():
 
 @pytest.mark.parametrize("data", [separate_modes(), large.grid(3, 1e-4)], ids=["modes", "grid"])
 @pytest.mark.slow
-def test_rare_intervals_cover_the_truth_at_their_stated_rate(data):
+def test_rare_intervals_cover_the_truth_at_their_stated_rate(data, monkeypatch):
+    monkeypatch.setattr(RareSampling, "_proven", 0.0)  # the floor only moves results to the truth
     plant = build(data)
     truth = plantrel.reliability(plant).failure_probability
     runs = [

@@ -32,5 +32,10 @@ def assert_holds(released, today, where):
 @pytest.mark.parametrize(("folder", "command", "figures"), CASES)
 def test_a_released_plant_gives_its_released_figures(folder, command, figures, run):
     words = [folder / word if word.endswith(".yaml") else word for word in command.split()]
-    today = json.dumps(run.json(*words)).replace(json.dumps(f"{folder}/")[1:-1], "")
-    assert_holds(figures, json.loads(today), "result")
+    today = json.loads(json.dumps(run.json(*words)).replace(json.dumps(f"{folder}/")[1:-1], ""))
+    if "sets" in figures:  # nothing says which of several equally probable sets `--top` keeps
+        listed = {tuple(each["variables"]): each for each in run.json(*words, "--top", 300)["sets"]}
+        chances = [each["probability"] for each in today["sets"]]
+        assert chances == close([each["probability"] for each in figures["sets"]])
+        today["sets"] = [listed[tuple(each["variables"])] for each in figures["sets"]]
+    assert_holds(figures, today, "result")

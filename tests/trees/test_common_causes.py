@@ -86,3 +86,9 @@ def test_combinations_have_names_and_are_summed_by_group():
 def test_factors_must_fit_the_group(factors, count, words):
     group = {"g": {"members": ["s0"], **factors}}
     assert words in problems(parallel(failing(0.1, count=count), common_causes=group))[0].message
+
+
+def test_reversed_factors_get_a_warning_and_designs_leave_a_group_alone(run):
+    file = run.write("p.json", three_trains({"alpha": [0.01, 0.04, 0.95]}))
+    assert "[implausible]" in run("check", file).stdout
+    assert set(run.json("redundancy", file, "--spares", 2)["units"].values()) == {1}

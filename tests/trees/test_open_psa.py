@@ -137,6 +137,10 @@ def test_so_do_tested_items_common_causes_and_held_failures():
         (model(events("a"), a=tag("normal-deviate", 0.1, 0.01)), "<normal-deviate> in a"),
         (model(events("a"), a=tag("exponential", 1e-3, tag("uniform-deviate", 1, 2))), "no rate"),
         (model(events("a"), a=tag("exponential", 1e-3)), "give it 2"),
+        (
+            model(events("a"), a=tag("GLM", 0.1, tag("gamma-deviate", 2, 1e-5), 0, TIME)),
+            "is uncertain",
+        ),
         (model(events("a"), a=1.5), ":3:1: error [out-of-range]"),
         (model(events("a"), a=""), "a has no probability"),
         (model(events("z"), a=0.1), "defines the event z"),
@@ -174,3 +178,19 @@ def test_a_shared_deviate_stays_one_draw():
         imported(model(tag("and", events("a", "b")), shared, alias, **uses))
     )
     assert (result.point, result.mean) == close((0.09, 0.12), 1e-3)
+
+
+@pytest.mark.parametrize("law", ["exponential", "Weibull"])
+def test_an_event_with_a_time_of_its_own_keeps_its_deviate(law):
+    drawn = (
+        tag("uniform-deviate", 0.01, 0.03)
+        if law == "exponential"
+        else tag("uniform-deviate", 20, 80)
+    )
+    own = tag(law, drawn, *([] if law == "exponential" else [1, 0]), 24)
+    xml = model(tag("or", events("a", "b")), a=own, b=tag("exponential", 0, TIME))
+    result = plantrel.uncertainty(imported(xml))
+    worst = 0.029 if law == "exponential" else 1 / 23
+    assert (result.point, result.percentiles["95"]) == close(
+        (-math.expm1(-24 * 0.02), -math.expm1(-24 * worst)), 2e-3
+    )

@@ -138,7 +138,7 @@ def test_other_states_share_what_a_drawn_one_leaves():
     ("path", "spread", "words"),
     [
         ("stations.s9.failure_probability", WIDE, "there is no s9"),
-        ("stations.s0.mttf", WIDE, "no one number"),
+        ("stations.s0.mttf", WIDE, "stations.s0.failure_probability"),
         ("stations.s0.capacity", WIDE, "cannot be uncertain"),
         (Q, {"uniform": [0.2, 0.1]}, "from the lowest"),
         (Q, {"uniform": [0.2, 3]}, "at most 1"),
@@ -182,3 +182,8 @@ def test_one_seed_gives_one_result_and_the_report_has_a_section(run):
     assert first == again
     assert first["mean"] != other["mean"]
     assert "5th to 95th percentile" in run("report", "cooling_water", "-o", "-").stdout
+
+
+def test_a_rate_that_a_probability_overrules_fails_a_strict_gate(run):
+    data = parallel(failing(0.1, mttf=9, mttr=1), uncertainty={"stations.s0.mttf": WIDE})
+    assert "[overruled]" in run("check", run.write("p.json", data), "--strict", status=1).stdout

@@ -102,7 +102,7 @@ def answer(
     def by_sampling() -> Availability:
         from plantrel.analyses.availability.sampled import sampled
 
-        return sampled(plant, question, engine["sampling"])
+        return sampled(plant, question, engine["sampling"], by)
 
     result = exact_or_sampled(
         engine["method"],

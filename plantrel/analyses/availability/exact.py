@@ -22,7 +22,10 @@ from plantrel.model.timeline import Period, Timeline
 
 _COURSE_POINTS, _DRAWN_POINTS = 200_000, 3000
 _BEFORE = 1e-7
-_NO_PRODUCTION = "Production is left out: it is over the memory budget (--memory)."
+_NO_PRODUCTION = (
+    "Production is left out: it is over the memory budget (--memory). "
+    "`--method sampled` estimates it."
+)
 
 
 def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None) -> Availability:

@@ -20,6 +20,8 @@ class LossShare:
     loss: float = 0.0
     """Its share of the demanded volume. All rows add up to 1 - production availability."""
     kind: LossKind = "unplanned"
+    interval: tuple[float, float] | None = None
+    """The 95% interval of the loss, when sampled."""
 
 
 @dataclass(frozen=True)

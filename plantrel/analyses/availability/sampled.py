@@ -6,24 +6,26 @@ import numpy as np
 
 from plantrel.analyses.availability.question import Question
 from plantrel.analyses.availability.result import Availability
+from plantrel.analyses.availability.sampled_losses import LossSampling
 from plantrel.analyses.averaging import ChancesOver
+from plantrel.analyses.loss_rows import Grouping, loss_groups
 from plantrel.analyses.monte_carlo import run_notes
 from plantrel.arrays import Floats
 from plantrel.errors import PlantrelError
-from plantrel.model.assets import FlowNetwork, ProcessGraph
 from plantrel.model.events import event_probabilities
-from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
-from plantrel.sampling.bits import EventChances, count_set, draw, pack, unpack
+from plantrel.sampling.bits import EventChances, count_set, draw, pack, select, unpack
 from plantrel.sampling.judge import Judge
+from plantrel.sampling.meter import Meter
 from plantrel.sampling.run import run_experiment
 from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate, Tally, proportion
+from plantrel.solver.flow import intact_flow
 
-_MOST_LEVELS = 8
 
-
-def sampled(plant: Plant, question: Question, sampling: Sampling) -> Availability:
+def sampled(
+    plant: Plant, question: Question, sampling: Sampling, by: Grouping | None
+) -> Availability:
     """Sample the plant at one moment, or each time at a random moment of the period."""
     timeline, period = question.timeline(plant), question.period
     moment = np.array([period.end if period else question.moment])
@@ -41,18 +43,28 @@ def sampled(plant: Plant, question: Question, sampling: Sampling) -> Availabilit
         plant = plant.with_target(plant.demand.at(moment)[0])
     if not np.isfinite(onsets).all():
         raise PlantrelError("a failure rate is infinite at this time; ask for a later --time")
-    experiment = AvailabilitySampling.of(plant, chances, onsets)
+    judge, target, intact = Judge(plant), float(plant.target), intact_flow(plant, plant.target)
+    groups = loss_groups(plant, plant.variables, by) if by and not timeline.outages else []
+    losses = LossSampling(Meter(plant, plant.target), judge.events, groups, target, float(intact))
+    experiment = AvailabilitySampling(judge, losses, chances, onsets)
     run = run_experiment(experiment, sampling)
-    production, production_interval = experiment.production(run.tally)
+    sums, most = experiment.loss_sums(run.tally), float(intact) / target if target else 1.0
+    lost = losses.total(sums, run.estimate)
+    production = max(most - lost.value, 0.0)
+    production_interval = max(most - lost.interval[1], 0.0), most - lost.interval[0]
     frequency, frequency_interval = experiment.frequency(run.tally)
-    left_out = "The losses, years, peak and frequency" if period else "Shares of lost production"
+    notes = ["The years, peak and frequency need the exact method."] if period else []
+    notes += ["With shutdowns, so do the losses; `simulate` gives them."] * bool(timeline.outages)
     result = Availability(
         method="sampled",
-        notes=(*run_notes(run, sampling), f"{left_out} need the exact method."),
+        notes=(*run_notes(run, sampling), *notes),
         availability=1 - run.estimate.value,
         unavailability=run.estimate.value,
         production_availability=production,
-        lost_share=1 - production,
+        lost_share=1 - most + lost.value,
+        losses=tuple(losses.rows(sums, run.estimate)),
+        planned_loss=0.0 if groups else None,
+        unplanned_loss=lost.value if groups else None,
         failure_frequency=None if period else frequency,
         mean_downtime=None,
         std_error=run.estimate.std_error,
@@ -70,31 +82,16 @@ def sampled(plant: Plant, question: Question, sampling: Sampling) -> Availabilit
 
 @dataclass(frozen=True)
 class AvailabilitySampling:
-    """Judges each sample at several flows, and asks of one random event whether it is decisive."""
+    """Judges each sample, measures some that fail, and asks whether a random event is decisive."""
 
-    judges: tuple[Judge, ...]
-    """At even steps of flow, up to the target."""
-    every_level: bool
-    """Whether no flow can lie between those steps."""
+    judge: Judge
+    losses: LossSampling
     chances: EventChances
     onsets: Floats
 
-    @classmethod
-    def of(cls, plant: Plant, chances: EventChances, onsets: Floats) -> "AvailabilitySampling":
-        levels = 1 if isinstance(plant.system, ProcessGraph) else _MOST_LEVELS + 1
-        if isinstance(plant.system, FlowNetwork):
-            levels = max(build_network(plant, plant.target).pruned().limit, 1)
-        steps = min(levels, _MOST_LEVELS)
-        lower = [Judge(plant.with_target(plant.target * k / steps)) for k in range(1, steps)]
-        return cls((*lower, Judge(plant)), levels == steps, chances, onsets)
-
-    @property
-    def judge(self) -> Judge:
-        return self.judges[-1]
-
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
         bits = draw(self.judge.events, self.chances, samples, rng)
-        missed = [count_set(judge.failures(bits, samples, deadline)) for judge in self.judges]
+        failed = np.flatnonzero(unpack(self.judge.failures(bits, samples, deadline)))
         decisive = 0
         if self.onsets.any():
             counts = rng.multinomial(samples, self.onsets / self.onsets.sum())
@@ -107,19 +104,17 @@ class AvailabilitySampling:
                 after[span] = pack(np.where(mine, rows <= chosen, flags))
             was_up = ~self.judge.failures(before, samples, deadline)
             decisive = count_set(was_up & self.judge.failures(after, samples, deadline))
-        return Tally(samples, missed[-1], details=np.array([sum(missed) / len(missed), decisive]))
+        sums = self.losses.sums(select(bits, failed[: self.losses.most]), rng, deadline)
+        return Tally(samples, len(failed), details=np.append(decisive, sums))
 
     def estimate(self, tally: Tally) -> Estimate:
         return proportion(tally.failures, tally.samples)
 
-    def production(self, tally: Tally) -> tuple[float, tuple[float, float]]:
-        """Return the production availability and its interval, widened for flows between steps."""
-        delivered = proportion(tally.samples - float(tally.details[0]), tally.samples)
-        unseen = 0.0 if self.every_level else self.estimate(tally).interval[1] / len(self.judges)
-        low, high = delivered.interval
-        return min(delivered.value + unseen / 2, 1.0), (low, min(high + unseen, 1.0))
+    def loss_sums(self, tally: Tally) -> Floats:
+        sums: Floats = tally.details[1:].reshape(len(self.losses.groups) + 1, -1)
+        return sums
 
     def frequency(self, tally: Tally) -> tuple[float, tuple[float, float]]:
         """Return the failure frequency and its interval."""
-        share, total = proportion(float(tally.details[1]), tally.samples), float(self.onsets.sum())
+        share, total = proportion(float(tally.details[0]), tally.samples), float(self.onsets.sum())
         return total * share.value, (total * share.interval[0], total * share.interval[1])

@@ -28,7 +28,9 @@ class OpenPositions:
         apart = [v.id for v in changeable if v.id in wanted and v.id not in plant.index]
         members = {name for group in plant.standby.values() for name in group.members}
         standing_by = [v.id for v in changeable if v.id in wanted and v.id in members]
-        wanted.difference_update(apart, standing_by)
+        grouped = {m.owner for c in plant.common_causes if c.group for m in plant.members(c)}
+        by_factors = [v.id for v in changeable if v.id in wanted and v.id in grouped]
+        wanted.difference_update(apart, standing_by, by_factors)
         limited = {v.id: self._is_limited(plant, v) for v in changeable if v.id in wanted}
         self.ids = [name for name, is_limited in limited.items() if is_limited]
         free = [name for name, is_limited in limited.items() if not is_limited]
@@ -40,6 +42,7 @@ class OpenPositions:
             "no limit prices them": free,
             "something depends on one of their modes": apart,
             "a standby group grows by members, which `layout` adds": standing_by,
+            "alpha and MGL factors hold for a group of one size": by_factors,
         }
         self.notes = tuple(
             f"Left as they are, since {reason}: {listing(names)}."

@@ -98,6 +98,11 @@ class HazardCurve:
         inside = intensities.clip(self.intensities[0], self.intensities[-1])
         return self._on_segments(inside, inside)[0]
 
+    def failure_rates(self, capacities: Floats) -> Floats:
+        """Return how often the hazard stops plants of these capacities, unless they are down."""
+        counts = (capacities > -np.inf) & (capacities <= self.intensities[-1])
+        return np.where(counts, self.rates(capacities), 0.0)
+
     def density(self, intensities: Floats, within: Floats) -> Floats:
         """Return events per year and unit of log-intensity, on the segments around ``within``."""
         return self._on_segments(intensities, within)[1]

@@ -27,6 +27,7 @@ class Contributor:
     id: str
     assets: tuple[str, ...]
     share: float
+    interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

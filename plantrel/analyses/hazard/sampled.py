@@ -1,22 +1,21 @@
-"""A hazard by sampling: each sample has known capacities, and so fails at one intensity."""
+"""A hazard by sampling: its fragility curve and its annual rate, from one set of samples."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from plantrel.analyses.hazard.capacities import capacities_of, onsets_in_parts
 from plantrel.analyses.hazard.exposure import Exposure, HazardCurve
 from plantrel.analyses.hazard.result import Hazard, HazardPoint, range_notes
+from plantrel.analyses.hazard.sampled_contributors import sampled_contributors
 from plantrel.analyses.monte_carlo import run_notes
 from plantrel.arrays import Floats
-from plantrel.model.events import tails
-from plantrel.sampling.bits import pack, unpack
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.run import run_experiment
 from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate, Tally, proportion, weighted_mean
 
-_CELLS = 1 << 23
 _FINE = 2000
 
 
@@ -31,16 +30,13 @@ class _CapacitySampling:
     """The first is minus infinity, and the second is the one asked for."""
 
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
-        size = max(64, _CELLS // max(self.judge.events.count, 1))
-        parts = (
-            self._capacities(min(size, samples - s), rng, deadline) for s in range(0, samples, size)
+        parts = onsets_in_parts(self.exposure, self.judge, samples, rng)
+        capacities = np.sort(
+            np.concatenate([capacities_of(self.judge, p, deadline) for p in parts])
         )
-        capacities = np.sort(np.concatenate(list(parts)))
         counts = np.searchsorted(capacities, self.intensities, side="right")
-        rates = np.zeros(0)
-        if self.curve:
-            counted = (capacities > -np.inf) & (capacities <= self.curve.intensities[-1])
-            rates = self.curve.rates(capacities[counted])
+        rates = self.curve.failure_rates(capacities) if self.curve else np.zeros(0)
+        rates = rates[rates > 0]
         failures = len(rates) if self.curve and self.intensities[1] == np.inf else int(counts[1])
         sums = float(rates.sum()), float(rates @ rates)
         return Tally(samples, failures, *sums, details=counts.astype(float))
@@ -53,46 +49,6 @@ class _CapacitySampling:
     def annual_rate(self, tally: Tally, curve: HazardCurve) -> Estimate:
         highest = float(curve.exceedances[0])
         return weighted_mean(tally, 1.0, highest, ceiling=highest)
-
-    def _capacities(self, samples: int, rng: np.random.Generator, deadline: float) -> Floats:
-        """Find the log-intensity at which each sample fails, by bisection over its events."""
-        onsets = self._onsets(samples, rng)
-        ends = np.full((1, samples), np.inf)
-        candidates = np.vstack([-ends, np.sort(onsets, axis=0), ends])
-        each = np.arange(samples)
-        low, high = np.zeros(samples, np.intp), np.full(samples, len(candidates) - 1)
-        while (low < high).any():
-            middle = (low + high) // 2
-            bits = pack(onsets <= candidates[middle, each])
-            fails = unpack(self.judge.failures(bits, samples, deadline), samples)
-            low, high = (
-                np.where(fails, low, np.minimum(middle + 1, high)),
-                np.where(fails, middle, high),
-            )
-        capacities: Floats = candidates[high, each]
-        return capacities
-
-    def _onsets(self, samples: int, rng: np.random.Generator) -> Floats:
-        """Draw the log-intensity from which each event holds, as ``[event, sample]``."""
-        correlation = self.exposure.correlation
-        shared = math.sqrt(correlation) * rng.standard_normal(samples)
-        rows = [np.zeros((0, samples))]
-        for variable, fragilities in zip(
-            self.exposure.plant.variables, self.exposure.fragilities, strict=True
-        ):
-            units = []
-            for unit in variable.unit_probabilities:
-                damage = np.full((len(unit) - 1, samples), np.inf)
-                for states in fragilities:
-                    score = shared + math.sqrt(1 - correlation) * rng.standard_normal(samples)
-                    limits = [math.log(f.median) + f.beta * score for f in states]
-                    reached = damage[: len(states)]
-                    np.minimum(reached, np.minimum.accumulate(limits[::-1])[::-1], out=reached)
-                units.append(
-                    np.where(rng.random(samples) < tails(np.array(unit))[:, None], -np.inf, damage)
-                )
-            rows.append(np.max(units, axis=0))
-        return np.vstack(rows)
 
 
 def sampled_hazard(
@@ -130,16 +86,22 @@ def sampled_hazard(
         reached = fragility[-_FINE:] >= level
         return math.exp(fine[reached.argmax()]) if reached.any() else None
 
+    median = capacity(0.5)
+    focus = asked if at else curve or (math.log(median) if median else -math.inf)
+    is_whole = run.stopped != "interrupted"
     return Hazard(
         method="sampled",
-        notes=(*notes, "Expected flow and contributors need the exact method."),
+        notes=(*notes, "The expected flow needs the exact method."),
+        contributors=sampled_contributors(experiment.judge, exposure, focus, sampling)
+        if is_whole
+        else (),
         hazard=name,
         intensity=intensity,
         failure_probability=at.value if at else None,
         baseline=float(counts[0]) / samples,
         annual_rate=rate.value if rate else None,
         return_period=1 / rate.value if rate and rate.value else None,
-        median_capacity=capacity(0.5),
+        median_capacity=median,
         one_percent_capacity=capacity(0.01),
         curve=tuple(
             HazardPoint(math.exp(x), point.value, share, None, point.interval)

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-import numpy as np
-
 from plantrel.analyses.lint.calendar import calendar_doubts
 from plantrel.analyses.lint.doubt import Doubt, for_a_shortfall
 from plantrel.analyses.lint.plausibility import doubts
+from plantrel.analyses.lint.uncertainty import factor_doubts, uncertainty_doubts
 from plantrel.errors import Problem, listing
 from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
 from plantrel.model.fault_trees import FaultTree
@@ -23,7 +22,7 @@ _NEARLY = Fraction(99, 100)
 def lint(plant: Plant) -> list[Problem]:
     """Return the warnings that the plant's file does not silence."""
     found = [*_variables(plant), *_mission_time(plant), *_fragilities(plant)]
-    found += [*calendar_doubts(plant), *_uncertainty(plant)]
+    found += [*calendar_doubts(plant), *uncertainty_doubts(plant), *factor_doubts(plant)]
     if plant.tree:
         found += _tree(plant, plant.tree)
     elif isinstance(plant.system, ProcessGraph):
@@ -94,18 +93,6 @@ def _mission_time(plant: Plant) -> Iterator[Doubt]:
             "`mission_time`, or the repair data"
         )
         yield "unused-mission-time", ("mission_time",), message
-
-
-def _uncertainty(plant: Plant) -> Iterator[Doubt]:
-    for value in plant.uncertainty:
-        path = ("uncertainty", value.name)
-        low, high = value.quantiles(np.array([0, 1 - 1e-9])).tolist()
-        if not value.uses:
-            message = f"nothing takes the value at {value.name}; remove it, or name the one in use"
-            yield "unused-variable", path, message
-        elif not low * 0.99 - 1e-299 <= value.stated <= high * 1.01:
-            message = f"the stated {value.stated:.3g} is outside this distribution; check the units"
-            yield "implausible", path, message
 
 
 def _fragilities(plant: Plant) -> Iterator[Doubt]:

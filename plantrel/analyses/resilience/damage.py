@@ -1,17 +1,21 @@
 """What a plant delivers while some of it is waiting for repair."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from plantrel.analyses.resilience.repairs import Repair
-from plantrel.model.assets import Balance, ProcessGraph
+from plantrel.model.assets import Balance, FlowNetwork, ProcessGraph
+from plantrel.model.events import Events
 from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import running_in
 from plantrel.solver.balance import BalanceFlows
-from plantrel.solver.flow import FlowProgram
+from plantrel.solver.flow import FlowProgram, intact_flow
+
+_MANY, _AT_ONCE = 100, 4096
 
 
 class DamagedFlows:
@@ -49,11 +53,31 @@ class DamagedFlows:
             self._known[failed] = self._solve(failed)
         return self._known[failed]
 
-    def _solve(self, failed: frozenset[str]) -> float:
-        plant, stopped, states = self._plant, failed & self._assets, dict[int, int]()
+    def foresee(self, cases: Sequence[frozenset[str]]) -> None:
+        """Solve many sets of failed variables together, which for a network is far quicker."""
+        if not isinstance(self._plant.system, FlowNetwork) or len(cases) < _MANY:
+            return
+        from plantrel.sampling.meter import Meter
+
+        events = Events([len(variable.states) for variable in self._plant.variables])
+        meter = Meter(self._plant, intact_flow(self._plant))
+        for start in range(0, len(cases), _AT_ONCE):
+            some = cases[start : start + _AT_ONCE]
+            flags = np.zeros((events.count, len(some)), bool)
+            for place, failed in enumerate(some):
+                for variable, state in self._states(failed).items():
+                    flags[events.row(variable, 1) : events.row(variable, state + 1), place] = True
+            self._known.update(zip(some, meter.flows(flags, math.inf).tolist(), strict=True))
+
+    def _states(self, failed: frozenset[str]) -> dict[int, int]:
+        plant, states = self._plant, dict[int, int]()
         for failure in (each for name in failed for each in plant.failures_of(name)):
             index = plant.index[plant.variable_id(failure)]
             states[index] = max(states.get(index, 0), plant.variables[index].state_after(failure))
+        return states
+
+    def _solve(self, failed: frozenset[str]) -> float:
+        plant, stopped, states = self._plant, failed & self._assets, self._states(failed)
         if isinstance(plant.system, ProcessGraph):
             return float(running_in(plant, states, stopped).works)
         if isinstance(plant.system, Balance):

@@ -66,13 +66,13 @@ class Player:
             None if each is None else plant.duration(each) for each in times
         )
         self._response = replace(response, response_time=self._start, horizon=self.horizon)
-        self._plant, self._flows = plant, DamagedFlows(plant, assets)
+        self._plant, self.flows = plant, DamagedFlows(plant, assets)
         self.repair_time = cache(self._repair_time)
 
     def course(self, repairs: Sequence[Repair], only: str | None = None) -> Course:
         """Return the performance over time, as all the parameters or ``only`` one show it."""
         parameters = [p for name, p in self._plant.parameters.items() if only in (None, name)]
-        return course_of(self._flows.during(repairs), float(self._plant.target), parameters)
+        return course_of(self.flows.during(repairs), float(self._plant.target), parameters)
 
     def repairs(self, scenario: Scenario, horizon: float | None) -> tuple[list[Repair], bool]:
         """Return the best schedule, and whether that is proven."""

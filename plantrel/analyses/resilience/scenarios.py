@@ -146,6 +146,7 @@ def rank_scenarios(
     if failures:
         player = Player(plant, response, assets=())
         scenarios, fails, notes = _combinations(plant, player, failures)
+        player.flows.foresee([frozenset(scenario.fails) for scenario in scenarios.values()])
         common: float | None = player.horizon or max(
             _end(player, scenario) for scenario in scenarios.values()
         )

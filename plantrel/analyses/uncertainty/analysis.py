@@ -72,6 +72,7 @@ def uncertainty(
     hazard: str | None = None,
     draws: int | None = None,
     seed: int = 0,
+    time_limit: float | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: Progress | None = None,
 ) -> Uncertainty:
@@ -88,6 +89,8 @@ def uncertainty(
         By default 10,000, or 1,000 where each draw takes a calculation of its own.
     seed : int
         Chooses the draws.
+    time_limit : float, optional
+        Take only as many slow draws as fit into these seconds for each figure, but at least 100.
     memory_mb : float
         The budget of the decision diagram.
     progress : callable, optional
@@ -113,14 +116,15 @@ def uncertainty(
     if not plant.uncertainty:
         raise PlantrelError(f"nothing in {plant.name} is uncertain; add an `uncertainty` section")
     budget = Budget(memory_mb)
+    sampling = Sampling(samples=draws, seed=seed, time_limit=time_limit, progress=progress)
     figure = cache(lambda name: figure_of(plant, name, hazard, budget))
-    drawn = cache(lambda name: Draws(plant.uncertainty, figure(name), draws, seed, progress))
+    drawn = cache(lambda name: Draws(plant.uncertainty, figure(name), sampling))
     found, reasons = drawn(of), list[str]()
     drivers, chances = _drivers(plant, found), tuple(_chances(plant, drawn, budget, reasons))
     general = caveats_of_draws(plant, _COMMANDS.get(of, "availability"))
     return Uncertainty(
         method="sampled",
-        notes=(*_notes(plant, drivers), *reasons, *figure(of).notes, *general),
+        notes=(*found.notes, *_notes(plant, drivers), *reasons, *figure(of).notes, *general),
         of=of,
         point=found.point,
         mean=found.mean,
@@ -139,6 +143,8 @@ def uncertainty(
 def _drivers(plant: Plant, draws: Draws) -> tuple[Driver, ...]:
     swings = draws.swings()
     shares = np.where(swings[:, 0] == swings[:, 1], 0.0, draws.shares_of_variance())
+    if np.count_nonzero(matters := swings[:, 0] != swings[:, 1]) == 1:
+        shares = np.where(matters, 1.0, 0.0)
     columns = zip(plant.uncertainty, shares.tolist(), swings.tolist(), strict=True)
     rows = (Driver(value.name, share, *swing) for value, share, swing in columns)
     return tuple(sorted(rows, key=lambda row: (-row.share, -tie_rounded(abs(row.high - row.low)))))

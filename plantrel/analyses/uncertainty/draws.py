@@ -6,6 +6,7 @@ Computer Code"). The scatter of the batches' means gives the error of the overal
 """
 
 import math
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ from plantrel.analyses.uncertainty.figures import Figure
 from plantrel.arrays import Floats
 from plantrel.errors import PlantrelError
 from plantrel.model.uncertainty import UncertainValue
-from plantrel.sampling.settings import Progress
+from plantrel.sampling.settings import Sampling
 
 QUICK_DRAWS, SLOW_DRAWS = 10_000, 1_000
 LEAST_DRAWS, MOST_DRAWS = 100, 1_000_000
@@ -27,27 +28,30 @@ class Draws:
     """A figure in each draw. The same seed and count give every figure the same draws."""
 
     def __init__(
-        self,
-        values: Sequence[UncertainValue],
-        figure: Figure,
-        count: int | None,
-        seed: int,
-        progress: Progress | None = None,
+        self, values: Sequence[UncertainValue], figure: Figure, sampling: Sampling
     ) -> None:
-        count = count or (QUICK_DRAWS if figure.is_quick else SLOW_DRAWS)
-        if not LEAST_DRAWS <= count <= MOST_DRAWS or seed < 0:
-            raise PlantrelError("ask for 100 to a million draws, with a seed of 0 or more")
-        self._values, self._figure, rng = values, figure, np.random.default_rng(seed)
-        self._stated = np.array([value.stated for value in values])
+        """``sampling`` gives the number of draws, the seed, and any time limit."""
+        count = sampling.samples or (QUICK_DRAWS if figure.is_quick else SLOW_DRAWS)
+        if not LEAST_DRAWS <= count <= MOST_DRAWS:
+            raise PlantrelError("ask for 100 to a million draws")
+        self._values, self._figure, rng = values, figure, np.random.default_rng(sampling.seed)
+        self._stated, start = np.array([value.stated for value in values]), time.monotonic()
         self.point = float(figure.at(self._stated[:, None])[0])
+        self.notes = tuple[str, ...]()
+        if sampling.time_limit and not figure.is_quick:
+            figure.at(self._stated[:, None])  # the first call has also loaded and compiled things
+            affordable = int(2 * sampling.time_limit / (time.monotonic() - start))
+            if max(affordable, LEAST_DRAWS) < count:
+                count = max(affordable, LEAST_DRAWS)
+                self.notes = (f"The time limit allows only {count:,} draws.",)
         # For each value, the draws fall into bins by its quantile, which are finer in the tails.
         self._sums, self._counts = np.zeros((2, len(values), math.isqrt(count) // 2))
         batches = []
         for done, size in enumerate(np.diff(np.linspace(0, count, _BATCHES + 1).astype(int)), 1):
             strata = rng.permuted(np.tile(np.arange(size), (len(values), 1)), axis=1)
             batches.append(self._batch((strata + rng.random(strata.shape)) / size))
-            if progress:
-                progress(done / _BATCHES)
+            if sampling.progress:
+                sampling.progress(done / _BATCHES)
         self.figures = np.sort(np.concatenate(batches))
         self.mean, self.std = float(self.figures.mean()), float(self.figures.std(ddof=1))
         self.std_error = float(np.std([b.mean() for b in batches], ddof=1)) / math.sqrt(_BATCHES)

@@ -13,6 +13,7 @@ from plantrel.cli.options import (
     hazard_option,
     memory_option,
     seed_option,
+    time_limit_option,
     top_option,
 )
 
@@ -41,6 +42,7 @@ class _FigureName(click.Choice):  # type: ignore[type-arg,unused-ignore]
 @hazard_option
 @draws_option
 @seed_option
+@time_limit_option()
 @top_option
 @memory_option
 def command(plant: Plant, top: int | None, **options: Any) -> View:

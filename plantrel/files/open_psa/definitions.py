@@ -71,10 +71,10 @@ class Definitions:
         paths = [".".join((*scope[:depth], name)) for depth in range(len(scope), -1, -1)]
         found = next(filter(None, (self._known.get((space, path)) for path in paths)), None)
         if found is None:
-            known = [each.name for each in self.all if _name_space(each.kind) == space]
-            remedy = suggestion(name, known) if name not in known else "it is private"
-            message = f"no file here defines the {kind} {name}; add the one that does, or: {remedy}"
-            raise reference.error("unknown-id", message)
+            known = [each.name for each in self.all if kind in ("event", each.kind)]
+            remedy = "add the file that does" + (f", or {suggestion(name, known)}" if known else "")
+            remedy = "it is private, so give its path" if name in known else remedy
+            raise reference.error("unknown-id", f"no file here defines the {kind} {name}; {remedy}")
         if kind not in ("event", found.kind):
             raise reference.error("wrong-type", f"{name} is a {found.kind}; correct this <{kind}>")
         return found

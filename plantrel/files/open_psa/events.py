@@ -22,6 +22,8 @@ class FailureData:
     by_rates: float | None = None
     """What a plant file would make of those keys."""
     time: Amount | None = None
+    is_only_timed: bool = True
+    """Whether those two differ by their times alone."""
 
     @property
     def is_uncertain(self) -> bool:
@@ -32,7 +34,7 @@ class FailureData:
         """Whether its rates alone would give another figure than the format does."""
         if self.probability is None or self.by_rates is None:
             return False
-        return not math.isclose(self.probability, self.by_rates, rel_tol=1e-12)
+        return not math.isclose(self.probability, self.by_rates, rel_tol=1e-9)
 
 
 def failure_data(
@@ -72,17 +74,17 @@ def _glm(age: float, on_demand: Amount, rate: Amount, repair: Amount, time: Amou
     by_format = steady * settled + on_demand.value * (1 - settled)
     if not repair.value:
         by_rates = -math.expm1(-rate.value * age)
-        return FailureData({("failure_rate",): rate}, by_format, by_rates, time)
+        return FailureData(
+            {("failure_rate",): rate}, by_format, by_rates, time, not on_demand.value
+        )
     return FailureData({("failure_rate",): rate, ("repair_rate",): repair}, by_format, steady)
 
 
 def _weibull(age: float, scale: Amount, shape: Amount, start: Amount, time: Amount) -> FailureData:
     ages = max(time.value - start.value, 0), age
     by_format, by_rates = (-math.expm1(-((each / scale.value) ** shape.value)) for each in ages)
-    if start.value:  # no lifetime of a plant file starts late
-        return FailureData({("failure_probability",): Amount(by_format)})
     keys: Keys = {("weibull", "shape"): shape, ("weibull", "scale"): scale}
-    return FailureData(keys, by_format, by_rates, time)
+    return FailureData(keys, by_format, by_rates, time, not start.value)
 
 
 def _periodic_test(age: float, rate: Amount, *others: Amount) -> FailureData:

@@ -24,8 +24,21 @@ class Amount:
     deviate: XmlElement | None = None
     """All the amounts of one deviate share each draw."""
     spread: dict[str, Any] | None = None
-    """Its distribution, as a plant file has it."""
     is_mission_time: bool = False
+
+    @property
+    def distribution(self) -> dict[str, Any]:
+        """Its spread, as a plant file has it. A uniform one is held relative to the mean."""
+        if ends := (self.spread or {}).get("uniform"):
+            return {"uniform": [text_of(_rounded(end * self.value)) for end in ends]}
+        return self.spread or {}
+
+    def times(self, factor: float) -> "Amount":
+        return self if factor == 1 else replace(self, value=_rounded(self.value * factor))
+
+
+def _rounded(number: float) -> float:
+    return float(f"{number:.15g}")
 
 
 def text_of(number: float) -> str:
@@ -64,7 +77,7 @@ class Expressions:
             return Amount(self._mission_time, is_mission_time=True)
         if element.tag in ("float", "int"):
             try:
-                return Amount(float(parse_number(element["value"])) * factor, parameter)
+                return Amount(float(parse_number(element["value"])), parameter).times(factor)
             except BadValueError as error:
                 raise element.error(error.code, str(error)) from error
         kind = element.tag.removesuffix("-deviate")
@@ -79,18 +92,18 @@ class Expressions:
         try:
             if len(numbers) not in _ARGUMENTS[kind]:
                 raise ValueError
-            drawn = _deviate(kind, numbers, factor)
+            drawn = _deviate(kind, numbers).times(factor)
         except (ValueError, ArithmeticError) as error:
             message = f"the arguments of <{element.tag}> in {owner} do not fit it; correct them"
             raise element.error("out-of-range", message) from error
         return replace(drawn, parameter=parameter, deviate=element)
 
 
-def _deviate(kind: str, numbers: list[float], factor: float) -> Amount:
+def _deviate(kind: str, numbers: list[float]) -> Amount:
     first, second, *level = numbers
     spread: Any
     if kind == "uniform":
-        mean, spread = (first + second) / 2, [text_of(first * factor), text_of(second * factor)]
+        mean, spread = (first + second) / 2, [2 * end / (first + second) for end in (first, second)]
     elif kind == "gamma":
         mean, spread = first * second, {"shape": text_of(first)}
     elif kind == "beta":
@@ -101,4 +114,4 @@ def _deviate(kind: str, numbers: list[float], factor: float) -> Amount:
         mean, spread = first, {"error_factor": text_of(second)}
     else:
         mean, spread = first, {"sigma": text_of(math.log(second) / NormalDist().inv_cdf(level[0]))}
-    return Amount(float(f"{mean * factor:.15g}"), spread={kind: spread})
+    return Amount(_rounded(mean), spread={kind: spread})

@@ -9,6 +9,7 @@ from plantrel.errors import InputError, PlantrelError, Problem, listing, suggest
 from plantrel.files.open_psa.definitions import REFERENCES, Definition, Definitions, contents
 from plantrel.files.xml_reader import XmlElement
 
+_MOST_PROBLEMS = 10
 _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 
 
@@ -55,7 +56,7 @@ class Gates:
             except InputError as error:
                 problems += error.problems
         if problems:
-            raise InputError(problems)
+            raise InputError(problems[:_MOST_PROBLEMS])
 
     def _define(self, gate: Definition) -> None:
         if gate.body is None and gate.kind == "gate":

@@ -1,12 +1,13 @@
 """The view of `availability`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.loss_rows import Grouping
 from plantrel.model.features import is_tested
 from plantrel.model.plant import Plant
 from plantrel.output.view import (
+    Cell,
     Curves,
     Ranking,
     Series,
@@ -35,7 +36,11 @@ def view(
 ) -> View:
     unit = plant.time_unit
     gains = [row.gain if row.kind != "shortfall" else None for row in result.losses]
-    tables = [loss_table(plant, result.losses, by, top, {"Gain if perfect": gains})]
+    more: dict[str, Sequence[Cell]] = {"Gain if perfect": gains}
+    if result.method == "sampled":
+        ends = [row.interval or (None, None) for row in result.losses]
+        more = {"95% from": [low for low, _ in ends], "to": [high for _, high in ends]}
+    tables = [loss_table(plant, result.losses, by, top, more)]
     if len(result.products) > 1:
         tables.insert(0, products_table(result.products))
     if len(result.years) > 1:

@@ -39,8 +39,10 @@ def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
         facts[f"{label} capacity"] = f"{measure} {number(capacity, 4)}" if capacity else "none"
     facts["Failure without the hazard"] = number(result.baseline)
     shown = result.contributors[: top or _CONTRIBUTORS]
-    rows = [
-        (c.id, assets_text(plant, c.id), c.share, Bar(c.share / (shown[0].share or 1)))
+    longest = max((c.share for c in shown), default=0) or 1
+    ends = ("95% from", "to") if result.method == "sampled" else ()
+    rows: list[tuple[Cell, ...]] = [
+        (c.id, assets_text(plant, c.id), c.share, *(c.interval or ()), Bar(c.share / longest))
         for c in shown
     ]
     footer = left_out(len(shown), len(result.contributors), "variables")
@@ -76,7 +78,9 @@ def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
         headline=headline | {"Median capacity": result.median_capacity},
         tables=[
             thinned("Fragility curve", columns, points, 4),
-            Table(f"Contributors {focus}", ("Variable", "Assets", "Share", ""), rows, footer, 3),
+            Table(
+                f"Contributors {focus}", ("Variable", "Assets", "Share", *ends, ""), rows, footer, 3
+            ),
         ],
         chart=Curves(
             "Fragility",

@@ -35,12 +35,14 @@ def view(plant: Plant, result: Reliability) -> View:
         facts["Intact flow"] = flow_text(plant, result.intact_flow)
         headline[labelled("Expected flow", plant.flow_unit)] = result.expected_flow
         if levels:
-            facts["Expected flow"] = flow_text(plant, result.expected_flow)
+            mean = estimate(result.expected_flow, result.expected_flow_interval)
+            facts["Expected flow"] = f"{mean} {plant.flow_unit}".rstrip()
             likeliest = sorted(levels, key=lambda level: -level.probability)[:_MOST_LEVELS]
             rows = [
                 (
                     level.flow,
                     level.probability,
+                    *(level.interval or ()),
                     Bar(level.probability),
                     "meets" if level.flow >= float(plant.target) else "misses",
                 )
@@ -48,7 +50,8 @@ def view(plant: Plant, result: Reliability) -> View:
             ]
             hidden = len(levels) - len(rows)
             footer = f"{hidden} less likely flows; --format json has them all." if hidden else ""
-            columns = flow_label, "Probability", "", "Target"
+            ends = ("95% from", "to") if result.interval else ()
+            columns = flow_label, "Probability", *ends, "", "Target"
             tables.append(Table("Flow distribution", columns, rows, footer))
     return View(
         result=result,

@@ -1,0 +1,179 @@
+"""The logic of a process graph as AND and OR gates, rearranged so that its modules show.
+
+Modules are found as by Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Trees":
+a gate is one if a depth-first search visits all that is below it only while it is in that gate.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from itertools import count
+from operator import or_
+from typing import NamedTuple
+
+
+class Check(NamedTuple):
+    """True while a variable is in one of its first ``sound`` states, of ``states`` in all."""
+
+    variable: int
+    sound: int
+    states: int
+
+
+class Connective(NamedTuple):
+    """True if all its inputs are, or else if any is."""
+
+    is_all: bool
+    inputs: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """Gates and checks by number. It may hold some on which the ``top`` does not depend."""
+
+    top: int
+    gates: Mapping[int, Connective]
+    checks: Mapping[int, Check]
+
+    def inputs(self, node: int) -> tuple[int, ...]:
+        return self.gates[node].inputs if node in self.gates else ()
+
+    def visits(
+        self, rank: Callable[[int], Iterator[int]] | None = None
+    ) -> Iterator[tuple[int, bool]]:
+        """Search depth first. Yield each arrival at a node with false, and its finish with true.
+
+        ``rank`` yields a node's inputs in the order in which to visit them.
+        """
+        inputs = rank or (lambda node: iter(self.inputs(node)))
+        seen, stack = {self.top}, [(self.top, inputs(self.top))]
+        yield self.top, False
+        while stack:
+            if (node := next(stack[-1][1], None)) is None:
+                yield stack.pop()[0], True
+                continue
+            yield node, False
+            if node not in seen:
+                seen.add(node)
+                stack.append((node, inputs(node)))
+
+    @cached_property
+    def nodes(self) -> list[int]:
+        """All on which the top depends, inputs first."""
+        return [node for node, is_finished in self.visits() if is_finished]
+
+    @cached_property
+    def parents(self) -> Mapping[int, list[int]]:
+        found = defaultdict(list)
+        for node in self.nodes:
+            for each in self.inputs(node):
+                found[each].append(node)
+        return found
+
+    @cached_property
+    def supports(self) -> Mapping[int, int]:
+        """The variables below each node, one to a bit."""
+        bits, found = defaultdict[int, int](count().__next__), dict[int, int]()
+        for node in self.nodes:
+            if node in self.checks:
+                found[node] = 1 << bits[self.checks[node].variable]
+            else:
+                found[node] = reduce(or_, map(found.__getitem__, self.inputs(node)))
+        return found
+
+    @cached_property
+    def modules(self) -> set[int]:
+        """The nodes whose variables affect the top through them alone."""
+        first, last, finished = dict[int, int](), dict[int, int](), dict[int, int]()
+        for time, (node, is_finished) in enumerate(self.visits()):
+            first.setdefault(node, time)
+            (finished if is_finished else last)[node] = time
+        times = defaultdict[int, list[int]](list)  # at which each variable is checked
+        for node in filter(self.checks.__contains__, self.nodes):
+            times[self.checks[node].variable] += first[node], last[node]
+        spans, found = dict[int, tuple[int, int]](), set[int]()
+        for node in self.nodes:
+            if node in self.checks:
+                own = times[self.checks[node].variable]
+                low, high, is_module = min(own), max(own), len(own) == 2
+            else:
+                lows, highs = zip(*map(spans.__getitem__, self.inputs(node)), strict=True)
+                low, high = min(lows), max(highs)
+                is_module = first[node] < low and high < finished[node]
+            spans[node] = min(low, first[node]), max(high, last[node])
+            found.update([node] * is_module)
+        return found
+
+    def flattened(self) -> "Circuit":
+        """Return it with each gate taken into its only parent, if that is of the same kind."""
+        gates, waiting = dict[int, Connective](), [self.top]
+        while waiting:
+            if (node := waiting.pop()) in gates or node not in self.gates:
+                continue
+            is_all, inputs, stack = self.gates[node].is_all, dict[int, None](), [*self.inputs(node)]
+            while stack:
+                gate = self.gates.get(each := stack.pop())
+                if gate and gate.is_all == is_all and len(self.parents[each]) == 1:
+                    stack += gate.inputs
+                else:
+                    inputs[each] = None
+            gates[node] = Connective(is_all, tuple(inputs))
+            waiting += inputs
+        return Circuit(self.top, gates, self.checks)
+
+    def grouped(self) -> "Circuit":
+        """Return it with a new gate, a module too, for modules that always stand side by side."""
+        alike = defaultdict[frozenset[int], list[int]](list)
+        for node in filter(self.modules.__contains__, self.nodes):
+            alike[frozenset(self.parents[node])].append(node)
+        gates, joined = dict(self.gates), dict[int, int]()
+        numbers = count(max([*self.gates, *self.checks]) + 1)
+        for parents, members in alike.items():
+            kinds = {self.gates[parent].is_all for parent in parents}
+            is_whole = len(parents) == 1 and len(self.inputs(*parents)) == len(members)
+            if len(members) > 1 and len(kinds) == 1 and not is_whole:
+                new = next(numbers)
+                gates[new] = Connective(kinds.pop(), tuple(members))
+                joined |= dict.fromkeys(members, new)
+        for node, (is_all, inputs) in self.gates.items():
+            gates[node] = Connective(is_all, tuple({joined.get(n, n): None for n in inputs}))
+        return Circuit(self.top, gates, self.checks)
+
+
+class Recorder:
+    """A logic that only notes what is asked of it. It cannot tell when a loop has settled."""
+
+    false, true = 0, 1
+
+    def __init__(self) -> None:
+        self._gates, self._checks = dict[int, Connective](), dict[Check, int]()
+        self._numbers = count(2)
+
+    def circuit(self, top: int) -> Circuit:
+        return Circuit(top, self._gates, {node: check for check, node in self._checks.items()})
+
+    def check(self, variable: int, truths: Sequence[bool]) -> int:
+        """Return the node that is ``truths[state]``. The true states come first."""
+        if all(truths) or not any(truths):
+            return int(truths[0])
+        return self._checks.setdefault(
+            Check(variable, sum(truths), len(truths)), next(self._numbers)
+        )
+
+    def both(self, first: int, second: int) -> int:
+        return self._gate(self.false, first, second)
+
+    def either(self, first: int, second: int) -> int:
+        return self._gate(self.true, first, second)
+
+    def same(self, first: int, second: int) -> bool:
+        return first == second
+
+    def _gate(self, decisive: int, first: int, second: int) -> int:
+        if decisive in (first, second):
+            return decisive
+        if min(first, second) <= self.true or first == second:
+            return max(first, second)
+        self._gates[node := next(self._numbers)] = Connective(not decisive, (first, second))
+        return node
