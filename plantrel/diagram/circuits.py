@@ -13,7 +13,7 @@ from operator import or_
 from typing import NamedTuple
 
 
-class Check(NamedTuple):
+class StateCheck(NamedTuple):
     """True while a variable is in one of its first ``sound`` states, of ``states`` in all."""
 
     variable: int
@@ -34,7 +34,7 @@ class Circuit:
 
     top: int
     gates: Mapping[int, Connective]
-    checks: Mapping[int, Check]
+    checks: Mapping[int, StateCheck]
 
     def inputs(self, node: int) -> tuple[int, ...]:
         return self.gates[node].inputs if node in self.gates else ()
@@ -147,7 +147,7 @@ class Recorder:
     false, true = 0, 1
 
     def __init__(self) -> None:
-        self._gates, self._checks = dict[int, Connective](), dict[Check, int]()
+        self._gates, self._checks = dict[int, Connective](), dict[StateCheck, int]()
         self._numbers = count(2)
 
     def circuit(self, top: int) -> Circuit:
@@ -158,7 +158,7 @@ class Recorder:
         if all(truths) or not any(truths):
             return int(truths[0])
         return self._checks.setdefault(
-            Check(variable, sum(truths), len(truths)), next(self._numbers)
+            StateCheck(variable, sum(truths), len(truths)), next(self._numbers)
         )
 
     def both(self, first: int, second: int) -> int:

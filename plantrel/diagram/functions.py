@@ -18,7 +18,7 @@ from oxidd.bdd import BDDFunction, BDDManager
 
 from plantrel.arrays import Ints
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.circuits import Check
+from plantrel.diagram.circuits import StateCheck
 from plantrel.diagram.distinct import distinct
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError
@@ -34,7 +34,7 @@ class Functions:
     timing, whether the room is enough.
     """
 
-    def __init__(self, checks: Sequence[Check], room: int) -> None:
+    def __init__(self, checks: Sequence[StateCheck], room: int) -> None:
         """The checks come in the order in which they are decided."""
         self._checks, self._kept = checks, list[BDDFunction]()
         room += 2 * len(checks)
@@ -50,7 +50,7 @@ class Functions:
         """How many functions it has combined."""
         return len(self._kept)
 
-    def of(self, check: Check) -> BDDFunction:
+    def of(self, check: StateCheck) -> BDDFunction:
         if check.sound in (0, check.states):
             return self.true if check.sound else self.false
         return self._bits[check]

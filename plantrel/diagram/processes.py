@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.circuit_orders import orders_of
-from plantrel.diagram.circuits import Check, Circuit, Recorder
+from plantrel.diagram.circuits import Circuit, Recorder, StateCheck
 from plantrel.diagram.layered import Diagram
 from plantrel.diagram.modules import folded, with_modules
 from plantrel.model.assets import OperatingUnit, ProcessGraph
@@ -59,7 +59,7 @@ def _of_module(whole: Circuit, top: int, budget: Budget) -> Diagram:
         if node in whole.checks:
             checks[node] = whole.checks[node]
         elif node != top and node in whole.modules and whole.supports[node].bit_count() <= largest:
-            checks[node], modules[-node] = Check(-node, 1, 2), _of_module(whole, node, budget)
+            checks[node], modules[-node] = StateCheck(-node, 1, 2), _of_module(whole, node, budget)
         else:
             gates[node] = whole.gates[node]
             stack += gates[node].inputs
@@ -89,19 +89,19 @@ def _with_loops(plant: Plant, units: Sequence[OperatingUnit], budget: Budget) ->
 
     def works(functions: "Functions") -> "BDDFunction":
         def is_in(variable: int, truths: Sequence[bool]) -> "BDDFunction":
-            return functions.of(Check(variable, sum(truths), len(truths)))
+            return functions.of(StateCheck(variable, sum(truths), len(truths)))
 
         return Running(plant, units, functions, is_in).works
 
     # With later units on top, adding one to the functions of its inputs touches few nodes.
     order = list({plant.index[name]: None for unit in units[::-1] for name in unit.variables})
     sizes = {index: len(plant.variables[index].states) for index in order}
-    checks = [Check(index, k, size) for index, size in sizes.items() for k in range(1, size)]
+    checks = [StateCheck(index, k, size) for index, size in sizes.items() for k in range(1, size)]
     return _raced([order, order[::-1]], checks, works, budget)
 
 
 def _raced(
-    orders: Iterable[list[int]], checks: Iterable[Check], build: _Build, budget: Budget
+    orders: Iterable[list[int]], checks: Iterable[StateCheck], build: _Build, budget: Budget
 ) -> Diagram:
     from plantrel.diagram.functions import Functions  # many plants never need the library
 

@@ -78,6 +78,8 @@ def upstream_first(graph: ProcessGraph, roots: Sequence[str]) -> list[OperatingU
 @lru_cache(maxsize=8)
 def loops(graph: ProcessGraph) -> list[list[OperatingUnit]]:
     """Return the sets of units that all supply each other, directly or in turn."""
+    if graph.tree:
+        return []
     onward: dict[OperatingUnit | str, list[OperatingUnit | str]] = {m: [] for m in producers(graph)}
     for unit in graph.units:
         onward[unit] = [material for material in unit.outputs if material in onward]
@@ -245,7 +247,7 @@ class Running(Generic[_T]):
 
 def outage(plant: Plant) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the units that stop, and the materials that are lost, with what is held failed."""
-    running = running_in(plant)
+    running = intact_running(plant)
     stopped = (name for name, runs in running.units.items() if not runs)
     lost = (name for name, there in running.materials.items() if not there and name[0] != "\0")
     return tuple(name for name in stopped if not is_gate(plant.assets[name])), tuple(lost)
@@ -289,3 +291,9 @@ def running_in(
     given = states or {}
     units = plant.system.units
     return Running(plant, units, _Truths(), lambda i, marks: marks[given.get(i, 0)], stopped)
+
+
+@lru_cache(maxsize=2)
+def intact_running(plant: Plant) -> Running[bool]:
+    """Return what runs with every variable at its best. One command may ask several times."""
+    return running_in(plant)

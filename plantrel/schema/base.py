@@ -1,21 +1,45 @@
 """The parts from which every mapping of the schema is declared."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter
+from pydantic_core import core_schema
 
 from plantrel.schema.scalars import Id, is_empty
 
 _T = TypeVar("_T")
 
+ADAPTER = "plantrel_adapter"
+"""Where the core schema of a ``Rare`` value keeps the function that gives its real one."""
+
 Blank = BeforeValidator(lambda value: {} if is_empty(value) else value)
 """Lets a mapping be left empty, as in ``inlet:``."""
 
-Section = Annotated[dict[Id, Annotated[_T, Blank]], Blank]
+
+class _OnFirstUse:
+    """Builds a ``Spec``'s validator only once a file holds one, which shortens start-up."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Callable[[Any], Any]) -> Any:
+        if not (isinstance(source, type) and issubclass(source, Spec)):
+            return handler(source)
+        adapter = cache(lambda: TypeAdapter(source))
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: adapter().validate_python(value, context=info.context),
+            metadata={ADAPTER: adapter},
+        )
+
+
+Rare = Annotated[_T, _OnFirstUse()]
+"""A ``Spec`` that many files do not hold. Any other annotation must go outside this one."""
+
+Section = Annotated[dict[Id, Annotated[Rare[_T], Blank]], Blank]
 """Entries by id."""
 
-Items = Annotated[tuple[_T, ...], BeforeValidator(lambda value: () if is_empty(value) else value)]
+Items = Annotated[
+    tuple[Rare[_T], ...], BeforeValidator(lambda value: () if is_empty(value) else value)
+]
 
 
 class _NeverNull:

@@ -15,7 +15,7 @@ from plantrel.model.durations import (
     Uniform,
     Weibull,
 )
-from plantrel.schema.base import Maybe, Spec, key
+from plantrel.schema.base import Maybe, Rare, Spec, key
 from plantrel.schema.scalars import Positive
 from plantrel.schema.times import PositiveTime, Time
 
@@ -116,5 +116,6 @@ def _plain_is_fixed(value: Any) -> Any:
 
 
 RandomDuration = Annotated[
-    DurationSpec, BeforeValidator(_plain_is_fixed, json_schema_input_type=Time | DurationSpec)
+    Rare[DurationSpec],
+    BeforeValidator(_plain_is_fixed, json_schema_input_type=Time | Rare[DurationSpec]),
 ]

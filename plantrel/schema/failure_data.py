@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Annotated, Any
 
 from plantrel.model.durations import Duration, Exponential
-from plantrel.schema.base import Maybe, Section, Spec, key, section
+from plantrel.schema.base import Maybe, Rare, Section, Spec, key, section
 from plantrel.schema.durations import DurationSpec, RandomDuration, WeibullSpec, exponential
 from plantrel.schema.scalars import (
     AgeingClock,
@@ -91,7 +91,7 @@ class TwoStateSpec(Spec):
     mtbf: Annotated[Maybe[PositiveTime], Lifetime(exponential)] = key(
         "Read as `mttf`, as data books use it."
     )
-    weibull: Annotated[Maybe[WeibullSpec], Lifetime(WeibullSpec.duration)] = key(
+    weibull: Annotated[Maybe[Rare[WeibullSpec]], Lifetime(WeibullSpec.duration)] = key(
         "A Weibull lifetime."
     )
     lifetime: Annotated[Maybe[RandomDuration], Lifetime(DurationSpec.duration)] = key(
@@ -129,19 +129,19 @@ class VariableSpec(TwoStateSpec):
     type: Maybe[Reference] = key("The entry of `types` that supplies defaults.")
     count: Maybe[Several] = key("Makes this many separate ones: `K_1`, `K_2` and so on.")
     modes: Maybe[Section[ModeSpec]] = key("Its failure modes by name.")
-    states: Maybe[tuple[StateSpec, ...]] = key("Several states, in any order.", min_length=1)
-    transitions: Maybe[tuple[TransitionSpec, ...]] = key("Makes `states` a Markov chain.")
+    states: Maybe[tuple[Rare[StateSpec], ...]] = key("Several states, in any order.", min_length=1)
+    transitions: Maybe[tuple[Rare[TransitionSpec], ...]] = key("Makes `states` a Markov chain.")
     initial: Maybe[Id] = key("The state in which a chain starts; its best, if left out.")
     uses: Maybe[dict[Id, Quantity]] = key("Resources that one unit takes, such as `cost`.")
     installed: Maybe[Counts] = key(
         "How many units back each other up, all ageing; with `choices`, a count for each."
     )
     max_units: Maybe[Count] = key("The most units that `redundancy` may install.")
-    choices: Maybe[tuple[ChoiceSpec, ...]] = key(
+    choices: Maybe[tuple[Rare[ChoiceSpec], ...]] = key(
         "Models that `redundancy` may mix. Without `installed`, there is one of the first.",
         min_length=1,
     )
-    consequence: Maybe[ConsequenceSpec] = key("What a failure costs, for the `risk` limit.")
+    consequence: Maybe[Rare[ConsequenceSpec]] = key("What a failure costs, for the `risk` limit.")
 
 
 def _marked(role: type[Lifetime | RepairTime]) -> dict[str, Callable[[Any], Duration]]:

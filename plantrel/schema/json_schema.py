@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
+from plantrel.schema.base import ADAPTER
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.scalars import FORMAT
 
@@ -28,6 +29,11 @@ class _WithoutTitles(GenerateJsonSchema):
 
     def default_schema(self, schema: Any) -> dict[str, Any]:
         return self.generate_inner(schema["schema"])
+
+    def function_plain_schema(self, schema: Any) -> dict[str, Any]:
+        if adapter := schema.get("metadata", {}).get(ADAPTER):
+            return self.generate_inner(adapter().core_schema)
+        return super().function_plain_schema(schema)
 
     def dict_schema(self, schema: Any) -> dict[str, Any]:
         entry = self.generate_inner(schema["values_schema"])

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from plantrel.errors import BadValueError
 from plantrel.model.study import REPAIR_CONFIDENCE
 from plantrel.schema.assets import EdgeSpec, JunctionSpec, StationSpec, TypeSpec, UnitSpec
-from plantrel.schema.base import Blank, Items, Maybe, Section, Spec, key, section
+from plantrel.schema.base import Blank, Items, Maybe, Rare, Section, Spec, key, section
 from plantrel.schema.calendar import DemandProfile, ShutdownSpec
 from plantrel.schema.failure_data import VariableSpec
 from plantrel.schema.fault_trees import FaultTreeSpec
@@ -213,8 +213,8 @@ class PlantSpec(Spec):
     edges: Maybe[Section[EdgeSpec]] = key(
         "Edges by id. If left out, every station feeds every station of the next stage."
     )
-    process: Maybe[ProcessSpec] = key("A process graph, in place of stages and stations.")
-    fault_tree: Maybe[FaultTreeSpec] = key("A fault tree, in place of stages or a process.")
+    process: Maybe[Rare[ProcessSpec]] = key("A process graph, in place of stages and stations.")
+    fault_tree: Maybe[Rare[FaultTreeSpec]] = key("A fault tree, in place of stages or a process.")
     variables: Section[VariableSpec] = section("Variables that are not one asset's own.")
     common_causes: Section[CommonCauseSpec] = section("Common-cause groups by id.")
     uncertainty: Section[UncertainSpec] = section("How well values are known, by their paths.")

@@ -21,8 +21,7 @@ from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.graphs import reachable
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
-from plantrel.model.process import running_in
-from plantrel.solver.highs import Program
+from plantrel.model.process import intact_running
 
 _LARGEST = 2**30  # HiGHS is given whole numbers up to this, which it handles without rounding
 _REFINEMENT = 2**10  # each further solve counts in a unit this many times finer
@@ -48,6 +47,8 @@ class FlowProgram:
     """
 
     def __init__(self, network: Network) -> None:
+        from plantrel.solver.highs import Program  # which a fault tree never loads
+
         arcs = network.arcs
         self.dtype = np.dtype(np.int64 if network.limit * (len(arcs) + 1) < _SAFE_SUM else object)
         self._limit, self._count = network.limit, len(arcs)
@@ -122,7 +123,7 @@ def best_flow(network: Network) -> Flow:
 def intact_flow(plant: Plant, limit: Fraction | None = None) -> Fraction:
     """Return what a plant delivers with every variable in its best state, up to ``limit``."""
     if isinstance(plant.system, ProcessGraph):
-        return Fraction(running_in(plant).works)
+        return Fraction(intact_running(plant).works)
     if isinstance(plant.system, Balance):
         from plantrel.solver.balance import BalanceFlows
 

@@ -17,6 +17,7 @@ import pytest
 import plantrel
 from plantrel.cli.main import COMMANDS, cli
 from plantrel.diagram import compile as compiling
+from plantrel.diagram import networks
 from tests.helpers import close, failing, parallel
 
 PLANTREL = [sys.executable, "-m", "plantrel"]
@@ -114,9 +115,9 @@ def test_several_plants_and_a_sweep_make_one_tidy_table(run):
 
 
 def test_a_sweep_of_a_probability_compiles_once(run, monkeypatch):
-    calls, original = [], compiling.order_arcs
+    calls, original = [], networks.order_arcs
     monkeypatch.setattr(compiling, "_recent", {})
-    monkeypatch.setattr(compiling, "order_arcs", lambda *given: calls.append(1) or original(*given))
+    monkeypatch.setattr(networks, "order_arcs", lambda *given: calls.append(1) or original(*given))
     results = run.json("birnbaum", "didactic", "--sweep", "types.pipe.failure_probability=0,3%,1")[
         "results"
     ]

@@ -166,3 +166,18 @@ def test_a_distant_time_limit_changes_no_result(client):
 def test_a_chunk_that_queued_past_the_deadline_is_not_run():
     late = pickle.dumps(chunks.Assignment(None, time.monotonic(), time.monotonic))
     assert chunks.run_pickled(late, chunks.Chunk(seed=0, number=1, samples=256), None) is None
+
+
+@pytest.mark.slow
+def test_a_cluster_simulates_and_shares_out_losses_as_one_process_does(client):
+    oxygen, gas = plantrel.load("oxygen_supply"), plantrel.load("gas_supply")
+    results = [
+        (
+            plantrel.simulate(oxygen, Sampling(histories=600, scheduler=address), over="1 y"),
+            plantrel.availability(
+                gas, method="sampled", sampling=Sampling(samples=9000, scheduler=address)
+            ),
+        )
+        for address in (None, client.scheduler.address)
+    ]
+    assert results[0] == results[1]

@@ -24,6 +24,7 @@ def times(result, event):
 
 @SOME
 @given(fixed_plants())
+@pytest.mark.slow
 def test_random_plants_match_a_plain_simulator(data):
     plain, result = OneHistory(data), history(data)
     for kind in ("failed", "restored", "empty", "full"):

@@ -12,7 +12,7 @@ from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, ProcessGrap
 from plantrel.model.fault_trees import FaultTree
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
-from plantrel.model.process import running_in, self_sustaining, upstream_first
+from plantrel.model.process import intact_running, self_sustaining, upstream_first
 from plantrel.model.routes import legs
 from plantrel.solver.flow import intact_flow
 
@@ -151,7 +151,7 @@ def _tree(plant: Plant, tree: FaultTree) -> Iterator[Doubt]:
             message = f"nothing depends on the gate {name}; make it an input, or remove it"
             yield "unused-gate", gate.path, message
     is_ever_true = any(not gate.needed for gate in tree.gates.values())
-    if is_ever_true and not running_in(plant).works:
+    if is_ever_true and not intact_running(plant).works:
         message = f"{tree.top} happens even when nothing has failed; check each `constant`"
         yield "target-above-flow", ("fault_tree", "top"), message
 
@@ -162,7 +162,7 @@ def _process(plant: Plant, graph: ProcessGraph) -> Iterator[Doubt]:
         if unit.id not in useful and plant.product is None:
             message = f"no product depends on unit {unit.id}; check its `outputs`"
             yield "unused-unit", unit.path, message
-    running = running_in(plant)
+    running = intact_running(plant)
     too_few = [
         unit
         for unit in graph.units
