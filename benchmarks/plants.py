@@ -271,13 +271,15 @@ def industrial_tree(n, seed=0, reach=25):
         near = [f"{kind}{m}" for m in range(k + 1, min(k + reach, n)) for kind in "eg"]
         children = [f"g{m}" for m in (2 * k + 1, 2 * k + 2) if m < n]
         inputs = [f"e{k}", *children, *rng.sample(near, min(len(near), 1))]
-        gates[f"g{k}"] = {rng.choice(["and", "or"]): list(dict.fromkeys(inputs))}
+        inputs, is_vote = list(dict.fromkeys(inputs)), k % 7 == 6
+        vote = {"at_least": min(2, len(inputs)), "of": inputs}
+        gates[f"g{k}"] = vote if is_vote else {rng.choice(["and", "or"]): inputs}
     events = {f"e{k}": {"failure_probability": 0.3} for k in range(n)}
     return {"fault_tree": {"top": "g0", "gates": gates}, "variables": events}
 
 
 def shuffled_tree(plant, rng):
-    """Return a tree of AND and OR gates with new names, and everything in another order."""
+    """Return a tree with new names, and everything in another order."""
 
     def mixed(items):
         return rng.sample(list(items), len(items))
@@ -285,7 +287,10 @@ def shuffled_tree(plant, rng):
     gates, events = plant["fault_tree"]["gates"], plant["variables"]
     new = {name: f"x{k}" for k, name in enumerate(mixed([*gates, *events]))}
     renamed = {
-        new[name]: {kind: [new[each] for each in mixed(inputs)] for kind, inputs in gate.items()}
+        new[name]: {
+            key: value if key == "at_least" else [new[each] for each in mixed(value)]
+            for key, value in gate.items()
+        }
         for name, gate in mixed(gates.items())
     }
     return {

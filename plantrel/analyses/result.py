@@ -18,6 +18,8 @@ ROWS = {"rows": True}
 ROWS_ALONE = {"rows": True, "alone": True}
 """The same, where the result's single values would be mistaken for those of each row."""
 
+OVERLAP = "Where the intervals of two rows overlap, their order is uncertain; more samples help."
+
 INTERNAL = {"internal": True}
 """Marks a field that JSON and CSV leave out."""
 

@@ -12,7 +12,7 @@ from plantrel.model.plant import Plant
 from plantrel.sampling.bits import EventChances, draw, unpack
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.meter import Meter
-from plantrel.sampling.run import run_aside
+from plantrel.sampling.run import run_experiment
 from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate, Tally, proportion, weighted_mean
 
@@ -63,8 +63,8 @@ def sampled_flows(
     """Sample the flows, and scale them to agree with a failure probability from more samples."""
     tests = between_tests(plant)
     chances = tests.chances if tests else event_probabilities(plant.probabilities())
-    run = run_aside(
-        _FlowSampling(Judge(plant), Meter(plant, intact), chances, float(intact)), sampling
+    run = run_experiment(
+        _FlowSampling(Judge(plant), Meter(plant, intact), chances, float(intact)), sampling.aside()
     )
     counts, samples, target = run.tally.details.flows, run.tally.samples, float(plant.target)
     short = sum(count for flow, count in counts.items() if flow < target) / samples

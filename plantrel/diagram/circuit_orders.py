@@ -32,18 +32,17 @@ _PREFERENCES: tuple[_Preference, ...] = (
 
 
 def orders_of(circuit: Circuit) -> Iterator[list[int]]:
-    """Yield the circuit's variables in each order."""
-    fingerprints = _fingerprints(circuit)
-    return (_order(circuit, preference, fingerprints) for preference in _PREFERENCES)
+    """Yield the variables of a ``canonical`` circuit in each order."""
+    return (_order(circuit, preference) for preference in _PREFERENCES)
 
 
-def _order(circuit: Circuit, preference: _Preference, fingerprints: dict[int, int]) -> list[int]:
+def _order(circuit: Circuit, preference: _Preference) -> list[int]:
     order, placed = dict[int, None](), 0
 
     def key(node: int) -> tuple[float, ...]:
         own = circuit.supports[node]
         about = _Input(own.bit_count(), (own & placed).bit_count(), len(circuit.parents[node]))
-        return *preference(about), fingerprints[node]
+        return preference(about)
 
     def rank(node: int) -> Iterator[int]:
         left = [each for each in circuit.inputs(node) if circuit.supports[each] & ~placed]
@@ -59,16 +58,20 @@ def _order(circuit: Circuit, preference: _Preference, fingerprints: dict[int, in
     return list(order)
 
 
-def _fingerprints(circuit: Circuit) -> dict[int, int]:
-    """Return a number for each node that sums up what is below it, above it, and below that."""
-    found = {
-        node: int(node in circuit.gates and circuit.gates[node].is_all) for node in circuit.nodes
-    }
-    upwards, downwards = (
-        (circuit.nodes, circuit.inputs),
-        (circuit.nodes[::-1], circuit.parents.__getitem__),
-    )
+def canonical(circuit: Circuit) -> Circuit:
+    """Return a circuit with the inputs of each gate in the order of their fingerprints.
+
+    A fingerprint is a number that sums up what is below a node, above it, and below that.
+    """
+    found = dict.fromkeys(circuit.nodes, 0)
+    found |= {n: hash((g.kind == "all", g.votes, 1)) for n, g in circuit.gates.items()}
+    upwards = circuit.nodes, circuit.inputs
+    downwards = circuit.nodes[::-1], circuit.parents.__getitem__
     for nodes, neighbours in (upwards, downwards, upwards, downwards):
         for node in nodes:
             found[node] = hash((found[node], *sorted(found[each] for each in neighbours(node))))
-    return found
+    gates = {
+        node: gate._replace(inputs=tuple(sorted(gate.inputs, key=found.__getitem__)))
+        for node, gate in circuit.gates.items()
+    }
+    return Circuit(circuit.top, gates, circuit.checks)

@@ -1,4 +1,4 @@
-"""The logic of a process graph as AND and OR gates, rearranged so that its modules show.
+"""The logic of a process graph as gates, rearranged so that its modules show.
 
 Modules are found as by Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Trees":
 a gate is one if a depth-first search visits all that is below it only while it is in that gate.
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import count
 from operator import or_
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 class StateCheck(NamedTuple):
@@ -22,10 +22,11 @@ class StateCheck(NamedTuple):
 
 
 class Connective(NamedTuple):
-    """True if all its inputs are, or else if any is."""
+    """True if all its inputs are, or any, or at least some number of ``votes``."""
 
-    is_all: bool
+    kind: Literal["all", "any", "vote"]
     inputs: tuple[int, ...]
+    votes: int = 0
 
 
 @dataclass(frozen=True)
@@ -111,14 +112,14 @@ class Circuit:
         while waiting:
             if (node := waiting.pop()) in gates or node not in self.gates:
                 continue
-            is_all, inputs, stack = self.gates[node].is_all, dict[int, None](), [*self.inputs(node)]
+            own, inputs, stack = self.gates[node], list[int](), [*self.inputs(node)]
             while stack:
                 gate = self.gates.get(each := stack.pop())
-                if gate and gate.is_all == is_all and len(self.parents[each]) == 1:
+                if gate and gate.kind == own.kind != "vote" and len(self.parents[each]) == 1:
                     stack += gate.inputs
                 else:
-                    inputs[each] = None
-            gates[node] = Connective(is_all, tuple(inputs))
+                    inputs.append(each)
+            gates[node] = _with_inputs(own, inputs)
             waiting += inputs
         return Circuit(self.top, gates, self.checks)
 
@@ -130,15 +131,20 @@ class Circuit:
         gates, joined = dict(self.gates), dict[int, int]()
         numbers = count(max([*self.gates, *self.checks]) + 1)
         for parents, members in alike.items():
-            kinds = {self.gates[parent].is_all for parent in parents}
+            kinds = {self.gates[parent].kind for parent in parents}
             is_whole = len(parents) == 1 and len(self.inputs(*parents)) == len(members)
-            if len(members) > 1 and len(kinds) == 1 and not is_whole:
+            if len(members) > 1 and kinds in ({"all"}, {"any"}) and not is_whole:
                 new = next(numbers)
                 gates[new] = Connective(kinds.pop(), tuple(members))
                 joined |= dict.fromkeys(members, new)
-        for node, (is_all, inputs) in self.gates.items():
-            gates[node] = Connective(is_all, tuple({joined.get(n, n): None for n in inputs}))
+        for node, gate in self.gates.items():
+            gates[node] = _with_inputs(gate, [joined.get(each, each) for each in gate.inputs])
         return Circuit(self.top, gates, self.checks)
+
+
+def _with_inputs(gate: Connective, inputs: Sequence[int]) -> Connective:
+    """Only in a vote does an input count each time that it stands."""
+    return gate._replace(inputs=tuple(inputs if gate.votes else dict.fromkeys(inputs)))
 
 
 class Recorder:
@@ -167,6 +173,16 @@ class Recorder:
     def either(self, first: int, second: int) -> int:
         return self._gate(self.true, first, second)
 
+    def vote(self, votes: int, values: Sequence[int]) -> int:
+        votes -= values.count(self.true)
+        inputs = tuple(value for value in values if value > self.true)
+        if not 0 < votes <= len(inputs):
+            return int(votes <= 0)
+        if votes in (1, len(inputs)):
+            return reduce(self.either if votes == 1 else self.both, inputs)
+        self._gates[node := next(self._numbers)] = Connective("vote", inputs, votes)
+        return node
+
     def same(self, first: int, second: int) -> bool:
         return first == second
 
@@ -175,5 +191,7 @@ class Recorder:
             return decisive
         if min(first, second) <= self.true or first == second:
             return max(first, second)
-        self._gates[node := next(self._numbers)] = Connective(not decisive, (first, second))
+        self._gates[node := next(self._numbers)] = Connective(
+            "any" if decisive else "all", (first, second)
+        )
         return node

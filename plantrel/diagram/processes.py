@@ -1,6 +1,6 @@
 """Compile a process graph or a fault tree: module by module, each in the best of several orders.
 
-The orders race. All get a little room; those that came furthest get more; and the best gets all.
+Each order is tried with room for a few nodes. If none finishes, those that came furthest get more.
 """
 
 from collections import defaultdict
@@ -10,11 +10,12 @@ from functools import partial, reduce
 from typing import TYPE_CHECKING, TypeAlias
 
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.circuit_orders import orders_of
+from plantrel.diagram.circuit_orders import canonical, orders_of
 from plantrel.diagram.circuits import Circuit, Recorder, StateCheck
 from plantrel.diagram.layered import Diagram
 from plantrel.diagram.modules import folded, with_modules
 from plantrel.model.assets import OperatingUnit, ProcessGraph
+from plantrel.model.logic import reaches
 from plantrel.model.plant import Plant
 from plantrel.model.process import Running, loops, upstream_first
 
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _Build: TypeAlias = Callable[["Functions"], "BDDFunction"]
 
 _BYTES_PER_NODE = 256  # for its time as much as for its size
-_ROUNDS = ((1 << 16, 5), (1 << 19, 2), (1 << 31, 1))  # the room, and how many orders get it
+_ROUNDS = ((1 << 16, 5), (1 << 20, 2), (1 << 31, 1))  # the room, and how many orders get it
 _GOOD_ENOUGH = 3000  # nodes, which no other order is tried to beat
 _SMALL_MODULE = 32
 
@@ -37,7 +38,9 @@ def process_diagram(plant: Plant, graph: ProcessGraph, budget: Budget) -> Diagra
     relevant = {unit.id for unit in units}
     if any(loop[0].id in relevant for loop in loops(graph)):
         failure = _with_loops(plant, units, budget)
-    elif (top := Running(plant, units, recorder, recorder.check).works) <= recorder.true:
+    elif (
+        top := Running(plant, units, recorder, recorder.check, (), recorder.vote).works
+    ) <= recorder.true:
         return Diagram((), (), (Fraction(top),))
     else:
         circuit = recorder.circuit(top).flattened().grouped()
@@ -63,13 +66,18 @@ def _of_module(whole: Circuit, top: int, budget: Budget) -> Diagram:
         else:
             gates[node] = whole.gates[node]
             stack += gates[node].inputs
-    if len(gates) <= 1 and len({check.variable for check in checks.values()}) == len(checks):
+    kind = gates[top].kind if gates else "all"
+    if (
+        len(gates) <= 1
+        and kind != "vote"
+        and len({check.variable for check in checks.values()}) == len(checks)
+    ):
         members = (
             (c.variable, [0] * c.sound + [1] * (c.states - c.sound)) for c in checks.values()
         )
-        core = folded(members, min if gates and not gates[top].is_all else max)
+        core = folded(members, min if kind == "any" else max)
     else:
-        circuit = Circuit(top, gates, checks)
+        circuit = canonical(Circuit(top, gates, checks))
         core = _raced(orders_of(circuit), checks.values(), partial(_evaluated, circuit), budget)
     return with_modules(core, modules, budget)
 
@@ -77,10 +85,13 @@ def _of_module(whole: Circuit, top: int, budget: Budget) -> Diagram:
 def _evaluated(circuit: Circuit, functions: "Functions") -> "BDDFunction":
     values = {node: functions.of(check) for node, check in circuit.checks.items()}
     for node in filter(circuit.gates.__contains__, circuit.nodes):
-        is_all, inputs = circuit.gates[node]
+        kind, inputs, votes = circuit.gates[node]
         # From the bottom up, each step adds to the top of the result, and so copies little of it.
         ranked = sorted(map(values.__getitem__, inputs), key=lambda f: -(f.node_level() or 0))
-        values[node] = reduce(functions.both if is_all else functions.either, ranked)
+        if kind == "vote":
+            values[node] = reaches(functions, votes, [[(1, each)] for each in ranked])
+        else:
+            values[node] = reduce(functions.both if kind == "all" else functions.either, ranked)
     return values[circuit.top]
 
 

@@ -13,32 +13,16 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from fractions import Fraction
 from functools import lru_cache, reduce
 from heapq import heappop, heappush
-from itertools import accumulate, pairwise
-from typing import Generic, Protocol, TypeAlias, TypeVar
+from itertools import pairwise
+from typing import Generic, TypeVar
 
 from plantrel.model.assets import Asset, OperatingUnit, ProcessGraph
 from plantrel.model.graphs import strong_components
+from plantrel.model.logic import Amount, Logic, Truths, reaches
 from plantrel.model.plant import Plant
 
 _T = TypeVar("_T")
-_Amount: TypeAlias = int | Fraction
 _NOTHING = Fraction(0)
-
-
-class Logic(Protocol[_T]):
-    """Truth values of some kind: plain ones, a bit for each sample, or whole functions."""
-
-    @property
-    def true(self) -> _T: ...
-
-    @property
-    def false(self) -> _T: ...
-
-    def both(self, first: _T, second: _T) -> _T: ...
-
-    def either(self, first: _T, second: _T) -> _T: ...
-
-    def same(self, first: _T, second: _T) -> bool: ...
 
 
 def producers(graph: ProcessGraph) -> dict[str, list[OperatingUnit]]:
@@ -105,11 +89,15 @@ class Running(Generic[_T]):
         logic: Logic[_T],
         is_in: Callable[[int, Sequence[bool]], _T],
         stopped: Collection[str] = (),
+        vote: Callable[[int, Sequence[_T]], _T] | None = None,
     ) -> None:
-        """``is_in`` says whether the variable of an index is in any of the marked states."""
+        """``is_in`` says whether the variable of an index is in any of the marked states.
+
+        ``vote`` says whether at least so many values are true, if the logic has its own way to.
+        """
         graph = plant.system
         assert isinstance(graph, ProcessGraph)
-        self._plant, self._is_in = plant, is_in
+        self._plant, self._is_in, self._vote = plant, is_in, vote
         self._logic, self._products, self._order = logic, graph.products, units
         self._made, self._needed = producers(graph), dict(graph.at_least)
         self.units: dict[str, _T] = {unit.id: logic.true for unit in units}
@@ -165,12 +153,21 @@ class Running(Generic[_T]):
     def _is_made(self, material: str) -> _T:
         makers = [unit for unit in self._made[material] if unit.id in self.units]
         count = self._needed.get(material, 1)
-        runs = self._reaches(count, [[(1, self.units[unit.id])] for unit in makers])
+        runs = self._at_least(count, [self.units[unit.id] for unit in makers])
         if all(unit.capacity is None for unit in makers):
             return runs
-        return self._logic.both(runs, self._reaches(1, [self._shares(unit) for unit in makers]))
+        return self._logic.both(
+            runs, reaches(self._logic, 1, [self._shares(unit) for unit in makers])
+        )
 
-    def _shares(self, unit: OperatingUnit) -> list[tuple[_Amount, _T]]:
+    def _at_least(self, count: int, values: Sequence[_T]) -> _T:
+        if count == 1:
+            return self._any(values)
+        if self._vote:
+            return self._vote(count, values)
+        return reaches(self._logic, count, [[(1, value)] for value in values])
+
+    def _shares(self, unit: OperatingUnit) -> list[tuple[Amount, _T]]:
         """Return each share of the need that a unit can meet, with whether it meets as much."""
         if unit.capacity is None:
             return [(1, self.units[unit.id])]
@@ -222,28 +219,6 @@ class Running(Generic[_T]):
     def _any(self, values: Iterable[_T]) -> _T:
         return reduce(self._logic.either, values, self._logic.false)
 
-    def _reaches(self, goal: _Amount, parts: Sequence[Sequence[tuple[_Amount, _T]]]) -> _T:
-        """Return whether parts add up to a goal. Each lists amounts, with whether it gives them.
-
-        Backwards, find the sums that the first so many parts may be asked for. Forwards, answer.
-        """
-        logic, most = self._logic, [0, *accumulate(max(a for a, _ in part) for part in parts)]
-        asked = [{goal}]
-        for part, possible in zip(parts[::-1], most[-2::-1], strict=True):
-            left = {need - amount for need in asked[-1] for amount in (0, *(a for a, _ in part))}
-            asked.append({need for need in left if 0 < need <= possible})
-        reached: dict[_Amount, _T] = {}
-        for part, needs in zip(parts, asked[-2::-1], strict=True):
-            earlier, reached = reached, {}
-            for need in needs:
-                ways = (
-                    gives if amount >= need else logic.both(earlier[need - amount], gives)
-                    for amount, gives in part
-                    if amount >= need or need - amount in earlier
-                )
-                reached[need] = reduce(logic.either, ways, earlier.get(need, logic.false))
-        return reached.get(goal, logic.false)
-
 
 def outage(plant: Plant) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the units that stop, and the materials that are lost, with what is held failed."""
@@ -270,19 +245,6 @@ def self_sustaining(plant: Plant, graph: ProcessGraph) -> Iterator[tuple[list[st
                 yield kept_up, feeders
 
 
-class _Truths:
-    true, false = True, False
-
-    def both(self, first: bool, second: bool) -> bool:
-        return first and second
-
-    def either(self, first: bool, second: bool) -> bool:
-        return first or second
-
-    def same(self, first: bool, second: bool) -> bool:
-        return first == second
-
-
 def running_in(
     plant: Plant, states: Mapping[int, int] | None = None, stopped: Collection[str] = ()
 ) -> Running[bool]:
@@ -290,7 +252,7 @@ def running_in(
     assert isinstance(plant.system, ProcessGraph)
     given = states or {}
     units = plant.system.units
-    return Running(plant, units, _Truths(), lambda i, marks: marks[given.get(i, 0)], stopped)
+    return Running(plant, units, Truths(), lambda i, marks: marks[given.get(i, 0)], stopped)
 
 
 @lru_cache(maxsize=2)

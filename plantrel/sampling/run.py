@@ -11,7 +11,6 @@ from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate, Tally
 
 _WIDEST_INTERVAL = 3  # standard errors; a wider one shows that they cannot be trusted
-_ASIDE, _ASIDE_SECONDS = 100_000, 5.0
 _FEWEST_FAILURES = 100  # before a relative error can be trusted
 
 Stop: TypeAlias = Literal["samples", "rel_error", "time_limit", "interrupted"]
@@ -33,15 +32,6 @@ def run_experiment(
     """Run an experiment, ``spent`` seconds of whose time are gone. Ctrl-C ends it early."""
     todo = chunks(sampling.seed, sampling.most_samples, experiment.judge.events.count)
     return run_chunks(experiment, todo, sampling, spent)
-
-
-def run_aside(experiment: JudgedExperiment, sampling: Sampling) -> SamplingRun:
-    """Run a shorter experiment in this process, for the details that go with a main figure."""
-    samples, seconds = min(sampling.most_samples, _ASIDE), min(sampling.seconds / 4, _ASIDE_SECONDS)
-    own = Sampling(
-        samples=samples, time_limit=seconds, seed=sampling.seed, partial=sampling.partial
-    )
-    return run_experiment(experiment, own)
 
 
 def run_chunks(

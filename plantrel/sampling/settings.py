@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from plantrel.errors import PlantrelError
@@ -10,6 +10,7 @@ from plantrel.errors import PlantrelError
 DEFAULT_SAMPLES = 1_000_000
 DEFAULT_SECONDS = 20.0
 _MOST_SAMPLES = 10**12
+_ASIDE_SAMPLES, _ASIDE_SECONDS = 100_000, 5.0
 
 Progress: TypeAlias = Callable[[float], None]
 """Called now and then with the share of the work that is done."""
@@ -87,3 +88,15 @@ class Sampling:
         if self.time_limit or self.samples:
             return self.time_limit or math.inf
         return 600.0 if self.rel_error else DEFAULT_SECONDS
+
+    def for_a_share(self, share: float) -> "Sampling":
+        """Return the settings of a further run, which gets a share of the time."""
+        if math.isinf(self.seconds):
+            return self
+        return replace(self, samples=self.most_samples, time_limit=share * self.seconds)
+
+    def aside(self) -> "Sampling":
+        """Return those of a short run in this process, for the details beside a main figure."""
+        samples = min(self.most_samples, _ASIDE_SAMPLES)
+        seconds = min(self.seconds / 4, _ASIDE_SECONDS)
+        return Sampling(samples=samples, time_limit=seconds, seed=self.seed, partial=self.partial)

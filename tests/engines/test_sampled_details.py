@@ -3,7 +3,8 @@
 import pytest
 
 import plantrel
-from tests.helpers import close
+from benchmarks import plants as large
+from tests.helpers import build, close
 
 SAMPLED = {"method": "sampled", "sampling": plantrel.Sampling(samples=30_000)}
 
@@ -46,3 +47,12 @@ def test_a_hazards_contributors(intensity):
     shares = {row.id: row.share for row in exact.contributors}
     assert coverage({row.id: row.interval for row in found.contributors}, shares) > 0.85
     assert shares[found.contributors[0].id] > exact.contributors[0].share / 2
+
+
+def test_production_is_sampled_where_only_the_availability_fits():
+    plant = build(large.town(40, 0.01))
+    result = plantrel.availability(plant, memory_mb=1)
+    assert (result.method, result.interval) == ("exact", None)
+    assert result.production_interval[0] < result.production_availability < 1
+    assert sum(row.loss for row in result.losses) == close(1 - result.production_availability)
+    assert "--product asks about one" in " ".join(result.notes)

@@ -1,24 +1,32 @@
 """Availability, production availability and failure frequency, at a moment or over a period."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
 from plantrel.analyses.availability.exact import curve, exact
 from plantrel.analyses.availability.lifetime import mean_time_to_failure
 from plantrel.analyses.availability.notes import lifetime_notes, time_notes, with_downtime
-from plantrel.analyses.availability.products import ProductAvailability, listed_products
+from plantrel.analyses.availability.products import (
+    MOST_CONSUMERS,
+    ProductAvailability,
+    listed_products,
+)
 from plantrel.analyses.availability.question import Question, is_never_repaired
 from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.loss_rows import Grouping, check_grouping
-from plantrel.analyses.result import Engine, Method, exact_or_sampled, with_caveats
+from plantrel.analyses.result import OVERLAP, Engine, Method, exact_or_sampled, with_caveats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing
+from plantrel.model.assets import FlowNetwork
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
 
 DEFAULT_POINTS = 101
+_OF_PRODUCTION = (
+    *("production_availability", "production_interval", "lost_share", "lost_production"),
+    *("losses", "planned_loss", "unplanned_loss", "interrupted"),
+)
 
 
 def availability(
@@ -83,7 +91,9 @@ def availability(
     engine = Engine(method=method, memory_mb=memory_mb, sampling=sampling or Sampling())
     course = () if until is None else curve(plant, until, points, budget)
     result = answer(plant, question, engine, by)
-    result = _with_products(plant, result, lambda alone: answer(alone, question, engine))
+    if result.production_availability is None and method == "auto":
+        result = _with_sampled_production(plant, question, engine["sampling"], by, result)
+    result = _with_products(plant, result, question, engine)
     notes = [*result.notes, *time_notes(plant, question, has_curve=bool(course))]
     if is_never_repaired(plant):
         with suppress(TooLargeError):
@@ -113,14 +123,30 @@ def answer(
     return replace(result, time=question.time, over=over, long_run=question.long_run)
 
 
-def _with_products(
-    plant: Plant, result: Availability, analyse: Callable[[Plant], Availability]
+def _with_sampled_production(
+    plant: Plant, question: Question, sampling: Sampling, by: Grouping, result: Availability
 ) -> Availability:
-    rows = []
-    for name in listed_products(plant):
+    """Fill in the production where the availability is exact, but the flows are too many."""
+    from plantrel.analyses.availability.sampled import sampled
+
+    found = sampled(plant, question, sampling.aside(), by)
+    note = f"Production is over the memory budget, so it comes from {found.samples:,} samples."
+    taken = {name: getattr(found, name) for name in _OF_PRODUCTION}
+    return replace(result, notes=(note, *(OVERLAP,) * bool(found.losses)), **taken)
+
+
+def _with_products(
+    plant: Plant, result: Availability, question: Question, engine: Engine
+) -> Availability:
+    rows, names = [], listed_products(plant)
+    if len(names) > MOST_CONSUMERS and isinstance(plant.system, FlowNetwork):
+        note = f"With {len(names)} consumers, they are not listed; --product asks about one."
+        return replace(result, notes=(*result.notes, note))
+    engine = engine | {"sampling": engine["sampling"].for_a_share(0.5 / max(len(names), 1))}
+    for name in names:
         if result.interrupted:
             break
-        own = analyse(alone := plant.with_product(name))
+        own = answer(alone := plant.with_product(name), question, engine)
         figures = (
             own.availability,
             own.production_availability,

@@ -6,7 +6,7 @@ from plantrel.model.assets import Balance, FlowNetwork
 from plantrel.model.plant import Plant
 from plantrel.model.products import consumers
 
-_MOST_CONSUMERS = 20  # each costs an analysis of its own
+MOST_CONSUMERS = 20  # each costs an analysis of its own
 
 
 @dataclass(frozen=True)
@@ -29,5 +29,5 @@ def listed_products(plant: Plant) -> list[str]:
         stations = consumers(plant.system)
         names = list(dict.fromkeys(str(station.path[-1]) for station in stations))
         is_demand = sum(station.capacity or 0 for station in stations) == plant.target
-        return names if is_demand and 1 < len(names) <= _MOST_CONSUMERS else []
+        return names if is_demand and len(names) > 1 else []
     return []

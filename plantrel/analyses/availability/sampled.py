@@ -10,6 +10,7 @@ from plantrel.analyses.availability.sampled_losses import LossSampling
 from plantrel.analyses.averaging import ChancesOver
 from plantrel.analyses.loss_rows import Grouping, loss_groups
 from plantrel.analyses.monte_carlo import run_notes
+from plantrel.analyses.result import OVERLAP
 from plantrel.arrays import Floats
 from plantrel.errors import PlantrelError
 from plantrel.model.events import event_probabilities
@@ -55,6 +56,7 @@ def sampled(
     frequency, frequency_interval = experiment.frequency(run.tally)
     notes = ["The years, peak and frequency need the exact method."] if period else []
     notes += ["With shutdowns, so do the losses; `simulate` gives them."] * bool(timeline.outages)
+    notes += [OVERLAP] * bool(groups)
     result = Availability(
         method="sampled",
         notes=(*run_notes(run, sampling), *notes),

@@ -10,6 +10,7 @@ from plantrel.analyses.hazard.exposure import Exposure, HazardCurve
 from plantrel.analyses.hazard.result import Hazard, HazardPoint, range_notes
 from plantrel.analyses.hazard.sampled_contributors import sampled_contributors
 from plantrel.analyses.monte_carlo import run_notes
+from plantrel.analyses.result import OVERLAP
 from plantrel.arrays import Floats
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.run import run_experiment
@@ -91,7 +92,7 @@ def sampled_hazard(
     is_whole = run.stopped != "interrupted"
     return Hazard(
         method="sampled",
-        notes=(*notes, "The expected flow needs the exact method."),
+        notes=(*notes, OVERLAP, "The expected flow needs the exact method."),
         contributors=sampled_contributors(experiment.judge, exposure, focus, sampling)
         if is_whole
         else (),

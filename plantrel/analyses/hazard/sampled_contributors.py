@@ -10,7 +10,7 @@ from plantrel.analyses.hazard.result import Contributor
 from plantrel.arrays import Floats
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.picks import one_of_each
-from plantrel.sampling.run import run_aside
+from plantrel.sampling.run import run_experiment
 from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Z95, Estimate, Tally, weighted_mean
 
@@ -61,7 +61,7 @@ def sampled_contributors(
 ) -> tuple[Contributor, ...]:
     """Return the contributors, ranked by the lower ends of their intervals."""
     tally, plant = (
-        run_aside(_ContributorSampling(judge, exposure, focus), sampling).tally,
+        run_experiment(_ContributorSampling(judge, exposure, focus), sampling.aside()).tally,
         exposure.plant,
     )
     if not tally.total:

@@ -35,7 +35,7 @@ def command(name: str, output: Path | None, show: str | None, **options: Any) ->
     from plantrel.analyses.importance import importance
     from plantrel.analyses.max_flow import max_flow
     from plantrel.cli.inputs import Adjustments, open_plant
-    from plantrel.output.drawing import plant_dot
+    from plantrel.output.drawing import MOST_RANKED, plant_dot
     from plantrel.output.graphviz import render_dot
     from plantrel.output.overlays import Overlay
 
@@ -53,5 +53,11 @@ def command(name: str, output: Path | None, show: str | None, **options: Any) ->
         overlay = Overlay.by_default(plant)
     for note in overlay.notes:
         say(f"note: {note}")
+    if (
+        len(plant.assets) > MOST_RANKED
+        and not plant.tree
+        and not any(a.position for a in plant.assets.values())
+    ):
+        say("note: a plant this large is drawn in plain layers; `x` and `y` place its nodes")
     dot = plant_dot(plant, overlay)
     deliver(dot if form == "dot" else render_dot(dot, form), output)

@@ -37,7 +37,7 @@ def view(
     unit = plant.time_unit
     gains = [row.gain if row.kind != "shortfall" else None for row in result.losses]
     more: dict[str, Sequence[Cell]] = {"Gain if perfect": gains}
-    if result.method == "sampled":
+    if result.production_interval:
         ends = [row.interval or (None, None) for row in result.losses]
         more = {"95% from": [low for low, _ in ends], "to": [high for _, high in ends]}
     tables = [loss_table(plant, result.losses, by, top, more)]
@@ -101,7 +101,7 @@ def _facts(plant: Plant, result: Availability) -> Iterator[tuple[str, str]]:
     if result.time and result.mean_downtime:
         yield "Unavailability / frequency", time_text(plant, result.mean_downtime)
     elif result.over is None or result.mean_downtime:
-        yield "Mean downtime", time_text(plant, result.mean_downtime)
+        yield "Mean downtime", time_text(plant, result.mean_downtime, 2 if result.interval else 6)
 
 
 def _is_tested(plant: Plant) -> bool:
