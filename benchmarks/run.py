@@ -39,8 +39,14 @@ GAS = plants.shipped("gas_supply")
 
 def main_job():
     heading("The main job")
-    imports = python("import numpy, click, yaml, rich, pydantic", repeats=15)
-    ranking = plantrel("birnbaum", "gas_supply", repeats=15, form="table")
+    pairs = [  # in turns, since the speed of a machine drifts
+        (
+            python("import numpy, click, yaml, rich, pydantic", repeats=1),
+            plantrel("birnbaum", "gas_supply", repeats=1, form="table"),
+        )
+        for _ in range(15)
+    ]
+    imports, ranking = (min(runs, key=lambda run: run.seconds) for runs in zip(*pairs, strict=True))
     row(
         "`birnbaum`, gas plant",
         ranking.seconds,

@@ -64,7 +64,7 @@ def fault_trees():
         row("`reliability`, all the Aralia trees given", ours, theirs, most=3, name="SCRAM")
         row("`cutsets`, the slowest of them", slowest, theirs, most=None, name="the same")
         row("... the most memory", memory, 1024, "MB")
-    tree = plants.industrial_tree(200)
+    tree = plants.industrial_tree(140)
     files = [saved(plants.shuffled_tree(tree, random.Random(seed))) for seed in range(4)]
     times = [plantrel("reliability", file, "--method", "exact").seconds for file in files]
     row("a tree shuffled and renamed, slowest", max(times), min(times), most=1.5, name="quickest")

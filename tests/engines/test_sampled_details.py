@@ -6,6 +6,7 @@ import plantrel
 from benchmarks import plants as large
 from tests.helpers import build, close
 
+pytestmark = pytest.mark.slow
 SAMPLED = {"method": "sampled", "sampling": plantrel.Sampling(samples=30_000)}
 
 

@@ -22,7 +22,7 @@ _CONTRIBUTORS = 10
 
 def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
     measure = plant.hazards[result.hazard].intensity
-    digits = 3 if result.method == "sampled" else 6
+    digits = 3 if result.method == "sampled" else 15
     facts: dict[str, str] = {}
     headline: dict[str, Cell] = {}
     focus = "at the median capacity" if result.annual_rate is None else "over the hazard curve"
@@ -34,11 +34,12 @@ def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
         headline["Failure probability"] = result.failure_probability
     if result.annual_rate is not None:
         facts["Annual rate of failure"] = estimate(result.annual_rate, result.annual_rate_interval)
-        facts["Return period"] = amount(result.return_period, "years", digits)
+        period = result.return_period and float(f"{result.return_period:.{digits}g}")
+        facts["Return period"] = amount(period, "years")
         headline["Annual rate"] = result.annual_rate
     for label, capacity in ("Median", result.median_capacity), ("1%", result.one_percent_capacity):
         facts[f"{label} capacity"] = f"{measure} {number(capacity, 4)}" if capacity else "none"
-    facts["Failure without the hazard"] = number(result.baseline, digits)
+    facts["Failure without the hazard"] = number(result.baseline, min(digits, 6))
     shown = result.contributors[: top or _CONTRIBUTORS]
     longest = max((c.share for c in shown), default=0) or 1
     ends = ("95% from", "to") if result.method == "sampled" else ()
