@@ -16,7 +16,7 @@ from plantrel.simulation.flows import Flows
 from plantrel.simulation.items import Parts
 from plantrel.simulation.tables import where
 
-_CELLS_AT_ONCE, _MOST_STRETCHES = 1 << 23, 1 << 15
+_CELLS_AT_ONCE, _MOST_STRETCHES = 1 << 21, 1 << 14
 _ALREADY, _UNPLANNED = -1, 1 << 30
 
 

@@ -9,20 +9,23 @@ HiGHS works in floating point, so its answer is rounded and then checked exactly
 a maximum if it fills a cut, since no flow can exceed the capacity of any cut.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
 from plantrel.arrays import Array, Bools
 from plantrel.errors import SolverError
 from plantrel.model.assets import Balance, ProcessGraph
-from plantrel.model.graphs import reachable
+from plantrel.model.graphs import breadth_first_tree, reachable
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import intact_running
 
+_FEW_ROUTES = 4
 _LARGEST = 2**30  # HiGHS is given whole numbers up to this, which it handles without rounding
 _REFINEMENT = 2**10  # each further solve counts in a unit this many times finer
 _SAFE_SUM = 2**62  # sums beyond this could overflow 64 bits, and need Python's own integers
@@ -129,4 +132,28 @@ def intact_flow(plant: Plant, limit: Fraction | None = None) -> Fraction:
 
         return BalanceFlows(plant, limit).flow()
     network = build_network(plant, limit)
-    return best_flow(network).value * network.unit
+    is_plain = limit is not None and _few_routes_reach_the_limit(network)
+    return (network.limit if is_plain else best_flow(network).value) * network.unit
+
+
+def _few_routes_reach_the_limit(network: Network) -> bool:
+    """Fill a few shortest routes. Most plants pass, and so need not even load the solver."""
+    spare = defaultdict[int, Counter[int]](Counter)
+    for arc in network.arcs:
+        for tail, head in arc.directions():
+            spare[tail][head] += arc.capacity
+    missing = network.limit
+    for _ in range(_FEW_ROUTES):
+        onward = defaultdict(Counter[int], {tail: +heads for tail, heads in spare.items()})
+        parents, route = breadth_first_tree(onward, SOURCE), [SINK]
+        if SINK not in parents:
+            return False
+        while route[-1] != SOURCE:
+            route.append(parents[route[-1]])
+        amount = min(spare[tail][head] for head, tail in pairwise(route))
+        for head, tail in pairwise(route):
+            spare[tail][head] -= amount
+            spare[head][tail] += amount
+        if (missing := missing - amount) <= 0:
+            return True
+    return False
