@@ -14,11 +14,10 @@ from typing import Literal, NamedTuple
 
 
 class StateCheck(NamedTuple):
-    """True while a variable is in one of its first ``sound`` states, of ``states`` in all."""
+    """Whether it is true in each state of a variable."""
 
     variable: int
-    sound: int
-    states: int
+    truths: tuple[bool, ...]
 
 
 class Connective(NamedTuple):
@@ -160,12 +159,10 @@ class Recorder:
         return Circuit(top, self._gates, {node: check for check, node in self._checks.items()})
 
     def check(self, variable: int, truths: Sequence[bool]) -> int:
-        """Return the node that is ``truths[state]``. The true states come first."""
+        """Return the node that is ``truths[state]``."""
         if all(truths) or not any(truths):
             return int(truths[0])
-        return self._checks.setdefault(
-            StateCheck(variable, sum(truths), len(truths)), next(self._numbers)
-        )
+        return self._checks.setdefault(StateCheck(variable, tuple(truths)), next(self._numbers))
 
     def both(self, first: int, second: int) -> int:
         return self._gate(self.false, first, second)

@@ -1,6 +1,6 @@
 """Boolean functions of multi-state variables, as the binary decision diagrams of OxiDD.
 
-Each check of a variable, "it is in one of its first k states", is a bit of its own. The bits of one
+Each check of a variable, "it is in one of these states", is a bit of its own. The bits of one
 variable lie next to each other, so that they can be read off as one level of a ``Diagram``.
 
 See Husung, Dubslaff, Hermanns and Köhl, "OxiDD: A Safe, Concurrent, Modular, and Performant
@@ -51,8 +51,8 @@ class Functions:
         return len(self._kept)
 
     def of(self, check: StateCheck) -> BDDFunction:
-        if check.sound in (0, check.states):
-            return self.true if check.sound else self.false
+        if len(set(check.truths)) == 1:
+            return self.true if check.truths[0] else self.false
         return self._bits[check]
 
     def both(self, first: BDDFunction, second: BDDFunction) -> BDDFunction:
@@ -76,8 +76,8 @@ class Functions:
         for variable, own in groupby(enumerate(self._checks), lambda pair: pair[1].variable):
             children = nodes[None]
             for bit, check in own:
-                is_sound = np.arange(check.states)[:, None] < check.sound
-                onward = np.where(is_sound, if_true.take(children), if_false.take(children))
+                is_true = np.array(check.truths)[:, None]
+                onward = np.where(is_true, if_true.take(children), if_false.take(children))
                 children = np.where(bits.take(children) == bit, onward, children)
             budget.require((size := size + children.size) * _BYTES_PER_CHILD)
             kept, place = distinct(children.reshape(1, -1))

@@ -54,7 +54,10 @@ def _with_stand_ins(arcs: tuple[Arc, ...]) -> tuple[list[Arc], dict[int, Diagram
             effects[variable][index] = allowed
     groups = defaultdict[tuple[object, ...], list[int]](list)
     for variable, own in effects.items():
-        groups[tuple(own.items() if len(own) > 1 else own)].append(variable)
+        # The states of a design's switch have no order, so the worse of two cannot stand for both.
+        is_ordered = all(list(each) == sorted(each, reverse=True) for each in own.values())
+        effect = tuple(own.items()) if is_ordered else (None, variable)
+        groups[effect if len(own) > 1 else tuple(own)].append(variable)
     limits: list[list[tuple[int, tuple[int, ...]]]] = [[] for _ in arcs]
     modules = {}
     for members in groups.values():

@@ -15,7 +15,7 @@ from plantrel.diagram.circuits import Circuit, Recorder, StateCheck
 from plantrel.diagram.layered import Diagram
 from plantrel.diagram.modules import folded, with_modules
 from plantrel.model.assets import OperatingUnit, ProcessGraph
-from plantrel.model.logic import reaches
+from plantrel.model.logic import Truths, reaches
 from plantrel.model.plant import Plant
 from plantrel.model.process import Running, loops, upstream_first
 
@@ -62,7 +62,10 @@ def _of_module(whole: Circuit, top: int, budget: Budget) -> Diagram:
         if node in whole.checks:
             checks[node] = whole.checks[node]
         elif node != top and node in whole.modules and whole.supports[node].bit_count() <= largest:
-            checks[node], modules[-node] = StateCheck(-node, 1, 2), _of_module(whole, node, budget)
+            checks[node], modules[-node] = (
+                StateCheck(-node, (True, False)),
+                _of_module(whole, node, budget),
+            )
         else:
             gates[node] = whole.gates[node]
             stack += gates[node].inputs
@@ -72,9 +75,7 @@ def _of_module(whole: Circuit, top: int, budget: Budget) -> Diagram:
         and kind != "vote"
         and len({check.variable for check in checks.values()}) == len(checks)
     ):
-        members = (
-            (c.variable, [0] * c.sound + [1] * (c.states - c.sound)) for c in checks.values()
-        )
+        members = ((c.variable, [int(not t) for t in c.truths]) for c in checks.values())
         core = folded(members, min if kind == "any" else max)
     else:
         circuit = canonical(Circuit(top, gates, checks))
@@ -100,14 +101,19 @@ def _with_loops(plant: Plant, units: Sequence[OperatingUnit], budget: Budget) ->
 
     def works(functions: "Functions") -> "BDDFunction":
         def is_in(variable: int, truths: Sequence[bool]) -> "BDDFunction":
-            return functions.of(StateCheck(variable, sum(truths), len(truths)))
+            return functions.of(StateCheck(variable, tuple(truths)))
 
         return Running(plant, units, functions, is_in).works
 
     # With later units on top, adding one to the functions of its inputs touches few nodes.
     order = list({plant.index[name]: None for unit in units[::-1] for name in unit.variables})
-    sizes = {index: len(plant.variables[index].states) for index in order}
-    checks = [StateCheck(index, k, size) for index, size in sizes.items() for k in range(1, size)]
+    checks = set[StateCheck]()
+
+    def noted(variable: int, truths: Sequence[bool]) -> bool:
+        checks.update([StateCheck(variable, tuple(truths))] * (len(set(truths)) > 1))
+        return True
+
+    Running(plant, units, Truths(), noted)
     return _raced([order, order[::-1]], checks, works, budget)
 
 

@@ -26,9 +26,7 @@ def reduced(network: Network, *, threshold: bool) -> Network:
     arcs = merger.arcs()
     if not merger.fatal:
         return network.part(arcs)
-    limits = tuple(
-        (v, (1,) * sound + (0,) * (size - sound)) for v, (sound, size) in merger.fatal.items()
-    )
+    limits = tuple(merger.fatal.items())
     extra = Arc(SOURCE, SINK, False, 1, limits, "", 0, ("", ""))
     return Network((*arcs, extra), network.unit, network.limit + 1)
 
@@ -77,8 +75,8 @@ class _Merger:
     """Merges links at one vertex after another, until none is left to merge."""
 
     def __init__(self, arcs: Iterable[Arc], limit: int, *, is_tight: bool) -> None:
-        self.fatal = dict[int, tuple[int, int]]()
-        """For each variable that stops a consumer: its number of harmless states, and of all."""
+        self.fatal = dict[int, tuple[int, ...]]()
+        """For each variable that stops a consumer: 1 for each state that does not, or else 0."""
         self._limit, self._is_tight = limit, is_tight
         self._uses = Counter(variable for arc in arcs for variable, _ in arc.limits)
         self._links, self._at = dict[_Link, None](), defaultdict[int, dict[_Link, None]](dict)
@@ -100,15 +98,15 @@ class _Merger:
         return tuple(
             (variable, allowed if allowed[0] == best else tuple(min(best, c) for c in allowed))
             for variable, allowed in link.limits.items()
-            if allowed[-1] < best and (variable not in self.fatal or self.fatal[variable][0] > 1)
+            if allowed[-1] < best and (variable not in self.fatal or any(self.fatal[variable][1:]))
         )
 
     def _add(self, link: _Link) -> None:
         arc = link.arc
         if self._is_tight and arc.head == SINK:
             for variable, allowed in self._limits(link):
-                own = sum(c >= arc.capacity for c in allowed), len(allowed)
-                self.fatal[variable] = min(self.fatal.get(variable, own), own)
+                own = tuple(int(capacity >= arc.capacity) for capacity in allowed)
+                self.fatal[variable] = tuple(map(min, own, self.fatal.get(variable, own)))
             self._uses.subtract(link.limits.keys())
             link = _Link(arc, {}, set())
         if not link.limits:

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import plantrel
@@ -20,7 +20,7 @@ from plantrel.sampling.judge import Judge
 from plantrel.sampling.meter import Meter
 from tests import oracles
 from tests.helpers import build, close, failing, parallel
-from tests.strategies import networks
+from tests.strategies import networks, processes
 
 HALF = [{"capacity_ratio": r, "probability": p} for r, p in [(1, 0.7), (0.5, 0.2), (0, 0.1)]]
 
@@ -130,3 +130,13 @@ def test_a_tree_over_its_budget_is_sampled_without_a_word_about_flows():
     )
     assert result.method == "sampled"
     assert "flow" not in " ".join(result.notes)
+
+
+@settings(max_examples=60)
+@given(st.one_of(MAINS, processes(most=4)))
+def test_a_layouts_switches_are_compiled_though_their_states_have_no_order(data):
+    """A layout is checked against its plant as rebuilt, and raises an error if they differ."""
+    assume(plantrel.max_flow(plant := build(data)).meets_target)
+    result = plantrel.layout(plant, add=2)
+    rebuilt = plantrel.reliability(plantrel.loads(result.plant_file))
+    assert rebuilt.failure_probability == pytest.approx(result.failure_probability)
