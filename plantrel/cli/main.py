@@ -151,7 +151,7 @@ def cli() -> None:
 
 def main() -> None:
     """Run the command line."""
-    gc.set_threshold(200_000, 20, 100)  # a large plant is millions of objects, and no cycles
+    gc.set_threshold(1_000_000, 20, 100)  # a large plant is millions of objects, and no cycles
     # Neither helps here, and each adds to the time that every command takes to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
