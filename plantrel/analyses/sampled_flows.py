@@ -13,7 +13,7 @@ from plantrel.sampling.bits import EventChances, draw, unpack
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.meter import Meter
 from plantrel.sampling.run import run_experiment
-from plantrel.sampling.settings import Sampling
+from plantrel.sampling.settings import Sampling, aside
 from plantrel.sampling.tally import Estimate, Tally, proportion, weighted_mean
 
 
@@ -36,25 +36,11 @@ class _FlowSampling:
         flags = unpack(draw(self.judge.events, self.chances, samples, rng), samples)
         flows = self.meter.flows(flags, deadline)
         lost, counts = self.intact - flows, Counter(flows.tolist())
-        return Tally(
-            samples, int((lost > 0).sum()), lost.sum(), float(lost @ lost), _Counts(counts)
-        )
+        return Tally(samples, int((lost > 0).sum()), lost.sum(), float(lost @ lost), counts)
 
     def estimate(self, tally: Tally) -> Estimate:
         """Return the mean of the flow that is lost."""
         return weighted_mean(tally, 1.0, self.intact or 1.0, ceiling=self.intact)
-
-
-@dataclass(frozen=True)
-class _Counts:
-    flows: Counter[float]
-
-    __array_ufunc__ = None  # so that a tally's first, empty array leaves the sum to it
-
-    def __radd__(self, other: object) -> "_Counts":
-        return _Counts(self.flows + other.flows) if isinstance(other, _Counts) else self
-
-    __add__ = __radd__
 
 
 def sampled_flows(
@@ -64,9 +50,9 @@ def sampled_flows(
     tests = between_tests(plant)
     chances = tests.chances if tests else event_probabilities(plant.probabilities())
     run = run_experiment(
-        _FlowSampling(Judge(plant), Meter(plant, intact), chances, float(intact)), sampling.aside()
+        _FlowSampling(Judge(plant), Meter(plant, intact), chances, float(intact)), aside(sampling)
     )
-    counts, samples, target = run.tally.details.flows, run.tally.samples, float(plant.target)
+    counts, samples, target = run.tally.details, run.tally.samples, float(plant.target)
     short = sum(count for flow, count in counts.items() if flow < target) / samples
     levels = {}
     for flow in sorted(counts):

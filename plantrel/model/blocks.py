@@ -8,7 +8,7 @@ explored once, so the time is linear.
 
 from collections import defaultdict
 
-from plantrel.model.graphs import breadth_first_tree
+from plantrel.model.graphs import shortest_route
 from plantrel.model.network import SINK, SOURCE, Arc, Network
 
 
@@ -23,7 +23,7 @@ def series_blocks(network: Network) -> list[Network]:
     for arc in network.arcs:
         for tail, head in arc.directions():
             onward[tail].append(head)
-    route = _any_route(onward)
+    route = shortest_route(onward, SOURCE, SINK)
     along = {vertex: place for place, vertex in enumerate(route)}
     joints, block_of, farthest = [], {}, 0
     for place, start in enumerate(route):
@@ -55,10 +55,3 @@ def _forwards(arc: Arc) -> Arc:
     if arc.head == SOURCE or arc.tail == SINK:
         arc = arc._replace(tail=arc.head, head=arc.tail, sites=arc.sites[::-1])
     return arc._replace(both_ways=False)
-
-
-def _any_route(onward: dict[int, list[int]]) -> list[int]:
-    parents, route = breadth_first_tree(onward, SOURCE), [SINK]
-    while route[-1] != SOURCE:
-        route.append(parents[route[-1]])
-    return route[::-1]

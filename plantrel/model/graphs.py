@@ -29,6 +29,16 @@ def breadth_first_tree(graph: Mapping[_Node, Iterable[_Node]], root: _Node) -> d
     return parents
 
 
+def shortest_route(graph: Mapping[_Node, Iterable[_Node]], start: _Node, end: _Node) -> list[_Node]:
+    """Return the nodes of a route with the fewest steps; none, if there is no route."""
+    parents, route = breadth_first_tree(graph, start), [end]
+    if end not in parents:
+        return []
+    while route[-1] != start:
+        route.append(parents[route[-1]])
+    return route[::-1]
+
+
 def strong_components(onward: Mapping[_Node, Iterable[_Node]]) -> list[set[_Node]]:
     """Return the largest sets of nodes that all reach each other, upstream sets first.
 

@@ -89,14 +89,19 @@ class Sampling:
             return self.time_limit or math.inf
         return 600.0 if self.rel_error else DEFAULT_SECONDS
 
-    def for_a_share(self, share: float) -> "Sampling":
-        """Return the settings of a further run, which gets a share of the time."""
-        if math.isinf(self.seconds):
-            return self
-        return replace(self, samples=self.most_samples, time_limit=share * self.seconds)
 
-    def aside(self) -> "Sampling":
-        """Return those of a short run in this process, for the details beside a main figure."""
-        samples = min(self.most_samples, _ASIDE_SAMPLES)
-        seconds = min(self.seconds / 4, _ASIDE_SECONDS)
-        return Sampling(samples=samples, time_limit=seconds, seed=self.seed, partial=self.partial)
+def for_a_share(sampling: Sampling, share: float) -> Sampling:
+    """Return the settings of a further run, which gets a share of the time."""
+    if math.isinf(sampling.seconds):
+        return sampling
+    return replace(sampling, samples=sampling.most_samples, time_limit=share * sampling.seconds)
+
+
+def aside(sampling: Sampling) -> Sampling:
+    """Return those of a short run in this process, for the details beside a main figure."""
+    return Sampling(
+        samples=min(sampling.most_samples, _ASIDE_SAMPLES),
+        time_limit=min(sampling.seconds / 4, _ASIDE_SECONDS),
+        seed=sampling.seed,
+        partial=sampling.partial,
+    )

@@ -1,10 +1,8 @@
 """What a run has counted, and the estimate and interval that follow from it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 Z95 = 1.959963984540054
 """95% of a normal distribution lies within this many standard deviations of its mean."""
@@ -20,7 +18,7 @@ class Tally:
     """The sum of the scores."""
     squares: float = 0.0
     """The sum of their squares."""
-    details: Any = field(default_factory=lambda: np.zeros(()))
+    details: Any = None
     """Any further sums that the experiment keeps: an array, or whatever else adds up."""
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -29,7 +27,7 @@ class Tally:
             self.failures + other.failures,
             self.total + other.total,
             self.squares + other.squares,
-            self.details + other.details,
+            other.details if self.details is None else self.details + other.details,
         )
 
 

@@ -57,13 +57,8 @@ class Sums:
 class EachPlant(tuple[Sums, ...]):
     """The sums of each plant of an experiment, in the form that a ``Tally`` can add up."""
 
-    __array_ufunc__ = None  # so that adding it to a tally's empty array comes here
-
     def __add__(self, other: Any) -> "EachPlant":
         return EachPlant(ours + theirs for ours, theirs in zip(self, other, strict=True))
-
-    def __radd__(self, nothing: Any) -> "EachPlant":
-        return self
 
 
 class SimulationExperiment:

@@ -20,7 +20,7 @@ import numpy as np
 from plantrel.arrays import Array, Bools
 from plantrel.errors import SolverError
 from plantrel.model.assets import Balance, ProcessGraph
-from plantrel.model.graphs import breadth_first_tree, reachable
+from plantrel.model.graphs import reachable, shortest_route
 from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
 from plantrel.model.process import intact_running
@@ -145,13 +145,10 @@ def _few_routes_reach_the_limit(network: Network) -> bool:
     missing = network.limit
     for _ in range(_FEW_ROUTES):
         onward = defaultdict(Counter[int], {tail: +heads for tail, heads in spare.items()})
-        parents, route = breadth_first_tree(onward, SOURCE), [SINK]
-        if SINK not in parents:
+        if not (route := shortest_route(onward, SOURCE, SINK)):
             return False
-        while route[-1] != SOURCE:
-            route.append(parents[route[-1]])
-        amount = min(spare[tail][head] for head, tail in pairwise(route))
-        for head, tail in pairwise(route):
+        amount = min(spare[tail][head] for tail, head in pairwise(route))
+        for tail, head in pairwise(route):
             spare[tail][head] -= amount
             spare[head][tail] += amount
         if (missing := missing - amount) <= 0:

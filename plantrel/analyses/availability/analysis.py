@@ -20,7 +20,7 @@ from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing
 from plantrel.model.assets import FlowNetwork
 from plantrel.model.plant import Plant
-from plantrel.sampling.settings import Sampling
+from plantrel.sampling.settings import Sampling, aside, for_a_share
 
 DEFAULT_POINTS = 101
 _OF_PRODUCTION = (
@@ -129,7 +129,7 @@ def _with_sampled_production(
     """Fill in the production where the availability is exact, but the flows are too many."""
     from plantrel.analyses.availability.sampled import sampled
 
-    found = sampled(plant, question, sampling.aside(), by)
+    found = sampled(plant, question, aside(sampling), by)
     note = f"Production is over the memory budget, so it comes from {found.samples:,} samples."
     taken = {name: getattr(found, name) for name in _OF_PRODUCTION}
     return replace(result, notes=(note, *(OVERLAP,) * bool(found.losses)), **taken)
@@ -142,7 +142,7 @@ def _with_products(
     if len(names) > MOST_CONSUMERS and isinstance(plant.system, FlowNetwork):
         note = f"With {len(names)} consumers, they are not listed; --product asks about one."
         return replace(result, notes=(*result.notes, note))
-    engine = engine | {"sampling": engine["sampling"].for_a_share(0.5 / max(len(names), 1))}
+    engine = engine | {"sampling": for_a_share(engine["sampling"], 0.5 / max(len(names), 1))}
     for name in names:
         if result.interrupted:
             break

@@ -11,7 +11,7 @@ from plantrel.arrays import Floats
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.picks import one_of_each
 from plantrel.sampling.run import run_experiment
-from plantrel.sampling.settings import Sampling
+from plantrel.sampling.settings import Sampling, aside
 from plantrel.sampling.tally import Z95, Estimate, Tally, weighted_mean
 
 
@@ -61,7 +61,7 @@ def sampled_contributors(
 ) -> tuple[Contributor, ...]:
     """Return the contributors, ranked by the lower ends of their intervals."""
     tally, plant = (
-        run_experiment(_ContributorSampling(judge, exposure, focus), sampling.aside()).tally,
+        run_experiment(_ContributorSampling(judge, exposure, focus), aside(sampling)).tally,
         exposure.plant,
     )
     if not tally.total:
