@@ -13,13 +13,13 @@ Bools: TypeAlias = np.ndarray[Any, np.dtype[np.bool_]]
 Probabilities: TypeAlias = Sequence[Floats]
 """For each variable, the probability of each state. A second axis holds many cases at once."""
 
-_NOISY_BITS = 18
+NOISY_BITS = 18
 
 
-def coarse(values: Floats) -> Ints:
+def coarse(values: Floats, dropped: int = NOISY_BITS) -> Ints:
     """Return integers that are mostly equal where floats agree to ten significant digits.
 
     They are the bits of each float, rounded to drop the last few.
     """
     bits = np.ascontiguousarray(values).view(np.int64)
-    return (bits + (1 << _NOISY_BITS - 1)) >> _NOISY_BITS
+    return (bits + (1 << dropped - 1)) >> dropped

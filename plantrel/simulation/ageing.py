@@ -6,11 +6,11 @@ A paused clock keeps what is left of its life. One that is due at this very mome
 import numpy as np
 
 from plantrel.arrays import Bools, Ints
-from plantrel.simulation.agenda import Agenda
+from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.dispatch import Dispatch
 from plantrel.simulation.flows import Flows
 from plantrel.simulation.items import Item, Parts
-from plantrel.simulation.lifecycles import WORKING, Lifecycles
+from plantrel.simulation.lifecycles import Lifecycles
 from plantrel.simulation.states import Stoppages, VariableStates
 from plantrel.simulation.tables import repeating, where
 
@@ -68,36 +68,28 @@ class Ageing:
             flows,
         )
         count = len(agenda.now)
-        self._shape = count, len(parts.items)
         self._stoppages = Stoppages(parts.plant, clocks.assets, count, but=())
         states.watchers.append(self._stoppages)
-        self._is_paused, self._left = np.zeros(self._shape, bool), np.zeros(self._shape)
+        self._is_paused, self._left = np.zeros(agenda.size, bool), np.zeros(agenda.size)
         lifecycles.on_new_life = self._forget
 
     def update(self) -> None:
         """Pause and resume clocks, as the flows and the switches now stand."""
-        items, agenda = self._clocks.items, self._agenda
+        items, agenda, slots = self._clocks.items, self._agenda, self._lifecycles.slots
         should_pause = self._should_pause()
-        should_pause &= self._lifecycles.phases.reshape(self._shape)[:, items] == WORKING
-        should_pause &= (
-            self._lifecycles.states.reshape(self._shape)[:, items] < self._clocks.stopping
-        )
-        rows, places = (should_pause != self._is_paused[:, items]).nonzero()
-        pausing, items = should_pause[rows, places], items[places]
-        slots = self._lifecycles.first + items
+        should_pause &= slots.of(agenda.awaited)[:, items] == Awaited.END_OF_LIFE.value
+        should_pause &= slots.of(self._lifecycles.states)[:, items] < self._clocks.stopping
+        rows, places = (should_pause != slots.of(self._is_paused)[:, items]).nonzero()
+        pausing, cells = should_pause[rows, places], slots.cells(rows, items[places])
 
-        left = agenda.get(rows, slots) - agenda.now[rows]
+        left = agenda.get(cells) - agenda.now[rows]
         if len(own := where(pausing & (left > 0))):
-            self._is_paused[rows[own], items[own]], self._left[rows[own], items[own]] = (
-                True,
-                left[own],
-            )
-            agenda.set(rows[own], slots[own], np.inf)
-        if len(own := where(~pausing)):
-            rows, items, slots = rows[own], items[own], slots[own]
-            self._is_paused[rows, items] = False
-            sound = where(self._lifecycles.phases.reshape(self._shape)[rows, items] == WORKING)
-            agenda.set_after(rows[sound], slots[sound], self._left[rows[sound], items[sound]])
+            self._is_paused[cells[own]], self._left[cells[own]] = True, left[own]
+            agenda.set(cells[own], np.inf)
+        if len(cells := cells[~pausing]):
+            self._is_paused[cells] = False
+            cells = cells[agenda.awaited[cells] == Awaited.END_OF_LIFE.value]
+            agenda.set_after(cells, self._left[cells])
 
     def _should_pause(self) -> Bools:
         clocks, flows = self._clocks, self._flows
@@ -109,8 +101,8 @@ class Ageing:
             pauses |= clocks.runs & ~_any_of(running, clocks.users)
         return pauses
 
-    def _forget(self, rows: Ints, items: Ints) -> None:
-        self._is_paused[rows, items] = False
+    def _forget(self, cells: Ints) -> None:
+        self._is_paused[cells] = False
 
 
 def _any_of(flags: Bools, columns: Ints) -> Bools:

@@ -22,42 +22,53 @@ class Event:
 class Log:
     """Hears of all that happens. This one keeps none of it, as for many histories at once."""
 
-    def add(self, rows: Ints, name: str, event: str) -> None:
+    def add(self, each: Ints, name: str, event: str) -> None:
+        """Note an event once for each entry of an array."""
+
+    def items(self, cells: Ints, event: str) -> None:
         pass
 
-    def items(self, rows: Ints, items: Ints, event: str) -> None:
+    def jump(self, cells: Ints, old: Ints, new: Ints) -> None:
         pass
 
-    def parts(self, rows: Ints, parts: Ints, event: str) -> None:
+    def parts(self, parts: Ints, event: str) -> None:
         pass
 
-    def jump(self, rows: Ints, items: Ints, old: Ints, new: Ints) -> None:
+    def shutdowns(self, outages: Ints, starts: Ints) -> None:
         pass
 
 
 class Diary(Log):
-    """Keeps the events of a simulation of a single history."""
+    """Keeps the events of a simulation of a single history, whose cells are simply its slots."""
 
-    def __init__(self, parts: Parts) -> None:
-        self._items, self._parts = parts.items, list(parts.plant.spare_parts)
+    def __init__(self, parts: Parts, first_item: int) -> None:
+        self._items = dict(enumerate(parts.items, first_item))
+        self._parts, self._outages = list(parts.plant.spare_parts), parts.outages
         self._pending: list[tuple[str, str]] = []
         self.events: list[Event] = []
 
-    def add(self, rows: Ints, name: str, event: str) -> None:
-        self._pending += [(name, event)] * len(rows)
+    def add(self, each: Ints, name: str, event: str) -> None:
+        self._pending += [(name, event)] * len(each)
 
-    def items(self, rows: Ints, items: Ints, event: str) -> None:
-        self._pending += [(self._items[item].name, event) for item in items]
+    def items(self, cells: Ints, event: str) -> None:
+        self._pending += [(self._items[cell].name, event) for cell in cells]
 
-    def parts(self, rows: Ints, parts: Ints, event: str) -> None:
-        self._pending += [(self._parts[part], event) for part in parts]
-
-    def jump(self, rows: Ints, items: Ints, old: Ints, new: Ints) -> None:
-        for number, before, after in zip(items, old, new, strict=True):
-            item = self._items[number]
+    def jump(self, cells: Ints, old: Ints, new: Ints) -> None:
+        for cell, before, after in zip(cells, old, new, strict=True):
+            item = self._items[cell]
             was, now = item.failure.ratios[before], item.failure.ratios[after]
             event = "failed" if now < was else "restored" if now > was else "changed_state"
             self._pending.append((item.name, event))
+
+    def parts(self, parts: Ints, event: str) -> None:
+        self._pending += [(self._parts[part], event) for part in parts]
+
+    def shutdowns(self, outages: Ints, starts: Ints) -> None:
+        for number, is_start in zip(outages, starts, strict=True):
+            outage = self._outages[number]
+            is_one = outage.shutdown.stagger and outage.assets
+            name = outage.assets[0] if is_one else outage.shutdown.id
+            self._pending.append((name, "shut_down" if is_start else "restarted"))
 
     def close_step(self, time: float, flow: float, demand: float, levels: dict[str, float]) -> None:
         """Give the events of one step their time, and the state in which they leave the plant."""

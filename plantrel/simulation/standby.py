@@ -3,7 +3,7 @@
 import numpy as np
 
 from plantrel.arrays import Array, Bools, Ints
-from plantrel.simulation.agenda import Agenda
+from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.items import Parts
 from plantrel.simulation.lifecycles import Lifecycles
 from plantrel.simulation.log import Log
@@ -32,7 +32,7 @@ class Standby:
         members = [member for group in parts.members.values() for member in group]
         groups = [parts.groups[name] for name, each in parts.members.items() for _ in each]
         self._names = [member.asset for member in members]
-        self.first = agenda.reserve(len(members))
+        self._slots = agenda.sections[Awaited.STANDBY_START]
         self._idle = np.array([member.idle for member in members], np.intp)
         self._starting, self._items = (
             np.array([-1 if each is None else each for each in column], np.intp)
@@ -52,8 +52,8 @@ class Standby:
         self._stoppages = Stoppages(parts.plant, self._names, len(histories), but=own)
         states.watchers.append(self._stoppages)
 
-    def finish_start(self, rows: Ints, members: Ints) -> None:
-        self._assign(rows, members, _RUNNING)
+    def finish_start(self, cells: Ints) -> None:
+        self._assign(*self._slots.split(cells), _RUNNING)
 
     def settle(self) -> None:
         """Fill every empty place, in the histories where some member has come or gone."""
@@ -95,18 +95,19 @@ class Standby:
         self._assign(rows[~fails & ~is_slow], members[~fails & ~is_slow], _RUNNING)
         self._assign(rows[is_slow], members[is_slow], _STARTING)
         lengths = self._switch_times.draw(members[is_slow], counters[is_slow])
-        self._agenda.set_after(rows[is_slow], self.first + members[is_slow], lengths)
+        self._agenda.set_after(self._slots.cells(rows[is_slow], members[is_slow]), lengths)
         rows, members = rows[fails], members[fails]
         self._tell(rows, members, "failed_to_start")
+        cells = self._lifecycles.slots.cells(rows, self._items[members])
         for turn in turns(rows):
-            self._lifecycles.fail_to_start(rows[turn], self._items[members[turn]])
+            self._lifecycles.fail_to_start(cells[turn])
         self._states.follow_items(may_repeat=True)
 
     def _assign(self, rows: Ints, members: Ints, role: int) -> None:
         if not len(rows):
             return
         self._roles[rows, members] = role
-        self._agenda.set(rows, self.first + members, np.inf)
+        self._agenda.set(self._slots.cells(rows, members), np.inf)
         self._states.set(rows, self._idle[members], _all(rows, role == _IDLE))
         if len(slow := where(self._starting[members] >= 0)):
             self._states.set(

@@ -88,18 +88,19 @@ class VariableStates:
 
     def follow_items(self, *, may_repeat: bool = False) -> None:
         """Bring the variables up to date. Say if one may have changed twice in some history."""
-        changed, width = self._lifecycles.changed, len(self._variables)
-        if not changed:
+        lifecycles = self._lifecycles
+        if not lifecycles.changed:
             return
-        rows, items = (np.concatenate(each) for each in zip(*changed, strict=True))
-        changed.clear()
-        variables = self._variables.take(items)
+        cells = np.concatenate(lifecycles.changed)
+        lifecycles.changed.clear()
+        rows, items = lifecycles.slots.split(cells)
+        variables = self._variables[items]
         if may_repeat:
             first = np.unique(rows * len(self._members) + variables, return_index=True)[1]
-            rows, items, variables = rows[first], items[first], variables[first]
+            cells, rows, variables = cells[first], rows[first], variables[first]
         if self._are_plain:
-            self.set(rows, variables, self._lifecycles.states.take(rows * width + items))
+            self.set(rows, variables, lifecycles.states[cells])
         else:
             members = self._members[variables]
-            own = self._lifecycles.states.take(rows[:, None, None] * width + members)
+            own = lifecycles.states[lifecycles.slots.cells(rows[:, None, None], members)]
             self.set(rows, variables, self._leads_to[members, own].max(axis=2).min(axis=1))

@@ -1,13 +1,14 @@
 """The level of each tank in each history. Between two events it changes at a constant rate."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from plantrel.arrays import Floats, Ints
 from plantrel.model.operation import Storage
-from plantrel.simulation.agenda import Agenda
+from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.flows import Flows
+from plantrel.simulation.log import Log
 from plantrel.simulation.tables import where
 
 
@@ -18,22 +19,25 @@ class Tanks:
     away. Unmarking it changes no rate, since the limit did not bind, so levels cannot chatter.
     """
 
-    def __init__(self, tanks: Sequence[Storage], agenda: Agenda, flows: Flows) -> None:
+    def __init__(
+        self, tanks: Mapping[str, Storage], agenda: Agenda, flows: Flows, log: Log
+    ) -> None:
         self._agenda, self._flows, self._count = agenda, flows, len(tanks)
-        self._first = agenda.reserve(len(tanks))
-        self._volumes = np.array([tank.volume for tank in tanks])
-        self._levels = np.tile([tank.initial for tank in tanks], (len(agenda.now), 1))
+        self._names, self._log = list(tanks), log
+        self._slots = agenda.sections[Awaited.TANK_LIMIT]
+        self._volumes = np.array([tank.volume for tank in tanks.values()])
+        self._levels = np.tile([tank.initial for tank in tanks.values()], (len(agenda.now), 1))
         self._rates, self._since = np.zeros((2, *self._levels.shape))
         self._totals = np.zeros((4, len(tanks)))
         limits = np.hstack([self._levels <= 0, self._levels >= self._volumes])
         rows, places = limits.nonzero()
         flows.set_limits(rows, places)
 
-    def levels(self, row: int) -> Floats:
+    def levels(self, row: int) -> dict[str, float]:
         """Return the levels of one history now."""
         moved = self._rates[row] * (self._agenda.now[row] - self._since[row])
-        levels: Floats = (self._levels[row] + moved).clip(0, self._volumes)
-        return levels
+        levels = (self._levels[row] + moved).clip(0, self._volumes)
+        return dict(zip(self._names, levels.tolist(), strict=True))
 
     def totals(self) -> Floats:
         """Return, for each tank over all histories: the time empty, the time full, how often it
@@ -42,13 +46,15 @@ class Tanks:
         self._catch_up(*np.ones(self._levels.shape).nonzero())
         return self._totals.T
 
-    def reach_limit(self, rows: Ints, tanks: Ints) -> None:
+    def reach_limit(self, cells: Ints) -> None:
+        rows, tanks = self._slots.split(cells)
         is_full = self._rates[rows, tanks] > 0
         self._catch_up(rows, tanks)
         self._levels[rows, tanks], self._rates[rows, tanks] = self._volumes[tanks] * is_full, 0
         self._totals[2] += np.bincount(tanks, ~is_full, self._count)
-        self._agenda.set(rows, self._first + tanks, np.inf)
+        self._agenda.set(cells, np.inf)
         self._flows.set_limits(rows, tanks + self._count * is_full)
+        self._log.add(rows, self._names[tanks[0]], "full" if is_full[0] else "empty")
 
     def follow(self, rows: Ints) -> None:
         """Take over the new rates of some histories, and note when each tank will be at a limit."""
@@ -63,7 +69,7 @@ class Tanks:
         self._rates[rows, tanks] = rates
         room = self._volumes[tanks] * (rates > 0) - self._levels[rows, tanks]
         lengths = np.divide(room, rates, out=np.full_like(room, np.inf), where=rates != 0)
-        self._agenda.set_after(rows, self._first + tanks, lengths)
+        self._agenda.set_after(self._slots.cells(rows, tanks), lengths)
         moving = where(rates != 0)
         left = tanks[moving] + self._count * (rates[moving] < 0)
         self._flows.set_limits(rows[moving], left, 0.0)

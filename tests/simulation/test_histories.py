@@ -64,6 +64,13 @@ def test_of_two_failures_at_one_moment_the_priority_gets_the_crew():
     )
 
 
+def test_rounding_does_not_decide_which_of_two_events_comes_first():
+    late = {"lifetime": 0.1 + 0.2, "repair_time": 1, "crew": "c"}
+    result = history(series(late, late | {"lifetime": 0.3}, crews={"c": 1}), over=2.5)
+    assert [name for _, name in times(result, "repair_started")][:2] == ["s0", "s1"]
+    assert all(a.time <= b.time for a, b in pairwise(result.events))
+
+
 def test_a_renewal_at_the_moment_of_a_failure_comes_first():
     stop = {"assets": "all", "first": 8, "every": 10, "duration": 2, "renews": True}
     result = history(series({"lifetime": 10}, maintenance={"m": stop}), over=50)

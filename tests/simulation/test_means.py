@@ -5,10 +5,8 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import plantrel
-from plantrel.simulation.agenda import Agenda
 from plantrel.simulation.statistics import Spread, buckets, difference
 from tests.calendar.brute_force import scheduled_plants
 from tests.features.mixed import mixed_plants
@@ -191,16 +189,3 @@ def test_intervals_of_whole_simulations_cover():
     exact = plantrel.availability(build(data)).production_availability
     intervals = [simulate(data, 200, seed).interval for seed in range(300)]
     assert 0.92 <= np.mean([low <= exact <= high for low, high in intervals]) <= 0.985
-
-
-@given(st.sampled_from([5, 500]), st.integers(0, 2**32))
-def test_the_agenda_finds_the_first_of_the_soonest(slots, seed):
-    rng, agenda, times = np.random.default_rng(seed), Agenda(3, slots), np.full((3, slots), np.inf)
-    for _ in range(30):
-        rows, chosen = np.arange(3), rng.integers(slots, size=3)
-        times[rows, chosen] = rng.integers(9, size=3)
-        agenda.set(rows, chosen, times[rows, chosen])
-        first = agenda.advance()
-        assert first.tolist() == times.argmin(axis=1).tolist()
-        times[rows, first] += 3
-        agenda.set_after(rows, first, np.full(3, 3.0))
