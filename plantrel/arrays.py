@@ -16,10 +16,10 @@ Probabilities: TypeAlias = Sequence[Floats]
 NOISY_BITS = 18
 
 
-def coarse(values: Floats, dropped: int = NOISY_BITS) -> Ints:
+def coarse(values: Floats) -> Ints:
     """Return integers that are mostly equal where floats agree to ten significant digits.
 
     They are the bits of each float, rounded to drop the last few.
     """
     bits = np.ascontiguousarray(values).view(np.int64)
-    return (bits + (1 << dropped - 1)) >> dropped
+    return (bits + (1 << NOISY_BITS - 1)) >> NOISY_BITS

@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from plantrel.arrays import NOISY_BITS, Array, Floats, Ints, coarse
+from plantrel.arrays import NOISY_BITS, Array, Floats, Ints
+from plantrel.simulation.tables import distinct, operand
 
 Step: TypeAlias = Callable[[Ints], None]
 """Does something to some cells."""
@@ -31,19 +32,18 @@ class Awaited(IntEnum):
 class Agenda:
     """A *slot* belongs to one thing that has events, and a *cell* is one slot of one history.
 
-    Each cell has a *key*: its time, rounded to ten digits, with its slot in place of the last bits.
-    The least key of a history thus names its next event, and of equal times the earlier slot comes
-    first. NumPy finds a minimum far quicker than its place. The least key of each small group of
-    slots is kept, so a step searches only those, and the groups that have changed.
+    Of times that agree to ten digits, the earlier slot comes first. So a cell's *key* is the bits
+    of its rounded time, ending in its slot. The least key of a history then names its next event,
+    and NumPy finds a minimum far quicker than its place. The least key of each small group of slots
+    is kept, so a step searches only those, and the groups that have changed.
     """
 
     def __init__(self, histories: int, sections: Mapping[Awaited, int]) -> None:
         """``sections`` says what the slots first wait for, and how many do, in their order."""
         slots = sum(sections.values())
-        self._bits = (slots - 1).bit_length()  # a cell is its history, followed by these
-        self._group_bits = max(self._bits - 1, 0) // 2
-        self._slot_mask, self._key_bits = (1 << self._bits) - 1, max(self._bits, NOISY_BITS)
-        self.size = histories << self._bits
+        bits = (slots - 1).bit_length()  # a cell is its history, followed by these
+        self._bits, self._slot_mask = operand(bits), operand((1 << bits) - 1)
+        self.size = histories << bits
         self.now = np.zeros(histories)
         self.awaited = np.full(self.size, Awaited.NOTHING, np.int8)
         self.sections: dict[Awaited, Section] = {}
@@ -52,12 +52,11 @@ class Agenda:
             self.sections[awaited] = section = Section(self, first, count)
             section.of(self.awaited)[:], first = awaited, first + count
 
-        self._times = np.full(self.size, np.inf)
-        self._keys = np.full(self.size, np.iinfo(np.int64).max)
+        self._times, self._changed = np.full(self.size, np.inf), list[Ints]()
+        self._first_cells = self.cells(np.arange(histories), 0)
+        self._rounding, self._group_bits = max(bits, NOISY_BITS), max(bits - 1, 0) // 2
         groups = (slots - 1 >> self._group_bits) + 1
         self._least = np.full((groups, histories), np.iinfo(np.int64).max)
-        self._first_cells = self.cells(np.arange(histories), 0)
-        self._changed: list[Ints] = []
 
     def cells(self, rows: Ints, slots: Ints | int) -> Ints:
         return (rows << self._bits) + slots
@@ -88,19 +87,24 @@ class Agenda:
         return cells
 
     def _search_groups(self, changed: Ints) -> None:
-        slots, bits = self.slots(changed), self._group_bits
-        self._keys[changed] = coarse(self._times[changed], self._key_bits) << self._key_bits | slots
-        keys = self._keys.reshape(-1, 1 << bits).take(changed >> bits, axis=0).reshape(-1)
-        for _ in range(bits):  # NumPy's own minimum of many short rows takes ten times as long
-            keys = np.minimum(keys[::2], keys[1::2])
-        self._least.reshape(-1)[(slots >> bits) * len(self.now) + self.rows(changed)] = keys
+        bits = self._group_bits
+        groups: Ints = changed >> bits
+        if len(groups) > self._least.size:
+            groups = distinct(groups)
+        keys = self._times.reshape(-1, 1 << bits).take(groups, axis=0).reshape(-1).view(np.int64)
+        keys += 1 << self._rounding - 1
+        keys &= -1 << self._rounding
+        for bit in range(bits):  # halving is ten times as quick as the minimum of each short row
+            keys = np.minimum(keys[::2], keys[1::2] | 1 << bit)
+        slots = self.slots(firsts := groups << bits)
+        self._least.reshape(-1)[(slots >> bits) * len(self.now) + self.rows(firsts)] = keys | slots
 
 
 class Section:
     """The slots of the things of one kind, such as the tanks, which are numbered from 0."""
 
     def __init__(self, agenda: Agenda, first: int, count: int) -> None:
-        self._agenda, self._first, self._count = agenda, first, count
+        self._agenda, self._first, self._slots = agenda, operand(first), slice(first, first + count)
 
     def cells(self, rows: Ints, things: Ints | int) -> Ints:
         return self._agenda.cells(rows, self._first + things)
@@ -114,5 +118,4 @@ class Section:
 
     def of(self, by_cell: Array) -> Array:
         """Return a view, as ``[history, thing]``, of an array that has an entry for every cell."""
-        by_slot = by_cell.reshape(len(self._agenda.now), -1)
-        return by_slot[:, self._first : self._first + self._count]
+        return by_cell.reshape(len(self._agenda.now), -1)[:, self._slots]

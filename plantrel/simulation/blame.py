@@ -14,14 +14,14 @@ from plantrel.arrays import Array, Floats, Ints
 from plantrel.simulation.flow_tables import FlowTables
 from plantrel.simulation.flows import Flows
 from plantrel.simulation.items import Parts
+from plantrel.simulation.stretches import Stretches
 from plantrel.simulation.tables import where
 
-_CELLS_AT_ONCE, _MOST_STRETCHES = 1 << 21, 1 << 14
 _ALREADY, _UNPLANNED = -1, 1 << 30
 
 
 class Blame:
-    """Collects stretches, and charges them in batches."""
+    """Replays each stretch, from the intact plant to the plant as it stood."""
 
     def __init__(self, parts: Parts, tables: FlowTables, rng: np.random.Generator) -> None:
         self._tables, self._rng = tables, rng
@@ -31,26 +31,51 @@ class Blame:
         self._idle_at_first = [parts.plant.index[f"\0idle {name}"] for name in sorted(started)]
         for number in range(len(parts.outages)):
             self._ranks[parts.outage_switch(number)] = number
-        self._room = min(_CELLS_AT_ONCE // (tables.variable_count + 1), _MOST_STRETCHES)
-        self._pending: list[tuple[Array, ...]] = []
-        self._count = 0
-        self._charges = np.zeros(tables.variable_count + 1)
+        self.charges = np.zeros(tables.variable_count + 1)
+        """The volume charged to each variable, and last the intact plant's shortfall."""
 
-    def add(self, flows: Flows, rows: Ints, lengths: Floats) -> None:
-        """Note that some histories have been short, as they now stand, for these times."""
-        states = flows.states.take(rows, axis=0)
-        standing = states, flows.demand[rows], flows.limits[rows], flows.rates[rows, 0]
-        self._pending.append((*standing, lengths))
-        self._count += len(rows)
-        if self._count > self._room:
-            self.charges()
+    def charge(self, stretches: Stretches) -> None:
+        states, impaired, limits = stretches.causes
+        lengths, demand = stretches.ends - stretches.starts, stretches.demand
+        rows, variables = self._out(states, impaired)
+        already = self._ranks[variables] == _ALREADY
+        flows = self._intact(demand, limits, rows[already], variables[already])
+        most = flows.delivered.copy()
+        if idle := self._idle_at_first:
+            every = np.arange(len(most))
+            started = self._intact(
+                demand, limits, every.repeat(len(idle)), np.tile(idle, len(most))
+            )
+            most = most.clip(max=np.maximum(started.delivered, stretches.delivered))
+        self.charges[-1] += ((demand - most) * lengths).sum()
 
-    def charges(self) -> Floats:
-        """Return the volume charged to each variable, and last the intact plant's shortfall."""
-        if self._pending:
-            self._charge(*(np.concatenate(each) for each in zip(*self._pending, strict=True)))
-            self._pending, self._count = [], 0
-        return self._charges
+        rows, variables = rows[~already], variables[~already]
+        variables = self._in_order(rows, variables)
+        # The flow after each failure has been added. After the last, it is what was delivered.
+        after, own = stretches.delivered[rows], where(is_first := np.diff(rows, prepend=-1) > 0)
+        goes_on = np.append(~is_first[1:], False)
+        while len(own := own[goes_on[own]]):
+            flows.set_states(rows[own], variables[own], states[rows[own], variables[own]])
+            flows.update()
+            after[own] = np.minimum(flows.delivered[rows[own]], most[rows[own]])
+            own = own + 1
+        volumes = (np.where(is_first, most[rows], np.roll(after, 1)) - after) * lengths[rows]
+        self.charges += np.bincount(variables, volumes, len(self.charges))
+
+    def _out(self, states: Array, impaired: Array) -> tuple[Ints, Ints]:
+        """Return each stretch's variables that are out, but for those of gauges that are not
+        impaired, which add nothing in any order.
+        """
+        rows, variables = np.divmod(where(states.reshape(-1) != 0), max(states.shape[1], 1))
+        bearing = self._tables.readers.any(
+            variables, lambda own, gauges: impaired[rows[own], gauges]
+        )
+        return rows[bearing], variables[bearing]
+
+    def _in_order(self, rows: Ints, variables: Ints) -> Ints:
+        ranks = self._ranks[variables]
+        ranks = ranks + (ranks == _UNPLANNED) * self._rng.integers(_UNPLANNED, size=len(rows))
+        return variables[np.argsort((rows << 32) + ranks)]
 
     def _intact(self, demand: Floats, limits: Array, rows: Ints, idle: Ints) -> Flows:
         """Return the flows with nothing out but some idle members."""
@@ -61,32 +86,3 @@ class Blame:
         flows.set_limits(limited, places)
         flows.update()
         return flows
-
-    def _charge(
-        self, states: Ints, demand: Floats, limits: Array, delivered: Floats, lengths: Floats
-    ) -> None:
-        every = np.arange(len(states))
-        rows, variables = np.divmod(where(states.reshape(-1) != 0), max(states.shape[1], 1))
-        already = self._ranks[variables] == _ALREADY
-        flows = self._intact(demand, limits, rows[already], variables[already])
-        most = flows.rates[:, 0].copy()
-        if idle := self._idle_at_first:
-            started = self._intact(
-                demand, limits, every.repeat(len(idle)), np.tile(idle, len(every))
-            )
-            most = most.clip(max=np.maximum(started.rates[:, 0], delivered))
-        self._charges[-1] += (demand - most) @ lengths
-
-        rows, variables = rows[~already], variables[~already]
-        ranks = self._ranks[variables]
-        ranks = ranks + (ranks == _UNPLANNED) * self._rng.integers(_UNPLANNED, size=len(rows))
-        variables = variables[np.argsort((rows << 32) + ranks)]
-        places = np.arange(len(rows)) - np.searchsorted(rows, every)[rows]
-        for place in range(places.max(initial=-1) + 1):
-            own = where(places == place)
-            these, added = rows[own], variables[own]
-            before = np.minimum(flows.rates[these, 0], most[these])
-            flows.set_states(these, added, states[these, added])
-            flows.update()
-            volumes = (before - np.minimum(flows.rates[these, 0], most[these])) * lengths[these]
-            self._charges += np.bincount(added, volumes, len(self._charges))

@@ -5,7 +5,6 @@ import numpy as np
 from plantrel.arrays import Ints
 from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.flows import Flows
-from plantrel.simulation.ledger import Ledger
 from plantrel.simulation.lifecycles import Lifecycles
 from plantrel.simulation.log import Log
 from plantrel.simulation.schedule import Schedule
@@ -23,11 +22,10 @@ class Calendar:
         lifecycles: Lifecycles,
         states: VariableStates,
         flows: Flows,
-        ledger: Ledger,
         log: Log,
     ) -> None:
         self._schedule, self._agenda, self._lifecycles = schedule, agenda, lifecycles
-        self._states, self._flows, self._ledger, self._log = states, flows, ledger, log
+        self._states, self._flows, self._log = states, flows, log
         self._next = np.zeros(len(agenda.now), np.intp)
         self.unfinished = len(agenda.now)
 
@@ -46,9 +44,7 @@ class Calendar:
         dates = self._next[rows]
         self._next[rows] = following = dates + 1
         agenda.set(cells, schedule.dates[following])
-        self._ledger.year[rows] = schedule.years[following]
-        begins = rows[schedule.may_begin_outage[dates]]
-        self._ledger.last_date[begins] = agenda.now[begins]
+        self._flows.altered[rows] = True  # so that no stretch of lost production spans two years
         if len(changed := where(schedule.demands[dates] != self._flows.demand[rows])):
             self._flows.set_demand(rows[changed], schedule.demands[dates[changed]])
             self._log.add(changed[dates[changed] > 0], "", "demand_changed")

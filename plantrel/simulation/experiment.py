@@ -116,7 +116,7 @@ class SimulationExperiment:
         ledger, schedule, tanks = histories.ledger, simulator.schedule, histories.tanks
         loss = ledger.lost.sum(axis=1) / (schedule.volumes.sum() or 1)
         downtime = ledger.down.sum(axis=1) / schedule.dates[-1]
-        shares = loss, downtime, (ledger.shortfall > 0).astype(float)
+        shares = loss, downtime, (histories.flows.demand > histories.flows.delivered).astype(float)
         yearly = ledger.lost / np.where(schedule.volumes > 0, schedule.volumes, 1)
         is_whole = schedule.lengths >= schedule.lengths[0] * (1 - 1e-9)
         return Sums(
@@ -127,7 +127,7 @@ class SimulationExperiment:
             years=histogram(yearly[:, is_whole]),
             buckets=buckets(keys, *shares),
             outages=np.array([ledger.outages.sum(), np.count_nonzero(ledger.outages == 0)]),
-            charges=blame.charges() if blame else np.zeros(0),
+            charges=blame.charges if blame else np.zeros(0),
             crews=histories.lifecycles.crews.totals(),
             stores=histories.lifecycles.stores.totals(),
             tanks=tanks.totals() if tanks else np.zeros((0, 4)),

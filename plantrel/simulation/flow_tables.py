@@ -1,9 +1,9 @@
 """What all histories share of the flows: every value of a gauge, and every case, met so far.
 
-A gauge's *key* is the sum of one number for the state of each of its variables, so a change of
-state moves the key by a known amount. A small gauge's numbers simply count its states. A large
-one's are random (Zobrist, "A New Hashing Method with Application for Game Playing"), and so are a
-case's.
+A gauge's *key* is a weighted sum of the states of its variables, so a change of state moves the key
+by a known amount. A small gauge's weights simply count its states. A large one's are random, and so
+is what each part of a case adds to the key of that (Zobrist, "A New Hashing Method with Application
+for Game Playing").
 """
 
 import math
@@ -24,7 +24,7 @@ _SMALL_GAUGE = 1024  # states
 
 
 class FlowTables:
-    """A *case* is a row of numbers: the segments, the demand, and the limits that tanks are at."""
+    """A *case* is a list of numbers: the segments, the demand, and the limits that tanks are at."""
 
     def __init__(self, plant: Plant, dispatch: Dispatch) -> None:
         self.dispatch = dispatch
@@ -33,61 +33,65 @@ class FlowTables:
         self.segment_of = np.repeat(np.arange(len(sizes)), sizes)
         self.members = repeating([where(self.segment_of == s).tolist() for s in range(len(sizes))])
         self.variable_count = len(plant.variables)
-        self.most_states = max((len(variable.states) for variable in plant.variables), default=1)
 
         self._random = np.random.default_rng(0).bit_generator.random_raw
         self._give_keys([len(variable.states) for variable in plant.variables])
-        self._column_keys: Keys = self._random(len(sizes) + 1 + 2 * len(dispatch.tanks))
+        self._place_keys: Keys = self._random(len(sizes) + 1 + 2 * len(dispatch.tanks))
         self._values, self._cases = Memo(1, _GAUGE_BITS), Memo(dispatch.width, _CASE_BITS)
         self._exact: dict[float, Fraction] = {}
         self._solved = lru_cache(_CASES_KEPT)(self._solve)
+        every, best = np.arange(len(self.gauges)), np.zeros((1, self.variable_count), np.int16)
+        self.intact = self.values(self.gauge_keys, every, best, 0 * every)
+        """The value of each gauge with every variable in its best state."""
 
-    def values(self, keys: Keys, gauges: Ints, states: Array, rows: Ints) -> Floats:
+    def first_case(self) -> Floats:
+        """Return the case of the intact plant, with no demand and no tank at a limit."""
+        segments = self.intact[self.members].min(axis=1)
+        return np.append(segments, np.zeros(1 + 2 * len(self.dispatch.tanks)))
+
+    def values(self, keys: Ints, gauges: Ints, states: Array, rows: Ints) -> Floats:
         """Return the value of a gauge in each of some histories."""
 
         def read(places: Ints) -> Floats:
             found = np.empty((len(places), 1))
-            for gauge in np.unique(gauges[places]).tolist():
+            for gauge in dict.fromkeys(gauges[places].tolist()):
                 own = where(gauges[places] == gauge)
                 exact, which = self.gauges[gauge].read(states[rows[places[own]]])
                 self._exact |= {float(value): value for value in exact}
                 found[own, 0] = np.array(exact, float)[which]
             return found
 
-        return self._values.get(keys, read)[:, 0]
+        return self._values.get(keys.view(np.uint64), read)[:, 0]
 
-    def case_keys(self, columns: Ints, values: Floats) -> Keys:
-        """Return what these values in these columns add to the key of a case."""
-        return scrambled(values.view(np.uint64) + self._column_keys.take(columns))
+    def case_keys(self, places: Ints, values: Floats) -> Keys:
+        """Return what these values in these places add to the key of a case."""
+        return scrambled(values.view(np.uint64) + self._place_keys[places])
 
     def rates(self, keys: Keys, cases: Floats, rows: Ints) -> Floats:
-        """Return the rates in the case of each of some histories."""
+        """Return the rates in the case of each of some histories, which is a column."""
 
         def solve(places: Ints) -> Floats:
-            return np.array([self._solved(*case) for case in cases[rows[places]].tolist()])
+            return np.array([self._solved(*case) for case in cases.T[rows[places]].tolist()])
 
         return self._cases.get(keys, solve)
 
     def _give_keys(self, sizes: list[int]) -> None:
-        """Give each gauge its key when intact, and each state of its variables a number."""
+        """Give each gauge its key when intact, and each of its variables a weight."""
         readers: list[list[int]] = [[] for _ in sizes]
-        numbers: list[list[Keys]] = [[] for _ in sizes]
-        self.gauge_keys: Keys = self._random(len(self.gauges))
-        slot, taken = 1 << 64 - _GAUGE_BITS, 1
+        weights: list[list[int]] = [[] for _ in sizes]
+        keys, slot, taken = self._random(len(self.gauges)), 1 << 64 - _GAUGE_BITS, 1
         for place, gauge in enumerate(self.gauges):
             count, stride = math.prod(sizes[variable] for variable in gauge.variables), slot
             if is_small := count <= min(_SMALL_GAUGE, (1 << _GAUGE_BITS - 1) - taken):
-                self.gauge_keys[place], taken = taken * slot, taken + count
+                keys[place], taken = taken * slot, taken + count
             for variable in gauge.variables:
-                own = self._random(self.most_states)
-                if is_small:
-                    own = np.arange(self.most_states, dtype=np.uint64) * np.uint64(stride)
-                    stride *= sizes[variable]
                 readers[variable].append(place)
-                numbers[variable].append(own)
-        self.readers = Lists(readers)
-        self.state_keys = np.array([each for own in numbers for each in own], np.uint64).ravel()
-        """Indexed by the entry of ``readers``, and then the state."""
+                weights[variable].append(stride if is_small else int(self._random()))
+                stride *= sizes[variable] if is_small else 1
+        # Signed, since a state moves both ways. Sums wrap round.
+        self.gauge_keys, self.readers = keys.view(np.int64), Lists(readers)
+        self.weights = np.array([each for own in weights for each in own], np.uint64).view(np.int64)
+        """That of each entry of ``readers``."""
 
     def _solve(self, *case: float) -> list[float]:
         count, tanks = len(self.members), len(self.dispatch.tanks)

@@ -24,11 +24,13 @@ from plantrel.simulation.schedule import Schedule
 from plantrel.simulation.standby import Standby
 from plantrel.simulation.states import VariableStates
 from plantrel.simulation.streams import Keys
+from plantrel.simulation.stretches import Recorder
 from plantrel.simulation.tables import where
 from plantrel.simulation.tanks import Tanks
 
 _STEPS_BETWEEN_LOOKS = 64  # at the clock
 _WORTH_A_STEP = 1 / 16  # of the histories that have the commonest kind of event
+_LONGEST_WAIT = 6  # steps
 
 
 class Simulator:
@@ -65,22 +67,25 @@ class Histories:
         parts, schedule, count = simulator.parts, simulator.schedule, len(keys)
         self._log, self._end = log, schedule.dates[-1]
         self._agenda = agenda = Agenda(count, simulator.slots)
-        self._flows = flows = Flows(simulator.tables, count)
-        self.ledger = Ledger(count, len(schedule.volumes), flows, blame)
+        self.flows = flows = Flows(simulator.tables, count)
+        self.ledger = Ledger(count, schedule)
+        accounts = [self.ledger.charge, *([blame.charge] if blame else [])]
+        self._recorder = Recorder(flows, accounts, with_causes=blame is not None)
         self.lifecycles = lifecycles = Lifecycles(parts, simulator.laws, agenda, keys, log)
         self._states = states = VariableStates(parts, lifecycles, flows)
-        self._calendar = Calendar(schedule, agenda, lifecycles, states, flows, self.ledger, log)
-        self._steps = {Awaited.DATE: self._calendar.meet_date} | lifecycles.steps
+        self._calendar = Calendar(schedule, agenda, lifecycles, states, flows, log)
+        steps = {Awaited.DATE: self._calendar.meet_date} | lifecycles.steps
 
         self.tanks = self._standby = self._ageing = None
         if tanks := {name: parts.plant.tanks[name] for name in simulator.tables.dispatch.tanks}:
             self.tanks = Tanks(tanks, agenda, flows, log)
-            self._steps[Awaited.TANK_LIMIT] = self.tanks.reach_limit
+            steps[Awaited.TANK_LIMIT] = self.tanks.reach_limit
         if parts.members:
             self._standby = Standby(parts, agenda, keys, lifecycles, states, log)
-            self._steps[Awaited.STANDBY_START] = self._standby.finish_start
+            steps[Awaited.STANDBY_START] = self._standby.finish_start
         if len(simulator.clocks.items):
             self._ageing = Ageing(simulator.clocks, parts, agenda, lifecycles, states, flows)
+        self._steps = [(np.array(kind, agenda.awaited.dtype), step) for kind, step in steps.items()]
 
     def run(
         self, deadline: float = np.inf, progress: Callable[[float], None] | None = None
@@ -89,9 +94,7 @@ class Histories:
         agenda, steps = self._agenda, 0
         self._start()
         while self._calendar.unfinished:
-            before, cells = agenda.now, agenda.advance()
-            self.ledger.charge(before, agenda.now)
-            self._carry_out(cells)
+            self._carry_out(agenda.advance(), every_kind=not steps % _LONGEST_WAIT)
             self._settle()
             steps += 1
             if not steps % _STEPS_BETWEEN_LOOKS:
@@ -99,6 +102,7 @@ class Histories:
                     raise TimeoutError
                 if progress:
                     progress(float(agenda.now.mean() / self._end))
+        self._recorder.hand_over(agenda.now)
 
     def _start(self) -> None:
         self._log.add(np.arange(len(self._agenda.now)), "", "start")
@@ -107,15 +111,15 @@ class Histories:
         self._calendar.start()
         self._settle()
 
-    def _carry_out(self, cells: Ints) -> None:
+    def _carry_out(self, cells: Ints, *, every_kind: bool) -> None:
         """Carry out the events that are due, kind by kind.
 
         A kind takes as long for one history as for hundreds. So the few histories with a rare kind
         stand still until more have joined them, which changes nothing that happens in them.
         """
         awaited = self._agenda.awaited[cells]
-        due = [(step, where(awaited == kind.value)) for kind, step in self._steps.items()]
-        too_few = _WORTH_A_STEP * max(len(rows) for _, rows in due)
+        due = [(step, where(awaited == kind)) for kind, step in self._steps]
+        too_few = 0 if every_kind else _WORTH_A_STEP * max(len(rows) for _, rows in due)
         for step, rows in due:
             if len(rows) > too_few:
                 step(cells[rows])
@@ -125,13 +129,12 @@ class Histories:
         self._states.follow_items()
         if self._standby:
             self._standby.settle()
-        if len(rows := self._flows.update()):
-            self.ledger.note_rates(rows)
-            if self.tanks:
-                self.tanks.follow(rows)
+        if len(rows := self.flows.update()) and self.tanks:
+            self.tanks.follow(rows)
+        self._recorder.follow(self._agenda.now)
         if self._ageing:
             self._ageing.update()
         if isinstance(self._log, Diary):
-            flow, demand = float(self._flows.rates[0, 0]), float(self._flows.demand[0])
+            flow, demand = float(self.flows.delivered[0]), float(self.flows.demand[0])
             levels = self.tanks.levels(0) if self.tanks else {}
             self._log.close_step(float(self._agenda.now[0]), flow, demand, levels)

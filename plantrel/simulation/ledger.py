@@ -2,40 +2,34 @@
 
 import numpy as np
 
-from plantrel.arrays import Floats, Ints
-from plantrel.simulation.blame import Blame
-from plantrel.simulation.flows import Flows
+from plantrel.arrays import coarse
+from plantrel.simulation.schedule import Schedule
+from plantrel.simulation.stretches import Stretches
 from plantrel.simulation.tables import where
 
 
 class Ledger:
-    """Only the histories that are short cost any work."""
+    """No stretch may run past the end of a year."""
 
-    def __init__(self, count: int, years: int, flows: Flows, blame: Blame | None) -> None:
-        self._flows, self._blame = flows, blame
-        self.lost, self.down = np.zeros((2, count, years))
+    def __init__(self, count: int, schedule: Schedule) -> None:
+        self._year_starts, self._planned = schedule.year_ends[:-1], coarse(schedule.outage_dates)
+        self.lost, self.down = np.zeros((2, count, len(schedule.year_ends)))
         """The volume and the time, as ``[history, year]``."""
         self.outages = np.zeros(count)
         """Those that no date of the calendar began."""
-        self.year = np.zeros(count, np.intp)
-        self.last_date = np.full(count, -1.0)
-        """When the calendar last did something that can begin an outage."""
-        self.shortfall = np.zeros(count)
         self._short_until = np.full(count, -1.0)
 
-    def charge(self, before: Floats, now: Floats) -> None:
-        """Charge the step from one time to the next, in the histories that are short."""
-        rows = where(self.shortfall > 0)
-        rows = rows[now.take(rows) > before.take(rows)]
-        if not len(rows):
-            return
-        start, end, years = before[rows], now[rows], self.year[rows]
-        self.lost[rows, years] += self.shortfall[rows] * (end - start)
-        self.down[rows, years] += end - start
-        self.outages[rows] += (start > self._short_until[rows]) & (start != self.last_date[rows])
-        self._short_until[rows] = end
-        if self._blame:
-            self._blame.add(self._flows, rows, end - start)
+    def charge(self, stretches: Stretches) -> None:
+        own = where(stretches.ends > stretches.starts)
+        own = own[np.argsort(stretches.rows[own] * len(stretches.rows) + own)]
+        rows, starts, ends = stretches.rows[own], stretches.starts[own], stretches.ends[own]
+        shortfall = (stretches.demand - stretches.delivered)[own]
+        cells = rows * self.lost.shape[1] + np.searchsorted(self._year_starts, starts, "right")
+        np.add.at(self.lost.reshape(-1), cells, shortfall * (ends - starts))
+        np.add.at(self.down.reshape(-1), cells, ends - starts)
 
-    def note_rates(self, rows: Ints) -> None:
-        self.shortfall[rows] = self._flows.demand[rows] - self._flows.rates[rows, 0]
+        last_ends, follows = self._short_until[rows], where(rows[1:] == rows[:-1])
+        last_ends[follows + 1] = ends[follows]
+        is_new = (starts > last_ends) & ~np.isin(coarse(starts), self._planned)
+        self.outages += np.bincount(rows[is_new], minlength=len(self.outages))
+        np.maximum.at(self._short_until, rows, ends)

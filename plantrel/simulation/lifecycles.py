@@ -181,7 +181,8 @@ class Lifecycles:
 
     def _spend(self, cells: Ints, durations: Durations, awaited: Awaited) -> None:
         self._agenda.awaited[cells] = awaited
-        lengths = durations.draw(self.slots.things(cells), self._streams[cells])
+        items, fixed = self.slots.things(cells), durations.fixed
+        lengths = durations.draw(items, self._streams[cells]) if fixed is None else fixed[items]
         self._agenda.set_after(cells, lengths)
 
     def _wait(self, cells: Ints, awaited: Awaited, until: Floats | float = np.inf) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from plantrel.arrays import Bools, Ints
+from plantrel.simulation.tables import operand
 
 
 class Queues:
@@ -12,9 +13,9 @@ class Queues:
     """
 
     def __init__(self, count: int, cells: int) -> None:
-        self._next, self._previous = np.zeros((2, count + cells), np.intp)
+        self._next, self._previous = np.zeros((count + cells, 2), np.intp).T
         self._next[:count] = self._previous[:count] = np.arange(count)
-        self._count = count
+        self._count = operand(count)
 
     def are_occupied(self, queues: Ints) -> Bools:
         occupied: Bools = self._next[queues] != queues

@@ -10,7 +10,7 @@ from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.items import Item
 from plantrel.simulation.queues import Queues
 from plantrel.simulation.streams import STEP, Durations, Keys, streams
-from plantrel.simulation.tables import repeating, where
+from plantrel.simulation.tables import operand, repeating, where
 
 
 class Resources:
@@ -32,10 +32,10 @@ class Resources:
         wants = [(n, item.failure.upkeep.priority) for n, item in zip(needs, items, strict=True)]
         queues = {want: number for number, want in enumerate(sorted(set(wants)))}
         self._queue_of_item = np.array([queues[want] for want in wants], np.intp)
-        self._queues_of_resource = repeating(
-            [[n for (need, _), n in queues.items() if need == r] for r in range(len(sizes))]
-        )
-        self._queues, self._queue_count = Queues(count * len(queues), agenda.size), len(queues)
+        own = [[n for (need, _), n in queues.items() if need == r] for r in range(len(sizes))]
+        self._queues_in_turn = [*repeating(own).T]  # the first of each resource, the second, ...
+        self._queues = Queues(count * len(queues), agenda.size)
+        self._count, self._queue_count = operand(len(sizes)), operand(len(queues))
         # For each resource, of requests served at once and of those that wait: how many there have
         # been, and the sum of the times at which they ended less those at which they began.
         self._requests, self._lengths = np.zeros((2, 2 * len(sizes)))
@@ -44,7 +44,7 @@ class Resources:
         """Return the items that are served at once, and those that have joined a queue."""
         rows, items = self._items.split(cells)
         resources = self.of_item[items]
-        places = rows * len(self._sizes) + resources
+        places = rows * self._count + resources
         self._free[places] = free = self._free[places] - 1
         must_wait = free < 0
         kinds = 2 * resources + must_wait
@@ -60,10 +60,10 @@ class Resources:
         """Free one of a resource in each history, and return the items that get it."""
         if not len(own := where(self._give_back(rows, resources))):
             return own
-        first = rows[own] * self._queue_count
-        queues, *later = first + self._queues_of_resource.T.take(resources[own], axis=1)
-        for each in later:
-            queues = np.where(self._queues.are_occupied(queues), queues, each)
+        first, resources = rows[own] * self._queue_count, resources[own]
+        queues = first + self._queues_in_turn[0][resources]
+        for later in self._queues_in_turn[1:]:
+            queues = np.where(self._queues.are_occupied(queues), queues, first + later[resources])
         self._queues.remove(cells := self._queues.first(queues))
         return cells
 
@@ -74,7 +74,7 @@ class Resources:
         self._queues.remove(cells)
 
     def is_complete(self, rows: Ints, resources: Ints) -> Bools:
-        complete: Bools = self._free[rows * len(self._sizes) + resources] >= self._sizes[resources]
+        complete: Bools = self._free[rows * self._count + resources] >= self._sizes[resources]
         return complete
 
     def totals(self) -> Floats:
@@ -89,7 +89,7 @@ class Resources:
 
     def _give_back(self, rows: Ints, resources: Ints) -> Bools:
         """Count one more as free, and return where someone was waiting."""
-        places = rows * len(self._sizes) + resources
+        places = rows * self._count + resources
         self._free[places] = free = self._free[places] + 1
         was_wanted: Bools = free <= 0
         kinds = 2 * resources + was_wanted

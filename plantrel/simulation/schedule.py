@@ -5,7 +5,7 @@ import numpy as np
 from plantrel.arrays import Floats
 from plantrel.model.dates import JUST_BEFORE, edges
 from plantrel.simulation.items import Parts
-from plantrel.simulation.tables import Lists, where
+from plantrel.simulation.tables import Lists, distinct, where
 
 
 class Schedule:
@@ -15,13 +15,16 @@ class Schedule:
         plant, outages, end = parts.plant, parts.outages, float(year_ends[-1])
         turning = edges(0, end, [each for o in outages for each in (o.starts, o.ends)])
         steps = plant.demand.changes(0, end) if plant.demand else np.zeros(0)
-        self.dates = np.unique(np.concatenate([turning, steps, year_ends]))
-        self.years = np.searchsorted(year_ends, self.dates)
+        self.dates, self.year_ends = (
+            distinct(np.concatenate([turning, steps, year_ends])),
+            year_ends,
+        )
         middles = np.append((self.dates[:-1] + self.dates[1:]) / 2, end * (1 - JUST_BEFORE))
         target = np.full(len(middles), float(plant.target))
         self.demands = plant.demand.at(middles) if plant.demand else target
         volumes = np.diff(self.dates) * self.demands[:-1]
-        self.volumes = np.bincount(self.years[1:], volumes, len(year_ends)).astype(float)
+        years = np.searchsorted(year_ends, self.dates[1:])
+        self.volumes = np.bincount(years, volumes, len(year_ends)).astype(float)
         """What is demanded in each year."""
         self.lengths = np.diff(year_ends, prepend=0)
 
@@ -41,4 +44,6 @@ class Schedule:
         self.toggles, self.renewals = Lists(toggles), Lists([*map(sorted, renewed)])
         self.switches = np.array([*map(parts.outage_switch, range(len(outages)))], np.intp)
         rises = np.diff(self.demands, prepend=self.demands[0]) > 0
-        self.may_begin_outage = rises | np.array([any(t % 2 for t in each) for each in toggles])
+        stops = np.array([any(toggle % 2 for toggle in each) for each in toggles])
+        self.outage_dates = self.dates[rises | stops]
+        """Those at which the calendar can begin an outage."""

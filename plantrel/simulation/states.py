@@ -82,7 +82,8 @@ class VariableStates:
 
     def set(self, rows: Ints, variables: Ints, states: Array) -> None:
         """Set some variables, none of them twice in one history."""
-        old = self._flows.set_states(rows, variables, states)
+        old = self._flows.states[rows, variables] if self.watchers else states
+        self._flows.set_states(rows, variables, states)
         for watcher in self.watchers:
             watcher.change(rows, variables, old, states)
 

@@ -7,7 +7,8 @@ Splittable Pseudorandom Number Generators".
 """
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,12 +18,10 @@ from plantrel.model.durations import Duration, Fixed
 
 Keys: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
 
-STEP = np.uint64(0x9E3779B97F4A7C15)
-_ROUNDS = [
-    (np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)),
-    (np.uint64(27), np.uint64(0x94D049BB133111EB)),
-]
-_SPARE_BITS = np.uint64(12)
+_word: Callable[[int], Keys] = partial(np.array, dtype=np.uint64)  # quicker than a scalar
+STEP = _word(0x9E3779B97F4A7C15)
+_ROUNDS = [(_word(30), _word(0xBF58476D1CE4E5B9)), (_word(27), _word(0x94D049BB133111EB))]
+_LAST_SHIFT, _SPARE_BITS = _word(31), _word(12)
 
 
 def key_of(name: str) -> np.uint64:
@@ -35,7 +34,7 @@ def scrambled(keys: Keys) -> Keys:
     for shift, factor in _ROUNDS:
         keys = keys ^ keys >> shift
         keys *= factor
-    return keys ^ keys >> np.uint64(31)
+    return keys ^ keys >> _LAST_SHIFT
 
 
 def streams(histories: Keys, names: Sequence[str]) -> Keys:
@@ -56,6 +55,8 @@ class Durations:
         kinds = list(dict.fromkeys(map(type, durations)))
         self._kinds = np.array([kinds.index(type(each)) for each in durations], np.intp)
         self._families = [_Family(kind, durations) for kind in kinds]
+        self.fixed: Floats | None = self._families[0].parameters[0] if kinds == [Fixed] else None
+        """The length of each, if none is random."""
 
     def draw(self, things: Ints, counters: Keys) -> Floats:
         """Return a length for each thing, given where its stream stands."""
@@ -63,7 +64,7 @@ class Durations:
             return self._families[0].draw(things, counters + self._purpose)
         lengths, kinds = np.empty(len(things)), self._kinds[things]
         for kind, family in enumerate(self._families):
-            if len(own := np.flatnonzero(kinds == kind)):
+            if len(own := (kinds == kind).nonzero()[0]):
                 lengths[own] = family.draw(things[own], counters[own] + self._purpose)
         return lengths
 
@@ -77,11 +78,11 @@ class _Family:
         self._kind: Any = kind
         self._only: Duration | None = first if len(members) == 1 else None
         rows = [[*vars(each if type(each) is kind else first).values()] for each in durations]
-        self._parameters = np.array(rows).T
+        self.parameters = np.array(rows).T
 
     def draw(self, things: Ints, keys: Keys) -> Floats:
         if self._kind is Fixed:
-            lengths: Floats = self._parameters[0].take(things)
+            lengths: Floats = self.parameters[0][things]
             return lengths
-        duration: Duration = self._only or self._kind(*self._parameters.take(things, axis=1))
+        duration: Duration = self._only or self._kind(*self.parameters.take(things, axis=1))
         return duration.quantiles(uniform(keys))

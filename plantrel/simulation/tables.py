@@ -26,12 +26,19 @@ class Lists:
         within = np.arange(len(owners)) - (sizes.cumsum() - sizes)[owners]
         return owners, self._starts[things][owners] + within
 
+    def any(self, things: Ints, holds: Callable[[Ints, Ints], Bools]) -> Bools:
+        """Return whether each thing has an entry that passes a test of its owners and entries."""
+        owners, places = self.spread(things)
+        found = np.zeros(len(things), bool)
+        found[owners[where(holds(owners, self.entries[places]))]] = True
+        return found
+
 
 class Memo:
     """Rows of results by 64-bit key. A new key takes over its slot, so the size stays fixed."""
 
     def __init__(self, width: int, bits: int) -> None:
-        self._shift = np.uint64(64 - bits)
+        self._shift = np.array(64 - bits, np.uint64)
         self._keys = np.zeros(1 << bits, np.uint64)
         self._rows = np.zeros((1 << bits, width))
 
@@ -39,7 +46,7 @@ class Memo:
         """Return the row of each key. ``work_out`` gives those at some places among the keys."""
         slots = (keys >> self._shift).view(np.int64)
         rows = self._rows.take(slots, axis=0)
-        if len(missing := where(self._keys.take(slots) != keys)):
+        if len(missing := where(self._keys[slots] != keys)):
             _, first, place = np.unique(keys[missing], return_index=True, return_inverse=True)
             found = work_out(missing[first])
             rows[missing] = found[place]
@@ -49,9 +56,42 @@ class Memo:
         return rows
 
 
+class Pending:
+    """Changes that wait to be dealt with together. Each is a few arrays of equal length."""
+
+    def __init__(self) -> None:
+        self._changes: list[tuple[Array, ...]] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._changes)
+
+    def add(self, *arrays: Array) -> None:
+        self._changes.append(arrays)
+
+    def take(self) -> Sequence[Array]:
+        """Return all the changes as one, and forget them."""
+        changes, self._changes = self._changes, []
+        if len(changes) == 1:
+            return changes[0]
+        return [np.concatenate(each) for each in zip(*changes, strict=True)]
+
+
 def where(flags: Bools) -> Ints:
     """Return the places of the flags that are set. It is `flatnonzero` without its overhead."""
     return flags.nonzero()[0]
+
+
+def operand(number: int) -> Ints:
+    """Return a number as an array without axes, which saves NumPy half the cost of a small sum."""
+    return np.array(number)
+
+
+def distinct(numbers: Array) -> Array:
+    """Return each number once, in order. It is `unique` without its overhead."""
+    numbers = np.sort(numbers)
+    is_new = np.ones(len(numbers), bool)
+    is_new[1:] = numbers[1:] != numbers[:-1]
+    return numbers[where(is_new)]
 
 
 def padded(lists: Sequence[Sequence[int]], filler: int) -> Ints:
