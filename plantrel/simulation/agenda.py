@@ -54,9 +54,13 @@ class Agenda:
 
         self._times, self._changed = np.full(self.size, np.inf), list[Ints]()
         self._first_cells = self.cells(np.arange(histories), 0)
-        self._rounding, self._group_bits = max(bits, NOISY_BITS), max(bits - 1, 0) // 2
-        groups = (slots - 1 >> self._group_bits) + 1
-        self._least = np.full((groups, histories), np.iinfo(np.int64).max)
+        dropped, self._group_bits = max(bits, NOISY_BITS), max(bits - 1, 0) // 2
+        self._half, self._kept = operand(1 << dropped - 1), operand(-1 << dropped)
+        self._halvings = [operand(1 << bit) for bit in range(self._group_bits)]
+        used = (slots - 1 >> self._group_bits) + 1
+        self._least = np.full((used, histories), np.iinfo(np.int64).max)
+        rows, groups = np.indices((histories, 1 << bits - self._group_bits))
+        self._places = (groups * histories + rows).reshape(-1)  # of each group, in `_least`
 
     def cells(self, rows: Ints, slots: Ints | int) -> Ints:
         return (rows << self._bits) + slots
@@ -92,12 +96,12 @@ class Agenda:
         if len(groups) > self._least.size:
             groups = distinct(groups)
         keys = self._times.reshape(-1, 1 << bits).take(groups, axis=0).reshape(-1).view(np.int64)
-        keys += 1 << self._rounding - 1
-        keys &= -1 << self._rounding
-        for bit in range(bits):  # halving is ten times as quick as the minimum of each short row
-            keys = np.minimum(keys[::2], keys[1::2] | 1 << bit)
-        slots = self.slots(firsts := groups << bits)
-        self._least.reshape(-1)[(slots >> bits) * len(self.now) + self.rows(firsts)] = keys | slots
+        keys += self._half
+        keys &= self._kept
+        for bit in self._halvings:  # ten times as quick as the minimum of each short row
+            keys = np.minimum(keys[::2], keys[1::2] | bit)
+        # This adds the history too, which moves all its keys alike.
+        self._least.reshape(-1)[self._places[groups]] = keys + (groups << bits)
 
 
 class Section:
@@ -115,6 +119,10 @@ class Section:
     def split(self, cells: Ints) -> tuple[Ints, Ints]:
         """Return the history and the thing of each cell."""
         return self._agenda.rows(cells), self.things(cells)
+
+    def by_slot(self, by_thing: Array) -> Array:
+        """Return a table in which a thing can be looked up by its slot."""
+        return np.concatenate([np.zeros(self._slots.start, by_thing.dtype), by_thing])
 
     def of(self, by_cell: Array) -> Array:
         """Return a view, as ``[history, thing]``, of an array that has an entry for every cell."""

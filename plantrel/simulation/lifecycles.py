@@ -152,8 +152,7 @@ class Lifecycles:
         """Take in a part. If a renewal has made it needless, the stock does not grow."""
         rows, parts = self._orders.receive(cells)
         self._log.parts(parts, "delivered")
-        wanted = where(~self.stores.is_complete(rows, parts))
-        if len(served := self.stores.release(rows[wanted], parts[wanted])):
+        if len(served := self.stores.restock(rows, parts)):
             self._get_crew(served)
 
     def _ask_for_crew(self, cells: Ints) -> None:
@@ -171,8 +170,7 @@ class Lifecycles:
         self._after_repair(cells)
 
     def _free_crew(self, cells: Ints) -> None:
-        rows, items = self.slots.split(cells)
-        if len(served := self.crews.release(rows, self.crews.of_item[items])):
+        if len(served := self.crews.release(cells)):
             self._start_repair(served)
 
     def _restore(self, cells: Ints) -> None:
@@ -197,9 +195,10 @@ class Lifecycles:
         """Return the step that sends the flagged items one way, and all others another."""
         if not flags.any() or flags.all():
             return chosen if flags.any() else others
+        by_slot = self.slots.by_slot(flags)
 
         def both(cells: Ints) -> None:
-            is_flagged = flags[self.slots.things(cells)]
+            is_flagged = by_slot[self._agenda.slots(cells)]
             for step, own in (chosen, where(is_flagged)), (others, where(~is_flagged)):
                 if len(own):
                     step(cells[own])

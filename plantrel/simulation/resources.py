@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from plantrel.arrays import Bools, Floats, Ints
+from plantrel.arrays import Floats, Ints
 from plantrel.model.operation import SparePart
 from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.items import Item
@@ -12,89 +12,104 @@ from plantrel.simulation.queues import Queues
 from plantrel.simulation.streams import STEP, Durations, Keys, streams
 from plantrel.simulation.tables import operand, repeating, where
 
+_ONE = operand(1)
+
 
 class Resources:
     """Some crews, or some parts: how many of each are free, and which items wait for one.
 
-    The lowest priority number is served first, and then the longest wait. So a resource has one
-    queue for each priority. No call may name a history twice.
+    A *pool* is one resource in one history. The lowest priority number is served first, and then
+    the longest wait, so a pool has one queue for each priority. No call may name a history twice.
     """
 
     def __init__(
         self, sizes: Sequence[int], needs: Sequence[int], items: Sequence[Item], agenda: Agenda
     ) -> None:
         """``needs`` holds the resource of each item, or -1."""
-        self._agenda, self._sizes, count = agenda, np.array(sizes, np.intp), len(agenda.now)
-        self._items = agenda.sections[Awaited.END_OF_LIFE]
+        self._agenda, self._count = agenda, len(agenda.now)
         self.of_item = np.array(needs, np.intp)
-        self._free = np.tile(self._sizes, count)  # below 0, it counts those who wait
-
         wants = [(n, item.failure.upkeep.priority) for n, item in zip(needs, items, strict=True)]
-        queues = {want: number for number, want in enumerate(sorted(set(wants)))}
-        self._queue_of_item = np.array([queues[want] for want in wants], np.intp)
-        own = [[n for (need, _), n in queues.items() if need == r] for r in range(len(sizes))]
-        self._queues_in_turn = [*repeating(own).T]  # the first of each resource, the second, ...
-        self._queues = Queues(count * len(queues), agenda.size)
-        self._count, self._queue_count = operand(len(sizes)), operand(len(queues))
-        # For each resource, of requests served at once and of those that wait: how many there have
-        # been, and the sum of the times at which they ended less those at which they began.
-        self._requests, self._lengths = np.zeros((2, 2 * len(sizes)))
+        numbers = {want: number for number, want in enumerate(sorted(set(wants)))}
+        self._queues = Queues(self._count * len(numbers), agenda.size)
+
+        # These give the pool or queue of the first history. Those of the others follow it.
+        by_slot = agenda.sections[Awaited.END_OF_LIFE].by_slot
+        self._pool_of = by_slot(self._count * self.of_item)
+        self._queue_of = by_slot(self._count * np.array([numbers[w] for w in wants], np.intp))
+        own = [[n for (need, _), n in numbers.items() if need == r] for r in range(len(sizes))]
+        self._queues_in_turn = [
+            (self._count * turn[:, None] + np.arange(self._count)).reshape(-1)
+            for turn in repeating(own).T
+        ]
+        """The first queue of every pool, then the second, and so on."""
+
+        self._sizes = np.repeat(np.array(sizes, np.intp), self._count)
+        self._asked, self._offered = np.zeros_like(self._sizes), self._sizes.copy()
+        self._waited = np.zeros_like(self._sizes)
+        # The times at which requests ended, less those at which they began; and the same of waits.
+        self._request_time, self._waiting_time = np.zeros((2, len(self._sizes)))
 
     def request(self, cells: Ints) -> tuple[Ints, Ints]:
         """Return the items that are served at once, and those that have joined a queue."""
-        rows, items = self._items.split(cells)
-        resources = self.of_item[items]
-        places = rows * self._count + resources
-        self._free[places] = free = self._free[places] - 1
-        must_wait = free < 0
-        kinds = 2 * resources + must_wait
-        self._requests += np.bincount(kinds, minlength=len(self._requests))
-        self._lengths -= np.bincount(kinds, self._agenda.now[rows], len(self._lengths))
+        rows, slots = self._agenda.rows(cells), self._agenda.slots(cells)
+        pools, now = self._pool_of[slots] + rows, self._agenda.now[rows]
+        self._asked[pools] = asked = self._asked[pools] + _ONE
+        np.subtract.at(self._request_time, pools, now)
+        must_wait = asked > self._offered[pools]
         if not len(own := where(must_wait)):
             return cells, own
-        waiting = cells[own]
-        self._queues.add(rows[own] * self._queue_count + self._queue_of_item[items[own]], waiting)
+        pools, waiting = pools[own], cells[own]
+        self._waited[pools] += _ONE
+        self._waiting_time[pools] -= now[own]
+        self._queues.add(self._queue_of[slots[own]] + rows[own], waiting)
         return cells[where(~must_wait)], waiting
 
-    def release(self, rows: Ints, resources: Ints) -> Ints:
-        """Free one of a resource in each history, and return the items that get it."""
-        if not len(own := where(self._give_back(rows, resources))):
-            return own
-        first, resources = rows[own] * self._queue_count, resources[own]
-        queues = first + self._queues_in_turn[0][resources]
-        for later in self._queues_in_turn[1:]:
-            queues = np.where(self._queues.are_occupied(queues), queues, first + later[resources])
-        self._queues.remove(cells := self._queues.first(queues))
-        return cells
+    def release(self, cells: Ints) -> Ints:
+        """Free what some items have been using, and return the items that get it."""
+        rows = self._agenda.rows(cells)
+        return self._pass_on(rows, self._pool_of[self._agenda.slots(cells)] + rows)
+
+    def restock(self, rows: Ints, resources: Ints) -> Ints:
+        """Add one to some pools, though never beyond their size. Return the items that get it."""
+        pools = resources * self._count + rows
+        own = where(self._offered[pools] - self._asked[pools] < self._sizes[pools])
+        return self._pass_on(rows[own], pools[own])
 
     def withdraw(self, cells: Ints) -> None:
         """Take items out of their queues."""
-        rows, items = self._items.split(cells)
-        self._give_back(rows, self.of_item[items])
+        rows = self._agenda.rows(cells)
+        self._end_request(rows, self._pool_of[self._agenda.slots(cells)] + rows)
         self._queues.remove(cells)
-
-    def is_complete(self, rows: Ints, resources: Ints) -> Bools:
-        complete: Bools = self._free[rows * self._count + resources] >= self._sizes[resources]
-        return complete
 
     def totals(self) -> Floats:
         """Return, for each resource over all histories: the requests, those that had to wait, the
         time spent waiting, and the time in use.
         """
-        free = self._free.reshape(len(self._agenda.now), -1)
-        in_use = self._lengths[::2] + self._agenda.now @ (self._sizes - free.clip(min=0))
-        waiting = self._lengths[1::2] - self._agenda.now @ free.clip(max=0)
-        served, waited = self._requests[::2], self._requests[1::2]
-        return np.array([served + waited, waited, waiting.clip(min=0), in_use]).T
+        free, now = self._offered - self._asked, np.resize(self._agenda.now, len(self._sizes))
+        waiting = (self._waiting_time - now * free.clip(max=0)).clip(min=0)
+        in_use = self._request_time + now * (self._sizes - free) - waiting
+        by_pool = np.array([self._asked, self._waited, waiting, in_use])
+        sums: Floats = by_pool.reshape(4, len(free) // self._count, self._count).sum(axis=2)
+        return sums.T
 
-    def _give_back(self, rows: Ints, resources: Ints) -> Bools:
-        """Count one more as free, and return where someone was waiting."""
-        places = rows * self._count + resources
-        self._free[places] = free = self._free[places] + 1
-        was_wanted: Bools = free <= 0
-        kinds = 2 * resources + was_wanted
-        self._lengths += np.bincount(kinds, self._agenda.now[rows], len(self._lengths))
-        return was_wanted
+    def _pass_on(self, rows: Ints, pools: Ints) -> Ints:
+        if not len(pools := self._end_request(rows, pools)):
+            return pools
+        queues = self._queues_in_turn[0][pools]
+        for later in self._queues_in_turn[1:]:
+            queues = np.where(self._queues.are_occupied(queues), queues, later[pools])
+        self._queues.remove(cells := self._queues.first(queues))
+        return cells
+
+    def _end_request(self, rows: Ints, pools: Ints) -> Ints:
+        """Count one more as offered, and return the pools in which that ends a wait."""
+        now = self._agenda.now[rows]
+        self._offered[pools] = offered = self._offered[pools] + _ONE
+        np.add.at(self._request_time, pools, now)
+        own = where(offered <= self._asked[pools])
+        pools = pools[own]
+        self._waiting_time[pools] += now[own]
+        return pools
 
 
 class Orders:
