@@ -5,14 +5,15 @@ A paused clock keeps what is left of its life. One that is due at this very mome
 
 import numpy as np
 
-from plantrel.arrays import Bools, Ints
+from plantrel.arrays import Bools, Ints, coarse
 from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.dispatch import Dispatch
 from plantrel.simulation.flows import Flows
 from plantrel.simulation.items import Item, Parts
 from plantrel.simulation.lifecycles import Lifecycles
-from plantrel.simulation.states import Stoppages, VariableStates
-from plantrel.simulation.tables import repeating, where
+from plantrel.simulation.states import VariableStates
+from plantrel.simulation.tables import Lists, entries_of, where
+from plantrel.simulation.watch import Stoppages, Watch
 
 
 class PausingClocks:
@@ -23,7 +24,9 @@ class PausingClocks:
         members = {member.asset: member for group in parts.members.values() for member in group}
 
         def users(item: Item) -> list[str]:
-            return [asset.id for asset in plant.dependants(item.failure.id)]
+            """Return the assets of which one must run for the item to age, if that is so."""
+            assets = plant.dependants(item.failure.id)
+            return [asset.id for asset in assets] * item.failure.upkeep.ages_only_running
 
         def holders(item: Item) -> list[int]:
             """Return the switches that hold back the member whose own item this is."""
@@ -31,22 +34,29 @@ class PausingClocks:
             member = members.get(owners[0]) if len(owners) == 1 else None
             return [s for s in (member.idle, member.starting) if s is not None] if member else []
 
-        def runs(item: Item) -> bool:
-            return item.failure.upkeep.ages_only_running and bool(users(item))
-
-        numbered = [(n, item) for n, item in enumerate(parts.items) if runs(item) or holders(item)]
+        numbered = [(n, item) for n, item in enumerate(parts.items) if users(item) or holders(item)]
         items = [item for _, item in numbered]
-        self.items = np.array([number for number, _ in numbered], np.intp)
-        self.assets = list(dict.fromkeys(name for i in items if runs(i) for name in users(i)))
-        place = {name: number for number, name in enumerate(self.assets)}
-        self.runs = np.array([*map(runs, items)], bool)
-        self.users = repeating([[place[n] for n in users(i)] if runs(i) else [] for i in items])
-        self.is_member = np.array([bool(holders(item)) for item in items], bool)
-        self.switches = repeating([*map(holders, items)])
-        self.stopping = np.array([sum(map(bool, item.failure.ratios)) for item in items], np.intp)
+        assets = list(dict.fromkeys(name for item in items for name in users(item)))
+        place = {name: number for number, name in enumerate(assets)}
+        used = [[place[name] for name in users(item)] for item in items]
         # Zone 0 is the delivery, and the others follow the tanks among the rates.
-        zones = (dispatch.zones.get(name, [0]) for name in self.assets)
-        self.rates = repeating([[z and z + len(dispatch.tanks) for z in each] for each in zones])
+        rates = [
+            [z and z + len(dispatch.tanks) for z in dispatch.zones.get(a, [0])] for a in assets
+        ]
+
+        self.items = np.array([number for number, _ in numbered], np.intp)
+        self.stopping = np.array([sum(map(bool, item.failure.ratios)) for item in items], np.intp)
+        self.needs_a_user = np.array([*map(bool, used)], bool)
+        self.switches, self.users = Lists([*map(holders, items)]), Lists(used)
+        self.stoppages, self.rates = Stoppages(plant, assets), Lists(rates)
+        variables = [
+            {item.variable, *holders(item), *(v for a in own for v in self.stoppages.variables[a])}
+            for item, own in zip(items, used, strict=True)
+        ]
+        self.of_variable = Lists.inverse(variables, len(plant.variables))
+        self.of_rate = Lists.inverse(
+            [{r for a in own for r in rates[a]} for own in used], dispatch.width
+        )
 
 
 class Ageing:
@@ -55,59 +65,66 @@ class Ageing:
     def __init__(
         self,
         clocks: PausingClocks,
-        parts: Parts,
         agenda: Agenda,
         lifecycles: Lifecycles,
         states: VariableStates,
         flows: Flows,
     ) -> None:
-        self._clocks, self._agenda, self._lifecycles, self._flows = (
-            clocks,
-            agenda,
-            lifecycles,
-            flows,
-        )
-        count = len(agenda.now)
-        self._stoppages = Stoppages(parts.plant, clocks.assets, count, but=())
-        states.watchers.append(self._stoppages)
-        self._is_paused, self._left = np.zeros(agenda.size, bool), np.zeros(agenda.size)
+        self._clocks, self._agenda = clocks, agenda
+        self._lifecycles, self._flows = lifecycles, flows
+        self._left = np.zeros(agenda.size)  # 0 where a clock is not paused
+        self._is_flowing = np.zeros(flows.rates.shape, bool)
+        self._watch = Watch(clocks.of_variable, len(clocks.items), len(agenda.now))
+        states.watches.append(self._watch)
         lifecycles.on_new_life = self._forget
 
-    def update(self) -> None:
-        """Pause and resume clocks, as the flows and the switches now stand."""
-        items, agenda, slots = self._clocks.items, self._agenda, self._lifecycles.slots
-        should_pause = self._should_pause()
-        should_pause &= slots.of(agenda.awaited)[:, items] == Awaited.END_OF_LIFE.value
-        should_pause &= slots.of(self._lifecycles.states)[:, items] < self._clocks.stopping
-        rows, places = (should_pause != slots.of(self._is_paused)[:, items]).nonzero()
-        pausing, cells = should_pause[rows, places], slots.cells(rows, items[places])
+    def update(self, new_rates: Ints) -> None:
+        """Pause and resume clocks, given the histories in which the rates may have changed."""
+        if self._clocks.needs_a_user.any():
+            self._follow_rates(new_rates)
+        if not self._watch:
+            return
+        agenda, (rows, clocks) = self._agenda, self._watch.take()
+        cells = self._lifecycles.slots.cells(rows, self._clocks.items[clocks])
+        alive = where(agenda.awaited[cells] == Awaited.END_OF_LIFE.value)
+        rows, clocks, cells = rows[alive], clocks[alive], cells[alive]
+        should_pause = self._are_held(rows, clocks)
+        should_pause &= self._lifecycles.states[cells] < self._clocks.stopping[clocks]
+        is_paused = self._left[cells] > 0
 
-        left = agenda.get(cells) - agenda.now[rows]
-        if len(own := where(pausing & (left > 0))):
-            self._is_paused[cells[own]], self._left[cells[own]] = True, left[own]
-            agenda.set(cells[own], np.inf)
-        if len(cells := cells[~pausing]):
-            self._is_paused[cells] = False
-            cells = cells[agenda.awaited[cells] == Awaited.END_OF_LIFE.value]
-            agenda.set_after(cells, self._left[cells])
+        resuming = cells[where(is_paused & ~should_pause)]
+        agenda.set_after(resuming, self._left[resuming])
+        self._left[resuming] = 0
+        own = where(should_pause & ~is_paused)
+        due, now = agenda.get(cells[own]), agenda.now[rows[own]]
+        later = where(coarse(due) > coarse(now))
+        self._left[cells[own[later]]] = (due - now)[later]
+        agenda.set(cells[own[later]], np.inf)
 
-    def _should_pause(self) -> Bools:
-        clocks, flows = self._clocks, self._flows
-        pauses = np.zeros((len(flows.rates), len(clocks.items)), bool)
-        if clocks.is_member.any():
-            pauses |= clocks.is_member & _any_of(flows.states > 0, clocks.switches)
-        if clocks.assets:
-            running = self._stoppages.are_free(slice(None)) & _any_of(flows.rates > 0, clocks.rates)
-            pauses |= clocks.runs & ~_any_of(running, clocks.users)
-        return pauses
+    def _follow_rates(self, rows: Ints) -> None:
+        is_flowing = self._flows.rates.take(rows, axis=0) > 0
+        turned = where((is_flowing != self._is_flowing.take(rows, axis=0)).reshape(-1))
+        if len(turned):
+            places, rates = np.divmod(turned, is_flowing.shape[1])
+            self._is_flowing[rows[places], rates] = is_flowing[places, rates]
+            owners, entries = self._clocks.of_rate.spread(rates)
+            self._watch.add(rows[places[owners]], self._clocks.of_rate.entries[entries])
+
+    def _are_held(self, rows: Ints, clocks: Ints) -> Bools:
+        """Return which clocks belong to a member that is held back, or have no user that runs."""
+        tables, states = self._clocks, self._flows.states
+
+        def is_set(owners: Ints, switches: Ints) -> Bools:
+            return entries_of(states, rows[owners], switches) > 0
+
+        def runs(owners: Ints, assets: Ints) -> Bools:
+            own = rows[owners]
+            flows = tables.rates.any(assets, lambda k, r: entries_of(self._is_flowing, own[k], r))
+            flows &= tables.stoppages.are_free(states, own, assets)
+            return flows
+
+        is_unused = tables.needs_a_user[clocks] & ~tables.users.any(clocks, runs)
+        return is_unused | tables.switches.any(clocks, is_set)
 
     def _forget(self, cells: Ints) -> None:
-        self._is_paused[cells] = False
-
-
-def _any_of(flags: Bools, columns: Ints) -> Bools:
-    """Return, for each row of ``columns``, whether any of those columns of the flags is set."""
-    found: Bools = flags.take(columns[:, 0], axis=1)
-    for each in columns.T[1:]:
-        found |= flags.take(each, axis=1)
-    return found
+        self._left[cells] = 0

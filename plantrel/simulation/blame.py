@@ -41,12 +41,8 @@ class Blame:
         already = self._ranks[variables] == _ALREADY
         flows = self._intact(demand, limits, rows[already], variables[already])
         most = flows.delivered.copy()
-        if idle := self._idle_at_first:
-            every = np.arange(len(most))
-            started = self._intact(
-                demand, limits, every.repeat(len(idle)), np.tile(idle, len(most))
-            )
-            most = most.clip(max=np.maximum(started.delivered, stretches.delivered))
+        if len(self._idle_at_first):
+            most = most.clip(max=np.maximum(self._as_started(demand, limits), stretches.delivered))
         self.charges[-1] += ((demand - most) * lengths).sum()
 
         rows, variables = rows[~already], variables[~already]
@@ -76,6 +72,15 @@ class Blame:
         ranks = self._ranks[variables]
         ranks = ranks + (ranks == _UNPLANNED) * self._rng.integers(_UNPLANNED, size=len(rows))
         return variables[np.argsort((rows << 32) + ranks)]
+
+    def _as_started(self, demand: Floats, limits: Array) -> Floats:
+        """Return the flow with the first members running. Few stretches differ in this."""
+        situations, idle = np.column_stack([demand, limits]), self._idle_at_first
+        keys = self._tables.case_keys(np.arange(situations.shape[1]), situations).sum(axis=1)
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        rows = np.arange(len(first)).repeat(len(idle))
+        flows = self._intact(demand[first], limits[first], rows, np.tile(idle, len(first)))
+        return flows.delivered[which]
 
     def _intact(self, demand: Floats, limits: Array, rows: Ints, idle: Ints) -> Flows:
         """Return the flows with nothing out but some idle members."""

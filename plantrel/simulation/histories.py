@@ -21,7 +21,7 @@ from plantrel.simulation.ledger import Ledger
 from plantrel.simulation.lifecycles import Lifecycles
 from plantrel.simulation.log import Diary, Event, Log
 from plantrel.simulation.schedule import Schedule
-from plantrel.simulation.standby import Standby
+from plantrel.simulation.standby import Groups, Standby
 from plantrel.simulation.states import VariableStates
 from plantrel.simulation.streams import Keys
 from plantrel.simulation.stretches import Recorder
@@ -41,12 +41,13 @@ class Simulator:
         self.laws = ItemLaws(parts.items)
         self.schedule = Schedule(parts, year_ends)
         self.tables = FlowTables(parts.plant, dispatch_of(parts.plant, budget))
+        self.groups = Groups(parts)
         self.clocks = PausingClocks(parts, self.tables.dispatch)
         self.slots = {
             Awaited.TANK_LIMIT: len(self.tables.dispatch.tanks),
             Awaited.DATE: 1,
             Awaited.DELIVERY: len(plant.spare_parts),
-            Awaited.STANDBY_START: sum(map(len, parts.members.values())),
+            Awaited.STANDBY_START: len(self.groups.names),
             Awaited.END_OF_LIFE: len(parts.items),
         }
         """Those of the agenda. Events at the same moment come in this order."""
@@ -81,10 +82,10 @@ class Histories:
             self.tanks = Tanks(tanks, agenda, flows, log)
             steps[Awaited.TANK_LIMIT] = self.tanks.reach_limit
         if parts.members:
-            self._standby = Standby(parts, agenda, keys, lifecycles, states, log)
+            self._standby = Standby(simulator.groups, agenda, keys, lifecycles, states, flows, log)
             steps[Awaited.STANDBY_START] = self._standby.finish_start
         if len(simulator.clocks.items):
-            self._ageing = Ageing(simulator.clocks, parts, agenda, lifecycles, states, flows)
+            self._ageing = Ageing(simulator.clocks, agenda, lifecycles, states, flows)
         self._steps = [(np.array(kind, agenda.awaited.dtype), step) for kind, step in steps.items()]
 
     def run(
@@ -133,7 +134,7 @@ class Histories:
             self.tanks.follow(rows)
         self._recorder.follow(self._agenda.now)
         if self._ageing:
-            self._ageing.update()
+            self._ageing.update(rows)
         if isinstance(self._log, Diary):
             flow, demand = float(self.flows.delivered[0]), float(self.flows.demand[0])
             levels = self.tanks.levels(0) if self.tanks else {}

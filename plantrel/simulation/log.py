@@ -1,5 +1,6 @@
 """The events of one history, for people to read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from plantrel.arrays import Ints
@@ -34,6 +35,9 @@ class Log:
     def parts(self, parts: Ints, event: str) -> None:
         pass
 
+    def members(self, members: Ints, events: Iterable[str | None]) -> None:
+        pass
+
     def shutdowns(self, outages: Ints, starts: Ints) -> None:
         pass
 
@@ -44,6 +48,7 @@ class Diary(Log):
     def __init__(self, parts: Parts, first_item: int) -> None:
         self._items = dict(enumerate(parts.items, first_item))
         self._parts, self._outages = list(parts.plant.spare_parts), parts.outages
+        self._members = [member.asset for group in parts.members.values() for member in group]
         self._pending: list[tuple[str, str]] = []
         self.events: list[Event] = []
 
@@ -62,6 +67,10 @@ class Diary(Log):
 
     def parts(self, parts: Ints, event: str) -> None:
         self._pending += [(self._parts[part], event) for part in parts]
+
+    def members(self, members: Ints, events: Iterable[str | None]) -> None:
+        pairs = sorted(zip(members, events, strict=True))
+        self._pending += [(self._members[member], event) for member, event in pairs if event]
 
     def shutdowns(self, outages: Ints, starts: Ints) -> None:
         for number, is_start in zip(outages, starts, strict=True):

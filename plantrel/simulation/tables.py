@@ -1,6 +1,6 @@
 """Small array tools for work on some of the histories."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -15,22 +15,36 @@ class Lists:
         self._sizes = np.array([len(each) for each in lists], np.intp)
         self._starts = self._sizes.cumsum() - self._sizes
         self.entries = np.array([entry for each in lists for entry in each], np.intp)
+        self._longest = int(self._sizes.max(initial=0))
         self.are_single = bool((self._sizes == 1).all())
+
+    @classmethod
+    def inverse(cls, lists: Sequence[Iterable[int]], count: int) -> "Lists":
+        """Return, for each number below ``count``, the places of the lists that hold it."""
+        holders: list[list[int]] = [[] for _ in range(count)]
+        for place, numbers in enumerate(lists):
+            for number in numbers:
+                holders[number].append(place)
+        return cls(holders)
 
     def spread(self, things: Ints) -> tuple[Ints, Ints]:
         """Return, for every entry of some things, which of them it belongs to, and its place."""
         if self.are_single:
             return np.arange(len(things)), things
         sizes = self._sizes[things]
-        owners = np.repeat(np.arange(len(things)), sizes)
-        within = np.arange(len(owners)) - (sizes.cumsum() - sizes)[owners]
-        return owners, self._starts[things][owners] + within
+        if self._longest <= 1:
+            owners = where(sizes > 0)
+            return owners, self._starts[things[owners]]
+        owners = np.arange(len(things)).repeat(sizes)
+        shifts = self._starts[things] - sizes.cumsum() + sizes
+        return owners, np.arange(len(owners)) + shifts[owners]
 
     def any(self, things: Ints, holds: Callable[[Ints, Ints], Bools]) -> Bools:
         """Return whether each thing has an entry that passes a test of its owners and entries."""
         owners, places = self.spread(things)
         found = np.zeros(len(things), bool)
-        found[owners[where(holds(owners, self.entries[places]))]] = True
+        if len(owners):
+            found[owners[where(holds(owners, self.entries[places]))]] = True
         return found
 
 
@@ -79,6 +93,12 @@ class Pending:
 def where(flags: Bools) -> Ints:
     """Return the places of the flags that are set. It is `flatnonzero` without its overhead."""
     return flags.nonzero()[0]
+
+
+def entries_of(table: Array, rows: Ints, columns: Ints) -> Array:
+    """Return ``table[rows, columns]``, in a third of the time."""
+    entries: Array = table.reshape(-1)[rows * table.shape[1] + columns]
+    return entries
 
 
 def operand(number: int) -> Ints:

@@ -64,10 +64,11 @@ def test_of_two_failures_at_one_moment_the_priority_gets_the_crew():
     )
 
 
-def test_rounding_does_not_decide_which_of_two_events_comes_first():
-    late = {"lifetime": 0.1 + 0.2, "repair_time": 1, "crew": "c"}
-    result = history(series(late, late | {"lifetime": 0.3}, crews={"c": 1}), over=2.5)
-    assert [name for _, name in times(result, "repair_started")][:2] == ["s0", "s1"]
+@pytest.mark.parametrize("lives", [(0.1 + 0.2, 0.3), (0.3, 0.1 + 0.2)])
+def test_rounding_does_not_decide_which_of_two_events_comes_first(lives):
+    item = {"repair_time": 1, "crew": "c", "ageing": "running"}
+    result = history(series(*(item | {"lifetime": x} for x in lives), crews={"c": 1}), over=2.5)
+    assert times(result, "failed") == [(close(0.3), "s0"), (close(0.3), "s1")]
     assert all(a.time <= b.time for a, b in pairwise(result.events))
 
 
