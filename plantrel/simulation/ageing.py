@@ -123,8 +123,9 @@ class Ageing:
             flows &= tables.stoppages.are_free(states, own, assets)
             return flows
 
-        is_unused = tables.needs_a_user[clocks] & ~tables.users.any(clocks, runs)
-        return is_unused | tables.switches.any(clocks, is_set)
+        are_held = tables.switches.any(clocks, is_set)
+        are_held |= tables.needs_a_user[clocks] & ~tables.users.any(clocks, runs)
+        return are_held
 
     def _forget(self, cells: Ints) -> None:
         self._left[cells] = 0

@@ -137,5 +137,5 @@ class Histories:
             self._ageing.update(rows)
         if isinstance(self._log, Diary):
             flow, demand = float(self.flows.delivered[0]), float(self.flows.demand[0])
-            levels = self.tanks.levels(0) if self.tanks else {}
+            levels = self.tanks.levels() if self.tanks else {}
             self._log.close_step(float(self._agenda.now[0]), flow, demand, levels)
