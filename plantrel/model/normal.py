@@ -45,11 +45,13 @@ def normal_scores(probabilities: Floats) -> Floats:
     """Return the value that a standard normal variable is below with each probability."""
     offsets = probabilities - 0.5
     scores = offsets * _ratio(_MIDDLE, 0.180625 - offsets.clip(-0.425, 0.425) ** 2)
-    outer = np.abs(offsets) > 0.425
-    tails = np.minimum(probabilities, 1 - probabilities)[outer].clip(min=1e-300)
-    depths = np.sqrt(-np.log(tails))
-    sizes = np.where(depths <= 5, _ratio(_TAIL, depths - 1.6), _ratio(_FAR_TAIL, depths - 5))
-    scores[outer] = np.copysign(sizes, offsets[outer])
+    if (outer := np.abs(offsets) > 0.425).any():
+        tails = np.minimum(probabilities, 1 - probabilities)[outer].clip(min=1e-300)
+        depths = np.sqrt(-np.log(tails))
+        sizes = _ratio(_TAIL, depths - 1.6)
+        if (far := depths > 5).any():
+            sizes[far] = _ratio(_FAR_TAIL, depths[far] - 5)
+        scores[outer] = np.copysign(sizes, offsets[outer])
     return scores
 
 

@@ -65,19 +65,20 @@ class ExactProgram:
         self._raised.update(j for j, gain in self._gains.items() if gain > 0)
         self._raised.difference_update(j for j, gain in self._gains.items() if gain < 0)
         while True:
-            rates = self._rates(bounds)
-            # Always taking the first is Bland's rule, which cannot cycle.
-            stray = min((j for j in self._rows if not 0 <= rates[j] <= bounds[j]), default=None)
-            if stray is None:
-                value = sum((worth * rates[j] for j, worth in self._worth.items()), _ZERO)
-                return Optimum(value, rates, {j: g for j, g in self._gains.items() if g > 0})
-            self._bring_to_bound(stray, too_high=rates[stray] > 0)
+            raised, basic = {j: bounds[j] for j in self._raised if bounds[j]}, {}
+            for j in sorted(self._rows):  # Bland's rule, which cannot cycle, mends the first stray
+                terms = (a * raised[k] for k, a in self._rows[j].items() if k in raised)
+                basic[j] = sum(terms, _ZERO)
+                if not 0 <= basic[j] <= bounds[j]:
+                    self._bring_to_bound(j, too_high=basic[j] > 0)
+                    break
+            else:
+                return self._optimum(raised | basic, len(bounds))
 
-    def _rates(self, bounds: Sequence[Fraction]) -> list[Fraction]:
-        rates = [bound if j in self._raised else _ZERO for j, bound in enumerate(bounds)]
-        for basic, row in self._rows.items():
-            rates[basic] = sum((a * bounds[j] for j, a in row.items() if j in self._raised), _ZERO)
-        return rates
+    def _optimum(self, known: _Terms, count: int) -> Optimum:
+        rates = [known.get(j, _ZERO) for j in range(count)]
+        value = sum((worth * rates[j] for j, worth in self._worth.items() if rates[j]), _ZERO)
+        return Optimum(value, rates, {j: g for j, g in self._gains.items() if g > 0})
 
     def _bring_to_bound(self, stray: int, *, too_high: bool) -> None:
         """Swap a basic variable with the one that can bring it back at the least loss."""
