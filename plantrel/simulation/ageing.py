@@ -72,11 +72,10 @@ class Ageing:
     ) -> None:
         self._clocks, self._agenda = clocks, agenda
         self._lifecycles, self._flows = lifecycles, flows
-        self._left = np.zeros(agenda.size)  # 0 where a clock is not paused
+        self._left = lifecycles.paused_lives = np.zeros(agenda.size)
         self._is_flowing = np.zeros(flows.rates.shape, bool)
         self._watch = Watch(clocks.of_variable, len(clocks.items), len(agenda.now))
         states.watches.append(self._watch)
-        lifecycles.on_new_life = self._forget
 
     def update(self, new_rates: Ints) -> None:
         """Pause and resume clocks, given the histories in which the rates may have changed."""
@@ -112,7 +111,7 @@ class Ageing:
 
     def _are_held(self, rows: Ints, clocks: Ints) -> Bools:
         """Return which clocks belong to a member that is held back, or have no user that runs."""
-        tables, states = self._clocks, self._flows.states
+        tables, states = self._clocks, self._flows.gauges.states
 
         def is_set(owners: Ints, switches: Ints) -> Bools:
             return entries_of(states, rows[owners], switches) > 0
@@ -126,6 +125,3 @@ class Ageing:
         are_held = tables.switches.any(clocks, is_set)
         are_held |= tables.needs_a_user[clocks] & ~tables.users.any(clocks, runs)
         return are_held
-
-    def _forget(self, cells: Ints) -> None:
-        self._left[cells] = 0

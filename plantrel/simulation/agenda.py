@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from enum import IntEnum, auto
+from itertools import accumulate, pairwise, starmap
 from typing import TypeAlias
 
 import numpy as np
@@ -46,11 +47,10 @@ class Agenda:
         self.size = histories << bits
         self.now = np.zeros(histories)
         self.awaited = np.full(self.size, Awaited.NOTHING, np.int8)
-        self.sections: dict[Awaited, Section] = {}
-        first = 0
-        for awaited, count in sections.items():
-            self.sections[awaited] = section = Section(self, first, count)
-            section.of(self.awaited)[:], first = awaited, first + count
+        bounds = pairwise(accumulate(sections.values(), initial=0))
+        self._sections = dict(zip(sections, starmap(slice, bounds), strict=True))
+        for awaited in sections:
+            self.section(awaited).of(self.awaited)[:] = awaited
 
         self._times, self._changed = np.full(self.size, np.inf), list[Ints]()
         self._first_cells = self.cells(np.arange(histories), 0)
@@ -61,6 +61,10 @@ class Agenda:
         self._least = np.full((used, histories), np.iinfo(np.int64).max)
         rows, groups = np.indices((histories, 1 << bits - self._group_bits))
         self._places = (groups * histories + rows).reshape(-1)  # of each group, in `_least`
+
+    def section(self, awaited: Awaited) -> "Section":
+        """Return the slots that first waited for something."""
+        return Section(self, self._sections[awaited])
 
     def cells(self, rows: Ints, slots: Ints | int) -> Ints:
         return (rows << self._bits) + slots
@@ -107,8 +111,8 @@ class Agenda:
 class Section:
     """The slots of the things of one kind, such as the tanks, which are numbered from 0."""
 
-    def __init__(self, agenda: Agenda, first: int, count: int) -> None:
-        self._agenda, self._first, self._slots = agenda, operand(first), slice(first, first + count)
+    def __init__(self, agenda: Agenda, slots: slice) -> None:
+        self._agenda, self._first, self._slots = agenda, operand(slots.start), slots
 
     def cells(self, rows: Ints, things: Ints | int) -> Ints:
         return self._agenda.cells(rows, self._first + things)

@@ -51,7 +51,7 @@ class Blame:
         after, own = stretches.delivered[rows], where(is_first := np.diff(rows, prepend=-1) > 0)
         goes_on = np.append(~is_first[1:], False)
         while len(own := own[goes_on[own]]):
-            flows.set_states(rows[own], variables[own], states[rows[own], variables[own]])
+            flows.gauges.set_states(rows[own], variables[own], states[rows[own], variables[own]])
             flows.update()
             after[own] = np.minimum(flows.delivered[rows[own]], most[rows[own]])
             own = own + 1
@@ -85,9 +85,8 @@ class Blame:
     def _intact(self, demand: Floats, limits: Array, rows: Ints, idle: Ints) -> Flows:
         """Return the flows with nothing out but some idle members."""
         flows = Flows(self._tables, len(demand))
-        flows.set_states(rows, idle, np.ones(len(rows), np.intp))
+        flows.gauges.set_states(rows, idle, np.ones(len(rows), np.intp))
         flows.set_demand(np.arange(len(demand)), demand)
-        limited, places = limits.nonzero()
-        flows.set_limits(limited, places)
+        flows.reach_limits(*limits.nonzero())
         flows.update()
         return flows

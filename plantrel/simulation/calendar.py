@@ -30,7 +30,7 @@ class Calendar:
         self.unfinished = len(agenda.now)
 
     def start(self) -> None:
-        self.meet_date(self._agenda.sections[Awaited.DATE].cells(np.arange(len(self._next)), 0))
+        self.meet_date(self._agenda.section(Awaited.DATE).cells(np.arange(len(self._next)), 0))
 
     def meet_date(self, cells: Ints) -> None:
         schedule, agenda = self._schedule, self._agenda

@@ -23,7 +23,7 @@ LOSS, DOWNTIME, DOWN_AT_END = range(3)
 """The places of the shares in ``Sums.whole``, and in ``Sums.buckets`` after its counts."""
 
 _FIRST, _LARGEST = 256, 2048
-_MOST_CELLS = 1 << 23  # histories times items or years, in one batch
+_MOST_CELLS = 1 << 23  # histories times slots, variables or years, in one batch
 
 
 @dataclass(frozen=True)
@@ -89,9 +89,8 @@ class SimulationExperiment:
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
         keys, sums = _histories(rng, samples), []
         for simulator in self.simulators:
-            cells = (
-                len(simulator.parts.items) + simulator.tables.variable_count + len(self._year_ends)
-            )
+            slots = 1 << (sum(simulator.slots.values()) - 1).bit_length()
+            cells = slots + simulator.tables.variable_count + len(self._year_ends)
             batches = np.array_split(keys, min(samples * cells // _MOST_CELLS + 1, samples))
             first, *rest = (self._play(simulator, each, rng, deadline) for each in batches)
             sums.append(sum(rest, first))

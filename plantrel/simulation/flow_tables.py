@@ -8,7 +8,7 @@ for Game Playing").
 
 import math
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -31,7 +31,9 @@ class FlowTables:
         self.gauges = [gauge for segment in dispatch.segments for gauge in segment]
         sizes = [len(segment) for segment in dispatch.segments]
         self.segment_of = np.repeat(np.arange(len(sizes)), sizes)
-        self.members = repeating([where(self.segment_of == s).tolist() for s in range(len(sizes))])
+        members = [where(self.segment_of == s).tolist() for s in range(len(sizes))]
+        self.members = repeating(members).T.copy()
+        """The gauges of each segment, which is a column."""
         self.variable_count = len(plant.variables)
 
         self._random = np.random.default_rng(0).bit_generator.random_raw
@@ -39,14 +41,14 @@ class FlowTables:
         self._place_keys: Keys = self._random(len(sizes) + 1 + 2 * len(dispatch.tanks))
         self._values, self._cases = Memo(1, _GAUGE_BITS), Memo(dispatch.width, _CASE_BITS)
         self._exact: dict[float, Fraction] = {}
-        self._solved = lru_cache(_CASES_KEPT)(self._solve)
+        self._solved = lru_cache(_CASES_KEPT)(partial(_solve, dispatch, self._exact))
         every, best = np.arange(len(self.gauges)), np.zeros((1, self.variable_count), np.int16)
         self.intact = self.values(self.gauge_keys, every, best, 0 * every)
         """The value of each gauge with every variable in its best state."""
 
     def first_case(self) -> Floats:
         """Return the case of the intact plant, with no demand and no tank at a limit."""
-        segments = self.intact[self.members].min(axis=1)
+        segments = self.intact[self.members].min(axis=0)
         return np.append(segments, np.zeros(1 + 2 * len(self.dispatch.tanks)))
 
     def values(self, keys: Ints, gauges: Ints, states: Array, rows: Ints) -> Floats:
@@ -93,8 +95,9 @@ class FlowTables:
         self.weights = np.array([each for own in weights for each in own], np.uint64).view(np.int64)
         """That of each entry of ``readers``."""
 
-    def _solve(self, *case: float) -> list[float]:
-        count, tanks = len(self.members), len(self.dispatch.tanks)
-        capacities, flags = [self._exact[value] for value in case[:count]], case[count + 1 :]
-        empty, full = [*map(bool, flags[:tanks])], [*map(bool, flags[tanks:])]
-        return self.dispatch.solve(capacities, recurring(as_decimal(case[count])), empty, full)
+
+def _solve(dispatch: Dispatch, exact: dict[float, Fraction], *case: float) -> list[float]:
+    count, tanks = len(dispatch.segments), len(dispatch.tanks)
+    capacities, flags = [exact[value] for value in case[:count]], case[count + 1 :]
+    empty, full = [*map(bool, flags[:tanks])], [*map(bool, flags[tanks:])]
+    return dispatch.solve(capacities, recurring(as_decimal(case[count])), empty, full)

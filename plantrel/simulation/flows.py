@@ -4,11 +4,12 @@ import numpy as np
 
 from plantrel.arrays import Array, Floats, Ints
 from plantrel.simulation.flow_tables import FlowTables
-from plantrel.simulation.tables import Pending, operand, where
+from plantrel.simulation.gauge_states import GaugeStates, Moves
+from plantrel.simulation.tables import Pending, operand, rows_with_any, where
 
 
 class Flows:
-    """Histories that start with every variable in its best state, no demand and no tank at a limit.
+    """Histories that start intact, with no demand and no tank at a limit.
 
     Changes are collected. ``update`` then passes them all from variables to gauges, to segments and
     to the rates, each as far as it matters.
@@ -16,93 +17,78 @@ class Flows:
 
     def __init__(self, tables: FlowTables, count: int) -> None:
         self._tables, self._count = tables, operand(count)
-        self._gauge_count, self._variable_count = map(
-            operand, (len(tables.gauges), tables.variable_count)
-        )
-        self.states = np.zeros((count, tables.variable_count), np.int16)
-        self._keys, self._values = np.tile(tables.gauge_keys, count), np.tile(tables.intact, count)
-        self.impaired = np.zeros((count, len(tables.gauges)), bool)
-        """Which gauges are below their intact value."""
-        self._new_states, self._new_cases = Pending(), Pending()
-
+        self.gauges, self._new_cases = GaugeStates(tables, count), Pending()
         # A case is a column here, so that a sum over all cases adds whole rows.
-        segments, case = len(tables.members), tables.first_case()[:, None]
+        segments, case = len(tables.dispatch.segments), tables.first_case()[:, None]
         self._cases = case.repeat(count, axis=1)
         self._case_keys = tables.case_keys(np.arange(len(case))[:, None], case).repeat(count, 1)
         self._demand_place, self._stale = segments, np.ones(count, bool)
-        self.demand, self.limits = self._cases[segments], self._cases[segments + 1 :]
-        """The limits have a row of 1 or 0 for each tank being empty, and then for it being full."""
+        self.demand, self._limits = self._cases[segments], self._cases[segments + 1 :]
         self.rates = np.zeros((count, tables.dispatch.width))
         """As ``Dispatch.solve`` gives them."""
         self.delivered = self.rates[:, 0]
         self.altered = np.ones(count, bool)
         """Where anything has changed that bears on the flow. Whoever reads it clears it."""
 
-    def set_states(self, rows: Ints, variables: Ints, states: Array) -> None:
-        """Change some variables, none of them twice in one history."""
-        flat, cells = self.states.reshape(-1), rows * self._variable_count + variables
-        self._new_states.add(rows, variables, states - flat[cells])
-        flat[cells] = states
-
     def set_demand(self, rows: Ints, demand: Floats) -> None:
         self._set_case(rows, np.full(len(rows), self._demand_place), demand)
+        self._stale[rows] = True
 
-    def set_limits(self, rows: Ints, places: Ints, flag: float = 1.0) -> None:
-        """Set one of the ``limits`` in each of some histories."""
-        self._set_case(rows, self._demand_place + 1 + places, flag)
+    def reach_limits(self, rows: Ints, places: Ints) -> None:
+        """Set a limit in each of some histories: first come each tank's `empty`, then `full`."""
+        self._set_case(rows, self._demand_place + 1 + places, 1.0)
+        self._stale[rows] = True
+
+    def leave_limits(self, rows: Ints, places: Ints) -> None:
+        """Clear limits that the rates lead away from. They did not bind, so no rate changes."""
+        self._set_case(rows, self._demand_place + 1 + places, 0.0)
 
     def snapshot(self, rows: Ints) -> tuple[Array, ...]:
         """Return the states, the impaired gauges and the limits, with a row for each history."""
-        limits = self.limits.take(rows, axis=1).T
-        return self.states.take(rows, axis=0), self.impaired.take(rows, axis=0), limits
+        gauges, limits = self.gauges, self._limits.take(rows, axis=1).T
+        return gauges.states.take(rows, axis=0), gauges.impaired.take(rows, axis=0), limits
 
     def update(self) -> Ints:
-        """Work out the rates wherever they may have changed, and return where."""
-        if self._new_states:
-            self._read_gauges(*self._new_states.take())
+        """Bring the rates up to date, and return the histories in which they may have changed."""
+        if moves := self.gauges.read():
+            self._follow(moves)
         rows = where(self._stale)
-        self._stale[rows], self.altered[rows] = False, True
-        if self._tables.dispatch.is_plain:
-            self.delivered[rows] = np.minimum(self._cases[0][rows], self.demand[rows])
-        elif len(rows):
-            self._key_cases()
-            keys = self._case_keys.sum(axis=0)[rows]
-            self.rates[rows] = self._tables.rates(keys, self._cases, rows)
+        self.altered |= self._stale
+        self._stale[:] = False
+        if not self._tables.dispatch.is_plain:
+            return self._look_up_rates(rows) if len(rows) else rows
+        self.delivered[rows] = np.minimum(self._cases[0][rows], self.demand[rows])
         return rows
 
-    def _read_gauges(self, rows: Ints, variables: Ints, steps: Array) -> None:
-        """Only a gauge that is impaired, or has just been, needs more than its new key."""
-        tables, entries = self._tables, variables
-        if not tables.readers.are_single:
-            owners, entries = tables.readers.spread(variables)
-            rows, steps = rows[owners], steps[owners]
-        gauges = tables.readers.entries[entries]
-        cells = rows * self._gauge_count + gauges
-        np.add.at(self._keys, cells, tables.weights[entries] * steps)
-        values = tables.values(self._keys[cells], gauges, self.states, rows)
-        impaired, flags = values < tables.intact[gauges], self.impaired.reshape(-1)
-        if len(own := where(impaired | flags[cells])):
-            rows, cells, values = rows[own], cells[own], values[own]
-            before, self._values[cells] = self._values[cells], values
-            flags[cells], self.altered[rows] = impaired[own], True
-            self._search_segments(rows, tables.segment_of[gauges[own]], before, values)
-
-    def _search_segments(self, rows: Ints, segments: Ints, old: Floats, new: Floats) -> None:
-        """A segment is searched again only where a gauge falls below it, or was its least."""
-        least = self._cases.reshape(-1)[segments * self._count + rows]
-        own = where((new < least) | (old == least))
-        rows, segments = rows[own], segments[own]
-        members = self._tables.members.T.take(segments, axis=1) + rows * self._gauge_count
-        self._set_case(rows, segments, self._values[members].min(axis=0))
+    def _follow(self, moves: Moves) -> None:
+        """A segment is searched again only where a gauge that was its least has risen."""
+        rows, gauges, old, new = moves
+        segments = self._tables.segment_of[gauges]
+        flat, cells = self._cases.reshape(-1), segments * self._count + rows
+        least = flat[cells]
+        fell, rose = where(new < least), where((old == least) & (new > old))
+        flat[cells[rose]] = self.gauges.least(rows[rose], segments[rose])
+        np.minimum.at(flat, cells[fell], new[fell])
+        own = np.concatenate([fell, rose])
+        self._stale[rows[own]] = self.altered[rows] = True
+        self._note_case(cells[own], segments[own])
 
     def _set_case(self, rows: Ints, places: Ints, values: Floats | float) -> None:
         cells = places * self._count + rows
-        self._cases.reshape(-1)[cells], self._stale[rows] = values, True
-        if not self._tables.dispatch.is_plain:
+        self._cases.reshape(-1)[cells] = values
+        self._note_case(cells, places)
+
+    def _note_case(self, cells: Ints, places: Ints) -> None:
+        if not self._tables.dispatch.is_plain:  # only then is a case looked up by its key
             self._new_cases.add(cells, places)
 
-    def _key_cases(self) -> None:
+    def _look_up_rates(self, rows: Ints) -> Ints:
+        """Return where the rates differ from the last. Most changes of a case leave them alone."""
         if self._new_cases:
             cells, places = self._new_cases.take()
             values = self._cases.reshape(-1)[cells]
             self._case_keys.reshape(-1)[cells] = self._tables.case_keys(places, values)
+        rates = self._tables.rates(self._case_keys.sum(axis=0)[rows], self._cases, rows)
+        own = rows_with_any(rates != self.rates.take(rows, axis=0))
+        self.rates[rows[own]] = rates.take(own, axis=0)
+        return rows[own]

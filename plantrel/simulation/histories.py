@@ -60,7 +60,10 @@ class Simulator:
 
 
 class Histories:
-    """Some histories, each named by the key from which its random streams start."""
+    """Some histories, each named by the key from which its random streams start.
+
+    No part refers back to another, so their arrays are freed at once, with no garbage collection.
+    """
 
     def __init__(
         self, simulator: Simulator, keys: Keys, log: Log, blame: Blame | None = None
@@ -73,16 +76,16 @@ class Histories:
         accounts = [self.ledger.charge, *([blame.charge] if blame else [])]
         self._recorder = Recorder(flows, accounts, with_causes=blame is not None)
         self.lifecycles = lifecycles = Lifecycles(parts, simulator.laws, agenda, keys, log)
-        self._states = states = VariableStates(parts, lifecycles, flows)
+        self._states = states = VariableStates(parts, lifecycles, flows.gauges)
         self._calendar = Calendar(schedule, agenda, lifecycles, states, flows, log)
-        steps = {Awaited.DATE: self._calendar.meet_date} | lifecycles.steps
+        steps = {Awaited.DATE: self._calendar.meet_date} | lifecycles.steps()
 
         self.tanks = self._standby = self._ageing = None
         if tanks := {name: parts.plant.tanks[name] for name in simulator.tables.dispatch.tanks}:
             self.tanks = Tanks(tanks, agenda, flows, log)
             steps[Awaited.TANK_LIMIT] = self.tanks.reach_limit
         if parts.members:
-            self._standby = Standby(simulator.groups, agenda, keys, lifecycles, states, flows, log)
+            self._standby = Standby(simulator.groups, agenda, keys, lifecycles, states, log)
             steps[Awaited.STANDBY_START] = self._standby.finish_start
         if len(simulator.clocks.items):
             self._ageing = Ageing(simulator.clocks, agenda, lifecycles, states, flows)

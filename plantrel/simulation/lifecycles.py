@@ -6,7 +6,7 @@ Each step takes some cells of the agenda, each an item in a history, and moves t
 import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
-from plantrel.simulation.agenda import Agenda, Awaited, Step
+from plantrel.simulation.agenda import Agenda, Awaited, Section, Step
 from plantrel.simulation.items import Parts
 from plantrel.simulation.laws import ItemLaws
 from plantrel.simulation.log import Log
@@ -25,14 +25,15 @@ class Lifecycles:
     ) -> None:
         plant, items = parts.plant, parts.items
         self._laws, self._agenda, self._log, self._items = laws, agenda, log, items
-        self.slots = agenda.sections[Awaited.END_OF_LIFE]
+        self.slots = agenda.section(Awaited.END_OF_LIFE)
         self._orders = Orders(dict(plant.spare_parts), agenda, histories)
         self._streams = np.zeros(agenda.size, np.uint64)
         self.slots.of(self._streams)[:] = streams(histories, [item.name for item in items])
         self.states = np.zeros(agenda.size, np.int16)
         self.changed: list[Ints] = []
         """The cells whose states have been set. Whoever reads it clears it."""
-        self.on_new_life: Step = _nothing
+        self.paused_lives: Floats | None = None
+        """What is left of each life that is paused, if any can be. A new life sets it to 0."""
 
         def resources(sizes: dict[str, int], key: str) -> Resources:
             place = {name: number for number, name in enumerate(sizes)}
@@ -42,25 +43,24 @@ class Lifecycles:
         self.crews = resources(dict(plant.crews), "crew")
         self.stores = resources({n: part.stock for n, part in plant.spare_parts.items()}, "part")
 
-        # Each step goes straight to the next where no item has anything to do in it.
-        branch, crewed, stocked = self._branch, self.crews.of_item >= 0, self.stores.of_item >= 0
-        self._get_crew = branch(crewed, self._ask_for_crew, self._start_repair)
-        self._get_part = branch(stocked, self._ask_for_part, self._get_crew)
-        mend = branch(laws.is_delayed, self._start_delay, self._get_part)
-        self._revealed = branch(laws.is_repaired, mend, self._give_up)
-        self._tested = branch(laws.is_repaired, mend, self._restore)
-        self._after_failure = branch(laws.is_tested, self._hide, self._revealed)
-        self._after_repair = branch(crewed, self._free_crew, _nothing)
-        self._as_new = branch(laws.is_chain, self._start_chain, self._start_life)
-        end_of_life = branch(laws.strikes < 1, self._maybe_fail, self._fail)
-        self.steps: dict[Awaited, Step] = {
-            Awaited.END_OF_LIFE: branch(laws.is_chain, self._jump, end_of_life),
-            Awaited.END_OF_REPAIR: self._end_repair,
-            **({Awaited.TEST: self._find} if laws.is_tested.any() else {}),
-            **({Awaited.END_OF_DELAY: self._get_part} if laws.is_delayed.any() else {}),
-            **({Awaited.DELIVERY: self._receive} if stocked.any() else {}),
-        }
-        """What to do when each kind of event is due."""
+        def fork(flags: Bools) -> _Fork:
+            return _Fork(flags, agenda, self.slots)
+
+        self._if_crewed = fork(self.crews.of_item >= 0)
+        self._if_stocked = fork(self.stores.of_item >= 0)
+        self._if_delayed, self._if_repaired = fork(laws.is_delayed), fork(laws.is_repaired)
+        self._if_tested, self._if_chain = fork(laws.is_tested), fork(laws.is_chain)
+        self._if_spared_at_times = fork(laws.strikes < 1)
+
+    def steps(self) -> dict[Awaited, Step]:
+        """Return what to do when an event is due, for each kind that can happen."""
+        optional = [
+            (self._if_tested, Awaited.TEST, self._find),
+            (self._if_delayed, Awaited.END_OF_DELAY, self._get_part),
+            (self._if_stocked, Awaited.DELIVERY, self._receive),
+        ]
+        steps = {Awaited.END_OF_LIFE: self._end_life, Awaited.END_OF_REPAIR: self._end_repair}
+        return steps | {kind: step for fork, kind, step in optional if fork.is_ever_taken}
 
     def start(self) -> None:
         """Start every item as new, or draw its state if it has only a probability."""
@@ -77,7 +77,7 @@ class Lifecycles:
     def fail_to_start(self, cells: Ints) -> None:
         self._set_state(cells, 1)
         self._log.items(cells, "failed")
-        self._revealed(cells)
+        self._reveal(cells)
 
     def renew(self, cells: Ints) -> None:
         """Make items as new, whatever they were waiting for. A history may be named many times."""
@@ -94,11 +94,12 @@ class Lifecycles:
         self._log.items(cells[is_down], "restored")
         self._as_new(cells)
 
+    def _as_new(self, cells: Ints) -> None:
+        self._if_chain(cells, self._start_chain, self._start_life)
+
     def _start_life(self, cells: Ints) -> None:
-        self._streams[cells] += STEP
-        self._set_state(cells, 0)
+        self._begin(cells, 0)
         self._spend(cells, self._laws.lives, Awaited.END_OF_LIFE)
-        self.on_new_life(cells)
 
     def _start_chain(self, cells: Ints) -> None:
         self._enter(cells, self._laws.starts[self.slots.things(cells)])
@@ -109,11 +110,22 @@ class Lifecycles:
         self._log.jump(cells, old, self.states[cells])
 
     def _enter(self, cells: Ints, states: Ints) -> None:
-        self._streams[cells] += STEP
-        self._set_state(cells, states)
+        self._begin(cells, states)
         lengths = self._laws.stay(self.slots.things(cells), states, self._streams[cells])
         self._agenda.set_after(cells, lengths)
-        self.on_new_life(cells)
+
+    def _begin(self, cells: Ints, states: Ints | int) -> None:
+        """Begin a life, or a stay in a state of a chain."""
+        self._streams[cells] += STEP
+        self._set_state(cells, states)
+        if self.paused_lives is not None:
+            self.paused_lives[cells] = 0
+
+    def _end_life(self, cells: Ints) -> None:
+        self._if_chain(cells, self._jump, self._wear_out)
+
+    def _wear_out(self, cells: Ints) -> None:
+        self._if_spared_at_times(cells, self._maybe_fail, self._fail)
 
     def _maybe_fail(self, cells: Ints) -> None:
         drawn = uniform(self._streams[cells] + _STRIKE)
@@ -124,7 +136,7 @@ class Lifecycles:
     def _fail(self, cells: Ints) -> None:
         self._set_state(cells, 1)
         self._log.items(cells, "failed")
-        self._after_failure(cells)
+        self._if_tested(cells, self._hide, self._reveal)
 
     def _hide(self, cells: Ints) -> None:
         rows, items = self.slots.split(cells)
@@ -132,13 +144,22 @@ class Lifecycles:
 
     def _find(self, cells: Ints) -> None:
         self._log.items(cells, "found")
-        self._tested(cells)
+        self._if_repaired(cells, self._mend, self._restore)
+
+    def _reveal(self, cells: Ints) -> None:
+        self._if_repaired(cells, self._mend, self._give_up)
 
     def _give_up(self, cells: Ints) -> None:
         self._wait(cells, Awaited.NOTHING)
 
+    def _mend(self, cells: Ints) -> None:
+        self._if_delayed(cells, self._start_delay, self._get_part)
+
     def _start_delay(self, cells: Ints) -> None:
         self._spend(cells, self._laws.delays, Awaited.END_OF_DELAY)
+
+    def _get_part(self, cells: Ints) -> None:
+        self._if_stocked(cells, self._ask_for_part, self._get_crew)
 
     def _ask_for_part(self, cells: Ints) -> None:
         rows, items = self.slots.split(cells)
@@ -155,6 +176,9 @@ class Lifecycles:
         if len(served := self.stores.restock(rows, parts)):
             self._get_crew(served)
 
+    def _get_crew(self, cells: Ints) -> None:
+        self._if_crewed(cells, self._ask_for_crew, self._start_repair)
+
     def _ask_for_crew(self, cells: Ints) -> None:
         served, waiting = self.crews.request(cells)
         self._wait(waiting, Awaited.CREW)
@@ -168,6 +192,9 @@ class Lifecycles:
     def _end_repair(self, cells: Ints) -> None:
         self._restore(cells)
         self._after_repair(cells)
+
+    def _after_repair(self, cells: Ints) -> None:
+        self._if_crewed(cells, self._free_crew, _nothing)
 
     def _free_crew(self, cells: Ints) -> None:
         if len(served := self.crews.release(cells)):
@@ -191,19 +218,24 @@ class Lifecycles:
         self.states[cells] = states
         self.changed.append(cells)
 
-    def _branch(self, flags: Bools, chosen: Step, others: Step) -> Step:
-        """Return the step that sends the flagged items one way, and all others another."""
-        if not flags.any() or flags.all():
-            return chosen if flags.any() else others
-        by_slot = self.slots.by_slot(flags)
 
-        def both(cells: Ints) -> None:
-            is_flagged = by_slot[self._agenda.slots(cells)]
+class _Fork:
+    """Sends the flagged items one way, and all others another."""
+
+    def __init__(self, flags: Bools, agenda: Agenda, items: Section) -> None:
+        self._agenda, self._flags = agenda, items.by_slot(flags)
+        self.is_ever_taken, self._is_always_taken = bool(flags.any()), bool(flags.all())
+
+    def __call__(self, cells: Ints, chosen: Step, others: Step) -> None:
+        if not self.is_ever_taken:
+            others(cells)
+        elif self._is_always_taken:
+            chosen(cells)
+        else:
+            is_flagged = self._flags[self._agenda.slots(cells)]
             for step, own in (chosen, where(is_flagged)), (others, where(~is_flagged)):
                 if len(own):
                     step(cells[own])
-
-        return both
 
 
 def _nothing(cells: Ints) -> None:

@@ -33,7 +33,7 @@ class Resources:
         self._queues = Queues(self._count * len(numbers), agenda.size)
 
         # These give the pool or queue of the first history. Those of the others follow it.
-        by_slot = agenda.sections[Awaited.END_OF_LIFE].by_slot
+        by_slot = agenda.section(Awaited.END_OF_LIFE).by_slot
         self._pool_of = by_slot(self._count * self.of_item)
         self._queue_of = by_slot(self._count * np.array([numbers[w] for w in wants], np.intp))
         own = [[n for (need, _), n in numbers.items() if need == r] for r in range(len(sizes))]
@@ -116,7 +116,7 @@ class Orders:
     """The parts that are on their way. The agenda has the first arrival of each."""
 
     def __init__(self, parts: dict[str, SparePart], agenda: Agenda, histories: Keys) -> None:
-        self._agenda, self._slots = agenda, agenda.sections[Awaited.DELIVERY]
+        self._agenda, self._slots = agenda, agenda.section(Awaited.DELIVERY)
         self._lead_times = Durations("lead time", [part.lead_time for part in parts.values()])
         self._streams = streams(histories, [f"part {name}" for name in parts])
         self._arrivals = np.full((len(histories), len(parts), 1), np.inf)

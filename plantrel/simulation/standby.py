@@ -4,7 +4,6 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools, Ints
 from plantrel.simulation.agenda import Agenda, Awaited
-from plantrel.simulation.flows import Flows
 from plantrel.simulation.items import Parts
 from plantrel.simulation.lifecycles import Lifecycles
 from plantrel.simulation.log import Log
@@ -53,12 +52,11 @@ class Standby:
         histories: Keys,
         lifecycles: Lifecycles,
         states: VariableStates,
-        flows: Flows,
         log: Log,
     ) -> None:
         self._groups, self._agenda, self._lifecycles = groups, agenda, lifecycles
-        self._states, self._flows, self._log = states, flows, log
-        self._slots = agenda.sections[Awaited.STANDBY_START]
+        self._states, self._log = states, log
+        self._slots = agenda.section(Awaited.STANDBY_START)
         self._streams = np.zeros(agenda.size, np.uint64)
         self._slots.of(self._streams)[:] = streams(histories, [f"start {n}" for n in groups.names])
         self._roles = np.full(agenda.size, _UNAVAILABLE, np.int8)
@@ -77,7 +75,7 @@ class Standby:
             rows, groups = self._watch.take()
             members, wanted = self._groups.members.take(groups, axis=1), self._groups.wanted[groups]
             cells = self._slots.cells(rows, members)
-            is_free = self._groups.stoppages.are_free(self._flows.states, rows, members)
+            is_free = self._groups.stoppages.are_free(self._states.now, rows, members)
             is_free &= members >= 0
             old = self._roles[cells]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from plantrel.arrays import Array, Ints
-from plantrel.simulation.flows import Flows
+from plantrel.simulation.gauge_states import GaugeStates
 from plantrel.simulation.items import Parts
 from plantrel.simulation.lifecycles import Lifecycles
 from plantrel.simulation.tables import padded
@@ -11,10 +11,12 @@ from plantrel.simulation.watch import Watch
 
 
 class VariableStates:
-    """Passes every change of a variable on to the flows, and to whoever watches it."""
+    """Passes every change of a variable on to the gauges, and to whoever watches it."""
 
-    def __init__(self, parts: Parts, lifecycles: Lifecycles, flows: Flows) -> None:
-        self._lifecycles, self._flows, items = lifecycles, flows, parts.items
+    def __init__(self, parts: Parts, lifecycles: Lifecycles, gauges: GaugeStates) -> None:
+        self._lifecycles, self._gauges, items = lifecycles, gauges, parts.items
+        self.now = gauges.states
+        """As ``[history, variable]``."""
         self.watches: list[Watch] = []
         self._variables = np.array([item.variable for item in items], np.intp)
         self._are_plain = len(set(self._variables)) == len(items) and all(
@@ -35,7 +37,7 @@ class VariableStates:
 
     def set(self, rows: Ints, variables: Ints, states: Array) -> None:
         """Set some variables, none of them twice in one history."""
-        self._flows.set_states(rows, variables, states)
+        self._gauges.set_states(rows, variables, states)
         for watch in self.watches:
             watch.note(rows, variables)
 

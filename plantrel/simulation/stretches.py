@@ -10,7 +10,6 @@ from plantrel.simulation.flows import Flows
 from plantrel.simulation.tables import Pending, where
 
 _CELLS_AT_ONCE, _MOST_STRETCHES = 1 << 21, 1 << 14
-_NONE = -1
 
 
 class Stretches(NamedTuple):
@@ -29,39 +28,39 @@ class Stretches(NamedTuple):
 
 
 class Recorder:
-    """Only the histories in which the flows have been altered cost any work."""
+    """Watches the flows, and hands full batches to some accounts."""
 
     def __init__(
         self, flows: Flows, accounts: Sequence[Callable[[Stretches], None]], *, with_causes: bool
     ) -> None:
         self._flows, self._accounts, self._with_causes = flows, accounts, with_causes
-        histories, variables = flows.states.shape
+        histories, variables = flows.gauges.states.shape
         self._room = min(_CELLS_AT_ONCE // (variables + 1), _MOST_STRETCHES)
         self._begun, self._count = Pending(), 0
-        self._ends = np.zeros(self._room + histories + 1)  # the last takes the ends of `_NONE`
-        self._open = np.full(histories, _NONE)
+        self._ends = np.zeros(self._room + histories)
+        self._is_short, self._latest = np.zeros(histories, bool), np.zeros(histories, np.intp)
 
     def follow(self, now: Floats) -> None:
         """End the stretch of each altered history, and begin another if it is short."""
         flows = self._flows
         if self._count > self._room:
             self.hand_over(now)
-        if not len(rows := where(flows.altered)):
-            return
-        self._ends[self._open[rows]] = now[rows]
-        self._open[rows], flows.altered[rows] = _NONE, False
-        if len(rows := rows[flows.demand[rows] > flows.delivered[rows]]):
+        rows = where(flows.altered & self._is_short)
+        self._ends[self._latest[rows]] = now[rows]
+        self._is_short = flows.demand > flows.delivered
+        if len(rows := where(flows.altered & self._is_short)):
             causes = flows.snapshot(rows) if self._with_causes else ()
             self._begun.add(now[rows], rows, flows.demand[rows], flows.delivered[rows], *causes)
-            self._open[rows] = np.arange(self._count, self._count + len(rows))
+            self._latest[rows] = np.arange(self._count, self._count + len(rows))
             self._count += len(rows)
+        flows.altered[:] = False
 
     def hand_over(self, now: Floats) -> None:
         """End every stretch, and pass them all to the accounts."""
-        self._ends[self._open] = now
+        self._ends[self._latest[self._is_short]] = now[self._is_short]
         if self._begun:
             starts, rows, demand, delivered, *causes = self._begun.take()
             batch = Stretches(self._ends[: self._count], starts, rows, demand, delivered, causes)
             for charge in self._accounts:
                 charge(batch)
-        self._count, self._open[:], self._flows.altered[:] = 0, _NONE, True
+        self._count, self._is_short[:], self._flows.altered[:] = 0, False, True

@@ -95,6 +95,13 @@ def where(flags: Bools) -> Ints:
     return flags.nonzero()[0]
 
 
+def rows_with_any(flags: Bools) -> Ints:
+    """Return the rows in which some flag is set. `any` is slow along short rows."""
+    found = np.zeros(len(flags), bool)
+    found[where(flags.reshape(-1)) // flags.shape[1]] = True
+    return where(found)
+
+
 def entries_of(table: Array, rows: Ints, columns: Ints) -> Array:
     """Return ``table[rows, columns]``, in a third of the time."""
     entries: Array = table.reshape(-1)[rows * table.shape[1] + columns]

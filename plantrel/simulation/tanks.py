@@ -18,7 +18,7 @@ class Tanks:
     """A level is brought up to date only when its rate changes. A *place* is a tank in a history.
 
     A tank is marked as empty or full when it gets there, and unmarked as soon as its rate leads
-    away. Unmarking it changes no rate, since the limit did not bind, so levels cannot chatter.
+    away. That changes no rate, so levels cannot chatter.
     """
 
     def __init__(
@@ -26,14 +26,14 @@ class Tanks:
     ) -> None:
         self._agenda, self._flows, self._log = agenda, flows, log
         self._names, self._count = list(tanks), len(tanks)
-        self._slots = agenda.sections[Awaited.TANK_LIMIT]
+        self._slots = agenda.section(Awaited.TANK_LIMIT)
         self._rows, self._tanks = np.indices((len(agenda.now), len(tanks))).reshape(2, -1)
         self._volumes = np.array([tank.volume for tank in tanks.values()], float)[self._tanks]
         self._levels = np.array([tank.initial for tank in tanks.values()], float)[self._tanks]
         self._rates, self._since = np.zeros((2, len(self._rows)))
         self._totals = np.zeros((4, len(self._rows)))
         for limit, is_at in enumerate([self._levels <= 0, self._levels >= self._volumes]):
-            flows.set_limits(self._rows[is_at], self._tanks[is_at] + limit * self._count)
+            flows.reach_limits(self._rows[is_at], self._tanks[is_at] + limit * self._count)
 
     def levels(self) -> dict[str, float]:
         """Return the levels of the first history now."""
@@ -57,7 +57,7 @@ class Tanks:
         self._levels[places], self._rates[places] = self._volumes[places] * is_full, 0
         self._totals[_EMPTIED][places] += ~is_full
         self._agenda.set(cells, np.inf)
-        self._flows.set_limits(rows, tanks + self._count * is_full)
+        self._flows.reach_limits(rows, tanks + self._count * is_full)
         self._log.add(rows, self._names[tanks[0]], "full" if is_full[0] else "empty")
 
     def follow(self, rows: Ints) -> None:
@@ -77,7 +77,7 @@ class Tanks:
         places, rates = places[moving], rates[moving]
         room = self._volumes[places] * (rates > 0) - self._levels[places]
         self._agenda.set_after(cells[moving], room / rates)
-        self._flows.set_limits(rows[moving], tanks[moving] + self._count * (rates < 0), 0.0)
+        self._flows.leave_limits(rows[moving], tanks[moving] + self._count * (rates < 0))
 
     def _levels_after(self, places: Ints, lengths: Floats) -> Floats:
         moved = self._levels[places] + self._rates[places] * lengths

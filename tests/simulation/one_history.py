@@ -57,6 +57,19 @@ def fixed_plants():
     return st.integers(0, 2**32).map(_plant)
 
 
+def random_plants():
+    """The same plants, but with random lives and failures to start."""
+
+    def loosened(data):
+        for entry in data["stations"].values():
+            entry["weibull"] = {"shape": 2, "scale": entry.pop("lifetime")}
+        for group in data["standby"].values():
+            group["fail_to_start"] = 0.3
+        return data
+
+    return fixed_plants().map(loosened)
+
+
 @cache
 def rates(stages, capacities, tanks, demand):
     """Return the flow into and out of each station. ``tanks`` holds place, is empty, is full."""

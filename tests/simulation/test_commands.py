@@ -1,5 +1,8 @@
 """`simulate` beside the other commands and options."""
 
+import gc
+import tracemalloc
+
 import pytest
 
 import plantrel
@@ -20,6 +23,23 @@ def test_one_seed_gives_one_result_on_any_number_of_jobs(run):
     one, two = (run.json(*arguments, "--jobs", jobs) for jobs in (1, 2))
     assert one | {"settings": 0} == two | {"settings": 0}
     assert run.json(*arguments, "--seed", 1)["interval"] != one["interval"]
+
+
+def test_memory_does_not_grow_with_the_histories_even_if_no_garbage_is_collected():
+    def peak(histories):
+        tracemalloc.reset_peak()
+        plantrel.simulate(plant, plantrel.Sampling(histories=histories), over=100)
+        return tracemalloc.get_traced_memory()[1]
+
+    plant = plantrel.load("oxygen_supply")
+    gc.disable()
+    tracemalloc.start()
+    try:
+        few, many = peak(3 * 2048), peak(20 * 2048)
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert many < 1.3 * few
 
 
 def test_a_sweep_pairs_its_histories(run):

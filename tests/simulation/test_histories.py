@@ -4,12 +4,16 @@ import csv
 import io
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import plantrel
+from plantrel.diagram.budget import Budget
+from plantrel.simulation.histories import Histories, Simulator
+from plantrel.simulation.log import Log
 from tests.helpers import build, close, parallel, series
-from tests.simulation.one_history import OneHistory, fixed_plants
+from tests.simulation.one_history import OneHistory, fixed_plants, random_plants
 
 SOME = settings(max_examples=settings().max_examples // 2)
 
@@ -37,6 +41,22 @@ def test_random_plants_match_a_plain_simulator(data):
         1 - result.production_availability
     )
     assert result.interval == pytest.approx((result.production_availability,) * 2)
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(random_plants())
+@pytest.mark.slow
+def test_a_history_is_the_same_alone_as_among_others(data):
+    def accounts(keys):
+        histories = Histories(simulator, keys, Log())
+        histories.run()
+        return np.column_stack(
+            [histories.ledger.lost, histories.ledger.down, histories.ledger.outages]
+        )
+
+    simulator = Simulator(build(data), np.array([150.0, 400.0]), Budget(100))
+    keys = np.random.default_rng(0).bit_generator.random_raw(300)
+    assert accounts(keys)[-2:] == close(np.vstack([accounts(keys[-2:-1]), accounts(keys[-1:])]))
 
 
 @pytest.mark.parametrize(
