@@ -233,6 +233,15 @@ def banks(length, crews, tanks=0):
     }
 
 
+def on_standby(plant):
+    """Keep one unit of each bank idle, and let the others age only while they run."""
+    group = {"running": 2, "fail_to_start": 0.02, "switch_time": 0.5}
+    return plant | {
+        "stations": {name: s | {"ageing": "running"} for name, s in plant["stations"].items()},
+        "standby": {f"{name} group": group | {"members": [name]} for name in plant["stations"]},
+    }
+
+
 def all_uncertain(plant):
     """Make the failure probability of every variable uncertain by itself."""
     spread = {"lognormal": {"error_factor": 3}}

@@ -226,6 +226,12 @@ def simulation(interpreter):
     large, more = timed(plants.banks(200, crews=20) | {"life": "2 y"}, 2000)
     each = [1e9 * run.seconds / count for run, count in ((large, more), (plain, events))]
     row("an event, with ten times the items", *each, "ns", most=3, name="60 items")
+    runs = (
+        timed(plants.on_standby(plants.banks(20 * n, crews=2 * n)) | {"life": 35_040 / n}, 2000)
+        for n in (10, 1)
+    )
+    each = [1e9 * run.seconds / count for run, count in runs]
+    row("the same with standby and `ageing: running`", *each, "ns", most=3, name="60 items")
 
 
 def scale():
