@@ -49,6 +49,8 @@ class Chunk(NamedTuple):
     seed: int
     number: int
     samples: int
+    skipped: int | None = None
+    """If given, it reads the first chunk's stream from this draw on, and has none of its own."""
 
     def run(self, experiment: Experiment, seconds: float) -> Tally | None:
         """Return the chunk's tally, or ``None`` if time runs out. The first always finishes."""
@@ -57,10 +59,14 @@ class Chunk(NamedTuple):
         if seconds <= 0:
             return None
         try:
-            rng = generator(self.seed, self.number + 1)
-            return experiment.run(self.samples, rng, time.monotonic() + seconds)
+            return experiment.run(self.samples, self.rng(), time.monotonic() + seconds)
         except TimeoutError:
             return None
+
+    def rng(self) -> np.random.Generator:
+        if self.skipped is None:
+            return generator(self.seed, self.number + 1)
+        return np.random.Generator(_stream(self.seed, 1).advance(self.skipped))
 
 
 class Assignment(NamedTuple):
@@ -75,7 +81,11 @@ class Assignment(NamedTuple):
 
 def generator(seed: int, stream: int) -> np.random.Generator:
     """Return one of a seed's independent streams. Stream 0 is for pilot runs."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
+    return np.random.Generator(_stream(seed, stream))
+
+
+def _stream(seed: int, stream: int) -> np.random.PCG64:
+    return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(stream,)))
 
 
 def chunks(seed: int, samples: int, events: int) -> Iterator[Chunk]:

@@ -67,12 +67,8 @@ class SimulationExperiment:
     def __init__(
         self, plants: Sequence[Plant], year_ends: Floats, budget: Budget, *, blames: bool
     ) -> None:
-        self._plants, self._year_ends, self._budget, self._blames = (
-            plants,
-            year_ends,
-            budget,
-            blames,
-        )
+        self._plants, self._year_ends = plants, year_ends
+        self._budget, self._blames = budget, blames
         self.on_progress: Progress | None = None
         """Hears how many histories' worth of work is done, where they run in this process."""
         self._done = 0.0
@@ -92,7 +88,7 @@ class SimulationExperiment:
             slots = 1 << (sum(simulator.slots.values()) - 1).bit_length()
             cells = slots + simulator.tables.variable_count + len(self._year_ends)
             batches = np.array_split(keys, min(samples * cells // _MOST_CELLS + 1, samples))
-            first, *rest = (self._play(simulator, each, rng, deadline) for each in batches)
+            first, *rest = (self._play(simulator, each, deadline) for each in batches)
             sums.append(sum(rest, first))
         losing = samples - int(sums[0].lives[0, 0])
         return Tally(samples, losing, details=EachPlant(sums))
@@ -102,10 +98,9 @@ class SimulationExperiment:
         sums: Sums = tally.details[0]
         return sums.whole.estimate(LOSS, is_random=self.simulators[0].parts.is_random)
 
-    def _play(
-        self, simulator: Simulator, keys: Keys, rng: np.random.Generator, deadline: float
-    ) -> Sums:
+    def _play(self, simulator: Simulator, keys: Keys, deadline: float) -> Sums:
         is_blamed = self._blames and simulator is self.simulators[0]
+        rng = np.random.default_rng(keys[0])
         blame = Blame(simulator.parts, simulator.tables, rng) if is_blamed else None
         histories, work = Histories(simulator, keys, Log(), blame), len(keys) / len(self._plants)
         tell = self.on_progress
@@ -133,17 +128,19 @@ class SimulationExperiment:
         )
 
 
-def history_chunks(seed: int, histories: int) -> Iterator[Chunk]:
-    """Yield the chunks of a run. Each step costs much the same for one history as for a few
-    hundred, so a short run is one or two chunks. A long one starts small, for an early result.
+def history_chunks(seed: int, histories: int, *, may_stop: bool) -> Iterator[Chunk]:
+    """Yield the chunks of a run. However it is cut into them, its histories are the same.
+
+    Each step costs much the same for one history as for a few hundred, so a short run is one or two
+    chunks. One that is long, or that may stop early, starts small.
     """
     number = done = 0
     while done < histories:
-        if histories <= 2 * _LARGEST:
-            size = histories if histories <= _LARGEST else -(-histories // 2)
-        else:
+        if may_stop or histories > 2 * _LARGEST:
             size = min(max(_FIRST, done), _LARGEST)
-        yield Chunk(seed, number, min(size, histories - done))
+        else:
+            size = histories if histories <= _LARGEST else -(-histories // 2)
+        yield Chunk(seed, number, min(size, histories - done), skipped=done)
         number, done = number + 1, done + size
 
 

@@ -65,6 +65,9 @@ def test_a_run_stops_at_its_error_its_time_or_an_interrupt(monkeypatch):
     assert precise.stopped == "rel_error"
     assert precise.std_error <= 0.05 * (1 - precise.production_availability)
     assert plantrel.simulate(plant, plantrel.Sampling(time_limit=1e-9)).histories == 256
+    assert (
+        plantrel.simulate(plant, plantrel.Sampling(histories=900, time_limit=1e-9)).histories == 256
+    )
     play, calls = SimulationExperiment.run, []
 
     def interrupted(*arguments):
@@ -76,6 +79,14 @@ def test_a_run_stops_at_its_error_its_time_or_an_interrupt(monkeypatch):
     monkeypatch.setattr(SimulationExperiment, "run", interrupted)
     partial = plantrel.simulate(plant, plantrel.Sampling(histories=10**9))
     assert (partial.interrupted, partial.histories) == (True, 512)
+
+
+def test_a_limit_that_is_not_reached_changes_no_history():
+    plain, limited = (
+        plantrel.simulate(build(LINE), plantrel.Sampling(histories=900, time_limit=limit))
+        for limit in (None, 1e6)
+    )
+    assert (limited.histories, limited.interval) == (900, close(plain.interval))
 
 
 def test_progress_rises_within_a_chunk():

@@ -59,13 +59,14 @@ def play(
     experiment = SimulationExperiment(
         plants, ends if len(ends) else np.array([period]), budget, blames=blames
     )
-    is_open = sampling.rel_error or sampling.time_limit
+    is_open = bool(sampling.rel_error or sampling.time_limit)
     sampling = replace(
         sampling, samples=sampling.histories or (None if is_open else DEFAULT_HISTORIES)
     )
     if (progress := sampling.progress) and not is_open:
         experiment.on_progress = lambda done: progress(done / sampling.most_samples)
-    run = run_chunks(experiment, history_chunks(sampling.seed, sampling.most_samples), sampling)
+    chunks = history_chunks(sampling.seed, sampling.most_samples, may_stop=is_open)
+    run = run_chunks(experiment, chunks, sampling)
     notes = *stop_notes(run, sampling, "histories"), *_notes(plant, run, period, over)
     return Played(run, experiment.simulators, run.tally.details, period, notes)
 
