@@ -29,10 +29,10 @@ class PausingClocks:
             return [asset.id for asset in assets] * item.failure.upkeep.ages_only_running
 
         def holders(item: Item) -> list[int]:
-            """Return the switches that hold back the member whose own item this is."""
+            """Return the switch that keeps cold the member whose own item this is, if any."""
             owners = [asset.id for asset in plant.sharers(item.failure)]
             member = members.get(owners[0]) if len(owners) == 1 else None
-            return [s for s in (member.idle, member.starting) if s is not None] if member else []
+            return [member.cold] if member else []
 
         numbered = [(n, item) for n, item in enumerate(parts.items) if users(item) or holders(item)]
         items = [item for _, item in numbered]
@@ -110,7 +110,7 @@ class Ageing:
             self._watch.add(rows[places[owners]], self._clocks.of_rate.entries[entries])
 
     def _are_held(self, rows: Ints, clocks: Ints) -> Bools:
-        """Return which clocks belong to a member that is held back, or have no user that runs."""
+        """Return which clocks belong to a member that is cold, or have no user that runs."""
         tables, states = self._clocks, self._flows.gauges.states
 
         def is_set(owners: Ints, switches: Ints) -> Bools:

@@ -10,7 +10,7 @@ the plant as it was started.
 
 import numpy as np
 
-from plantrel.arrays import Array, Floats, Ints
+from plantrel.arrays import Array, Bools, Floats, Ints
 from plantrel.simulation.flow_tables import FlowTables
 from plantrel.simulation.flows import Flows
 from plantrel.simulation.items import Parts
@@ -34,7 +34,8 @@ class Blame:
         self.charges = np.zeros(tables.variable_count + 1)
         """The volume charged to each variable, and last the intact plant's shortfall."""
 
-    def charge(self, stretches: Stretches) -> None:
+    def charge(self, stretches: Stretches) -> Bools:
+        """Share out the loss of some stretches, and return which have an unplanned share."""
         states, impaired, limits = stretches.causes
         lengths, demand = stretches.ends - stretches.starts, stretches.demand
         rows, variables = self._out(states, impaired)
@@ -57,6 +58,8 @@ class Blame:
             own = own + 1
         volumes = (np.where(is_first, most[rows], np.roll(after, 1)) - after) * lengths[rows]
         self.charges += np.bincount(variables, volumes, len(self.charges))
+        unplanned = rows[(volumes > 0) & (self._ranks[variables] == _UNPLANNED)]
+        return np.bincount(unplanned, minlength=len(most)) > 0
 
     def _out(self, states: Array, impaired: Array) -> tuple[Ints, Ints]:
         """Return each stretch's variables that are out, but for those of gauges that are not

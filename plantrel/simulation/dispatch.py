@@ -7,7 +7,7 @@ two tanks is one segment, so a long plant has few cases, and each is solved once
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
@@ -17,6 +17,7 @@ from plantrel.diagram.budget import Budget
 from plantrel.model.activities import whole_balance
 from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, Station
 from plantrel.model.blocks import series_blocks
+from plantrel.model.graphs import reachable
 from plantrel.model.network import SINK, SOURCE, Arc, Network, build_network
 from plantrel.model.plant import Plant
 from plantrel.simulation import gauges
@@ -91,11 +92,14 @@ class Dispatch:
         """Return the column that fills each tank. The one after it draws from that tank."""
         return range(len(self._columns), len(self._columns) + 2 * len(self._stores), 2)
 
-    def _pose(self, weight: Fraction, costs: Mapping[int, Fraction]) -> None:
+    def _pose(
+        self, weight: Fraction, costs: Mapping[int, Fraction], drained: Collection[str] = ()
+    ) -> None:
         columns = [column.amounts for column in self._columns]
         worth = {0: _ONE}
-        for rank, store in enumerate(self._stores, 1):
-            worth |= {len(columns): weight**-rank, len(columns) + 1: -(weight**-rank)}
+        for rank, (name, store) in enumerate(zip(self.tanks, self._stores, strict=True), 1):
+            gain = weight**-rank * (-1 if name in drained else 1)
+            worth |= {len(columns): gain, len(columns) + 1: -gain}
             columns += [{name: -amount for name, amount in store.amounts.items()}, store.amounts]
         worth |= {j: -cost * weight ** -(len(self._stores) + 1) for j, cost in costs.items()}
         self._program = ExactProgram(by_row(columns), worth, [_ONE] * len(columns))
@@ -193,7 +197,8 @@ def _add_stages(dispatch: Dispatch, system: FlowNetwork, tanks: Sequence[Station
 
 def _of_balance(plant: Plant) -> Dispatch:
     """The units of one recipe are a zone. Last of all aims, none runs faster than it must."""
-    dispatch, costs = Dispatch(tanks=sorted(plant.tanks)), {}
+    drained = _of_no_use_to_the_product(plant)
+    dispatch, costs = Dispatch(tanks=sorted(plant.tanks, key=lambda n: (n in drained, n))), {}
     activities, has_zones = whole_balance(plant), _ages_by_flow(plant)
     for column, activity in enumerate(activities):
         gauge = gauges.constant(activity.most)
@@ -207,5 +212,19 @@ def _of_balance(plant: Plant) -> Dispatch:
     for name in dispatch.tanks:
         most = sum((abs(a.amounts.get(name, _NONE)) * a.most for a in activities), _NONE)
         dispatch._stores.append(_Column({name: _ONE}, dispatch._segment(gauges.constant(most))))
-    dispatch._pose(_WEIGHT_IN_A_BALANCE, costs)
+    dispatch._pose(_WEIGHT_IN_A_BALANCE, costs, drained)
     return dispatch
+
+
+def _of_no_use_to_the_product(plant: Plant) -> set[str]:
+    """Return the tanks that do not feed a product with first call. It is best served by keeping
+    those empty, so that they have room for what is made together with it.
+    """
+    if plant.product is None:
+        return set()
+    assert isinstance(plant.system, Balance)
+    units = plant.system.units
+    feeds = reachable(
+        [plant.product], lambda m: (n for u in units if m in u.outputs for n in u.inputs)
+    )
+    return set(plant.tanks).difference(feeds)

@@ -24,7 +24,7 @@ from plantrel.simulation.schedule import Schedule
 from plantrel.simulation.standby import Groups, Standby
 from plantrel.simulation.states import VariableStates
 from plantrel.simulation.streams import Keys
-from plantrel.simulation.stretches import Recorder
+from plantrel.simulation.stretches import Shortfalls
 from plantrel.simulation.tables import where
 from plantrel.simulation.tanks import Tanks
 
@@ -72,9 +72,8 @@ class Histories:
         self._log, self._end = log, schedule.dates[-1]
         self._agenda = agenda = Agenda(count, simulator.slots)
         self.flows = flows = Flows(simulator.tables, count)
-        self.ledger = Ledger(count, schedule)
-        accounts = [self.ledger.charge, *([blame.charge] if blame else [])]
-        self._recorder = Recorder(flows, accounts, with_causes=blame is not None)
+        self.ledger = Ledger(count, schedule, blame)
+        self._shortfalls = Shortfalls(flows, self.ledger.charge, with_causes=blame is not None)
         self.lifecycles = lifecycles = Lifecycles(parts, simulator.laws, agenda, keys, log)
         self._states = states = VariableStates(parts, lifecycles, flows.gauges)
         self._calendar = Calendar(schedule, agenda, lifecycles, states, flows, log)
@@ -106,7 +105,7 @@ class Histories:
                     raise TimeoutError
                 if progress:
                     progress(float(agenda.now.mean() / self._end))
-        self._recorder.hand_over(agenda.now)
+        self._shortfalls.hand_over(agenda.now)
 
     def _start(self) -> None:
         self._log.add(np.arange(len(self._agenda.now)), "", "start")
@@ -135,7 +134,7 @@ class Histories:
             self._standby.settle()
         if len(rows := self.flows.update()) and self.tanks:
             self.tanks.follow(rows)
-        self._recorder.follow(self._agenda.now)
+        self._shortfalls.follow(self._agenda.now)
         if self._ageing:
             self._ageing.update(rows)
         if isinstance(self._log, Diary):

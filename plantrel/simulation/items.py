@@ -37,6 +37,8 @@ class Member:
 
     asset: str
     idle: int
+    cold: int
+    """This one stops its clocks, and is set from when it stands by until it next runs."""
     starting: int | None
     item: int | None
     """What fails if it fails to start."""
@@ -81,7 +83,13 @@ class Parts:
         index = self.plant.index
         return {
             name: [
-                Member(m, index[f"\0idle {m}"], index.get(f"\0starting {m}"), self._stopper(m))
+                Member(
+                    m,
+                    index[f"\0idle {m}"],
+                    index[f"\0cold {m}"],
+                    index.get(f"\0starting {m}"),
+                    self._stopper(m),
+                )
                 for m in group.members
             ]
             for name, group in self.groups.items()
@@ -122,6 +130,7 @@ class Parts:
 def _holding_back(group: StandbyGroup) -> Iterator[tuple[str, Sequence[str]]]:
     for member in group.members:
         yield f"\0idle {member}", [member]
+        yield f"\0cold {member}", []
         if group.switch_time != AT_ONCE:
             yield f"\0starting {member}", [member]
 

@@ -1,9 +1,9 @@
 """The events of one history, for people to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from plantrel.arrays import Ints
+from plantrel.arrays import Bools, Ints
 from plantrel.simulation.items import Parts
 
 
@@ -39,6 +39,9 @@ class Log:
         pass
 
     def shutdowns(self, outages: Ints, starts: Ints) -> None:
+        pass
+
+    def tanks(self, names: Sequence[str], tanks: Ints, are_full: Bools) -> None:
         pass
 
 
@@ -78,6 +81,10 @@ class Diary(Log):
             is_one = outage.shutdown.stagger and outage.assets
             name = outage.assets[0] if is_one else outage.shutdown.id
             self._pending.append((name, "shut_down" if is_start else "restarted"))
+
+    def tanks(self, names: Sequence[str], tanks: Ints, are_full: Bools) -> None:
+        for tank, is_full in zip(tanks, are_full, strict=True):
+            self._pending.append((names[tank], "full" if is_full else "empty"))
 
     def close_step(self, time: float, flow: float, demand: float, levels: dict[str, float]) -> None:
         """Give the events of one step their time, and the state in which they leave the plant."""

@@ -9,7 +9,7 @@ from plantrel.simulation.lifecycles import Lifecycles
 from plantrel.simulation.log import Log
 from plantrel.simulation.states import VariableStates
 from plantrel.simulation.streams import STEP, Durations, Keys, key_of, streams, uniform
-from plantrel.simulation.tables import Lists, padded, turns, where
+from plantrel.simulation.tables import Lists, entries_of, padded, turns, where
 from plantrel.simulation.watch import Stoppages, Watch
 
 _RUNNING, _STARTING, _IDLE, _UNAVAILABLE = range(4)
@@ -25,6 +25,7 @@ class Groups:
         groups = [parts.groups[name] for name, each in parts.members.items() for _ in each]
         self.names = [member.asset for member in members]
         self.idle = np.array([member.idle for member in members], np.intp)
+        self.cold = np.array([member.cold for member in members], np.intp)
         self.starting, self.items = (
             np.array([-1 if each is None else each for each in column], np.intp)
             for column in ([m.starting for m in members], [m.item for m in members])
@@ -111,10 +112,14 @@ class Standby:
     def _assign(self, cells: Ints, roles: Array) -> None:
         groups, (rows, members) = self._groups, self._slots.split(cells)
         old, self._roles[cells] = self._roles[cells], roles
-        for role, switches in (_IDLE, groups.idle), (_STARTING, groups.starting):
+        for role, of_member in (_IDLE, groups.idle), (_STARTING, groups.starting):
             is_on = roles == role
             if len(own := where(is_on != (old == role))):
-                self._states.set(rows[own], switches[members[own]], is_on[own])
+                self._states.set(rows[own], of_member[members[own]], is_on[own])
+        is_cold, switches = roles != _RUNNING, groups.cold[members]
+        was_cold = entries_of(self._states.now, rows, switches) > 0
+        if len(own := where((is_cold != was_cold) & (roles != _UNAVAILABLE))):
+            self._states.set(rows[own], switches[own], is_cold[own])
         self._agenda.set(cells[where(old == _STARTING)], np.inf)
         if len(own := where(roles == _STARTING)):
             lengths = groups.switch_times.draw(members[own], self._streams[cells[own]])

@@ -27,13 +27,13 @@ class Stretches(NamedTuple):
     """As ``Flows.snapshot`` gives them, if they were asked for."""
 
 
-class Recorder:
-    """Watches the flows, and hands full batches to some accounts."""
+class Shortfalls:
+    """Watches the flows, and has each full batch charged."""
 
     def __init__(
-        self, flows: Flows, accounts: Sequence[Callable[[Stretches], None]], *, with_causes: bool
+        self, flows: Flows, charge: Callable[[Stretches], None], *, with_causes: bool
     ) -> None:
-        self._flows, self._accounts, self._with_causes = flows, accounts, with_causes
+        self._flows, self._charge, self._with_causes = flows, charge, with_causes
         histories, variables = flows.gauges.states.shape
         self._room = min(_CELLS_AT_ONCE // (variables + 1), _MOST_STRETCHES)
         self._begun, self._count = Pending(), 0
@@ -56,11 +56,10 @@ class Recorder:
         flows.altered[:] = False
 
     def hand_over(self, now: Floats) -> None:
-        """End every stretch, and pass them all to the accounts."""
+        """End every stretch, and have them all charged."""
         self._ends[self._latest[self._is_short]] = now[self._is_short]
         if self._begun:
             starts, rows, demand, delivered, *causes = self._begun.take()
             batch = Stretches(self._ends[: self._count], starts, rows, demand, delivered, causes)
-            for charge in self._accounts:
-                charge(batch)
+            self._charge(batch)
         self._count, self._is_short[:], self._flows.altered[:] = 0, False, True

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from plantrel.arrays import Floats, Ints
+from plantrel.arrays import Floats, Ints, coarse
 from plantrel.model.operation import Storage
 from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.flows import Flows
@@ -50,6 +50,10 @@ class Tanks:
         return sums.T
 
     def reach_limit(self, cells: Ints) -> None:
+        """Mark all tanks that are due in these histories, before the first can stop another."""
+        rows = self._agenda.rows(cells)[:, None]
+        cells = self._slots.cells(rows, np.arange(self._count))
+        cells = cells[coarse(self._agenda.get(cells)) <= coarse(self._agenda.now[rows])]
         rows, tanks = self._slots.split(cells)
         places = rows * self._count + tanks
         is_full = self._rates[places] > 0
@@ -58,7 +62,7 @@ class Tanks:
         self._totals[_EMPTIED][places] += ~is_full
         self._agenda.set(cells, np.inf)
         self._flows.reach_limits(rows, tanks + self._count * is_full)
-        self._log.add(rows, self._names[tanks[0]], "full" if is_full[0] else "empty")
+        self._log.tanks(self._names, tanks, is_full)
 
     def follow(self, rows: Ints) -> None:
         """Take over the new rates of some histories, and note when each tank will be at a limit."""

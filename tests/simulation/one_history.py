@@ -99,7 +99,7 @@ class OneHistory:
         self.free = data["crews"] | {"kit": data["spare_parts"]["kit"]["stock"]}
         self.queues, self.orders, self.out = {name: [] for name in self.free}, [], set()
         self.role = {m: "away" for group in data["standby"].values() for m in group["members"]}
-        self.starting, self.step = {}, 0
+        self.starting, self.step, self.cold = {}, 0, set()
         self.steps = data.get("demand", [{"duration": math.inf, "target": data["target"]}])
         self.step_ends = self.steps[0]["duration"]
         self.stop = data.get("maintenance", {}).get("stop")
@@ -136,7 +136,7 @@ class OneHistory:
         def ticks(name):
             if self.phase[name] != "working":
                 return not self.phase[name].startswith("waiting")
-            if self.role.get(name) in ("idle", "starting"):
+            if name in self.cold:
                 return False
             return "ageing" not in self.stations[name] or (is_on[name] and int(name[1]) in flowing)
 
@@ -194,6 +194,7 @@ class OneHistory:
     def start_due(self, name):
         del self.starting[name]
         self.role[name] = "running"
+        self.cold.remove(name)
 
     def item_due(self, name):
         entry, phase = self.stations[name], self.phase[name]
@@ -262,6 +263,7 @@ class OneHistory:
                 name for name in members if self.role[name] == "away" and self.is_up(name)
             ):
                 self.role[name] = "running" if has_room() else "idle"
+                (self.cold.add if self.role[name] == "idle" else self.cold.discard)(name)
             for name in (name for name in members if self.role[name] == "idle" and has_room()):
                 if group.get("fail_to_start"):
                     self.tell(name, "failed")

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 
 import plantrel
 from plantrel.diagram.budget import Budget
+from plantrel.simulation.blame import Blame
 from plantrel.simulation.histories import Histories, Simulator
 from plantrel.simulation.log import Log
 from tests.helpers import build, close, parallel, series
@@ -48,14 +49,15 @@ def test_random_plants_match_a_plain_simulator(data):
 @pytest.mark.slow
 def test_a_history_is_the_same_alone_as_among_others(data):
     def accounts(keys):
-        histories = Histories(simulator, keys, Log())
+        histories = Histories(simulator, keys, Log(), Blame(simulator.parts, simulator.tables, rng))
         histories.run()
         return np.column_stack(
             [histories.ledger.lost, histories.ledger.down, histories.ledger.outages]
         )
 
     simulator = Simulator(build(data), np.array([150.0, 400.0]), Budget(100))
-    keys = np.random.default_rng(0).bit_generator.random_raw(300)
+    rng = np.random.default_rng(0)
+    keys = rng.bit_generator.random_raw(300)
     assert accounts(keys)[-2:] == close(np.vstack([accounts(keys[-2:-1]), accounts(keys[-1:])]))
 
 
@@ -180,3 +182,37 @@ def test_installed_units_and_modes_are_items_of_their_own():
     data = parallel({"installed": 2, "modes": modes, "crew": "c"}, crews={"c": 1})
     flows = {event.time: event.flow for event in history(data, over=10).events}
     assert flows == {0: 1, 5: 0, 6: 1, 7: 0.5, 10: 0.5}
+
+
+def test_an_outage_is_unplanned_only_if_a_failure_causes_it():
+    stop = {"assets": ["s0"], "first": 10, "every": 100, "duration": 5}
+    tank = {"capacity": 2, "storage": {"volume": 2}}
+    planned = history(series({"capacity": 2}, tank, maintenance={"m": stop}), over=50)
+    failing = history(series({"capacity": 2, "lifetime": 10}, tank), over=50)
+    short = history(series({"capacity": 0.5}, tank), over=50)
+    assert [each.lost_production for each in (planned, failing, short)] == close([3, 38, 23])
+    assert [each.failure_frequency for each in (planned, failing, short)] == [0, 1 / 50, 0]
+
+
+def co_products(demand):
+    unit = {"inputs": "f", "outputs": {"a": 1, "b": 1}, "capacity": 60}
+    units = {"U": unit | {"lifetime": 100.1, "repair_time": 10}}
+    materials = {name: {"demand": demand, "storage": {"volume": 500}} for name in "ab"}
+    process = {"raw": "f", "products": ["a", "b"], "units": units, "materials": materials}
+    return {"process": process, "life": 300}
+
+
+def test_a_product_with_first_call_gets_room_in_the_tank_of_another():
+    result = history(co_products(50))
+    assert [each.production_availability for each in (result, *result.products)] == close([1] * 3)
+
+
+def test_tanks_that_can_only_refill_together_get_no_warning(run):
+    assert run.json("check", run.write("p.json", co_products(50)))["problems"] == []
+
+
+def test_tanks_that_reach_their_limits_together_are_both_counted():
+    result = history(co_products(53))
+    first, second = result.storage
+    assert (first.full, first.empty, first.times_emptied) == close((second.full, second.empty, 2))
+    assert [name for _, name in times(result, "full")] == ["a", "b"] * 2

@@ -54,3 +54,11 @@ def test_compare_does_not_judge_by_a_figure_that_ignores_a_tank():
         )
 
     assert not plantrel.compare(plant(5, 1), plant(10, 50)).worse
+
+
+def test_stopping_an_idle_member_does_not_start_its_clock():
+    stop = {"assets": ["s1"], "first": 100, "every": 1000, "duration": 20}
+    data = parallel({"lifetime": 200}, {"lifetime": 15}, maintenance={"m": stop})
+    data["standby"] = {"g": {"members": ["s0", "s1"], "running": 1}}
+    events = plantrel.simulate(build(data), over=300, events=True).events
+    assert [(e.time, e.id) for e in events if e.event == "failed"] == [(200, "s0"), (215, "s1")]
