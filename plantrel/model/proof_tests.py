@@ -19,13 +19,14 @@ import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
 from plantrel.model.dates import JUST_BEFORE, ROUNDING, Recurrence, common_cycle, edges
-from plantrel.model.durations import Exponential
+from plantrel.model.durations import Exponential, Fixed
 from plantrel.model.laws import TwoState
 from plantrel.model.quadrature import integrate
 
 _RUN_IN = 30  # lives or repairs, after which a new item is in its long-run pattern
 _SETTLED = 1e-7  # how much that pattern may have changed in the second half of the run-in
 _MOST_TESTS, _MOST_COHORTS = 10**6, 10**7  # the second counts each cohort at each test
+_FEW_COHORTS = 20_000
 _AT_ONCE = 10**6  # cohorts times times
 _NEARLY_ALL = 1 - 1e-14
 
@@ -95,6 +96,14 @@ class ProofTested(TwoState):
         else:
             return None
         return f"{reason}; ask `plantrel availability` for a shorter period, with --over"
+
+    def is_slow(self, until: float) -> bool:
+        """Whether following it for this long would take more than a second or two."""
+        parts = (self.downtime.delay, self.downtime.repair) if self.downtime else ()
+        if sum(not isinstance(part, Fixed) for part in parts) > 1:
+            return True
+        tests = self._date_count(min(until, self.settles_by + self._mean_span))
+        return not self._is_ageless and tests * min(tests, self._followed) > _FEW_COHORTS
 
     @property
     def _recurrences(self) -> tuple[Recurrence, ...]:

@@ -1,8 +1,9 @@
 """How long an item is down: a delay before its repair can start, and then the repair."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from plantrel.model.durations import AT_ONCE, Duration, Exponential, Fixed
 
 _REACH = 3.0  # of the tanh-sinh rule, whose ends then lie 1e-13 from 0 and 1
 _FINE, _QUICK = 4001, 61  # its points, for a single answer and for many
+_POINTS_AT_ONCE = 10**6
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,10 @@ class Downtime:
     def mean_after(self, function: Callable[[Floats], Floats], times: Floats) -> Floats:
         """Return the mean of a function of how long it has been over, or of 0 if it is not."""
         _, kept, place = np.unique(coarse(times.ravel()), return_index=True, return_inverse=True)
-        means = _mean_after(
-            self.delay, lambda left: _mean_after(self.repair, function, left), times.ravel()[kept]
-        )
+        points = math.prod(1 if isinstance(p, Fixed) else _QUICK for p in (self.delay, self.repair))
+        batches = np.array_split(times.ravel()[kept], len(kept) * points // _POINTS_AT_ONCE + 1)
+        after_repair = partial(_mean_after, self.repair, function)
+        means = np.concatenate([_mean_after(self.delay, after_repair, each) for each in batches])
         return means[place].reshape(times.shape)
 
 

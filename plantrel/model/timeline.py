@@ -213,6 +213,7 @@ class _Renewed:
         return self.law.beyond_limits(times)
 
     def _ages(self, times: Floats) -> Floats:
+        times = np.nan_to_num(times, posinf=0)  # a placeholder: it has no steady state
         ages: Floats = np.min([times, *(each.since(times) for each in self.dates)], axis=0)
         return ages
 

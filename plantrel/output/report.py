@@ -1,8 +1,9 @@
 """The report for people who will never open a terminal: the verdict first, then the evidence."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import PurePath
 
 from plantrel.analyses.availability.analysis import availability
@@ -16,6 +17,7 @@ from plantrel.analyses.reliability import Reliability, reliability
 from plantrel.analyses.requirements import judge_requirements
 from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
 from plantrel.analyses.simulate.analysis import simulate
+from plantrel.analyses.simulate.result import Simulation
 from plantrel.analyses.uncertainty.analysis import uncertainty
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, Problem, listing, reason
@@ -76,7 +78,8 @@ def report(
     page, memory = Page(f"Reliability report: {plant.name}"), budget.megabytes
     sampling = replace(sampling, partial=False)
     overall = reliability(plant.at_interval_end(1), memory_mb=memory, sampling=sampling)
-    _verdict(page, plant, overall, budget, sampling)
+    simulated = cache(partial(simulate, plant, sampling, events=True, memory_mb=memory))
+    _verdict(page, plant, _headline(plant, overall, simulated), overall, budget, sampling)
     drawing = page.section("The plant")
     if len(plant.assets) <= MOST_RANKED:
         add_picture(
@@ -117,7 +120,7 @@ def report(
             uncertainty, plant, seed=sampling.seed, time_limit=seconds, memory_mb=memory
         )
         section("Uncertainty", lambda: uncertainty_views.view(plant, drawn()), _UNCERTAINTY)
-    _time_and_hazards(page, plant, memory, sampling)
+    _time_and_hazards(page, plant, simulated, memory, sampling)
     _assumptions(page, plant, warnings, overrides)
     return page.text()
 
@@ -143,7 +146,9 @@ def _section(
     add_view(section, replace(view, result=replace(view.result, notes=notes)), chart=chart)
 
 
-def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Sampling) -> None:
+def _time_and_hazards(
+    page: Page, plant: Plant, simulated: Callable[[], Simulation], memory: float, sampling: Sampling
+) -> None:
     def hazard_view(name: str) -> View:
         return hazard_views.view(plant, hazard(plant, name, memory_mb=memory, sampling=sampling))
 
@@ -156,8 +161,7 @@ def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Samplin
         )
 
     def simulation_view() -> View:
-        result = simulate(plant, sampling, events=True, memory_mb=memory)
-        return simulation_views.view(plant, result, 10)
+        return simulation_views.view(plant, simulated(), 10)
 
     if has_calendar(plant) or any(v.law and v.law.repairable for v in plant.failures):
         _section(page, plant, "Availability", availability_view, _LOSSES)
@@ -177,12 +181,8 @@ def _time_and_hazards(page: Page, plant: Plant, memory: float, sampling: Samplin
         _section(page, plant, f"Scenario: {name}", partial(scenario_view, name))
 
 
-def _verdict(
-    page: Page, plant: Plant, overall: Reliability, budget: Budget, sampling: Sampling
-) -> None:
-    verdicts = [] if plant.product else judge_requirements(plant, budget, sampling)
-    sound = all(verdict.met for verdict in verdicts) and overall.intact_flow >= float(plant.target)
-    box = add(page.body, "section", class_="verdict" if sound else "verdict unmet")
+def _headline(plant: Plant, overall: Reliability, simulated: Callable[[], Simulation]) -> list[str]:
+    """Return the verdict's first sentences. With tanks and the like, the simulation leads."""
     goal = (
         "make every product"
         if isinstance(plant.system, ProcessGraph)
@@ -193,9 +193,31 @@ def _verdict(
     chance = estimate(overall.failure_probability, overall.interval)
     most = "at most " if any(variable.interval for variable in plant.failures) else ""
     basis = f"{overall.method}, assuming independence" if plant.joint_failures else overall.method
-    add(box, "p", f"Verdict: the plant fails to {goal} with probability {most}{chance} ({basis}).")
-    if has_operation(plant):
-        add(box, "p", "That figure ignores tanks, crews, parts and standby; see the simulation.")
+    failing = f"fails to {goal} with probability {most}{chance} ({basis})."
+    if not has_operation(plant):
+        return [f"Verdict: the plant {failing}"]
+    with suppress(PlantrelError):
+        made = estimate(simulated().production_availability, simulated().interval)
+        return [
+            f"Verdict: the plant's production availability is {made}, as simulated.",
+            f"Without its tanks, crews, parts and standby, it {failing}",
+        ]
+    return [f"Verdict: without its tanks, crews, parts and standby, the plant {failing}"]
+
+
+def _verdict(
+    page: Page,
+    plant: Plant,
+    headline: Sequence[str],
+    overall: Reliability,
+    budget: Budget,
+    sampling: Sampling,
+) -> None:
+    verdicts = [] if plant.product else judge_requirements(plant, budget, sampling)
+    sound = all(verdict.met for verdict in verdicts) and overall.intact_flow >= float(plant.target)
+    box = add(page.body, "section", class_="verdict" if sound else "verdict unmet")
+    for sentence in headline:
+        add(box, "p", sentence)
     if overall.intact_flow < float(plant.target):
         add(box, "p", "It falls short even when nothing has failed.")
     elif singles := single_points(plant, budget):

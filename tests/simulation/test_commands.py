@@ -11,6 +11,7 @@ from tests.helpers import build, close, parallel, problems, series
 
 MAKER = {"capacity": 1.5, "mttf": 100, "mttr": 10}
 TANK = {"capacity": 2, "storage": {"volume": 20}}
+NEW = {"stage": "only", "capacity": 1, "crew": "c", "modes": {"a": {"mttf": 99, "mttr": 9}}}
 LINE = series(MAKER, TANK, life=2000)
 
 
@@ -151,6 +152,35 @@ def test_the_report_has_a_section(run):
     page = run("report", run.write("p.json", LINE), "-o", "-", "--histories", 50).stdout
     assert "<h2>Simulation</h2>" in page
     assert "One history" in page
+    assert page.index("production availability is 0.9") < page.index("it fails to deliver")
+
+
+@pytest.mark.parametrize(
+    "item",
+    [
+        {"weibull": {"shape": 2, "scale": 80_000}, "mttr": 24, "test_interval": 168},
+        {"mttf": 9000, "mttr": 24, "delay": {"uniform": [0, 20]}, "test_interval": 8760},
+    ],
+)
+def test_a_slow_exact_figure_is_left_out_with_a_note(item):
+    result = plantrel.simulate(build(series(item, life=175_200)), plantrel.Sampling(histories=10))
+    assert result.exact_production_availability is None
+    assert "left out" in " ".join(result.notes)
+
+
+def test_a_plant_with_nothing_random_needs_no_more_histories():
+    plant = build(series({"lifetime": 500}, life=100))
+    assert plantrel.simulate(plant, plantrel.Sampling(rel_error=0.05)).histories == 1000
+
+
+def test_renewed_units_with_modes_have_their_exact_figure():
+    modes = {"a": {"mttf": 1000, "mttr": 50}, "b": {"mttf": 500, "mttr": 90}}
+    stop = {"assets": "all", "every": 300, "duration": 5, "renews": True}
+    data = series({"installed": 2, "modes": modes}, maintenance={"m": stop}, life=2000)
+    result = plantrel.simulate(build(data), plantrel.Sampling(histories=4000))
+    assert 1 - result.production_availability == close(
+        1 - result.exact_production_availability, 0.1
+    )
 
 
 @pytest.mark.parametrize(
@@ -163,6 +193,9 @@ def test_the_report_has_a_section(run):
         (series(MAKER | {"capacity": 1}, TANK, demand=[{"duration": 1, "target": 0.9}]), []),
         (parallel(*[MAKER | {"crew": "c"}] * 12, crews={"c": 1}), ["overloaded-crew"]),
         (parallel(*[MAKER | {"crew": "c"}] * 9, crews={"c": 1}), []),
+        (parallel(MAKER | {"crew": "c"}, crews={"c": 1, "cc": 2}), ["unused-crew"]),
+        (parallel(MAKER, spare_parts={"kit": {"stock": 1, "lead_time": 5}}), ["unused-part"]),
+        (parallel(MAKER, crews={"c": 1}, candidates={"new": {"stations": {"N": NEW}}}), []),
     ],
 )
 def test_warnings(data, codes, run):

@@ -21,11 +21,27 @@ _NO_DIAGRAMS = Budget(0)  # one state is quicker to solve than to compile
 
 def operation_doubts(plant: Plant) -> Iterator[Doubt]:
     """Yield what is legal, but cannot work as it was probably meant to."""
+    yield from _unused(plant)
     yield from _crew_doubts(plant)
-    yield from _tank_doubts(plant) if plant.tanks else ()
+    yield from _tank_doubts(plant) if plant.tanks and not plant.product else ()
     if plant.standby and intact_flow(plant.as_started()) < plant.target <= intact_flow(plant):
         message = "the members that run cannot meet the target, so it always fails; raise `running`"
         yield "target-above-flow", ("standby",), message
+
+
+def _unused(plant: Plant) -> Iterator[Doubt]:
+    planned = (variable for each in plant.candidates.values() for variable in each.variables)
+    upkeeps = [variable.upkeep for variable in (*plant.positions, *planned)]
+    for section, key, names in (
+        ("crews", "crew", plant.crews),
+        ("spare_parts", "part", plant.spare_parts),
+    ):
+        used = {getattr(upkeep, key) for upkeep in upkeeps}
+        for name in (name for name in names if name not in used):
+            message = (
+                f"no repair uses {name}; check its spelling, name it in a `{key}`, or remove it"
+            )
+            yield f"unused-{key}", (section, name), message
 
 
 def _crew_doubts(plant: Plant) -> Iterator[Doubt]:
@@ -64,10 +80,11 @@ def _tank_doubts(plant: Plant) -> Iterator[Doubt]:
             yield "tank-never-refills", station.path, message
             continue
         offtake = Fraction(0) if _offtake_may_stop(plant, name) else lowest
-        others = [other != name for other in dispatch.tanks]
-        if dispatch.solve(capacities, offtake, [True] * len(others), others)[
-            1 + place
-        ] < 1e-12 * float(plant.target):
+        # Other tanks may compete with it, or give room for what is made together with its contents.
+        every, others = [True] * len(dispatch.tanks), [other != name for other in dispatch.tanks]
+        cases = others, [False] * len(others)
+        most = max(dispatch.solve(capacities, offtake, every, full)[1 + place] for full in cases)
+        if most < 1e-12 * float(plant.target):
             path: KeyPath = ("process", "materials", name)
             message = (
                 f"nothing can refill {name}, so it helps only until it is first empty; "

@@ -33,7 +33,7 @@ def lint(plant: Plant) -> list[Problem]:
         found += balance_doubts(plant, plant.system)
     else:
         found += _network(plant, plant.system)
-    if plant.crews or plant.tanks or plant.standby:
+    if plant.crews or plant.spare_parts or plant.tanks or plant.standby:
         from plantrel.analyses.lint.operation import operation_doubts
 
         found += operation_doubts(plant)

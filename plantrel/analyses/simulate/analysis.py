@@ -21,12 +21,14 @@ from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError
 from plantrel.model.plant import Plant
+from plantrel.model.proof_tests import ProofTested
 from plantrel.model.timeline import Period
 from plantrel.sampling.settings import Sampling
 from plantrel.simulation.experiment import DOWNTIME, LOSS, first_history
 from plantrel.simulation.statistics import difference, quantiles
 
 _EXACT_SHARE = 0.25  # of the budget: a figure for comparison is not worth a long wait
+_NO_EXACT_FIGURE = "The exact figure for comparison is left out as too costly; see `availability`."
 _EXCEEDED = np.array([10, 50, 90])
 _DRAWN = np.arange(1, 100) / 100
 
@@ -80,11 +82,11 @@ def simulate(
     played = play([plant, *products], length, sampling, budget)
     sums, count, period = played.sums[0], played.run.tally.samples, played.period
     loss, downtime, losses = played.estimate(LOSS), played.estimate(DOWNTIME), loss_rows(played, by)
-    reference = _without_operation(plant, Question(period=Period(0.0, period)), budget)
+    reference = _without_operation(plant, period, budget)
     lives, years = (1 - quantiles(each, _DRAWN) for each in (sums.lives, sums.years))
     result = Simulation(
         method="sampled",
-        notes=(*played.notes, *(reference.notes if reference else ())),
+        notes=(*played.notes, *(reference.notes if reference else [_NO_EXACT_FIGURE])),
         production_availability=1 - loss.value,
         std_error=loss.std_error,
         interval=loss.complement,
@@ -124,9 +126,13 @@ def against(first: Simulation, result: Simulation) -> Simulation:
     return replace(result, difference=gain.value + 0.0, difference_interval=gain.interval)
 
 
-def _without_operation(plant: Plant, question: Question, budget: Budget) -> Availability | None:
-    """Return the exact figures, with a note if they leave out more than the operation."""
+def _without_operation(plant: Plant, period: float, budget: Budget) -> Availability | None:
+    """Return the exact figures if they are quick, with a note if they leave out anything more."""
+    question = Question(period=Period(0.0, period))
     with suppress(PlantrelError):
+        laws = (failure.unit_law for failure in question.timeline(plant).plant.failures)
+        if any(isinstance(law, ProofTested) and law.is_slow(period) for law in laws):
+            return None
         result = exact(plant, question, Budget(_EXACT_SHARE * budget.megabytes), None)
         is_rough = any(time_notes(plant, question, has_curve=False))
         note = "The exact figure takes some items in their steady state; `availability` names them."

@@ -60,6 +60,7 @@ def play(
         plants, ends if len(ends) else np.array([period]), budget, blames=blames
     )
     is_open = bool(sampling.rel_error or sampling.time_limit)
+    is_open &= experiment.simulators[0].parts.is_random  # or else more histories show nothing new
     sampling = replace(
         sampling, samples=sampling.histories or (None if is_open else DEFAULT_HISTORIES)
     )

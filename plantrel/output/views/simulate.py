@@ -76,7 +76,7 @@ def _facts(plant: Plant, result: Simulation) -> Iterator[tuple[str, str]]:
         yield "Unplanned loss", number(result.unplanned_loss, 4)
     yield from volume_text(plant, float(f"{result.lost_production:.4g}")).items()
     yield "Unplanned outages", frequency_text(plant, result.failure_frequency, None, digits=4)
-    yield "Chance of having none", number(result.no_outage_probability, 3)
+    yield "Chance of none in a life", number(result.no_outage_probability, 3)
     yield "Histories", f"{number(result.histories)}, with seed {result.seed}"
 
 
