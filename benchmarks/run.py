@@ -206,23 +206,27 @@ def simulation(interpreter):
     heading("Simulation")
 
     def timed(data, histories):
-        run = plantrel("simulate", saved(data), "--histories", histories)
+        run = plantrel("simulate", saved(data), "--histories", histories, repeats=1)
         return run, 2 * histories * run.json["crews"][0]["repairs"]
 
-    plain, events = timed(plants.banks(20, crews=2), 2000)
+    def in_turn():
+        """Time each once, so that a slow spell of the machine falls on all of them."""
+        peer = "-m", "benchmarks.peer_simulation"
+        yield timed(plants.banks(20, crews=2), 2000)
+        yield timed(plants.banks(20, crews=2, tanks=3), 2000)[0].seconds
+        yield process(interpreter, *peer, repeats=1).json if interpreter else None
+
+    runs, with_tanks, peers = zip(*(in_turn() for _ in range(5)), strict=True)
+    plain, events = min(runs, key=lambda each: each[0].seconds)
     if interpreter:
-        theirs = process(interpreter, "-m", "benchmarks.peer_simulation", repeats=1).json
+        theirs = min(peers, key=lambda each: each["seconds"])
         require(abs(theirs["value"] - plain.json["exact_production_availability"]) < 2e-4, "peer")
-        name = "RePyability with numba, warm and without crews"
-        row(
+        case, name = (
             "20 stages of 3 x 50%, 40,000 plant-years",
-            plain.seconds,
-            theirs["seconds"],
-            most=0.5,
-            name=name,
+            "RePyability with numba, warm and without crews",
         )
-    tanks, _ = timed(plants.banks(20, crews=2, tanks=3), 2000)
-    row("the same with three tanks", tanks.seconds, plain.seconds, most=3, name="without")
+        row(case, plain.seconds, theirs["seconds"], most=0.5, name=name)
+    row("the same with three tanks", min(with_tanks), plain.seconds, most=3, name="without")
     large, more = timed(plants.banks(200, crews=20) | {"life": "2 y"}, 2000)
     each = [1e9 * run.seconds / count for run, count in ((large, more), (plain, events))]
     row("an event, with ten times the items", *each, "ns", most=3, name="60 items")

@@ -54,13 +54,16 @@ class Agenda:
 
         self._times, self._changed = np.full(self.size, np.inf), list[Ints]()
         self._first_cells = self.cells(np.arange(histories), 0)
-        dropped, self._group_bits = max(bits, NOISY_BITS), max(bits - 1, 0) // 2
+        dropped, group_bits = max(bits, NOISY_BITS), max(bits - 1, 0) // 2
+        self._group_bits, self._groups = (
+            operand(group_bits),
+            self._times.reshape(-1, 1 << group_bits),
+        )
         self._half, self._kept = operand(1 << dropped - 1), operand(-1 << dropped)
-        self._halvings = [operand(1 << bit) for bit in range(self._group_bits)]
-        used = (slots - 1 >> self._group_bits) + 1
+        self._halvings = [operand(1 << bit) for bit in range(group_bits)]
+        used = (slots - 1 >> group_bits) + 1
         self._least = np.full((used, histories), np.iinfo(np.int64).max)
-        rows, groups = np.indices((histories, 1 << bits - self._group_bits))
-        self._places = (groups * histories + rows).reshape(-1)  # of each group, in `_least`
+        self._histories = operand(histories)
 
     def section(self, awaited: Awaited) -> "Section":
         """Return the slots that first waited for something."""
@@ -91,7 +94,7 @@ class Agenda:
             self._search_groups(np.concatenate(self._changed))
             self._changed.clear()
         cells: Ints = self._first_cells + self.slots(self._least.min(axis=0))
-        self.now = np.maximum(self.now, self._times[cells])
+        self.now = np.maximum(self.now, self._times.take(cells))
         return cells
 
     def _search_groups(self, changed: Ints) -> None:
@@ -99,13 +102,14 @@ class Agenda:
         groups: Ints = changed >> bits
         if len(groups) > self._least.size:
             groups = distinct(groups)
-        keys = self._times.reshape(-1, 1 << bits).take(groups, axis=0).reshape(-1).view(np.int64)
+        keys = self._groups.take(groups, axis=0).reshape(-1).view(np.int64)
         keys += self._half
         keys &= self._kept
         for bit in self._halvings:  # ten times as quick as the minimum of each short row
             keys = np.minimum(keys[::2], keys[1::2] | bit)
-        # This adds the history too, which moves all its keys alike.
-        self._least.reshape(-1)[self._places[groups]] = keys + (groups << bits)
+        firsts = groups << bits  # adding these adds the history too, which moves its keys alike
+        places = (self.slots(firsts) >> bits) * self._histories + self.rows(firsts)
+        self._least.reshape(-1)[places] = keys + firsts
 
 
 class Section:

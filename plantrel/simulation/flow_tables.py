@@ -16,6 +16,7 @@ from plantrel.arrays import Array, Floats, Ints
 from plantrel.model.plant import Plant
 from plantrel.quantities import as_decimal, recurring
 from plantrel.simulation.dispatch import Dispatch
+from plantrel.simulation.items import state_type
 from plantrel.simulation.streams import Keys, scrambled
 from plantrel.simulation.tables import Lists, Memo, repeating, where
 
@@ -34,7 +35,7 @@ class FlowTables:
         members = [where(self.segment_of == s).tolist() for s in range(len(sizes))]
         self.members = repeating(members).T.copy()
         """The gauges of each segment, which is a column."""
-        self.variable_count = len(plant.variables)
+        self.variable_count, self.state_type = len(plant.variables), state_type(plant.variables)
 
         self._random = np.random.default_rng(0).bit_generator.random_raw
         self._give_keys([len(variable.states) for variable in plant.variables])

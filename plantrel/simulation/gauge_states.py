@@ -26,14 +26,14 @@ class GaugeStates:
         self._gauge_count = operand(len(tables.gauges))
         self._variable_count = operand(tables.variable_count)
         self._keys, self._values = np.tile(tables.gauge_keys, count), np.tile(tables.intact, count)
-        self.states = np.zeros((count, tables.variable_count), np.int16)
+        self.states = np.zeros((count, tables.variable_count), tables.state_type)
         self.impaired = np.zeros((count, len(tables.gauges)), bool)
         """Which gauges are below their intact value."""
 
     def set_states(self, rows: Ints, variables: Ints, states: Array) -> None:
         """Change some variables, none of them twice in one history."""
         flat, cells = self.states.reshape(-1), rows * self._variable_count + variables
-        self._changes.add(rows, variables, states - flat[cells])
+        self._changes.add(rows, variables, states - flat.take(cells))
         flat[cells] = states
 
     def read(self) -> Moves | None:
@@ -60,5 +60,5 @@ class GaugeStates:
         """Return the least gauge of a segment in each of some histories."""
         cells = self._tables.members.take(segments, axis=1)
         cells += rows * self._gauge_count
-        least: Floats = self._values[cells].min(axis=0)
+        least: Floats = self._values.take(cells).min(axis=0)
         return least

@@ -120,7 +120,7 @@ class Histories:
         A kind takes as long for one history as for hundreds. So the few histories with a rare kind
         stand still until more have joined them, which changes nothing that happens in them.
         """
-        awaited = self._agenda.awaited[cells]
+        awaited = self._agenda.awaited.take(cells)
         due = [(step, where(awaited == kind)) for kind, step in self._steps]
         too_few = 0 if every_kind else _WORTH_A_STEP * max(len(rows) for _, rows in due)
         for step, rows in due:

@@ -5,9 +5,12 @@ and a unit that of the worst of its modes. Most variables are a single item.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from plantrel.model.durations import AT_ONCE, NEVER, Fixed
 from plantrel.model.laws import TwoState
@@ -125,6 +128,11 @@ class Parts:
         own = self.plant.failures_of(self.plant.assets[asset].variable or "")
         stopping = (f.id for f in own if not f.ratios[-1] and isinstance(f.unit_law, TwoState))
         return next((self.items_by_failure[name][0] for name in stopping), None)
+
+
+def state_type(variables: Iterable[Variable]) -> np.dtype[Any]:
+    """Return the smallest type for their states and the steps between them, to spare the cache."""
+    return np.min_scalar_type(-max((len(variable.states) for variable in variables), default=1))
 
 
 def _holding_back(group: StandbyGroup) -> Iterator[tuple[str, Sequence[str]]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
 from plantrel.simulation.agenda import Agenda, Awaited, Section, Step
-from plantrel.simulation.items import Parts
+from plantrel.simulation.items import Parts, state_type
 from plantrel.simulation.laws import ItemLaws
 from plantrel.simulation.log import Log
 from plantrel.simulation.resources import Orders, Resources
@@ -29,7 +29,7 @@ class Lifecycles:
         self._orders = Orders(dict(plant.spare_parts), agenda, histories)
         self._streams = np.zeros(agenda.size, np.uint64)
         self.slots.of(self._streams)[:] = streams(histories, [item.name for item in items])
-        self.states = np.zeros(agenda.size, np.int16)
+        self.states = np.zeros(agenda.size, state_type(plant.failures))
         self.changed: list[Ints] = []
         """The cells whose states have been set. Whoever reads it clears it."""
         self.paused_lives: Floats | None = None
@@ -116,7 +116,7 @@ class Lifecycles:
 
     def _begin(self, cells: Ints, states: Ints | int) -> None:
         """Begin a life, or a stay in a state of a chain."""
-        self._streams[cells] += STEP
+        self._streams[cells] = self._streams.take(cells) + STEP
         self._set_state(cells, states)
         if self.paused_lives is not None:
             self.paused_lives[cells] = 0

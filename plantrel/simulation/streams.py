@@ -34,7 +34,8 @@ def scrambled(keys: Keys) -> Keys:
     for shift, factor in _ROUNDS:
         keys = keys ^ keys >> shift
         keys *= factor
-    return keys ^ keys >> _LAST_SHIFT
+    keys ^= keys >> _LAST_SHIFT
+    return keys
 
 
 def streams(histories: Keys, names: Sequence[str]) -> Keys:

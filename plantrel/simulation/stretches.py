@@ -9,7 +9,7 @@ from plantrel.arrays import Array, Floats, Ints
 from plantrel.simulation.flows import Flows
 from plantrel.simulation.tables import Pending, where
 
-_CELLS_AT_ONCE, _MOST_STRETCHES = 1 << 21, 1 << 14
+_CELLS_AT_ONCE, _MOST_STRETCHES = 1 << 21, 1 << 13
 
 
 class Stretches(NamedTuple):

@@ -137,6 +137,12 @@ def test_shipped_plants_agree_in_every_figure_with_or_without_diagrams(name, mem
         assert 1 - ours.production_availability == close(1 - theirs.production_availability, 0.12)
 
 
+def test_a_chain_may_have_more_states_than_fit_a_byte():
+    states = [{"name": f"s{k}", "capacity_ratio": 1 - k / 200} for k in range(200)]
+    jumps = [{"from": f"s{k}", "to": f"s{(k + 1) % 200}", "rate": 1} for k in range(200)]
+    agrees(build(series({"states": states, "transitions": jumps})), 300)
+
+
 def test_a_worn_common_cause_has_its_share_of_the_failures():
     worn = {"weibull": {"shape": 3, "scale": 100}, "repair_time": 5}
     data = parallel(worn, worn, common_causes={"c": {"members": ["s0", "s1"], "beta": 0.2}})
