@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plantrel.arrays import Bools, Floats, Ints, coarse
+from plantrel.arrays import Bools, Ints, coarse
 from plantrel.simulation.blame import Blame
 from plantrel.simulation.schedule import Schedule
 from plantrel.simulation.stretches import Stretches
@@ -19,7 +19,7 @@ class Ledger:
         """The volume and the time, as ``[history, year]``."""
         self.outages = np.zeros(count)
         """Those that a failure began, and no date of the calendar. They need the ``blame``."""
-        self._short_until = np.full(count, -1.0)
+        self._short_until = np.full(count, -1)
 
     def charge(self, stretches: Stretches) -> None:
         own = where(stretches.ends > stretches.starts)
@@ -30,11 +30,15 @@ class Ledger:
         np.add.at(self.lost.reshape(-1), cells, shortfall * (ends - starts))
         np.add.at(self.down.reshape(-1), cells, ends - starts)
         if self._blame:
-            self._count_outages(rows, starts, ends, self._blame.charge(stretches)[own])
+            unplanned = self._blame.charge(stretches)[own]
+            self._count_outages(rows, coarse(starts), coarse(ends), unplanned)
 
-    def _count_outages(self, rows: Ints, starts: Floats, ends: Floats, unplanned: Bools) -> None:
+    def _count_outages(self, rows: Ints, starts: Ints, ends: Ints, unplanned: Bools) -> None:
+        """The times are coarse, so that rounding neither makes an outage nor splits one."""
+        own = where(ends > starts)
+        rows, starts, ends, unplanned = rows[own], starts[own], ends[own], unplanned[own]
         last_ends, follows = self._short_until[rows], where(rows[1:] == rows[:-1])
         last_ends[follows + 1] = ends[follows]
-        is_new = unplanned & (starts > last_ends) & ~np.isin(coarse(starts), self._planned)
+        is_new = unplanned & (starts > last_ends) & ~np.isin(starts, self._planned)
         self.outages += np.bincount(rows[is_new], minlength=len(self.outages))
         np.maximum.at(self._short_until, rows, ends)

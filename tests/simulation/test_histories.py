@@ -94,6 +94,14 @@ def test_rounding_does_not_decide_which_of_two_events_comes_first(lives):
     assert all(a.time <= b.time for a, b in pairwise(result.events))
 
 
+def test_rounding_neither_makes_an_outage_nor_splits_one():
+    first = {"lifetime": 0.1, "repair_time": 0.2}  # back just after 0.3
+    late = {"lifetime": 0.3, "repair_time": 0.05}
+    assert history(parallel(late, first), over=0.38).no_outage_probability == 1
+    second = {"lifetime": 0.3 + 1e-15, "repair_time": 0.05}
+    assert history(series(first, second), over=0.38).failure_frequency == close(1 / 0.38)
+
+
 def test_a_renewal_at_the_moment_of_a_failure_comes_first():
     stop = {"assets": "all", "first": 8, "every": 10, "duration": 2, "renews": True}
     result = history(series({"lifetime": 10}, maintenance={"m": stop}), over=50)
