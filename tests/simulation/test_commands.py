@@ -171,6 +171,7 @@ def test_a_slow_exact_figure_is_left_out_with_a_note(item):
 def test_a_plant_with_nothing_random_needs_no_more_histories():
     plant = build(series({"lifetime": 500}, life=100))
     assert plantrel.simulate(plant, plantrel.Sampling(rel_error=0.05)).histories == 1000
+    assert plantrel.simulate(plant, plantrel.Sampling(time_limit=1e-9)).histories == 256
 
 
 def test_renewed_units_with_modes_have_their_exact_figure():

@@ -59,14 +59,14 @@ def play(
     experiment = SimulationExperiment(
         plants, ends if len(ends) else np.array([period]), budget, blames=blames
     )
-    is_open = bool(sampling.rel_error or sampling.time_limit)
-    is_open &= experiment.simulators[0].parts.is_random  # or else more histories show nothing new
+    may_stop = bool(sampling.rel_error or sampling.time_limit)
+    is_open = may_stop and experiment.simulators[0].parts.is_random  # or more show nothing new
     sampling = replace(
         sampling, samples=sampling.histories or (None if is_open else DEFAULT_HISTORIES)
     )
-    if (progress := sampling.progress) and not is_open:
+    if (progress := sampling.progress) and not may_stop:
         experiment.on_progress = lambda done: progress(done / sampling.most_samples)
-    chunks = history_chunks(sampling.seed, sampling.most_samples, may_stop=is_open)
+    chunks = history_chunks(sampling.seed, sampling.most_samples, may_stop=may_stop)
     run = run_chunks(experiment, chunks, sampling)
     notes = *stop_notes(run, sampling, "histories"), *_notes(plant, run, period, over)
     return Played(run, experiment.simulators, run.tally.details, period, notes)
