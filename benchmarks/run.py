@@ -221,10 +221,8 @@ def simulation(interpreter):
     if interpreter:
         theirs = min(peers, key=lambda each: each["seconds"])
         require(abs(theirs["value"] - plain.json["exact_production_availability"]) < 2e-4, "peer")
-        case, name = (
-            "20 stages of 3 x 50%, 40,000 plant-years",
-            "RePyability with numba, warm and without crews",
-        )
+        case = "20 stages of 3 x 50%, 40,000 plant-years"
+        name = "RePyability with numba, warm and without crews"
         row(case, plain.seconds, theirs["seconds"], most=0.5, name=name)
     row("the same with three tanks", min(with_tanks), plain.seconds, most=3, name="without")
     large, more = timed(plants.banks(200, crews=20) | {"life": "2 y"}, 2000)

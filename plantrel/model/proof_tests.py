@@ -19,7 +19,7 @@ import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
 from plantrel.model.dates import JUST_BEFORE, ROUNDING, Recurrence, common_cycle, edges
-from plantrel.model.durations import Exponential, Fixed
+from plantrel.model.durations import Exponential
 from plantrel.model.laws import TwoState
 from plantrel.model.quadrature import integrate
 
@@ -88,8 +88,8 @@ class ProofTested(TwoState):
 
     def beyond_limits(self, times: Floats) -> str | None:
         last = min(float(times.max(initial=0)), self.settles_by + self._mean_span)
-        tests = self._date_count(last)
-        if tests > _MOST_TESTS or tests * min(tests, self._followed) > _MOST_COHORTS:
+        tests, cohorts = self._work(last)
+        if tests > _MOST_TESTS or cohorts > _MOST_COHORTS:
             reason = f"would have to be followed through {tests:,.0f} tests"
         elif last > self.settles_by and not self._has_settled():
             reason = "is tested, and does not settle into a pattern"
@@ -99,11 +99,10 @@ class ProofTested(TwoState):
 
     def is_slow(self, until: float) -> bool:
         """Whether following it for this long would take more than a second or two."""
-        parts = (self.downtime.delay, self.downtime.repair) if self.downtime else ()
-        if sum(not isinstance(part, Fixed) for part in parts) > 1:
+        if self.downtime and self.downtime.random_parts > 1:
             return True
-        tests = self._date_count(min(until, self.settles_by + self._mean_span))
-        return not self._is_ageless and tests * min(tests, self._followed) > _FEW_COHORTS
+        _, cohorts = self._work(min(until, self.settles_by + self._mean_span))
+        return not self._is_ageless and cohorts > _FEW_COHORTS
 
     @property
     def _recurrences(self) -> tuple[Recurrence, ...]:
@@ -137,8 +136,10 @@ class ProofTested(TwoState):
             return sum(math.ceil(gap / each.every) for each in self._recurrences)
         return math.inf
 
-    def _date_count(self, until: float) -> float:
-        return sum(each.count(0, until) for each in self._recurrences)
+    def _work(self, until: float) -> tuple[float, float]:
+        """Return how many dates there are until then, and how many cohorts at all of them."""
+        dates = sum(each.count(0, until) for each in self._recurrences)
+        return dates, dates * min(dates, self._followed)
 
     def _has_settled(self) -> bool:
         if (self._is_ageless and not self.downtime) or self.renewals or math.isinf(self._cycle):

@@ -1,6 +1,5 @@
 """How long an item is down: a delay before its repair can start, and then the repair."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
@@ -30,6 +29,11 @@ class Downtime:
     def is_exponential(self) -> bool:
         return isinstance(self.repair, Exponential) and self.delay == AT_ONCE
 
+    @property
+    def random_parts(self) -> int:
+        """How many of the two durations are not fixed. Each takes an integral of its own."""
+        return sum(not isinstance(part, Fixed) for part in (self.delay, self.repair))
+
     def quantile(self, probability: float, factor: float = 1.0) -> float:
         """Return the time by which it is over, with the repair ``factor`` times as quick."""
         return _quantile(self, probability, factor)
@@ -37,7 +41,7 @@ class Downtime:
     def mean_after(self, function: Callable[[Floats], Floats], times: Floats) -> Floats:
         """Return the mean of a function of how long it has been over, or of 0 if it is not."""
         _, kept, place = np.unique(coarse(times.ravel()), return_index=True, return_inverse=True)
-        points = math.prod(1 if isinstance(p, Fixed) else _QUICK for p in (self.delay, self.repair))
+        points: int = _QUICK**self.random_parts
         batches = np.array_split(times.ravel()[kept], len(kept) * points // _POINTS_AT_ONCE + 1)
         after_repair = partial(_mean_after, self.repair, function)
         means = np.concatenate([_mean_after(self.delay, after_repair, each) for each in batches])

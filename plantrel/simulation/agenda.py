@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from plantrel.arrays import NOISY_BITS, Array, Floats, Ints
-from plantrel.simulation.tables import distinct, operand
+from plantrel.simulation.tables import Pending, distinct, operand
 
 Step: TypeAlias = Callable[[Ints], None]
 """Does something to some cells."""
@@ -30,6 +30,11 @@ class Awaited(IntEnum):
     END_OF_REPAIR = auto()
 
 
+def slot_bits(sections: Mapping[Awaited, int]) -> int:
+    """Return how many bits hold a slot. A cell is its history, followed by these."""
+    return (sum(sections.values()) - 1).bit_length()
+
+
 class Agenda:
     """A *slot* belongs to one thing that has events, and a *cell* is one slot of one history.
 
@@ -41,8 +46,7 @@ class Agenda:
 
     def __init__(self, histories: int, sections: Mapping[Awaited, int]) -> None:
         """``sections`` says what the slots first wait for, and how many do, in their order."""
-        slots = sum(sections.values())
-        bits = (slots - 1).bit_length()  # a cell is its history, followed by these
+        bits = slot_bits(sections)
         self._bits, self._slot_mask = operand(bits), operand((1 << bits) - 1)
         self.size = histories << bits
         self.now = np.zeros(histories)
@@ -52,16 +56,14 @@ class Agenda:
         for awaited in sections:
             self.section(awaited).of(self.awaited)[:] = awaited
 
-        self._times, self._changed = np.full(self.size, np.inf), list[Ints]()
+        self._times, self._changed = np.full(self.size, np.inf), Pending()
         self._first_cells = self.cells(np.arange(histories), 0)
         dropped, group_bits = max(bits, NOISY_BITS), max(bits - 1, 0) // 2
-        self._group_bits, self._groups = (
-            operand(group_bits),
-            self._times.reshape(-1, 1 << group_bits),
-        )
+        self._group_bits = operand(group_bits)
+        self._groups = self._times.reshape(-1, 1 << group_bits)
         self._half, self._kept = operand(1 << dropped - 1), operand(-1 << dropped)
         self._halvings = [operand(1 << bit) for bit in range(group_bits)]
-        used = (slots - 1 >> group_bits) + 1
+        used = (sum(sections.values()) - 1 >> group_bits) + 1
         self._least = np.full((used, histories), np.iinfo(np.int64).max)
         self._histories = operand(histories)
 
@@ -83,7 +85,7 @@ class Agenda:
 
     def set(self, cells: Ints, times: Floats | float) -> None:
         self._times[cells] = times
-        self._changed.append(cells)
+        self._changed.add(cells)
 
     def set_after(self, cells: Ints, lengths: Floats) -> None:
         self.set(cells, self.now[self.rows(cells)] + lengths)
@@ -91,8 +93,7 @@ class Agenda:
     def advance(self) -> Ints:
         """Move each history to its next event, and return its cell. It stays until it is set."""
         if self._changed:
-            self._search_groups(np.concatenate(self._changed))
-            self._changed.clear()
+            self._search_groups(*self._changed.take())
         cells: Ints = self._first_cells + self.slots(self._least.min(axis=0))
         self.now = np.maximum(self.now, self._times.take(cells))
         return cells

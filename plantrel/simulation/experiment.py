@@ -13,6 +13,7 @@ from plantrel.model.plant import Plant
 from plantrel.sampling.chunks import Chunk, generator
 from plantrel.sampling.settings import Progress
 from plantrel.sampling.tally import Estimate, Tally
+from plantrel.simulation.agenda import slot_bits
 from plantrel.simulation.blame import Blame
 from plantrel.simulation.histories import Histories, Simulator
 from plantrel.simulation.log import Log
@@ -85,7 +86,7 @@ class SimulationExperiment:
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
         keys, sums = _histories(rng, samples), []
         for simulator in self.simulators:
-            slots = 1 << (sum(simulator.slots.values()) - 1).bit_length()
+            slots = 1 << slot_bits(simulator.slots)
             cells = slots + simulator.tables.variable_count + len(self._year_ends)
             batches = np.array_split(keys, min(samples * cells // _MOST_CELLS + 1, samples))
             first, *rest = (self._play(simulator, each, deadline) for each in batches)

@@ -43,7 +43,10 @@ class FlowTables:
         self._values, self._cases = Memo(1, _GAUGE_BITS), Memo(dispatch.width, _CASE_BITS)
         self._exact: dict[float, Fraction] = {}
         self._solved = lru_cache(_CASES_KEPT)(partial(_solve, dispatch, self._exact))
-        every, best = np.arange(len(self.gauges)), np.zeros((1, self.variable_count), np.int16)
+        every, best = (
+            np.arange(len(self.gauges)),
+            np.zeros((1, self.variable_count), self.state_type),
+        )
         self.intact = self.values(self.gauge_keys, every, best, 0 * every)
         """The value of each gauge with every variable in its best state."""
 

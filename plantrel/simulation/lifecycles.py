@@ -12,7 +12,7 @@ from plantrel.simulation.laws import ItemLaws
 from plantrel.simulation.log import Log
 from plantrel.simulation.resources import Orders, Resources
 from plantrel.simulation.streams import STEP, Durations, Keys, key_of, streams, uniform
-from plantrel.simulation.tables import turns, where
+from plantrel.simulation.tables import Pending, turns, where
 
 _STRIKE, _ONCE = key_of("strike"), key_of("once")
 
@@ -30,8 +30,8 @@ class Lifecycles:
         self._streams = np.zeros(agenda.size, np.uint64)
         self.slots.of(self._streams)[:] = streams(histories, [item.name for item in items])
         self.states = np.zeros(agenda.size, state_type(plant.failures))
-        self.changed: list[Ints] = []
-        """The cells whose states have been set. Whoever reads it clears it."""
+        self.changed = Pending()
+        """The cells whose states have been set."""
         self.paused_lives: Floats | None = None
         """What is left of each life that is paused, if any can be. A new life sets it to 0."""
 
@@ -66,7 +66,8 @@ class Lifecycles:
         """Start every item as new, or draw its state if it has only a probability."""
         cells = self.slots.of(np.arange(self._agenda.size))
         self._as_new(cells.reshape(-1))
-        self.changed = [each[self.states[each] > 0] for each in self.changed]
+        (begun,) = self.changed.take()
+        self.changed.add(begun[self.states[begun] > 0])  # variables start in state 0 anyway
         for own, item in zip(cells.T, self._items, strict=True):
             if item.chances:
                 drawn = uniform(self._streams[own] + _ONCE)
@@ -216,7 +217,7 @@ class Lifecycles:
 
     def _set_state(self, cells: Ints, states: Ints | int) -> None:
         self.states[cells] = states
-        self.changed.append(cells)
+        self.changed.add(cells)
 
 
 class _Fork:

@@ -15,10 +15,8 @@ class Schedule:
         plant, outages, end = parts.plant, parts.outages, float(year_ends[-1])
         turning = edges(0, end, [each for o in outages for each in (o.starts, o.ends)])
         steps = plant.demand.changes(0, end) if plant.demand else np.zeros(0)
-        self.dates, self.year_ends = (
-            distinct(np.concatenate([turning, steps, year_ends])),
-            year_ends,
-        )
+        self.year_ends = year_ends
+        self.dates = distinct(np.concatenate([turning, steps, year_ends]))
         middles = np.append((self.dates[:-1] + self.dates[1:]) / 2, end * (1 - JUST_BEFORE))
         target = np.full(len(middles), float(plant.target))
         self.demands = plant.demand.at(middles) if plant.demand else target

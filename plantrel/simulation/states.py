@@ -46,8 +46,7 @@ class VariableStates:
         lifecycles = self._lifecycles
         if not lifecycles.changed:
             return
-        cells = np.concatenate(lifecycles.changed)
-        lifecycles.changed.clear()
+        (cells,) = lifecycles.changed.take()
         rows, items = lifecycles.slots.split(cells)
         variables = self._variables[items]
         if may_repeat:
