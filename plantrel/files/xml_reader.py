@@ -9,7 +9,8 @@ from xml.parsers import expat
 from plantrel.errors import InputError, Problem, Severity, input_error
 from plantrel.files.text import decode, input_name, read_bytes
 
-_MOST_BYTES, _MOST_DEPTH = 64 << 20, 100
+MOST_BYTES, MOST_DEPTH = 64 << 20, 100
+
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml\s[^>]*encoding\s*=\s*[\"'](?!(?i:utf))([\w.-]+)")
 _ENTITY = re.compile(
@@ -20,7 +21,7 @@ _NO_ENTITIES = "entities are not expanded; write their text out"
 
 @dataclass(eq=False)
 class XmlElement:
-    """One element, with its own text."""
+    """One element, with its own text. Its names lack the prefix of its namespace."""
 
     tag: str
     attributes: dict[str, str]
@@ -44,7 +45,7 @@ class XmlElement:
 
 def read_xml(path: Path, encoding: str | None = None) -> tuple[XmlElement, tuple[str, ...]]:
     """Return the root of a file, and what had to be assumed in order to read it."""
-    name, content = input_name(path), read_bytes(path, _MOST_BYTES)
+    name, content = input_name(path), read_bytes(path, MOST_BYTES)
     declared = _DECLARED_ENCODING.match(content)
     text, notes = decode(content, name, encoding or (declared[1].decode() if declared else None))
     return _parse(_DECLARATION.sub(lambda found: re.sub(".", " ", found[0]), text), name), notes
@@ -57,9 +58,11 @@ def _parse(text: str, name: str) -> XmlElement:
         line, column = parser.CurrentLineNumber, parser.CurrentColumnNumber + 1
         raise input_error(name, line, column, code, message)
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        if len(stack) > _MOST_DEPTH:
-            refuse("limit", f"this is nested over {_MOST_DEPTH} deep; name some of its parts")
+    def start(full_tag: str, written: dict[str, str]) -> None:
+        if len(stack) > MOST_DEPTH:
+            refuse("limit", f"this is nested over {MOST_DEPTH} deep; name some of its parts")
+        prefix, _, tag = full_tag.rpartition(":")
+        attributes = {key.removeprefix(f"{prefix}:"): value for key, value in written.items()}
         place = parser.CurrentLineNumber, parser.CurrentColumnNumber + 1
         stack[-1].children.append(element := XmlElement(tag, attributes, name, *place))
         stack.append(element)

@@ -9,8 +9,8 @@ from plantrel.errors import InputError, Problem, suggestion
 from plantrel.files.xml_reader import XmlElement
 
 REFERENCES = ("event", "gate", "basic-event", "house-event")
+ROOTS = ("opsa-mef", "open-psa")
 
-_ROOTS = ("opsa-mef", "open-psa")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _KINDS = ("gate", "basic-event", "house-event", "parameter", "CCF-group")
 _DESCRIPTIONS = ("label", "attributes")
@@ -58,7 +58,7 @@ class Definitions:
         self.trees = list[XmlElement]()
         self._known, self._problems = dict[tuple[str, str], Definition](), list[Problem]()
         for root in roots:
-            if root.tag not in _ROOTS:
+            if root.tag not in ROOTS:
                 raise root.error("wrong-type", f"<{root.tag}> is no <opsa-mef>; check the file")
             self._gather(root, (), "public")
         if self._problems:
