@@ -1,6 +1,6 @@
 """What is planned in advance: shutdowns, and the demand."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -39,11 +39,15 @@ class Demand:
 
     @property
     def peak(self) -> Fraction:
-        return recurring(as_decimal(max(self.levels)))
+        return exact_level(max(self.levels))
 
     @property
     def mean(self) -> float:
         return float(np.dot(self.durations, self.levels)) / self.cycle
+
+    def scaled(self, factor: Fraction) -> "Demand":
+        """Return the demand with every level multiplied, as one product's share of it is."""
+        return replace(self, levels=tuple(float(exact_level(x) * factor) for x in self.levels))
 
     def at(self, times: Floats) -> Floats:
         """Return the level at each time."""
@@ -61,3 +65,8 @@ class Demand:
         if len(set(self.durations)) == 1:  # a long sum would gather rounding
             return self.durations[0] * np.arange(1.0, len(self.durations) + 1)
         return np.cumsum(self.durations)
+
+
+def exact_level(level: float) -> Fraction:
+    """Return a level of demand as the number that its file meant."""
+    return recurring(as_decimal(float(level)))

@@ -17,6 +17,7 @@ from plantrel.diagram.budget import Budget
 from plantrel.model.activities import whole_balance
 from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, Station
 from plantrel.model.blocks import series_blocks
+from plantrel.model.demand_levels import at_peak, level_shapes_flow
 from plantrel.model.graphs import reachable
 from plantrel.model.network import SINK, SOURCE, Arc, Network, build_network
 from plantrel.model.plant import Plant
@@ -36,7 +37,7 @@ class _Column(NamedTuple):
 
 @dataclass
 class Dispatch:
-    """The program of one plant. Without tanks or zones there is none, and just one segment."""
+    """The program of one plant. Where it only delivers up to a cap, there is just one segment."""
 
     segments: list[list[Gauge]] = field(default_factory=list)
     tanks: list[str] = field(default_factory=list)
@@ -44,6 +45,8 @@ class Dispatch:
     zones: dict[str, list[int]] = field(default_factory=dict)
     """For each asset, the zones in which a flow means that it runs. Zone 0 is the delivery."""
     _columns: list[_Column] = field(default_factory=list)
+    _shares_of_demand: dict[int, Fraction] = field(default_factory=lambda: {0: _ONE})
+    """The columns that the demand caps, each with the most that it takes of one unit of that."""
     _stores: list[_Column] = field(default_factory=list)
     """The column by which each tank gives up its contents. Filling it is the reverse."""
     _zone_rates: list[list[Mapping[int, int]]] = field(default_factory=list)
@@ -71,7 +74,8 @@ class Dispatch:
         """Return the delivery, each tank's net inflow, and the flow in each further zone."""
         assert self._program is not None
         bounds = [capacities[column.segment] for column in self._columns]
-        bounds[0] = min(bounds[0], demand)
+        for column, share in self._shares_of_demand.items():
+            bounds[column] = min(bounds[column], share * demand)
         for store, is_empty, is_full in zip(self._stores, empty, full, strict=True):
             most = capacities[store.segment]
             bounds += [_NONE if is_full else most, _NONE if is_empty else most]
@@ -106,13 +110,13 @@ class Dispatch:
 
 
 def dispatch_of(plant: Plant, budget: Budget) -> Dispatch:
-    """Return the dispatch of a plant, as simple as its tanks and its ageing allow."""
-    peak = plant.demand.peak if plant.demand else plant.target
+    """Return the dispatch of a plant, as simple as its tanks, ageing and demand allow."""
+    by_product, plant = level_shapes_flow(plant), at_peak(plant)
     if isinstance(plant.system, FlowNetwork):
-        return _of_network(plant, plant.system, peak, budget)
-    if isinstance(plant.system, Balance) and (plant.tanks or _ages_by_flow(plant)):
-        return _of_balance(plant)
-    return Dispatch([gauges.of_process(plant, peak or _ONE, budget)])
+        return _of_network(plant, plant.system, plant.target, budget)
+    if isinstance(plant.system, Balance) and (by_product or plant.tanks or _ages_by_flow(plant)):
+        return _of_balance(plant, by_product=by_product)
+    return Dispatch([gauges.of_process(plant, plant.target or _ONE, budget)])
 
 
 def _ages_by_flow(plant: Plant) -> bool:
@@ -195,8 +199,11 @@ def _add_stages(dispatch: Dispatch, system: FlowNetwork, tanks: Sequence[Station
     dispatch.zones = {asset.id: zones(asset) for asset in system.assets}
 
 
-def _of_balance(plant: Plant) -> Dispatch:
-    """The units of one recipe are a zone. Last of all aims, none runs faster than it must."""
+def _of_balance(plant: Plant, *, by_product: bool) -> Dispatch:
+    """The units of one recipe are a zone. Last of all aims, none runs faster than it must.
+
+    With ``by_product``, the demand caps each product, and not only their sum.
+    """
     drained = _of_no_use_to_the_product(plant)
     dispatch, costs = Dispatch(tanks=sorted(plant.tanks, key=lambda n: (n in drained, n))), {}
     activities, has_zones = whole_balance(plant), _ages_by_flow(plant)
@@ -208,6 +215,8 @@ def _of_balance(plant: Plant) -> Dispatch:
             dispatch._zone_rates.append([{column: 1}])
             dispatch.zones |= {unit.id: [len(dispatch._zone_rates)] for unit in activity.units}
             costs[column] = Fraction(1000 + column, 1000) / (activity.most or 1)
+        if by_product and activity.kind == "demand":
+            dispatch._shares_of_demand[column] = activity.most / plant.target
         dispatch._columns.append(_Column(activity.amounts, dispatch._segment(gauge)))
     for name in dispatch.tanks:
         most = sum((abs(a.amounts.get(name, _NONE)) * a.most for a in activities), _NONE)

@@ -13,8 +13,8 @@ from functools import lru_cache, partial
 import numpy as np
 
 from plantrel.arrays import Array, Floats, Ints
+from plantrel.model.calendar import exact_level
 from plantrel.model.plant import Plant
-from plantrel.quantities import as_decimal, recurring
 from plantrel.simulation.dispatch import Dispatch
 from plantrel.simulation.items import state_type
 from plantrel.simulation.streams import Keys, scrambled
@@ -104,4 +104,4 @@ def _solve(dispatch: Dispatch, exact: dict[float, Fraction], *case: float) -> li
     count, tanks = len(dispatch.segments), len(dispatch.tanks)
     capacities, flags = [exact[value] for value in case[:count]], case[count + 1 :]
     empty, full = [*map(bool, flags[:tanks])], [*map(bool, flags[tanks:])]
-    return dispatch.solve(capacities, recurring(as_decimal(case[count])), empty, full)
+    return dispatch.solve(capacities, exact_level(case[count]), empty, full)

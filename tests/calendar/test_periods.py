@@ -140,9 +140,10 @@ def test_a_balance_follows_its_calendar():
     assert [p.availability for p in result.products] == close(
         [0.95 * p.availability for p in steady.products]
     )
-    steps = [{"duration": 3, "target": "100%"}, {"duration": 1, "target": 100}]
+    steps = [{"duration": 3, "target": "100%"}, {"duration": 1, "target": "50%"}]
     varying = plantrel.availability(plantrel.load("offshore_platform", {"demand": steps}))
-    low = plantrel.availability(plant.with_target(100))
+    halved = {"process.materials.oil.demand": 25, "process.materials.gas.demand": 13.8}
+    low = plantrel.availability(plantrel.load("offshore_platform", halved))
     assert varying.availability == close(0.75 * steady.availability + 0.25 * low.availability)
 
 

@@ -138,7 +138,7 @@ def _with_sampled_production(
 def _with_products(
     plant: Plant, result: Availability, question: Question, engine: Engine
 ) -> Availability:
-    rows, names = [], listed_products(plant)
+    rows, inexact, names = [], [], listed_products(plant)
     if len(names) > MOST_CONSUMERS and isinstance(plant.system, FlowNetwork):
         note = f"With {len(names)} consumers, they are not listed; --product asks about one."
         return replace(result, notes=(*result.notes, note))
@@ -146,7 +146,15 @@ def _with_products(
     for name in names:
         if result.interrupted:
             break
-        own = answer(alone := plant.with_product(name), question, engine)
+        alone = plant.with_product(name)
+        method: Method = "exact" if alone.demand and question.period else engine["method"]
+        try:  # a demand cannot be sampled over a period
+            own = answer(alone, question, engine | {"method": method})
+        except TooLargeError:
+            inexact.append(name)
+            continue
+        if own.interval or own.production_availability is None:
+            inexact.append(name)
         figures = (
             own.availability,
             own.production_availability,
@@ -155,10 +163,9 @@ def _with_products(
         )
         rows.append(ProductAvailability(name, float(alone.target), *figures))
         result = replace(result, interrupted=True) if own.interrupted else result
-    if len(rows) > 1 and plant.demand:
+    if len(rows) > 1 and plant.with_product(names[0]).demand_is_replaced and plant.demand:
         note = "Each product alone is held to its own full demand, and not to the `demand` profile."
         result = replace(result, notes=(*result.notes, note))
-    inexact = [row.id for row in rows if row.interval or row.production_availability is None]
     if inexact and result.method == "exact":
         note = f"The figures of {listing(inexact)} alone are sampled or left out; raise --memory."
         result = replace(result, notes=(*result.notes, note))

@@ -1,15 +1,16 @@
 """The plant's flow against its demand, at every point of an averaging rule.
 
-One diagram gives the distribution of flow in each case, whatever the demand. The plant fails when
-some variable worsens at a moment when that is decisive. So the failure frequency is the sum, over
-all events, of how often each begins times its Birnbaum measure.
+A diagram gives the distribution of flow in each case, for all the demands that it has a part in.
+The plant fails when some variable worsens at a moment when that is decisive. So the failure
+frequency is the sum, over all events, of how often each begins times its Birnbaum measure.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from plantrel.analyses.availability.level_diagrams import Comparison, LevelDiagram, comparisons
 from plantrel.analyses.averaging import Averaging
 from plantrel.arrays import Array, Floats
 from plantrel.diagram.layered import Diagram
@@ -17,8 +18,9 @@ from plantrel.model.timeline import Timeline
 
 
 class Batch(NamedTuple):
-    """Some cases, with what each ``[outcome, case]`` adds to two means."""
+    """Some cases, with what each ``[outcome, case]`` of a diagram adds to two means."""
 
+    diagram: Diagram
     times: Floats
     unavailability: Floats
     loss: Floats
@@ -35,64 +37,95 @@ class Chances(NamedTuple):
 
 
 class FlowAgainstDemand:
-    """A diagram of flows, a rule, and the demand in each of the rule's stretches."""
+    """The diagrams of flows, a rule, and the demand in each of the rule's stretches."""
 
     def __init__(
-        self, timeline: Timeline, diagram: Diagram, averaging: Averaging, demands: Floats
+        self,
+        timeline: Timeline,
+        diagrams: Sequence[LevelDiagram],
+        averaging: Averaging,
+        demands: Floats,
     ) -> None:
-        self.timeline, self.diagram, self.averaging = timeline, diagram, averaging
+        self.timeline, self.averaging = timeline, averaging
         self.mean_demand = float(averaging.weights.sum(axis=1) @ demands)
-        self._flows = diagram.values[:, None]
-        # Every point, in the order of its case, so that a batch of cases is a slice of them.
-        self._order = averaging.cases.argsort(axis=None, kind="stable")
-        self._cases = averaging.cases.ravel()[self._order]
-        self._weights = averaging.weights.ravel()[self._order]
-        self._demands = demands[self._order // averaging.cases.shape[1]]
-        self._short = np.searchsorted(diagram.values, self._demands)  # outcomes below each demand
+        self._points = [_Points(each, averaging) for each in comparisons(diagrams, demands)]
 
     def chances(self) -> Chances:
-        found = np.empty((4, len(self._order)))
-        for part, points in self._parts(1):
-            times = self.averaging.times[part]
-            masses = self.diagram.distribution(self.timeline.probabilities(times))
-            masses = np.broadcast_to(masses.reshape(len(masses), -1), (len(masses), len(times)))
-            at = self._short[points], self._cases[points] - part.start
-            down, partial = _sums_before(masses)[at], _sums_before(masses * self._flows)[at]
-            up, demands = _sums_before(masses[::-1])[::-1][at], self._demands[points]
-            found[:, self._order[points]] = (
-                up,
-                down,
-                partial + demands * up,
-                demands * down - partial,
-            )
+        found = np.zeros((4, self.averaging.cases.size))
+        for points in self._points:
+            for cases, part in points.parts(1):
+                times = self.averaging.times[cases]
+                masses = points.diagram.distribution(self.timeline.probabilities(times))
+                masses = np.broadcast_to(masses.reshape(len(masses), -1), (len(masses), len(times)))
+                found[:, points.places[part]] += points.chances(masses, cases, part)
         return Chances(*found.reshape(4, *self.averaging.cases.shape))
 
     def batches(self, copies: int = 1) -> Iterator[Batch]:
         """Yield the cases in batches, of which a pass can hold this many copies."""
-        for part, points in self._parts(copies):
-            shape = len(self._flows) + 1, part.stop - part.start
-            cells = self._short[points] * shape[1] + self._cases[points] - part.start
-            weights = self._weights[points]
-            time, volume = (
-                _sums_after(np.bincount(cells, each, shape[0] * shape[1]).reshape(shape))
-                for each in (weights, weights * self._demands[points])
-            )
-            loss = (volume - self._flows * time) / (self.mean_demand or 1)
-            yield Batch(self.averaging.times[part], time, loss)
+        for points in self._points:
+            for cases, part in points.parts(copies):
+                time, volume = points.shortfalls(cases, part)
+                loss = volume / (self.mean_demand or 1)
+                yield Batch(points.diagram, self.averaging.times[cases], time, loss)
 
     def frequency(self) -> float:
         """Return how often a failure takes the flow below the demand."""
         total = 0.0
         for batch in self.batches():
             probabilities = self.timeline.probabilities(batch.times)
-            steps = self.diagram.steps(probabilities, batch.unavailability)[1]
+            steps = batch.diagram.steps(probabilities, batch.unavailability)[1]
             for onsets, step in zip(self.timeline.onsets(batch.times), steps, strict=True):
                 total += float(onsets[step != 0] @ step[step != 0])
         return max(total, 0.0)
 
-    def _parts(self, copies: int) -> Iterator[tuple[slice, slice]]:
-        for part in self.diagram.batches(len(self.averaging.times), copies):
-            yield part, slice(*np.searchsorted(self._cases, [part.start, part.stop]))
+
+class _Points:
+    """The points in which one diagram has a part.
+
+    They are in the order of their cases, so that a batch of cases is a slice of them.
+    """
+
+    def __init__(self, comparison: Comparison, averaging: Averaging) -> None:
+        self.diagram, self._case_count = comparison.diagram, len(averaging.times)
+        width, cases = averaging.cases.shape[1], averaging.cases.ravel()
+        own = np.flatnonzero(comparison.of_volume.repeat(width))
+        self.places = own[cases[own].argsort(kind="stable")]
+        """Where each is among all the points of the rule."""
+        stretches = self.places // width
+        self._cases, self._weights = cases[self.places], averaging.weights.ravel()[self.places]
+        self._demands, self._flows = comparison.demands[stretches], self.diagram.values[:, None]
+        self._of_time = comparison.of_time[stretches]
+        self._of_volume = comparison.of_volume[stretches]
+        self._short = np.searchsorted(self.diagram.values, self._demands)  # the outcomes below
+
+    def parts(self, copies: int) -> Iterator[tuple[slice, slice]]:
+        """Yield each batch of cases that has any of the points, with those."""
+        for cases in self.diagram.batches(self._case_count, copies):
+            start, stop = np.searchsorted(self._cases, [cases.start, cases.stop])
+            if start < stop:
+                yield cases, slice(start, stop)
+
+    def chances(self, masses: Floats, cases: slice, part: slice) -> Chances:
+        """Return what some points get from the probability of each ``[outcome, case]``."""
+        at = self._short[part], self._cases[part] - cases.start
+        down, partial = _sums_before(masses)[at], _sums_before(masses * self._flows)[at]
+        up, demands = _sums_before(masses[::-1])[::-1][at], self._demands[part]
+        of_time, of_volume = self._of_time[part], self._of_volume[part]
+        delivered, lost = partial + demands * up, demands * down - partial
+        return Chances(of_time * up, of_time * down, of_volume * delivered, of_volume * lost)
+
+    def shortfalls(self, cases: slice, part: slice) -> tuple[Floats, Floats]:
+        """Return what each ``[outcome, case]`` adds to the mean downtime, and to the lost flow."""
+        shape = len(self._flows) + 1, cases.stop - cases.start
+        cells = self._short[part] * shape[1] + self._cases[part] - cases.start
+
+        def where_short(amounts: Floats) -> Floats:
+            sums = np.bincount(cells, self._weights[part] * amounts, shape[0] * shape[1])
+            return _sums_after(sums.reshape(shape))
+
+        of_volume = self._of_volume[part]
+        lost = where_short(of_volume * self._demands[part]) - self._flows * where_short(of_volume)
+        return where_short(self._of_time[part]), lost
 
 
 def _sums_before(rows: Floats) -> Floats:

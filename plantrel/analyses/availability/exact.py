@@ -1,11 +1,13 @@
 """The exact figures of `availability`."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from plantrel.analyses.availability.delivery import Chances, FlowAgainstDemand
+from plantrel.analyses.availability.level_diagrams import LevelDiagram, level_diagrams
 from plantrel.analyses.availability.losses import losses
 from plantrel.analyses.availability.question import Question, year_ends
 from plantrel.analyses.availability.result import Availability, AvailabilityPoint, Year
@@ -13,7 +15,7 @@ from plantrel.analyses.averaging import Averaging
 from plantrel.analyses.loss_rows import Grouping
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.compile import flow_diagram, threshold_diagram
+from plantrel.diagram.compile import threshold_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
 from plantrel.model.dates import edges
@@ -31,8 +33,8 @@ _NO_PRODUCTION = (
 def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None) -> Availability:
     """Return the figures. Without a grouping, leave out the losses and the failure frequency."""
     timeline, period = question.timeline(plant), question.period
-    diagram, has_flows = _diagram(timeline.plant, budget)
-    delivery = _delivery(plant, question, timeline, diagram)
+    diagrams, has_flows = _diagrams(timeline.plant, budget)
+    delivery = _delivery(plant, question, timeline, diagrams)
     averaging = delivery.averaging
     chances = delivery.chances()
     means = [float(np.vdot(averaging.weights, each)) for each in chances]
@@ -59,22 +61,23 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
 
 def mean_shortfalls(plant: Plant, question: Question, diagram: Diagram) -> tuple[float, float]:
     """Return the shares of time and of volume that are lost, given the timeline's diagram."""
-    delivery = _delivery(plant, question, question.timeline(plant), diagram)
+    delivery = _delivery(plant, question, question.timeline(plant), [LevelDiagram(diagram)])
     means = [float(np.vdot(delivery.averaging.weights, each)) for each in delivery.chances()]
     return _complements(*means[:2])[1], _complements(*means[2:])[1]
 
 
 def _delivery(
-    plant: Plant, question: Question, timeline: Timeline, diagram: Diagram
+    plant: Plant, question: Question, timeline: Timeline, diagrams: Sequence[LevelDiagram]
 ) -> FlowAgainstDemand:
     if (period := question.period) is None:
         timeline.check_limits(np.array([question.moment]))
         averaging = Averaging.at(question.moment)
     else:
-        weighed, years = _shortfalls(plant, diagram), year_ends(plant, period)
+        diagram, weighed = _hardest_to_average(plant, timeline, period, diagrams)
+        years = year_ends(plant, period)
         averaging = Averaging.over(timeline, period, diagram, weighed, plant.demand, years)
     middles = (averaging.bounds[:-1] + averaging.bounds[1:]) / 2
-    return FlowAgainstDemand(timeline, diagram, averaging, _demands(plant, middles))
+    return FlowAgainstDemand(timeline, diagrams, averaging, _demands(plant, middles))
 
 
 def curve(plant: Plant, until: float, points: int, budget: Budget) -> tuple[AvailabilityPoint, ...]:
@@ -84,10 +87,10 @@ def curve(plant: Plant, until: float, points: int, budget: Budget) -> tuple[Avai
         dates = edges(0, until, timeline.recurrences)[1:-1]
         times = np.unique([*times, *dates, *dates * (1 - _BEFORE)])
     timeline.check_limits(times)
-    diagram, has_flows = _diagram(timeline.plant, budget)
+    diagrams, has_flows = _diagrams(timeline.plant, budget)
     each = np.arange(len(times))[:, None]
     averaging = replace(Averaging.at(0), times=times, cases=each, weights=np.ones(each.shape))
-    chances = FlowAgainstDemand(timeline, diagram, averaging, _demands(plant, times)).chances()
+    chances = FlowAgainstDemand(timeline, diagrams, averaging, _demands(plant, times)).chances()
     return tuple(
         AvailabilityPoint(
             time, _complements(up, down)[0], _complements(made, lost)[0] if has_flows else None
@@ -96,24 +99,37 @@ def curve(plant: Plant, until: float, points: int, budget: Budget) -> tuple[Avai
     )
 
 
-def _diagram(plant: Plant, budget: Budget) -> tuple[Diagram, bool]:
-    """Return the diagram of flows, or else one that only tells whether the target is met."""
+def _diagrams(plant: Plant, budget: Budget) -> tuple[list[LevelDiagram], bool]:
+    """Return the diagrams of flows, or else one that only tells whether the target is met."""
     if plant.demand:
-        return flow_diagram(plant, plant.demand.peak, budget), True
+        return level_diagrams(plant, budget), True
     with suppress(TooLargeError):
         if plant.target:
-            return flow_diagram(plant, plant.target, budget), True
-    return threshold_diagram(plant, budget), not plant.target
+            return level_diagrams(plant, budget), True
+    return [LevelDiagram(threshold_diagram(plant, budget))], not plant.target
 
 
 def _demands(plant: Plant, times: Floats) -> Floats:
     return plant.demand.at(times) if plant.demand else np.full(len(times), float(plant.target))
 
 
-def _shortfalls(plant: Plant, diagram: Diagram) -> Floats:
-    """Return how often each flow misses the demand: a figure that moves as all the others do."""
+def _hardest_to_average(
+    plant: Plant, timeline: Timeline, period: Period, diagrams: Sequence[LevelDiagram]
+) -> tuple[Diagram, Floats]:
+    """Return the diagram that needs the finest rule, with the values that the rule should suit."""
+    each = [(own.diagram, _shortfalls(plant, own)) for own in diagrams]
+    if len(each) == 1:
+        return each[0]
+    return max(each, key=lambda pair: len(Averaging.over(timeline, period, *pair).cases))
+
+
+def _shortfalls(plant: Plant, own: LevelDiagram) -> Floats:
+    """Return how badly each flow misses the demand: a figure that moves as all the others do."""
+    flows = own.diagram.values
+    if own.level is not None:
+        return (own.level - flows) / (own.level or 1)
     levels = np.sort(plant.demand.levels if plant.demand else [float(plant.target)])
-    return 1 - np.searchsorted(levels, diagram.values, "right") / len(levels)
+    return 1 - np.searchsorted(levels, flows, "right") / len(levels)
 
 
 def _complements(good: float, bad: float) -> tuple[float, float]:

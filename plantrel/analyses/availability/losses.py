@@ -55,9 +55,9 @@ def _foreseen(delivery: FlowAgainstDemand, total: float) -> Iterator[LossShare]:
     growing, without = np.zeros(len(names) + 1), np.zeros(len(names))
     for batch in delivery.batches():
         for count in range(len(names) + 1):
-            growing[count] += _loss(delivery, batch, timeline.planned(batch.times, names[count:]))
+            growing[count] += _loss(batch, timeline.planned(batch.times, names[count:]))
         for place, name in enumerate(names):
-            without[place] += _loss(delivery, batch, timeline.probabilities(batch.times, [name]))
+            without[place] += _loss(batch, timeline.probabilities(batch.times, [name]))
     for shutdown, loss, left in zip(shutdowns, np.diff(growing), without, strict=True):
         gain = 0.0 if left > total * (1 - 1e-12) else total - float(left)
         assets = tuple(subjects_of(timeline.plant, shutdown))
@@ -66,8 +66,8 @@ def _foreseen(delivery: FlowAgainstDemand, total: float) -> Iterator[LossShare]:
         yield LossShare(SHORTFALL, (), 0.0, 0.0, float(growing[0]), "shortfall")
 
 
-def _loss(delivery: FlowAgainstDemand, batch: Batch, probabilities: Probabilities) -> float:
-    return float(delivery.diagram.expectations(probabilities, batch.loss, len(batch.times)).sum())
+def _loss(batch: Batch, probabilities: Probabilities) -> float:
+    return float(batch.diagram.expectations(probabilities, batch.loss, len(batch.times)).sum())
 
 
 def _loss_if_perfect(delivery: FlowAgainstDemand, group: LossGroup) -> float:
@@ -77,7 +77,7 @@ def _loss_if_perfect(delivery: FlowAgainstDemand, group: LossGroup) -> float:
         planned = delivery.timeline.planned(batch.times)
         for index in group.members:
             probabilities[index] = planned[index]
-        total += _loss(delivery, batch, probabilities)
+        total += _loss(batch, probabilities)
     return total
 
 
@@ -115,7 +115,7 @@ def _effects(delivery: FlowAgainstDemand, places: Sequence[float]) -> Floats:
         ends = zip(timeline.planned(batch.times), timeline.probabilities(batch.times), strict=True)
         lines = [_line(best, real, places) for best, real in ends]
         between = [probabilities for probabilities, _ in lines]
-        steps = delivery.diagram.steps(between, np.tile(batch.loss, count))[1]
+        steps = batch.diagram.steps(between, np.tile(batch.loss, count))[1]
         for effect, (_, move), step in zip(effects, lines, steps, strict=True):
             effect += np.einsum("epc,ec->p", step.reshape(len(step), count, move.shape[1]), move)
     return effects

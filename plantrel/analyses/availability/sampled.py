@@ -13,6 +13,8 @@ from plantrel.analyses.monte_carlo import run_notes
 from plantrel.analyses.result import OVERLAP
 from plantrel.arrays import Floats
 from plantrel.errors import PlantrelError
+from plantrel.model.calendar import exact_level
+from plantrel.model.demand_levels import at_level
 from plantrel.model.events import event_probabilities
 from plantrel.model.plant import Plant
 from plantrel.sampling.bits import EventChances, count_set, draw, pack, select, unpack
@@ -41,7 +43,7 @@ def sampled(
     if period:
         chances, onsets = ChancesOver(timeline, period), np.zeros_like(onsets)
     elif plant.demand:
-        plant = plant.with_target(plant.demand.at(moment)[0])
+        plant = at_level(plant, exact_level(plant.demand.at(moment)[0]))
     if not np.isfinite(onsets).all():
         raise PlantrelError("a failure rate is infinite at this time; ask for a later --time")
     judge, target, intact = Judge(plant), float(plant.target), intact_flow(plant, plant.target)

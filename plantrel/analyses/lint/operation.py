@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from plantrel.analyses.lint.doubt import Doubt
 from plantrel.diagram.budget import Budget
 from plantrel.errors import KeyPath
-from plantrel.model.assets import Asset, Edge, OperatingUnit, Station
+from plantrel.model.assets import Asset, Balance, Edge, OperatingUnit, Station
 from plantrel.model.graphs import reachable
 from plantrel.model.laws import TwoState
 from plantrel.model.outages import outages
@@ -70,7 +71,9 @@ def _tank_doubts(plant: Plant) -> Iterator[Doubt]:
     """Yield each tank that the intact plant cannot fill, even at its lowest offtake."""
     from plantrel.simulation.dispatch import dispatch_of
 
-    dispatch = dispatch_of(plant, _NO_DIAGRAMS)
+    # A balance is given the benefit of the doubt: its lowest offtake may be of any of its products.
+    is_balance = isinstance(plant.system, Balance)
+    dispatch = dispatch_of(replace(plant, demand=None) if is_balance else plant, _NO_DIAGRAMS)
     intact = np.zeros((1, len(plant.variables)), np.intp)
     capacities = [min(g.read(intact)[0][0] for g in segment) for segment in dispatch.segments]
     lowest = Fraction(min(plant.demand.levels)) if plant.demand else plant.target
