@@ -5,8 +5,10 @@ PEERS := .venv-peers
 LOWEST := .venv-lowest
 PIP := -m pip install --quiet --disable-pip-version-check
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# An old kernel of OpenBLAS, which every processor of its family can run and none chooses by itself.
+OLD_KERNEL := $(if $(filter x86_64 amd64,$(shell uname -m)),Nehalem,ARMV8)
 
-.PHONY: demo test test-slow test-lowest lint bench docs clean
+.PHONY: demo test test-slow test-kernel test-lowest lint bench docs clean
 
 demo: $(VENV)/core  ## Run the main job on the gas supply plant
 	$(BIN)/plantrel birnbaum plants/gas_supply.yaml
@@ -16,6 +18,9 @@ test: $(VENV)/test  ## Run all but the slow tests; keep this under two minutes o
 
 test-slow: $(VENV)/test  ## Run the rest, which include the examples in the docs
 	$(PYTEST) -m slow
+
+test-kernel: $(VENV)/test  ## Check the released figures with sums that are rounded in another order
+	OPENBLAS_CORETYPE=$(OLD_KERNEL) $(PYTEST) tests/released -k released_figures
 
 test-lowest: $(LOWEST)/ready  ## Run the main commands with the oldest dependencies allowed
 	$(LOWEST)/bin/pytest tests/test_main_commands.py tests/engines/test_solver.py tests/files/test_yaml_parsers.py

@@ -117,3 +117,48 @@ def test_sampling_agrees_on_the_gas_plant():
     assert sampled.interval[0] <= exact.failure_probability <= sampled.interval[1]
     assert sampled.annual_rate_interval[0] <= exact.annual_rate <= sampled.annual_rate_interval[1]
     assert sampled.median_capacity == close(exact.median_capacity, 0.02)
+
+
+@pytest.mark.parametrize("installed", [1, 3])
+def test_a_flow_that_is_nearly_surely_lost_keeps_its_digits(installed):
+    fragilities = {"s0": lognormal(0.1, 0.4), "s1": lognormal(1)}
+    plant = under(series(failing(0.1, installed=installed), failing(0.2)), fragilities)
+    curve = plantrel.hazard(plant, points=9).curve
+    assert curve[-1].expected_flow < 1e-19
+    for point in curve:
+        unit = 0.9 * norm.sf(math.log(point.intensity / 0.1) / 0.4)
+        other = 0.8 * norm.sf(math.log(point.intensity) / 0.5)
+        assert point.expected_flow == close(-math.expm1(installed * math.log1p(-unit)) * other)
+
+
+def test_so_does_one_with_correlated_capacities():
+    plant = under(series({}, {}), {"s0": lognormal(0.1), "s1": lognormal()}, correlation=0.3)
+    point = plantrel.hazard(plant, points=2).curve[-1]
+    scores = np.log([point.intensity / 0.1, point.intensity]) / 0.5
+
+    def both_survive(shared):
+        return norm.pdf(shared) * norm.sf((scores - 0.3**0.5 * shared) / 0.7**0.5).prod()
+
+    assert point.expected_flow == close(quad(both_survive, -5, 15, epsabs=0)[0], 1e-6)
+
+
+@pytest.mark.parametrize("works", [0.7, 1e-14])
+def test_a_tiny_fragility_keeps_its_digits_beside_ordinary_failures(works):
+    pumps = failing(0, installed=4)
+    plant = under(series({"reliability": works}, pumps), {"s1": lognormal()})
+    result = plantrel.hazard(plant, points=9)
+    assert result.curve[0].fragility < 1e-14
+    for point in result.curve:
+        assert point.fragility == close(norm.cdf(math.log(point.intensity) / 0.5) ** 4)
+    assert result.median_capacity == close(math.exp(0.5 * norm.ppf(0.5**0.25)), 1e-6)
+    assert [(each.id, each.share) for each in result.contributors] == [("s1", close(1))]
+
+
+def test_a_tiny_annual_rate_keeps_its_digits_beside_ordinary_failures():
+    plant = under(series(failing(0.3), {}), {"s1": lognormal(60)}, curve=power_law(0.1, 1))
+
+    def rate(x):
+        return norm.cdf(math.log(x / 60) / 0.5) * 2.5e-4 * x**-3.5
+
+    expected = 0.7 * (quad(rate, 0.1, 1, epsabs=0)[0] + rate(1) / 2.5)
+    assert plantrel.hazard(plant).annual_rate == close(expected, 1e-4)

@@ -7,6 +7,7 @@ times a standard normal score; ``correlation`` of that score's variance is share
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,25 @@ from plantrel.model.events import from_tails, tails
 from plantrel.model.fragilities import DamageStates, fragilities_of, with_fragile_assets
 from plantrel.model.plant import Plant
 from plantrel.model.study import ExternalEvent, Fragility
+from plantrel.model.variables import Variable
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
+
+
+class Struck(NamedTuple):
+    """A variable under the hazard. However small a probability is, it has all its digits."""
+
+    probabilities: Floats
+    """As ``[state, case]``."""
+    rises: Floats
+    """What the hazard adds to the probability of each ``[event, case]``."""
+
+
+class _Damage(NamedTuple):
+    """The chances of each ``[damage state or a worse one, case]``, and of the opposite."""
+
+    done: Floats
+    withstood: Floats
 
 
 @dataclass(frozen=True)
@@ -40,23 +58,16 @@ class Exposure:
         margins = [(math.log(f.median), max(scores * f.beta, 0.1)) for f in every]
         return min(m - margin for m, margin in margins), max(m + margin for m, margin in margins)
 
-    def probabilities(self, intensities: Floats, shared: Floats) -> list[Floats]:
-        """Return ``[state, case]`` probabilities, given the log-intensity and the shared score."""
+    def struck(self, intensities: Floats, shared: Floats) -> list[Struck]:
+        """Return each variable in many cases, given the log-intensity and the shared score."""
         damages = {states: self._damage(states, intensities, shared) for states in self._distinct}
-        known: dict[object, Floats] = {}
+        known: dict[object, Struck] = {}
         result = []
         for variable, fragilities in zip(self.plant.variables, self.fragilities, strict=True):
             key = fragilities, *variable.unit_probabilities
             if key not in known:
-                ordinary = np.array(variable.probabilities)[:, None]
-                known[key] = np.broadcast_to(ordinary, (len(ordinary), len(intensities)))
-                if fragilities:
-                    each = np.array([tails(np.array(unit)) for unit in variable.unit_probabilities])
-                    units = np.repeat(each[:, :, None], len(intensities), axis=2)
-                    for states in fragilities:
-                        reached = units[:, : len(states)]
-                        reached += (1 - reached) * damages[states]
-                    known[key] = from_tails(units.prod(axis=0))
+                own = [damages[states] for states in fragilities]
+                known[key] = _struck(variable, own, len(intensities))
             result.append(known[key])
         return result
 
@@ -64,16 +75,40 @@ class Exposure:
     def _distinct(self) -> set[DamageStates]:
         return {states for each in self.fragilities for states in each}
 
-    def _damage(self, fragilities: DamageStates, intensities: Floats, shared: Floats) -> Floats:
-        """Return the probability of each damage state or a worse one."""
-        rows = []
+    def _damage(self, fragilities: DamageStates, intensities: Floats, shared: Floats) -> _Damage:
+        scores = []
         for fragility in fragilities:
             margin = intensities - math.log(fragility.median)
             margin = margin - fragility.beta * math.sqrt(self.correlation) * shared
             spread = fragility.beta * math.sqrt(2 * (1 - self.correlation))
-            rows.append(_erfc(-margin / spread) / 2 if spread else 1.0 * (margin >= 0))
-        damage: Floats = np.maximum.accumulate(rows[::-1])[::-1]
-        return damage
+            scores.append(margin / spread if spread else np.where(margin >= 0, np.inf, -np.inf))
+        or_worse = np.maximum.accumulate(scores[::-1])[::-1]
+        smaller = _erfc(np.abs(or_worse)) / 2
+        return _Damage(
+            done=np.where(or_worse < 0, smaller, 1 - smaller),
+            withstood=np.where(or_worse < 0, 1 - smaller, smaller),
+        )
+
+
+def _struck(variable: Variable, damages: Sequence[_Damage], cases: int) -> Struck:
+    """Return a variable under these causes of damage. An event holds if it does for every unit."""
+    shape = len(variable.states) - 1, cases
+    done, withstood = np.zeros(shape), np.ones(shape)
+    for damage in damages:
+        reached = slice(len(damage.done))
+        done[reached] += withstood[reached] * damage.done
+        withstood[reached] *= damage.withstood
+    ordinary, rises, clear = np.ones((shape[0], 1)), np.zeros(shape), np.zeros(shape)
+    for unit in map(np.array, variable.unit_probabilities):
+        down, up = tails(unit)[:, None], np.cumsum(unit[:-1])[:, None]
+        clear += (ordinary + rises) * up * withstood
+        rises = rises * down + (ordinary + rises) * up * done
+        ordinary *= down
+    # A state is the difference of two events. Subtract whichever pair of chances is the smaller.
+    holds = ordinary + rises
+    states = from_tails(holds)
+    states[:-1] = np.where(clear < holds, np.diff(clear, axis=0, prepend=0), states[:-1])
+    return Struck(states, rises)
 
 
 @dataclass(frozen=True)
