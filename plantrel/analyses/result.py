@@ -24,6 +24,11 @@ INTERNAL = {"internal": True}
 """Marks a field that JSON and CSV leave out."""
 
 
+def added_in(*release: int) -> dict[str, tuple[int, ...]]:
+    """Mark a field that a release after 0.2 adds, so that its columns follow all older ones."""
+    return {"added_in": release}
+
+
 class Engine(TypedDict):
     """The arguments with which an analysis chooses between the diagram and sampling."""
 

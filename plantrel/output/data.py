@@ -5,7 +5,7 @@ import io
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from fractions import Fraction
 from pathlib import PurePath
 from typing import Any
@@ -14,11 +14,25 @@ from plantrel.analyses.result import Result
 from plantrel.errors import PlantrelError
 from plantrel.output.escape import spreadsheet_text
 
+_Release = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class _Added:
+    """The value of a field that earlier releases did not have."""
+
+    value: Any
+    release: _Release
+
 
 def record(value: Any) -> dict[str, Any]:
-    """Return the public fields of a dataclass, under the names that JSON and CSV use."""
-    public = (field.name for field in fields(value) if not field.metadata.get("internal"))
-    return {name.removesuffix("_"): getattr(value, name) for name in public}
+    """Return the public fields of a dataclass for ``to_json`` or ``to_csv``, under their names."""
+    entries = {}
+    for field in fields(value):
+        if not field.metadata.get("internal"):
+            item, release = getattr(value, field.name), field.metadata.get("added_in")
+            entries[field.name.removesuffix("_")] = _Added(item, release) if release else item
+    return entries
 
 
 def to_json(value: Any) -> str:
@@ -28,6 +42,8 @@ def to_json(value: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, _Added):
+        return _plain(value.value)
     if isinstance(value, float | Fraction):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, str | int | None):
@@ -50,14 +66,17 @@ def result_rows(result: Result, rows: str) -> list[dict[str, Any]]:
     if any(field.name == rows and field.metadata.get("alone") for field in fields(result)):
         single = {"method": result.method, "notes": result.notes}
     single["notes"] = single.pop("notes")
-    entries = [record(entry) for entry in values.get(rows) or ()] or [{}]
+    entries = [record(entry) for entry in getattr(result, rows, None) or ()] or [{}]
     return [entry | {k: v for k, v in single.items() if k not in entry} for entry in entries]
 
 
 def to_csv(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> str:
-    """Return CSV with every column that any row has."""
-    flat = [dict(_cells(row)) for row in rows]
-    names = list(dict.fromkeys([*columns, *(name for row in flat for name in row)]))
+    """Return CSV with every column that any row has. Those of later releases come later."""
+    cells = [list(_cells(row, ())) for row in rows]
+    releases = dict.fromkeys(columns, _Release())
+    releases |= {name: release for row in cells for name, _, release in row}
+    names = sorted(releases, key=releases.__getitem__)
+    flat = [{name: text for name, text, _ in row} for row in cells]
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(map(spreadsheet_text, names))
@@ -65,17 +84,19 @@ def to_csv(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> st
     return stream.getvalue()
 
 
-def _cells(row: Mapping[str, Any]) -> Iterable[tuple[str, str]]:
+def _cells(row: Mapping[str, Any], release: _Release) -> Iterable[tuple[str, str, _Release]]:
+    """Yield each column's name and text, and the release that added it."""
     for name, value in row.items():
-        if name.endswith("interval"):
-            yield from zip(
-                (f"{name}_low", f"{name}_high"), map(_cell, value or (None, None)), strict=True
-            )
+        if isinstance(value, _Added):
+            yield from _cells({name: value.value}, max(release, value.release))
+        elif name.endswith("interval"):
+            for end, item in zip(("low", "high"), value or (None, None), strict=True):
+                yield f"{name}_{end}", _cell(item), release
         elif isinstance(value, Mapping) or is_dataclass(value):
             inner = value if isinstance(value, Mapping) else record(value)
-            yield from _cells({f"{name}.{key}": item for key, item in inner.items()})
+            yield from _cells({f"{name}.{key}": item for key, item in inner.items()}, release)
         else:
-            yield name, _cell(value)
+            yield name, _cell(value), release
 
 
 def _cell(value: Any) -> str:
