@@ -7,11 +7,16 @@ See Husung, Dubslaff, Hermanns and Köhl, "OxiDD: A Safe, Concurrent, Modular, a
 Decision Diagram Framework in Rust".
 """
 
-import tempfile
-from collections.abc import Sequence
+import ctypes
+import mmap
+import os
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from fractions import Fraction
 from itertools import groupby
-from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
@@ -21,10 +26,19 @@ from plantrel.diagram.budget import Budget
 from plantrel.diagram.circuits import StateCheck
 from plantrel.diagram.distinct import distinct
 from plantrel.diagram.layered import Diagram
-from plantrel.errors import PlantrelError
+from plantrel.errors import TooLargeError
 
 _NODES_PER_REMEMBERED_RESULT = 4
 _BYTES_PER_CHILD = 16
+_MEGABYTE = 1 << 20
+_BYTES_PER_NODE = 64  # with its share of the library's tables, while they grow
+_BYTES_FOR_THREADS = 32 * _MEGABYTE
+_MOST_HEAPS = -8  # the number of glibc's setting M_ARENA_MAX
+_CHECKS_PER_MEGABYTE_OF_STACK = 1024  # several times fewer than fit
+_CHECKS_ON_ANY_STACK = 256
+_FALSE, _TRUE, _NO_BIT = 0, 1, -1
+
+_T = TypeVar("_T")
 
 
 class Functions:
@@ -38,7 +52,7 @@ class Functions:
         """The checks come in the order in which they are decided."""
         self._checks, self._kept = checks, list[BDDFunction]()
         room += 2 * len(checks)
-        self._manager = BDDManager(room, room // _NODES_PER_REMEMBERED_RESULT, 1)
+        self._manager = _new_manager(room)
         bits = self._manager.add_vars(len(checks))
         self._bits = {
             check: self._manager.var(bit) for check, bit in zip(checks, bits, strict=True)
@@ -71,8 +85,8 @@ class Functions:
 
         Where the function skips a variable, a node is added whose children are all the same.
         """
-        bits, if_true, if_false, true = self._table(function)
-        variables, levels, nodes, size = [], [], np.array([len(bits) - 1]), 0
+        bits, if_true, if_false, top = self._table(function)
+        variables, levels, nodes, size = [], [], np.array([top]), 0
         for variable, own in groupby(enumerate(self._checks), lambda pair: pair[1].variable):
             children = nodes[None]
             for bit, check in own:
@@ -84,28 +98,76 @@ class Functions:
             nodes = children.ravel().take(kept)
             variables.append(variable)
             levels.append(place.reshape(children.shape))
-        return Diagram.reduced(variables, levels, [Fraction(n != true) for n in nodes.tolist()])
+        return Diagram.reduced(variables, levels, [Fraction(n != _TRUE) for n in nodes.tolist()])
 
     def _table(self, function: BDDFunction) -> tuple[Ints, Ints, Ints, int]:
-        """Return each node's bit and its two children, the top last, and which node is true.
+        """Return each node's bit and its two children, and the number of the function's own node.
 
-        A file is the one quick way to get them out of the library.
+        The library can also export them to a file, but it does not report a full disk.
         """
-        if function in (self.true, self.false):
-            leaf = np.full(1, -1, np.int32)
-            return leaf, leaf, leaf, 0 if function == self.true else -1
+        numbers = {self.false: _FALSE, self.true: _TRUE}
+        top = numbers.setdefault(function, len(numbers))
+        inner, children = [*numbers][2:], [_FALSE, _FALSE, _TRUE, _TRUE]
+        for node in inner:
+            for child in node.cofactors() or ():
+                number = numbers.setdefault(child, new := len(numbers))
+                children.append(number)
+                if number == new:
+                    inner.append(child)
+        bits = np.array([_NO_BIT, _NO_BIT, *map(BDDFunction.node_var, inner)], np.int32)
+        if_true, if_false = np.array(children, np.int32).reshape(-1, 2).T.copy()
+        return bits, if_true, if_false, top
+
+
+def with_stack_for(checks: int, work: Callable[[], _T]) -> _T:
+    """Do some work on functions, on a thread whose stack is deep enough for so many checks.
+
+    The library recurses once for each check, on its caller's stack, and an overflow is fatal.
+    """
+    if checks < _CHECKS_ON_ANY_STACK:
+        return work()
+    size = (1 + checks // _CHECKS_PER_MEGABYTE_OF_STACK) * _MEGABYTE
+    outcome = Future[_T]()
+
+    def run() -> None:
         try:
-            with tempfile.TemporaryDirectory(prefix="plantrel-") as folder:
-                self._manager.export_dddmp(path := Path(folder, "nodes"), [function], ascii=True)
-                head, _, body = path.read_bytes().partition(b".nodes\n")
-        except OSError as error:
-            raise PlantrelError(f"cannot use a temporary file: {error}; set TMPDIR") from error
-        used = np.array([*head.partition(b"\n.ids")[2].partition(b"\n")[0].split(), -1], np.int32)
-        numbers = body.removesuffix(b".end\n").replace(b"T", b"-1").replace(b"F", b"-1")
-        rows = np.fromstring(numbers, np.int32, sep=" ").reshape(-1, 4)  # number, bit, two children
-        return (
-            used.take(rows[:, 1]),
-            rows[:, 2] - 1,
-            rows[:, 3] - 1,
-            int(not body.startswith(b"1 T")),
-        )
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    _require_address_space(size)
+    usual = threading.stack_size(size)
+    try:
+        threading.Thread(target=run, daemon=True).start()  # so that Ctrl-C need not wait for it
+    finally:
+        threading.stack_size(usual)
+    return outcome.result()
+
+
+def _new_manager(room: int) -> BDDManager:
+    _require_address_space(room * _BYTES_PER_NODE)
+    # Its one worker thread stays idle, but would reserve 1 GiB of stack.
+    os.environ.setdefault("OXIDD_STACK_SIZE", str(2 * _MEGABYTE))
+    return BDDManager(room, room // _NODES_PER_REMEMBERED_RESULT, 1)
+
+
+def _require_address_space(size: int) -> None:
+    """Ask for memory before the library does, since it aborts the process if it gets none."""
+    _share_one_heap_if_limited()
+    try:
+        mmap.mmap(-1, size + _BYTES_FOR_THREADS).close()
+    except OSError as error:
+        raise TooLargeError(
+            "the system has too little memory for the decision diagram of this plant; raise any "
+            "limit (ulimit -v), or estimate the failure probability with `plantrel mc`"
+        ) from error
+
+
+def _share_one_heap_if_limited() -> None:
+    """Keep glibc from reserving 64 MB of addresses for each thread, two to a manager."""
+    if sys.platform == "linux":
+        import resource
+
+        is_limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+        if is_limited and hasattr(libc := ctypes.CDLL(None), "mallopt"):
+            libc.mallopt(_MOST_HEAPS, 1)
