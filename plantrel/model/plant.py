@@ -113,8 +113,8 @@ class Plant:
         Parameters
         ----------
         product : str
-            A product, whose demand becomes the target. In a flow network it is a station of the
-            last stage, whose capacity does.
+            A product, whose demand becomes the target, and follows any ``demand`` in proportion.
+            In a flow network it is a station of the last stage, held to its capacity.
 
         Examples
         --------
@@ -136,6 +136,9 @@ class Plant:
             for key, each in self.candidates.items()
         }
         alone = replace(self._held_to(target), system=system, product=name, candidates=candidates)
+        if isinstance(system, Balance) and self.demand and self.target and target:
+            demand = self.demand.scaled(target / self.target)
+            alone = replace(alone, demand=demand, demand_is_replaced=False)
         # The plant's unit of flow is that of value times delivery.
         is_weighted = isinstance(self.system, Balance) and self.system.material(name).value != 1
         return replace(alone, flow_unit="") if is_weighted else alone

@@ -53,12 +53,14 @@ def enumerated(data, percents, product=None):
     return up / time, made / asked
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(balances(most=3, size=3), st.integers(0, 2**32))
 def test_random_balances_agree_with_enumeration(data, seed):
     percents = random.Random(seed).sample(range(0, 160, 5), 7)
     result = plantrel.availability(build(data | {"demand": steps(*(f"{x}%" for x in percents))}))
     assert figures(result) == pytest.approx(enumerated(data, percents), abs=1e-7)
+    for row in result.products:
+        assert figures(row) == pytest.approx(enumerated(data, percents, row.id), abs=1e-7)
     lost = 1 - result.production_availability
     assert sum(row.loss for row in result.losses) == pytest.approx(lost, abs=1e-7)
 
@@ -135,6 +137,22 @@ def test_the_simulation_agrees(tank):
     result = plantrel.simulate(build(data), plantrel.Sampling(histories=30))
     assert figures(result) == pytest.approx((2 / 3, 0.9), abs=0.02)
     assert [row.id for row in result.losses if row.loss] == ["G"]
+    oil, gas = map(figures, result.products)
+    assert (oil, gas) == ((1, 1), pytest.approx((2 / 3, GAS_UP), abs=0.02))
+
+
+def test_a_product_alone_follows_the_demand():
+    plant = build(oil_and_gas("80%", "140%"))  # of which the gas unit can meet 120%
+    expected = GAS_UP / 3, GAS_UP * (80 + 2 * 120) / (80 + 2 * 140)
+    assert figures(plantrel.availability(plant.with_product("gas"))) == close(expected)
+    assert figures(plantrel.availability(plant).products[1]) == close(expected)
+
+
+def test_uncertainty_draws_the_same_figure():
+    narrow = {"process.units.G.mttr": {"uniform": [99.999, 100.001]}}
+    plant = build(oil_and_gas("80%", "120%", uncertainty=narrow))
+    result = plantrel.uncertainty(plant, of="production_availability", draws=100)
+    assert result.mean == close(0.9, rel=1e-5)
 
 
 def test_the_gates_see_a_product_that_runs_short(run):

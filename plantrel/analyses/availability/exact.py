@@ -59,9 +59,11 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
     return _with_course(_with_years(result, plant, period, averaging, chances), averaging, chances)
 
 
-def mean_shortfalls(plant: Plant, question: Question, diagram: Diagram) -> tuple[float, float]:
-    """Return the shares of time and of volume that are lost, given the timeline's diagram."""
-    delivery = _delivery(plant, question, question.timeline(plant), [LevelDiagram(diagram)])
+def mean_shortfalls(
+    plant: Plant, question: Question, diagrams: Sequence[LevelDiagram]
+) -> tuple[float, float]:
+    """Return the shares of time and of volume that are lost, given the timeline's diagrams."""
+    delivery = _delivery(plant, question, question.timeline(plant), diagrams)
     means = [float(np.vdot(delivery.averaging.weights, each)) for each in delivery.chances()]
     return _complements(*means[:2])[1], _complements(*means[2:])[1]
 

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from plantrel.analyses.availability.exact import mean_shortfalls
+from plantrel.analyses.availability.level_diagrams import LevelDiagram, level_diagrams
 from plantrel.analyses.availability.notes import time_notes
 from plantrel.analyses.availability.question import Question, is_never_repaired
 from plantrel.analyses.between_tests import between_tests
@@ -14,7 +15,7 @@ from plantrel.analyses.result import chosen_name
 from plantrel.analyses.uncertainty.all_at_once import AllAtOnce
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.compile import failure_diagram, flow_diagram, threshold_diagram
+from plantrel.diagram.compile import failure_diagram, threshold_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError
 from plantrel.model.features import is_tested
@@ -62,7 +63,7 @@ def _failure(plant: Plant, budget: Budget) -> Figure:
 def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> Figure:
     def delivered(drawn: Plant) -> float:
         # A slower repair may take longer to settle, so each draw has its own long run.
-        down, lost = mean_shortfalls(drawn, Question.of(drawn, None, None, None), diagram)
+        down, lost = mean_shortfalls(drawn, Question.of(drawn, None, None, None), diagrams)
         return 1 - lost if of_volume else down
 
     question = Question.of(plant, None, None, None)
@@ -70,13 +71,12 @@ def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> Figure:
         raise PlantrelError("nothing is repaired, so there is no steady state; give it a `life`")
     switched, target = question.timeline(plant).plant, float(plant.target)
     if plant.demand or (of_volume and target):
-        diagram = flow_diagram(
-            switched, plant.demand.peak if plant.demand else plant.target, budget
-        )
+        diagrams = level_diagrams(switched, budget)
     else:
-        diagram = threshold_diagram(switched, budget)
+        diagrams = [LevelDiagram(threshold_diagram(switched, budget))]
     together = AllAtOnce(plant, steady=True)
     if question.period is None and together.covers_all and target:
+        diagram = diagrams[0].diagram  # without a period there is no demand, and so no other
         shares = np.where(of_volume, diagram.values / target, diagram.values < target)
         return _all_at_once(together, diagram, shares)
     return _one_by_one(plant, delivered, tuple(time_notes(plant, question, has_curve=False)))
