@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantrel.analyses.availability.level_diagrams import Comparison, LevelDiagram, comparisons
+from plantrel.analyses.availability.level_diagrams import DiagramPart, LevelDiagram, diagram_parts
 from plantrel.analyses.averaging import Averaging
 from plantrel.arrays import Array, Floats
 from plantrel.diagram.layered import Diagram
@@ -48,7 +48,7 @@ class FlowAgainstDemand:
     ) -> None:
         self.timeline, self.averaging = timeline, averaging
         self.mean_demand = float(averaging.weights.sum(axis=1) @ demands)
-        self._points = [_Points(each, averaging) for each in comparisons(diagrams, demands)]
+        self._points = [_Points(each, averaging) for each in diagram_parts(diagrams, demands)]
 
     def chances(self) -> Chances:
         found = np.zeros((4, self.averaging.cases.size))
@@ -85,17 +85,17 @@ class _Points:
     They are in the order of their cases, so that a batch of cases is a slice of them.
     """
 
-    def __init__(self, comparison: Comparison, averaging: Averaging) -> None:
-        self.diagram, self._case_count = comparison.diagram, len(averaging.times)
+    def __init__(self, piece: DiagramPart, averaging: Averaging) -> None:
+        self.diagram, self._case_count = piece.diagram, len(averaging.times)
         width, cases = averaging.cases.shape[1], averaging.cases.ravel()
-        own = np.flatnonzero(comparison.of_volume.repeat(width))
+        own = np.flatnonzero(piece.of_volume.repeat(width))
         self.places = own[cases[own].argsort(kind="stable")]
         """Where each is among all the points of the rule."""
         stretches = self.places // width
         self._cases, self._weights = cases[self.places], averaging.weights.ravel()[self.places]
-        self._demands, self._flows = comparison.demands[stretches], self.diagram.values[:, None]
-        self._of_time = comparison.of_time[stretches]
-        self._of_volume = comparison.of_volume[stretches]
+        self._demands, self._flows = piece.demands[stretches], self.diagram.values[:, None]
+        self._of_time = piece.of_time[stretches]
+        self._of_volume = piece.of_volume[stretches]
         self._short = np.searchsorted(self.diagram.values, self._demands)  # the outcomes below
 
     def parts(self, copies: int) -> Iterator[tuple[slice, slice]]:

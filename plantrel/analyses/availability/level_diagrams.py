@@ -32,7 +32,7 @@ class LevelDiagram(NamedTuple):
     level: float | None = None
 
 
-class Comparison(NamedTuple):
+class DiagramPart(NamedTuple):
     """One diagram's part in some demands. Each array has an entry for each of those."""
 
     diagram: Diagram
@@ -64,20 +64,20 @@ def level_diagrams(plant: Plant, budget: Budget) -> list[LevelDiagram]:
     return [LevelDiagram(compiled(level), float(level)) for level in _corners(total, levels)]
 
 
-def comparisons(diagrams: Sequence[LevelDiagram], demands: Floats) -> Iterator[Comparison]:
+def diagram_parts(diagrams: Sequence[LevelDiagram], demands: Floats) -> Iterator[DiagramPart]:
     """Yield each diagram's part in some demands.
 
     A demand between two levels takes its volumes from both. What a state lacks is then a straight
     line that never falls, so it meets that demand exactly if it meets the higher level.
     """
     if diagrams[0].level is None:
-        yield Comparison(diagrams[0].diagram, demands, *np.ones((2, len(demands))))
+        yield DiagramPart(diagrams[0].diagram, demands, *np.ones((2, len(demands))))
         return
     levels = np.array([level for _, level in diagrams], float)
     deciding = np.searchsorted(levels, demands)
     for place, (diagram, level) in enumerate(diagrams):
         of_volume = np.interp(demands, levels, np.arange(len(levels)) == place)
-        yield Comparison(
+        yield DiagramPart(
             diagram, np.full(len(demands), level), 1.0 * (deciding == place), of_volume
         )
 
