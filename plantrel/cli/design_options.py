@@ -50,12 +50,29 @@ def run_design(
     with progress_bar("Searching") as progress:
         result = design(plant, only=names, progress=progress, **options)
     if write:
-        deliver_plant(result.plant_file, write)
-        if (
-            plant.source.tables
-            and write.resolve().parent != Path(plant.source.name).resolve().parent
-        ):
-            say(
-                f"note: {write} reads its demand from its own folder; copy {plant.source.tables[0]}"
-            )
+        _save(result.plant_file, plant, write)
     return result
+
+
+def _save(text: str, plant: Plant, output: Path) -> None:
+    """Write an improved plant so that, read from there, it is held to the same demand."""
+    from plantrel.plantfile.designs import options_not_written
+    from plantrel.plantfile.kept_demand import table_seen_from, with_table_at
+
+    notes = []
+    if plant.source.tables:
+        # What goes through a link or a pipe may be read from any folder.
+        is_plain = not output.is_symlink() and (output.is_file() or not output.exists())
+        path = table_seen_from(output.parent, plant) if is_plain else None
+        text = with_table_at(text, plant, path)
+        table = plant.source.tables[0]
+        notes.append(
+            f"reads its demand from {path}; if you move it, copy {table} too"
+            if path
+            else f"cannot read {table} from there, so it lists that demand in steps"
+        )
+    if options := options_not_written(plant):
+        notes.append(f"cannot hold {options}; give that again to get these figures")
+    deliver_plant(text, output)
+    for note in notes:
+        say(f"note: the written plant {note}")

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from plantrel.errors import KeyPath
-from plantrel.model.assets import Asset, Edge, FlowNetwork, Junction
+from plantrel.model.assets import Asset, Edge, Junction
 from plantrel.model.plant import Plant
-from plantrel.model.products import consumers
 from plantrel.model.variables import Variable
 
 
@@ -40,17 +39,12 @@ class Equipment:
 
 
 def pieces_of_equipment(plant: Plant) -> list[Equipment]:
-    """Return the plant's equipment, without plain junctions and what is held failed.
-
-    Where one consumer is asked about, the consumers are the demand and not equipment.
-    """
+    """Return the plant's equipment, without plain junctions and what is held failed."""
     found: dict[str, Equipment] = {}
     sharing = {variable.id: plant.sharers(variable) for variable in plant.equipment.values()}
-    network = plant.system if isinstance(plant.system, FlowNetwork) and plant.product else None
-    demands = {station.id for station in consumers(network)} if network else set()
     for asset in plant.assets.values():
         plain = isinstance(asset, Junction) and asset.capacity is None and not asset.variables
-        plain = plain or asset.id in demands or bool(plant.tree and not asset.variable)
+        plain = plain or bool(plant.tree and not asset.variable)
         held = (failure.id for failure in plant.failures_of(asset.variable or ""))
         if plain or not plant.failed.isdisjoint((asset.id, asset.variable, *held)):
             continue

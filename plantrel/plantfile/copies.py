@@ -19,6 +19,9 @@ class Copier:
         self._plant, self._spec, self._data = draft.plant, draft.spec, draft.data
         self._taken = {*draft.plant.ids, *draft.plant.groups, *draft.plant.candidates}
         self._taken |= {part for name in draft.plant.candidates for part in draft.parts(name)}
+        self._taken |= draft.spec.types.keys()  # whose fragility would strike an id of its name
+        self.originals = dict[str, str]()
+        """What each new asset, variable and mode is a copy of."""
 
     def copy(self, piece: Equipment) -> None:
         """Add a copy with a variable of its own, in the same causes, hazards and shutdowns."""
@@ -59,6 +62,7 @@ class Copier:
         modes = (failure.id for failure in self._plant.failures_of(original))
         for old in dict.fromkeys([original, *modes]):
             new = copy + old.removeprefix(original)
+            self.originals[new] = old
             for name, group in self._spec.common_causes.items():
                 if old in group.members:
                     self._data["common_causes"][name]["members"].append(new)
@@ -74,3 +78,6 @@ class Copier:
                 fragilities = self._data["hazards"][name]["fragilities"]
                 if old in fragilities:
                     fragilities[new] = fragilities[old]
+        silenced = (text.partition(":") for text in self._spec.ignore_warnings)
+        if also := [f"{code}:{copy}" for code, _, subject in silenced if subject == original]:
+            self._data["ignore_warnings"] = [*texts(self._data["ignore_warnings"]), *also]

@@ -7,15 +7,20 @@ from pathlib import PurePath
 from plantrel.errors import KeyPath
 from plantrel.files.document import Document
 from plantrel.files.yaml_editor import edited_yaml
-from plantrel.model.assets import Balance
+from plantrel.model.assets import Balance, FlowNetwork
 from plantrel.model.equipment import Equipment, freed_with, pieces_of_equipment
 from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import with_candidates
 from plantrel.plantfile.copies import Copier
 from plantrel.plantfile.edits import Draft
-from plantrel.plantfile.kept_uncertainty import with_uncertainty_kept, without_uncertainty
+from plantrel.plantfile.kept_demand import retargeted
+from plantrel.plantfile.kept_uncertainty import (
+    leading_ids,
+    with_uncertainty_kept,
+    without_uncertainty,
+)
 from plantrel.plantfile.load import build_plant
-from plantrel.plantfile.longhand import texts, with_flows_for_percentages, without_counts
+from plantrel.plantfile.longhand import texts, without_counts
 from plantrel.plantfile.removals import Remover
 from plantrel.plantfile.written import document_of, spec_of
 from plantrel.quantities import decimal, parse_quantity
@@ -38,7 +43,7 @@ def file_with_units(
         path = (*position.path[:-1], name) if position.path in unequal else position.path
         value = list(counts) if position.has_choices else counts[0]
         document = document.with_value((*path, "installed"), value)
-    return _text(plant, document, command)
+    return _text(plant, document, command, {})
 
 
 def file_with_layout(
@@ -67,8 +72,8 @@ def file_with_layout(
     copier = Copier(draft, _struck_as_one(plant))
     for piece in copied:
         copier.copy(pieces[piece.id])
-    Remover(draft).remove([pieces[piece.id] for piece in removed])
-    return _text(plant, _with_the_same_outlets(plant, draft.document), "layout")
+    Remover(draft, leading_ids(plant)).remove([pieces[piece.id] for piece in removed])
+    return _text(plant, _with_the_same_outlets(plant, draft.document), "layout", copier.originals)
 
 
 def _with_the_same_outlets(plant: Plant, document: Document) -> Document:
@@ -122,26 +127,29 @@ def _may_recount(plant: Plant, entry: Entry, count: int, *, by_removal: bool) ->
     named |= {name for joint in plant.joint_failures for name in joint.variables}
     named |= {name for asset in whole.assets.values() for name in asset.needs}
     new = {f"{entry.id}_{number + 1}" for number in range(len(entry.ids), count)}
-    is_free = new.isdisjoint([*whole.ids, *plant.groups, *plant.candidates])
+    is_free = new.isdisjoint([*whole.ids, *plant.groups, *plant.candidates, *spec_of(plant).types])
     return is_free and named.isdisjoint(name for name in entry.names if name not in plant.groups)
 
 
-def _text(plant: Plant, document: Document, command: str) -> str:
+def _text(plant: Plant, document: Document, command: str, originals: Mapping[str, str]) -> str:
     """Return an edited document as text, with the target that it was designed for."""
     stated = document.get(("target",))
     if stated and not plant.product and (target := parse_quantity(str(stated))) != plant.target:
-        document = with_flows_for_percentages(document, target)
-        document = document.with_value(("target",), repr(float(plant.target)))
-    document = with_uncertainty_kept(plant, document) if plant.uncertainty else document
+        document = retargeted(document, target, plant.target)
+    document = with_uncertainty_kept(plant, document, originals) if plant.uncertainty else document
     comment = f"{PurePath(document.name).name}, as improved by `plantrel {command}`."
-    if options := _options(plant):
+    if options := options_not_written(plant):
         comment += f"\nIt was designed with {options}."
     return edited_yaml(document.text, document.data, comment)
 
 
-def _options(plant: Plant) -> str:
+def options_not_written(plant: Plant) -> str:
     """Return the options that shaped a design, and that its file cannot hold."""
-    own_target = isinstance(plant.system, Balance) and plant.target != plant.system.full_value
+    own_target = False
+    if isinstance(plant.system, Balance):
+        own_target = plant.target != plant.system.full_value
+    elif isinstance(plant.system, FlowNetwork) and plant.product:
+        own_target = plant.target != plant.with_product(plant.product).target
     options = {
         "--product": plant.product,
         "--target": own_target and decimal(plant.target),

@@ -1,7 +1,6 @@
 """Keep a file's `uncertainty` true, when a design has copied, moved or removed its entries."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from plantrel.errors import KeyPath
@@ -19,23 +18,42 @@ def without_uncertainty(document: Document) -> Document:
     return document.with_value(("uncertainty",), REMOVED)
 
 
-def with_uncertainty_kept(plant: Plant, edited: Document) -> Document:
-    """Return an edited document with the plant's `uncertainty`, in which copies share a draw."""
+def leading_ids(plant: Plant) -> set[str]:
+    """Return the ids that hold a value which others, of another size, follow by ``also``.
+
+    The distribution is that of the first value, so it cannot pass to those if that one goes.
+    """
+    leading = (v for v in plant.uncertainty if any(use.stated != v.stated for use in v.uses))
+    paths = [path_of(document_of(plant), value.name) for value in leading]
+    listed = entries(spec_of(plant)) if paths else []
+    return {n for e in listed for n in e.ids if any(p[: len(e.path)] == e.path for p in paths)}
+
+
+def with_uncertainty_kept(plant: Plant, edited: Document, originals: Mapping[str, str]) -> Document:
+    """Return an edited document with the plant's `uncertainty`, in which copies share a draw.
+
+    ``originals`` says what each copy was made of.
+    """
     before, old, spec = document_of(plant), spec_of(plant), validate(edited).spec
     earlier, listed = {entry.path: entry.id for entry in entries(old)}, entries(spec)
+    parents = {one: group for group, ids in plant.groups.items() for one in ids} | dict(originals)
+
+    def ancestor(name: str, among: Collection[str]) -> str:
+        while name not in among and name in parents:
+            name = parents[name]
+        return name
 
     def heirs(path: KeyPath) -> Iterator[KeyPath]:
         depth = next((n for n in (2, 3) if path[:n] in earlier), None)
         if depth is None and path[0] == "hazards":
-            subjects = spec.hazards[str(path[1])].fragilities
-            known = old.hazards[str(path[1])].fragilities.keys() - {path[3]}
-            names = (n for n in subjects if _is_heir(n, str(path[3])) and n not in known)
+            known, subjects = (each.hazards[str(path[1])].fragilities for each in (old, spec))
+            names = (name for name in subjects if ancestor(name, known) == path[3])
             yield from ((*path[:3], name, *path[4:]) for name in names)
         elif depth is None:
-            yield from [path] * (value_at(spec, path) is not None)
+            yield from [path] if value_at(spec, path) is not None else []
         else:
-            name, others = earlier[path[:depth]], {*earlier.values()} - {earlier[path[:depth]]}
-            for entry in (e for e in listed if _is_heir(e.id, name) and e.id not in others):
+            ids = set(earlier.values())
+            for entry in (e for e in listed if ancestor(e.id, ids) == earlier[path[:depth]]):
                 if value_at(entry.spec, path[depth:]) is not None:
                     yield *entry.path, *path[depth:]
 
@@ -47,8 +65,3 @@ def with_uncertainty_kept(plant: Plant, edited: Document) -> Document:
             section[paths[0]] = own | ({"also": paths[1:]} if paths[1:] else {})
     data = edited.with_value(("uncertainty",), section or REMOVED).data
     return replace(edited, data={key: data[key] for key in (*before.data, *data) if key in data})
-
-
-def _is_heir(name: str, original: str) -> bool:
-    """Whether an id is the original's, or one that a `count` or a copy makes of that."""
-    return bool(re.fullmatch(rf"{re.escape(original)}(_\d+)*", name))

@@ -1,6 +1,6 @@
 """Take equipment out of a plant's data, leaving it valid and free of loose ends."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from plantrel.files.document import Document
@@ -15,8 +15,9 @@ from plantrel.schema.entries import Entry
 class Remover:
     """Removes equipment, and all that refers to it."""
 
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, draft: Draft, still_named: Collection[str]) -> None:
+        """The variables that are ``still_named`` stay in the file, even if nothing uses them."""
+        self._draft, self._still_named = draft, still_named
         self._plant, self._spec, self._data = draft.plant, draft.spec, draft.data
         self._dropped = set[str]()
 
@@ -75,12 +76,14 @@ class Remover:
         self._dropped |= self._draft.parts(name)
 
     def _tidy_materials(self, made: set[str]) -> None:
-        """Drop what nothing makes any more. Below its full target, that may be a product."""
-        process = self._data.get("process", {})
-        if self._spec.process and self._spec.process.materials:
-            process["materials"] = {m: x for m, x in process["materials"].items() if m in made}
-            if not made.issuperset(self._spec.process.products):
-                process["products"] = [m for m in self._spec.process.products if m in made]
+        """Drop what nothing makes any more. A product keeps its demand, as one with no supply."""
+        if not (spec := self._spec.process) or not spec.materials:
+            return
+        process, unmade = self._data["process"], [m for m in spec.products if m not in made]
+        kept = {m: x for m, x in process["materials"].items() if m in made or m in unmade}
+        process["materials"] = kept | {m: kept[m] | {"supply": "0"} for m in unmade}
+        if unmade:
+            process["raw"] = [*spec.raw, *unmade]
 
     def _tidy_variables(self, gone: set[str]) -> set[str]:
         """Keep a removed asset's variable only if something needs it; return the names that go."""
@@ -94,6 +97,7 @@ class Remover:
             elif entry.ids[0] in gone:
                 variables[entry.id] = self._draft.as_variable(entry)
         spoken_of = {*texts(self._data.get("candidates")), *texts(self._data.get("types"))}
+        spoken_of.update(self._still_named)
         for cause in plant.common_causes:
             spoken_of.update(member.id for member in level_setters(cause, plant.members(cause)))
         names = set[str]()

@@ -6,6 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import plantrel
+from plantrel.analyses.design.last_stage import taken_as_consumers
 from tests.helpers import bridge, build, close, failing, parallel, problems, series
 from tests.oracles import Enumeration, assets_of
 from tests.strategies import plants
@@ -48,6 +49,8 @@ def test_layouts_match_exhaustive_search(data, add, remove, rng):
     ]
     assume(len(set(pipes)) == len(pipes) and (add or remove))
     equipment = sorted(name for name in assets if assets[name])
+    equipment = [name for name in equipment if name not in taken_as_consumers(build(data))]
+    assume(equipment)
     names = rng.sample(equipment, min(4, len(equipment)))
     expected = exhaustive(data, names, add, remove)
     if remove and expected == 1:

@@ -146,7 +146,8 @@ def test_a_removal_that_gives_up_a_product_says_so():
     data = balance({"q": {"demand": 1}}, Q={"inputs": ["a"], "outputs": ["q"], "capacity": 1})
     data["process"]["products"] = ["p", "q"]
     result = plantrel.layout(build(data).with_target(10), remove=1)
-    assert (result.removed, "the product q" in result.notes[0]) == (("Q",), True)
+    assert (result.removed, "gives up q" in result.notes[0]) == (("Q",), True)
+    assert plantrel.loads(result.plant_file).target == 11
 
 
 def test_less_demand_is_an_easier_yardstick_even_at_a_higher_price():

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from plantrel.analyses.design import resources
+from plantrel.analyses.design.last_stage import taken_as_consumers
 from plantrel.analyses.design.layout_notes import layout_notes
 from plantrel.analyses.design.objectives import (
     Objective,
@@ -14,6 +15,7 @@ from plantrel.analyses.design.objectives import (
     production,
     score,
 )
+from plantrel.analyses.design.positions import BY_FACTORS, BY_MODES, needed_by_mode
 from plantrel.analyses.design.problem import Clock, DesignProblem, Position, Uses
 from plantrel.analyses.design.result import Design, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
@@ -31,6 +33,10 @@ from plantrel.sampling.settings import Progress
 
 DEFAULT_SECONDS = 15.0
 _ADDED, _REMOVED = "\0added", "\0removed"
+_CONSUMERS = (
+    "a copy of a consumer would only add demand (if these are equipment, add a last stage for what "
+    "they feed)"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,7 +166,7 @@ def layout(
             "the layout failed its check against the rebuilt plant, so there is no result"
         )
     used = dict.fromkeys(stated, 0.0) | problem.used(outcome.picks)
-    notes += tuple(layout_notes(plant, improved, built))
+    notes += tuple(layout_notes(plant, improved, built, copied, removed))
     result = Layout(
         notes=notes + search_notes(outcome.proven),
         failure_probability=score(improved, "reliability", budget),
@@ -202,9 +208,9 @@ def _pose(
     largest = as_scored(plant.with_candidates(candidates), objective)
     largest.probabilities()  # raises if a candidate lacks any
     pieces = [piece for piece in pieces if piece.id in wanted and (add or remove)]
-    grouped = _in_combinations(plant, largest)
-    fixed = [p.id for p in pieces if p.variable and p.variable.id in grouped]
-    pieces = [piece for piece in pieces if piece.id not in fixed]
+    fixed = _left_alone(plant, largest, pieces)
+    barred = {name for names in fixed.values() for name in names}
+    pieces = [piece for piece in pieces if piece.id not in barred]
     setters = _setters_of_causes(plant, largest)
     kept = [p.id for p in pieces if remove and p.variable and p.variable.id in setters]
     # A node whose edges another shares must stay, or the other would lose them.
@@ -232,9 +238,24 @@ def _pose(
     )
     reasons = {
         "Never removed, since each sets the rate of a common cause": kept,
-        "Left as they are, since alpha and MGL factors hold for a group of one size": fixed,
+        **{f"Left as they are, since {reason}": names for reason, names in fixed.items()},
     }
     return problem, decisions, tuple(f"{r}: {listing(ids)}." for r, ids in reasons.items() if ids)
+
+
+def _left_alone(plant: Plant, largest: Plant, pieces: Sequence[Equipment]) -> dict[str, list[str]]:
+    """Return the pieces that can be neither copied nor removed, by the reason."""
+    consumers = taken_as_consumers(plant)
+    by_position = {BY_FACTORS: _in_combinations(plant, largest)}
+    if plant.tree:  # the copy of an event is a spare unit
+        by_position[BY_MODES] = needed_by_mode(plant)
+        by_position["a member of a standby group has no spare units"] = {
+            name for group in plant.standby.values() for name in group.members
+        }
+    return {_CONSUMERS: [piece.id for piece in pieces if piece.id in consumers]} | {
+        reason: [piece.id for piece in pieces if piece.variable and piece.variable.id in positions]
+        for reason, positions in by_position.items()
+    }
 
 
 def _in_combinations(plant: Plant, largest: Plant) -> set[str]:
@@ -276,7 +297,9 @@ def _on_piece(
     add: int,
     removable: set[str],
 ) -> _Decision:
-    copies = min([add, *(most - 1 for most in piece.max_units)])
+    # The copy of an event goes into its `installed`, so there each of its units counts.
+    size = piece.variable.unit_count if largest.tree and piece.variable else 1
+    copies = min([add, *(most // size - 1 for most in piece.max_units)])
     switch, probabilities = superstructure.add_piece(piece, copies)
     each = {**resources.copy_uses(piece), _ADDED: Fraction(1)}
     options = {count: resources.times(count, each) for count in range(copies + 1)}

@@ -2,20 +2,63 @@
 
 from collections.abc import Iterator, Sequence
 
+from plantrel.analyses.design.last_stage import may_be_consumers, taken_as_consumers
 from plantrel.errors import listing
 from plantrel.model.assets import Balance, FlowNetwork
+from plantrel.model.equipment import Equipment
 from plantrel.model.plant import Plant
+from plantrel.model.products import consumers
+from plantrel.solver.flow import intact_flow
+
+_MOST_CHECKED = 100  # consumers, each of which takes a linear program
 
 
-def layout_notes(plant: Plant, improved: Plant, built: Sequence[str]) -> Iterator[str]:
-    """Yield the notes on a layout, given the candidates that it builds."""
+def layout_notes(
+    plant: Plant,
+    improved: Plant,
+    built: Sequence[str],
+    copied: Sequence[Equipment],
+    removed: Sequence[Equipment],
+) -> Iterator[str]:
+    """Yield the notes on a layout, given the candidates that it builds and what else it changes."""
     yield from _outside_causes(plant, built)
     yield from _knock_on(plant, improved, built)
+    yield from _given_up(plant, improved) if removed else ()
+    yield from _in_the_last_stage(plant, built, [*copied, *removed])
     yield from _shut_down_together(plant, improved)
-    if plant.product and isinstance(plant.system, FlowNetwork):
+    if plant.standby and intact_flow(improved.as_started()) < plant.target <= intact_flow(improved):
         yield (
-            f"{plant.product} itself is not copied, since a copy would be another consumer; "
-            "`redundancy` can give it a spare."
+            "This counts every member of a standby group as running. In the written file, those "
+            "that do run cannot meet the target; raise `running`."
+        )
+
+
+def _given_up(plant: Plant, improved: Plant) -> Iterator[str]:
+    """Name the products and consumers that a removal leaves with nothing at all."""
+    names = sorted(taken_as_consumers(plant))
+    if isinstance(plant.system, Balance):
+        names = list(plant.system.products)
+    if len(names) > _MOST_CHECKED:
+        yield "A removal may cut some consumer off for good; `maxflow --product` shows it for one."
+        return
+    cut_off = (name for name in names if not intact_flow(improved.with_product(name)))
+    if lost := [name for name in cut_off if intact_flow(plant.with_product(name))]:
+        yield f"This gives up {listing(lost)} altogether. The written file keeps the demand."
+
+
+def _in_the_last_stage(
+    plant: Plant, built: Sequence[str], changed: Sequence[Equipment]
+) -> Iterator[str]:
+    """Point out a change that is real only if the stations of the last stage are equipment."""
+    doubtful = may_be_consumers(plant) & {piece.id for piece in changed}
+    if taken_as_consumers(plant) and isinstance(plant.system, FlowNetwork):
+        new = plant.system.of([asset for name in built for asset in plant.candidates[name].assets])
+        doubtful |= {station.id for station in consumers(new) if station.capacity}
+    if doubtful:
+        yield (
+            f"This takes {listing(sorted(doubtful))} as equipment, whose flow can stand in for "
+            "that of any other station of the last stage. If those are consumers, each with a "
+            "demand of its own, the figure flatters the design; leave them out with --only."
         )
 
 
@@ -51,10 +94,6 @@ def _knock_on(plant: Plant, improved: Plant, built: Sequence[str]) -> Iterator[s
     lost += [
         f"the candidate {n}" for n in plant.candidates if n not in {*built, *improved.candidates}
     ]
-    if isinstance(plant.system, Balance) and isinstance(improved.system, Balance):
-        lost += [
-            f"the product {n}" for n in plant.system.products if n not in improved.system.products
-        ]
     if count := len(plant.joint_failures) - len(improved.joint_failures):
         lost.append(f"{count} of the `joint_failures`")
     if lost:

@@ -13,6 +13,9 @@ from plantrel.errors import PlantrelError, listing
 from plantrel.model.plant import Plant
 from plantrel.model.variables import Variable
 
+BY_MODES = "something depends on one of their modes"
+BY_FACTORS = "alpha and MGL factors hold for a group of one size"
+
 
 class OpenPositions:
     """The positions that may be changed, and that some limit keeps from growing for ever."""
@@ -40,9 +43,9 @@ class OpenPositions:
             )
         reasons = {
             "no limit prices them": free,
-            "something depends on one of their modes": apart,
+            BY_MODES: apart,
             "a standby group grows by members, which `layout` adds": standing_by,
-            "alpha and MGL factors hold for a group of one size": by_factors,
+            BY_FACTORS: by_factors,
         }
         self.notes = tuple(
             f"Left as they are, since {reason}: {listing(names)}."
@@ -87,14 +90,17 @@ class OpenPositions:
 
 def ready_for_spares(plant: Plant) -> Plant:
     """Return the plant with each position as one variable, unless a mode is needed by itself."""
+    apart = needed_by_mode(plant)
+    return plant.with_modes_merged(name for name in plant.equipment if name not in apart)
+
+
+def needed_by_mode(plant: Plant) -> set[str]:
+    """Return the positions that can have no spares, since something names one of their modes."""
     assets = plant.with_candidates(plant.candidates).assets.values()
     named = {name for asset in assets for name in asset.needs}
     named |= {name for joint in plant.joint_failures for name in joint.variables}
-    return plant.with_modes_merged(
-        name
-        for name, whole in plant.equipment.items()
-        if named.isdisjoint(m.id for m in whole.modes)
-    )
+    wholes = plant.equipment.values()
+    return {whole.id for whole in wholes if any(mode.id in named for mode in whole.modes)}
 
 
 def _names(plant: Plant, variable: Variable) -> list[str | None]:

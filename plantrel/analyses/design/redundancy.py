@@ -24,7 +24,7 @@ from plantrel.analyses.design.solve import any_design, most_reliable, no_design
 from plantrel.analyses.result import ROWS, with_caveats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
-from plantrel.errors import NoDesignError, PlantrelError
+from plantrel.errors import NoDesignError, PlantrelError, listing
 from plantrel.model.plant import Plant
 from plantrel.plantfile.designs import file_with_units
 from plantrel.quantities import as_decimal
@@ -240,6 +240,12 @@ def _result(
     # The search may have held a common cause at a level above the design's own.
     failure, risk = diagram.probability(after), resources.plant_risk(improved)
     used = {**dict.fromkeys(limits, 0.0), **found.used, RISK: sum(risk)}
+    jointly = {name for joint in plant.joint_failures for name in joint.variables}
+    if spared := [name for name in changed if name in jointly]:
+        notes += (
+            f"The `joint_failures` of {listing(spared)} were stated for the units as they were; "
+            "revise them in the written file.",
+        )
     result = Redundancy(
         notes=notes,
         reliability=min(diagram.expectation(after, 1 - diagram.values), 1.0),

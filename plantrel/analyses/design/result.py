@@ -21,7 +21,7 @@ class Design(Result):
     used: Mapping[str, float]
     limits: Mapping[str, float]
     plant_file: str = field(repr=False, metadata=INTERNAL)
-    """The improved plant, as the text of a plant file."""
+    """The improved plant, as the text of a plant file that belongs in the original's folder."""
     objective: Objective = "reliability"
     production_availability: float | None = None
     production_before: float | None = None
