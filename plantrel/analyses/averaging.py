@@ -14,7 +14,6 @@ from plantrel.arrays import Floats, Ints, coarse
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError
 from plantrel.model.calendar import Demand
-from plantrel.model.dates import edges
 from plantrel.model.events import event_probabilities
 from plantrel.model.plant import Plant
 from plantrel.model.quadrature import POINTS_PER_PANEL, from_within, integrate, interpolation
@@ -68,7 +67,7 @@ class Averaging:
             means = [diagram.expectations(timeline.probabilities(t), values, len(t)) for t in parts]
             return np.concatenate(means)[cases]
 
-        rule = integrate(mean, edges(period.start, period.end, timeline.recurrences), _TOLERANCE)
+        rule = integrate(mean, timeline.edges(period), _TOLERANCE)
         points = rule.points.reshape(-1, POINTS_PER_PANEL)
         points = points[points[:, 0].argsort()]
         times, cases = _distinct(timeline, from_within(points, period.end).ravel())

@@ -97,7 +97,7 @@ class Performance:
         return cls(
             Shortcoming(result.unavailability, _flipped(result.interval), precision),
             loss,
-            tuple(time_notes(plant, question, has_curve=False)),
+            tuple(time_notes(plant, question)),
             " in the long run" if question.long_run else " over the life" * bool(question.period),
             tuple(row.id for row in ranked if row.gain or row.loss),
         )

@@ -67,6 +67,9 @@ class Chain:
         onsets: Floats = crossing[:, 1:].T @ self.probabilities(times)
         return onsets
 
+    def landmarks(self, until: float) -> Floats:
+        return np.zeros(0)
+
     def beyond_limits(self, times: Floats) -> str | None:
         size, count = len(self.ratios), int(np.isfinite(times).sum())
         most, when = (MOST_STATES_OVER_TIME, "over time") if count else (MOST_STATES, "in all")

@@ -123,11 +123,16 @@ def _as_variable(
 
 def _least_reliable(laws: dict[Variable, TwoState]) -> Variable:
     """Return the member that is likeliest to be down; of equals, the one that fails most often."""
+    if len(set(laws.values())) == 1:
+        return next(iter(laws))
     shortest_life = min(law.lifetime.mean for law in laws.values())
 
     def rank(member: Variable) -> tuple[float, float, str]:
-        law, age = laws[member], shortest_life if member.age is None else member.age
-        down = law.probabilities(np.array([age]))[-1, 0]
+        law, age = laws[member], np.array([shortest_life if member.age is None else member.age])
+        if isinstance(law, ProofTested) and (not law.is_ageless or law.beyond_limits(age)):
+            down = law.rough_mean
+        else:
+            down = law.probabilities(age)[-1, 0]
         return float(f"{down:.10e}"), -law.lifetime.mean, repr(law)
 
     return max(laws, key=rank)

@@ -48,9 +48,12 @@ class Recurrence:
         return self.first + self.every * np.arange(max(math.ceil(low), 0), math.floor(high) + 1)
 
 
-def edges(start: float, end: float, recurrences: Iterable[Recurrence]) -> Floats:
+def edges(
+    start: float, end: float, recurrences: Iterable[Recurrence], others: Iterable[Floats] = ()
+) -> Floats:
     """Return ``start``, every date after it, and ``end``. Dates equal but for rounding are one."""
-    dates = np.sort(np.concatenate([[start], *(r.between(start, end) for r in set(recurrences))]))
+    recurring = (each.between(start, end) for each in set(recurrences))
+    dates = np.sort(np.concatenate([[start], *recurring, *(each[each > start] for each in others)]))
     is_new = np.diff(dates, prepend=-np.inf) > _SAME_DATE * end
     is_new[1:] &= dates[1:] < end * (1 - _SAME_DATE)
     return np.append(dates[is_new], end)

@@ -6,6 +6,7 @@ A new distribution is a class here, and the key that reads it in ``schema/durati
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +37,22 @@ class Duration(ABC):
     @abstractmethod
     def hazard_rate(self, times: Floats) -> Floats:
         """Return the rate at which it ends, given that it has lasted until each time."""
+
+    @cached_property
+    def spread(self) -> float:
+        """The distance between its quartiles."""
+        low, high = self.quantiles(np.array([0.25, 0.75])).tolist()
+        return high - low if low < high else 0.0
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        """The times between its shortest and its longest length at which its density bends."""
+        return ()
+
+    def density(self, times: Floats) -> Floats:
+        """Return the chance per unit of time that it ends at each time."""
+        lasting = np.exp(-self.cumulative_hazard(times))
+        return lasting * np.where(lasting > 0, self.hazard_rate(times), 0)
 
     def thinned(self, share: float) -> "Duration | None":
         """Return the duration with this share of its hazard rate, if that is of the same kind."""
@@ -125,7 +142,7 @@ class _ByDensity(Duration):
         """Return the chances that it has ended, and that it has not."""
 
     @abstractmethod
-    def _density(self, times: Floats) -> Floats: ...
+    def density(self, times: Floats) -> Floats: ...
 
     def cumulative_hazard(self, times: Floats) -> Floats:
         ended, lasting = self._tails(times)
@@ -134,7 +151,7 @@ class _ByDensity(Duration):
 
     def hazard_rate(self, times: Floats) -> Floats:
         lasting = self._tails(times)[1]
-        return self._density(times) / np.where(lasting > 0, lasting, np.inf)
+        return self.density(times) / np.where(lasting > 0, lasting, np.inf)
 
 
 @dataclass(frozen=True)
@@ -160,7 +177,7 @@ class Lognormal(_ByDensity):
         scaled = self._scores(times) / math.sqrt(2)
         return _erfc(-scaled) / 2, _erfc(scaled) / 2
 
-    def _density(self, times: Floats) -> Floats:
+    def density(self, times: Floats) -> Floats:
         height = np.exp(-(self._scores(times) ** 2) / 2) / (self.sigma * math.sqrt(2 * math.pi))
         return height / np.where(times > 0, times, np.inf)
 
@@ -183,7 +200,7 @@ class Uniform(_ByDensity):
         inside, width = times.clip(self.low, self.high), self.high - self.low
         return (inside - self.low) / width, (self.high - inside) / width
 
-    def _density(self, times: Floats) -> Floats:
+    def density(self, times: Floats) -> Floats:
         return np.where((self.low <= times) & (times < self.high), 1 / (self.high - self.low), 0.0)
 
 
@@ -207,6 +224,10 @@ class Triangular(_ByDensity):
         )
 
     @property
+    def corners(self) -> tuple[float, ...]:
+        return (self.mode,)
+
+    @property
     def _spreads(self) -> tuple[float, float]:
         """What the squared distance from each end is divided by, to give the tail at that end."""
         width = self.high - self.low
@@ -219,7 +240,7 @@ class Triangular(_ByDensity):
         early = inside < self.mode
         return np.where(early, ended, 1 - lasting), np.where(early, 1 - ended, lasting)
 
-    def _density(self, times: Floats) -> Floats:
+    def density(self, times: Floats) -> Floats:
         rising, falling = self._spreads
         early = (times - self.low) / (rising or np.inf)
         late = (self.high - times.clip(max=self.high)) / (falling or np.inf)

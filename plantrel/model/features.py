@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from plantrel.errors import listing
 from plantrel.model.chains import Chain
 from plantrel.model.common_causes import are_alike
+from plantrel.model.laws import TwoState
 from plantrel.model.plant import Plant
 from plantrel.model.proof_tests import ProofTested
 from plantrel.model.variables import DesignData, Variable
@@ -238,6 +239,11 @@ def _assumptions(plant: Plant, command: str) -> Iterator[str]:
         members = plant.members(cause)
         if len({m.unit_law.tests for m in members if isinstance(m.unit_law, ProofTested)}) > 1:
             yield f"The next test of any member finds {name}, which is then mended in all."
+        if any(isinstance(m.unit_law, TwoState) and not m.unit_law.is_ageless for m in members):
+            yield (
+                f"The members of {name} wear. It counts as one more item that wears as they do, "
+                "and its repair does not change their own ages."
+            )
         if not are_alike(members):
             yield (
                 f"The members of {name} differ, so the common cause takes beta of the failures "

@@ -1,7 +1,9 @@
 """Failure laws: how the state probabilities of a variable change with time."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +11,10 @@ import numpy as np
 from plantrel.arrays import Floats
 from plantrel.model.durations import NEVER, Duration, Exponential
 from plantrel.model.events import best_of, tails
+from plantrel.model.renewal import Clockwork, Renewal, TooRegularError, course_of
 from plantrel.model.repairs import Downtime
+
+_HALVINGS = 24
 
 
 class Law(Hashable, Protocol):
@@ -25,6 +30,9 @@ class Law(Hashable, Protocol):
     def onsets(self, times: Floats) -> Floats:
         """Return how often per unit of time each event begins, indexed ``[event, time]``."""
 
+    def landmarks(self, until: float) -> Floats:
+        """Return the times of any peak that is too narrow for an integral to find by itself."""
+
     def beyond_limits(self, times: Floats) -> str | None:
         """Return why it is too much work to follow it to these times, if it is."""
 
@@ -33,25 +41,22 @@ class Law(Hashable, Protocol):
 class TwoState:
     """An item that works for a ``lifetime``, and then stays failed or is repaired as good as new.
 
-    In the long run, only the means of the two durations matter. The way there is followed where
-    both are exponential; any other repaired item is taken to be in its steady state from the start.
+    In the long run, only the means of the two durations matter. The way there has a formula where
+    both are exponential, and otherwise solves the renewal equation.
     """
 
     lifetime: Duration
     downtime: Downtime | None = None
     share: float = 1.0
-    """The part of its failure rate that counts here, where a common cause takes the rest."""
+    """The part of its failures that counts here, where a common cause takes the rest.
+
+    That share of its lives end in this failure, and the rest are followed at once by a new life.
+    An item that is never mended has only one life, so there it is a share of the hazard rate.
+    """
 
     @property
     def repairable(self) -> bool:
         return self.downtime is not None or self._never_fails
-
-    @property
-    def is_steady_only(self) -> bool:
-        """Whether its steady state stands in for every time."""
-        if self.downtime is None or self._never_fails:
-            return False
-        return not (isinstance(self.lifetime, Exponential) and self.downtime.is_exponential)
 
     def probabilities(self, times: Floats) -> Floats:
         if self._never_fails:
@@ -61,17 +66,33 @@ class TwoState:
             return np.stack([np.exp(-exposure), -np.expm1(-exposure)])
         failure_rate, repair_rate = self.share / self.lifetime.mean, 1 / self.downtime.mean
         total = failure_rate + repair_rate
-        settling = np.full_like(times, np.inf) if self.is_steady_only else total * times
-        up = repair_rate + failure_rate * np.exp(-settling)
-        return np.stack([up, -failure_rate * np.expm1(-settling)]) / total
+        up = repair_rate + failure_rate * np.exp(-total * times)
+        states = np.stack([up, -failure_rate * np.expm1(-total * times)]) / total
+        if (finite := np.isfinite(times)).any() and self._course:
+            down = self._course.down(times[finite])
+            states[:, finite] = 1 - down, down
+        return states
 
     def onsets(self, times: Floats) -> Floats:
         up = self.probabilities(times)[:1]
-        if self.repairable:
-            return up * self.share / self.lifetime.mean
-        return up * self.share * np.where(up > 0, self.lifetime.hazard_rate(times), 0)
+        if not self.repairable:
+            return up * self.share * np.where(up > 0, self.lifetime.hazard_rate(times), 0)
+        rates = up * self.share / self.lifetime.mean
+        if (finite := np.isfinite(times)).any() and self._course and not self.is_ageless:
+            first = self.share * _bounded_density(self.lifetime, times[finite])
+            rates[0, finite] = first + self._course.later_failures(times[finite])
+        return rates
+
+    def landmarks(self, until: float) -> Floats:
+        if self._course is None:
+            return np.zeros(0)
+        return np.concatenate([_early_ages(self.lifetime), self._course.peaks(until)])
 
     def beyond_limits(self, times: Floats) -> str | None:
+        try:
+            self.landmarks(float(times.max(initial=0, where=np.isfinite(times))))
+        except TooRegularError as error:
+            return f"{error.reason}; use `plantrel simulate`, or a shorter period"
         return None
 
     def thinned(self, share: float) -> "TwoState":
@@ -79,8 +100,38 @@ class TwoState:
         return replace(self, share=share * self.share)
 
     @property
+    def is_ageless(self) -> bool:
+        """Whether its age does not matter while it works."""
+        return isinstance(self.lifetime, Exponential)
+
+    @property
     def _never_fails(self) -> bool:
         return self.lifetime == NEVER or not self.share
+
+    @cached_property
+    def _course(self) -> Renewal | Clockwork | None:
+        """What follows it through its repairs, unless a formula does."""
+        if self.downtime is None or self._never_fails:
+            return None
+        if self.is_ageless and self.downtime.is_exponential:
+            return None
+        return course_of(self.lifetime, self.downtime, self.share)
+
+
+def _early_ages(lifetime: Duration) -> Floats:
+    """Return ever shorter ages, if the failure rate grows without bound towards the age of 0."""
+    if lifetime.hazard_rate(np.zeros(1))[0] < math.inf:
+        return np.zeros(0)
+    typical = float(lifetime.quantiles(np.array([0.75]))[0])
+    return 2.0 ** (math.floor(math.log2(typical)) - np.arange(_HALVINGS))
+
+
+def _bounded_density(lifetime: Duration, ages: Floats) -> Floats:
+    """Return a density in which a straight line of the same area stands in for a spike at 0."""
+    if not len(early := _early_ages(lifetime)[-1:]):
+        return lifetime.density(ages)
+    excess = lifetime.ended_by(early) / early - lifetime.density(early)
+    return lifetime.density(np.maximum(ages, early)) + 2 * excess * (1 - ages / early).clip(min=0)
 
 
 @dataclass(frozen=True)
@@ -101,6 +152,9 @@ class Parallel:
         # An event of the group begins when it begins for one unit, and holds for all the others.
         others = tails(self.unit.probabilities(times)) ** (self.count - 1)
         return self.count * others * np.where(others > 0, self.unit.onsets(times), 0)
+
+    def landmarks(self, until: float) -> Floats:
+        return self.unit.landmarks(until)
 
     def beyond_limits(self, times: Floats) -> str | None:
         return self.unit.beyond_limits(times)

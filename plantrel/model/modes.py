@@ -72,6 +72,10 @@ class _WorstOf:
                 clear[:state] *= up
         return onsets
 
+    def landmarks(self, until: float) -> Floats:
+        marks = (mode.law.landmarks(until) for mode in self.modes if mode.law)
+        return np.concatenate([np.zeros(0), *marks])
+
     def beyond_limits(self, times: Floats) -> str | None:
         return None
 

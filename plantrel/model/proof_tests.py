@@ -19,16 +19,18 @@ import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
 from plantrel.model.dates import JUST_BEFORE, ROUNDING, Recurrence, common_cycle, edges
-from plantrel.model.durations import Exponential
+from plantrel.model.durations import Fixed
 from plantrel.model.laws import TwoState
 from plantrel.model.quadrature import integrate
+from plantrel.model.repairs import Downtime
 
 _RUN_IN = 30  # lives or repairs, after which a new item is in its long-run pattern
 _SETTLED = 1e-7  # how much that pattern may have changed in the second half of the run-in
 _MOST_TESTS, _MOST_COHORTS = 10**6, 10**7  # the second counts each cohort at each test
 _FEW_COHORTS = 20_000
 _AT_ONCE = 10**6  # cohorts times times
-_NEARLY_ALL = 1 - 1e-14
+_USUAL, _NEARLY_ALL = 1 - 1 / math.e, 1 - 1e-14
+_ASK_FOR_LESS = "ask `plantrel availability` for a shorter period, with --over"
 
 
 class _Cohorts(NamedTuple):
@@ -57,20 +59,15 @@ class ProofTested(TwoState):
     def repairable(self) -> bool:
         return True
 
-    @property
-    def is_steady_only(self) -> bool:
-        return False
-
     @cached_property
     def settles_by(self) -> float:
         """The time from which it does the same in every cycle of its dates."""
         begun = max(each.first for each in self._recurrences)
-        if self.renewals or (self._is_ageless and not self.downtime):
+        if self.renewals or (self.is_ageless and not self.downtime):
             return begun
         memory = self._longest_repair + min(each.every for each in self.tests)
-        if not self._is_ageless:
-            usual = min(-math.expm1(-1 / (self.share or 1)), _NEARLY_ALL)
-            memory += float(self.lifetime.quantiles(np.array([usual]))[0])
+        if not self.is_ageless:
+            memory += float(self.lifetime.quantiles(np.array([_USUAL]))[0])
         if math.isinf(self._cycle):
             return begun + _RUN_IN * memory
         return begun + 2 * self._cycle * math.ceil(_RUN_IN * memory / (2 * self._cycle))
@@ -82,35 +79,48 @@ class ProofTested(TwoState):
         return np.stack([1 - down, down])
 
     def onsets(self, times: Floats) -> Floats:
-        if self._is_ageless or not np.isfinite(times).all():
+        if self.is_ageless or not np.isfinite(times).all():
             return super().onsets(times)
         return self._summed(times, rates=True)[None]
+
+    def landmarks(self, until: float) -> Floats:
+        return np.zeros(0)  # each of its peaks lasts until a test
 
     def beyond_limits(self, times: Floats) -> str | None:
         last = min(float(times.max(initial=0)), self.settles_by + self._mean_span)
         tests, cohorts = self._work(last)
         if tests > _MOST_TESTS or cohorts > _MOST_COHORTS:
-            reason = f"would have to be followed through {tests:,.0f} tests"
-        elif last > self.settles_by and not self._has_settled():
-            reason = "is tested, and does not settle into a pattern"
-        else:
-            return None
-        return f"{reason}; ask `plantrel availability` for a shorter period, with --over"
+            return f"would have to be followed through {tests:,.0f} tests; {_ASK_FOR_LESS}"
+        if reason := self._until_found.beyond_limits(np.array([last])):
+            return reason
+        if last > self.settles_by and not self._has_settled():
+            return f"is tested, and does not settle into a pattern; {_ASK_FOR_LESS}"
+        return None
+
+    @property
+    def rough_mean(self) -> float:
+        """About how much of the long run it is down: each failure hides for half an interval."""
+        hidden = min(each.every for each in self.tests) / 2
+        down = self.share * (hidden + (self.downtime.mean if self.downtime else 0))
+        return down / (down + self.lifetime.mean)
 
     def is_slow(self, until: float) -> bool:
         """Whether following it for this long would take more than a second or two."""
         if self.downtime and self.downtime.random_parts > 1:
             return True
         _, cohorts = self._work(min(until, self.settles_by + self._mean_span))
-        return not self._is_ageless and cohorts > _FEW_COHORTS
+        return not self.is_ageless and cohorts > _FEW_COHORTS
+
+    @cached_property
+    def _until_found(self) -> TwoState:
+        """The item from new, if no test ever came."""
+        has_one_life = self.share == 1 or self.is_ageless or isinstance(self.lifetime, Fixed)
+        downtime = None if has_one_life else Downtime(Fixed(math.inf))
+        return TwoState(self.lifetime, downtime, self.share)
 
     @property
     def _recurrences(self) -> tuple[Recurrence, ...]:
         return (*self.tests, *self.renewals)
-
-    @property
-    def _is_ageless(self) -> bool:
-        return isinstance(self.lifetime, Exponential)
 
     @cached_property
     def _cycle(self) -> float:
@@ -129,7 +139,7 @@ class ProofTested(TwoState):
     @cached_property
     def _followed(self) -> float:
         """How many of the latest cohorts must be told apart."""
-        if self._is_ageless:
+        if self.is_ageless:
             return sum(math.ceil(self._longest_repair / r.every) for r in self._recurrences)
         if self.renewals:
             gap = max(max(each.first, each.every) for each in self.renewals)
@@ -142,7 +152,7 @@ class ProofTested(TwoState):
         return dates, dates * min(dates, self._followed)
 
     def _has_settled(self) -> bool:
-        if (self._is_ageless and not self.downtime) or self.renewals or math.isinf(self._cycle):
+        if (self.is_ageless and not self.downtime) or self.renewals or math.isinf(self._cycle):
             return True
         begun = max(each.first for each in self.tests)
         ends = np.array([(begun + self.settles_by) / 2, self.settles_by]) * (1 - JUST_BEFORE)
@@ -150,7 +160,7 @@ class ProofTested(TwoState):
         return math.isclose(halfway, final, rel_tol=_SETTLED)
 
     def _down(self, times: Floats) -> Floats:
-        if self._is_ageless and not self.downtime:
+        if self.is_ageless and not self.downtime:
             ages = np.min([times, *(each.since(times) for each in self._recurrences)], axis=0)
             return self._failed_by(ages)
         return self._summed(times, rates=False)
@@ -175,14 +185,13 @@ class ProofTested(TwoState):
         ages, tested = (t[:, None] - cohorts.dates[index] for t in (times, cohorts.dates[latest]))
         down = self._failed_again_by(ages) - self._failed_again_by(tested)
         if self.downtime:
-            down += 1 - self.downtime.mean_after(np.ones_like, ages)
+            down += 1 - self.downtime.ended_by(ages)
         recent: Floats = (counts * cohorts.found[index] * down).sum(axis=1)
         return recent + cohorts.older[latest] * self._older_failed(cohorts, times, latest)
 
     def _rate_at(self, cohorts: _Cohorts, times: Floats, latest: Ints) -> Floats:
         def density(ages: Floats) -> Floats:
-            unrepaired = TwoState(self.lifetime, None, self.share)
-            return unrepaired.onsets(ages.ravel()).reshape(ages.shape)
+            return self._until_found.onsets(ages.ravel()).reshape(ages.shape)
 
         index, counts = self._recent(cohorts.renewed, latest)
         ages = times[:, None] - cohorts.dates[index]
@@ -197,11 +206,12 @@ class ProofTested(TwoState):
 
     def _older_failed(self, cohorts: _Cohorts, times: Floats, latest: Ints) -> Floats:
         """Return the share of the ``older`` that has failed since the latest date."""
-        born = cohorts.dates[latest if self._is_ageless else cohorts.renewed[latest]]
+        born = cohorts.dates[latest if self.is_ageless else cohorts.renewed[latest]]
         return self._failed_by(times - born) - self._failed_by(cohorts.dates[latest] - born)
 
     def _failed_by(self, ages: Floats) -> Floats:
-        return -np.expm1(-self.share * self.lifetime.cumulative_hazard(ages))
+        failed: Floats = self._until_found.probabilities(ages.ravel())[1]
+        return failed.reshape(ages.shape)
 
     def _failed_again_by(self, ages: Floats) -> Floats:
         """Return the chance that a repair, and the life after it, are over at these ages."""
@@ -228,7 +238,7 @@ def _cohorts(law: ProofTested, until: float) -> _Cohorts:
     older_failing = law._older_failed(cohorts, following, every)
     for now in every.tolist():
         recent = cohorts.found[index[now]]
-        if law._is_ageless:
+        if law.is_ageless:
             cohorts.older[now] = 1 - recent @ staying[now]
         if now + 1 < len(dates) and not is_renewal[now + 1]:
             cohorts.found[now + 1] = recent @ failing[now] + cohorts.older[now] * older_failing[now]

@@ -34,18 +34,33 @@ class Downtime:
         """How many of the two durations are not fixed. Each takes an integral of its own."""
         return sum(not isinstance(part, Fixed) for part in (self.delay, self.repair))
 
+    @property
+    def narrow_and_wide(self) -> list[Duration]:
+        """The two durations, of which the one that varies less comes first."""
+        return sorted((self.delay, self.repair), key=lambda part: part.spread)
+
     def quantile(self, probability: float, factor: float = 1.0) -> float:
         """Return the time by which it is over, with the repair ``factor`` times as quick."""
         return _quantile(self, probability, factor)
 
+    def ended_by(self, times: Floats) -> Floats:
+        """Return the chance that it is over by each time."""
+        # Averaging over the narrower part leaves the smoother function to integrate.
+        narrow, wide = self.narrow_and_wide
+        return _in_batches(partial(_mean_after, narrow, wide.ended_by), times, _QUICK)
+
     def mean_after(self, function: Callable[[Floats], Floats], times: Floats) -> Floats:
         """Return the mean of a function of how long it has been over, or of 0 if it is not."""
-        _, kept, place = np.unique(coarse(times.ravel()), return_index=True, return_inverse=True)
-        points: int = _QUICK**self.random_parts
-        batches = np.array_split(times.ravel()[kept], len(kept) * points // _POINTS_AT_ONCE + 1)
         after_repair = partial(_mean_after, self.repair, function)
-        means = np.concatenate([_mean_after(self.delay, after_repair, each) for each in batches])
-        return means[place].reshape(times.shape)
+        after_both = partial(_mean_after, self.delay, after_repair)
+        return _in_batches(after_both, times, _QUICK**self.random_parts)
+
+
+def _in_batches(function: Callable[[Floats], Floats], times: Floats, points: int) -> Floats:
+    """Apply a function that holds so many ``points`` for each time, once to each distinct time."""
+    _, kept, place = np.unique(coarse(times.ravel()), return_index=True, return_inverse=True)
+    batches = np.array_split(times.ravel()[kept], len(kept) * points // _POINTS_AT_ONCE + 1)
+    return np.concatenate([*map(function, batches)])[place].reshape(times.shape)
 
 
 def _mean_after(part: Duration, function: Callable[[Floats], Floats], times: Floats) -> Floats:
@@ -69,9 +84,7 @@ def _quantile(downtime: Downtime, probability: float, factor: float) -> float:
 
     if any(isinstance(part, Fixed) for part, _ in parts):
         return sum(each_at(probability))
-    # Averaging over the narrower part leaves the smoother function to integrate.
-    delay_spread, repair_spread = np.subtract(each_at(0.75), each_at(0.25))
-    (narrow, narrow_pace), (wide, wide_pace) = parts[:: 1 if delay_spread < repair_spread else -1]
+    (narrow, narrow_pace), (wide, wide_pace) = sorted(parts, key=lambda p: p[0].spread / p[1])
     levels, weights = _tanh_sinh(_FINE)
     lengths = narrow.quantiles(levels) / narrow_pace
     low, high = max(each_at(probability)), sum(each_at((1 + probability) / 2))

@@ -7,16 +7,18 @@ without a variable that can do this gets a *switch*: one that never fails by its
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from plantrel.arrays import Floats
+from plantrel.errors import InputError
 from plantrel.model.assets import FlowNetwork
-from plantrel.model.dates import Recurrence, common_cycle
+from plantrel.model.dates import Recurrence, common_cycle, edges
 from plantrel.model.features import is_tested
-from plantrel.model.laws import Law, TwoState
+from plantrel.model.laws import Law
 from plantrel.model.modes import merged_by
 from plantrel.model.outages import Outage, outages, renewals
 from plantrel.model.plant import Plant
@@ -77,6 +79,12 @@ class Timeline:
         tests = {each for law in laws if isinstance(law, ProofTested) for each in law.tests}
         return tests | {each for outage in self.outages for each in (outage.starts, outage.ends)}
 
+    def edges(self, period: Period) -> Floats:
+        """Return the ends of a period, and each date and landmark between them."""
+        laws = {failure.unit_law for failure in self.failures}
+        landmarks = (law.landmarks(period.end) for law in laws if law)
+        return edges(period.start, period.end, self.recurrences, landmarks)
+
     def cycle(self, *others: float) -> Period | None:
         """Return one common cycle of the dates and of other periods, once all have settled."""
         periods = {*others, *(each.every for each in self.recurrences)}
@@ -118,11 +126,16 @@ class Timeline:
         for outage in self.outages:
             yield outage.is_on(times).astype(float)
 
-    def check_limits(self, times: Floats) -> None:
-        """Raise an error if some law is too much work to follow to these times."""
+    def past_limits(self, times: Floats) -> InputError | None:
+        """Return an error if some law is too much work to follow to these times."""
         for law, variable in {v.unit_law: v for v in reversed(self.failures)}.items():
             if law and (reason := law.beyond_limits(times)):
-                raise self.plant.source.error(variable.path, "limit", f"{variable.id} {reason}")
+                return self.plant.source.error(variable.path, "limit", f"{variable.id} {reason}")
+        return None
+
+    def check_limits(self, times: Floats) -> None:
+        if error := self.past_limits(times):
+            raise error
 
     def _by_law(self, times: Floats, of: Callable[[Variable], Floats]) -> list[Floats]:
         known: dict[Law | None, Floats] = {}  # many variables share the law of their type
@@ -173,7 +186,7 @@ def _with_switches(plant: Plant, outages: Sequence[Outage]) -> tuple[Plant, dict
 
 def _renewed(variable: Variable, dates: tuple[Recurrence, ...]) -> Variable:
     law = variable.unit_law
-    if not dates or law is None or (isinstance(law, TwoState) and law.is_steady_only):
+    if not dates or law is None:
         return variable
     if isinstance(law, ProofTested):
         return replace(variable, unit_law=replace(law, renewals=dates))
@@ -209,13 +222,22 @@ class _Renewed:
     def onsets(self, times: Floats) -> Floats:
         return self.law.onsets(self._ages(times))
 
+    def landmarks(self, until: float) -> Floats:
+        if not len(ages := np.sort(self.law.landmarks(min(until, self._oldest)))):
+            return ages
+        spells = pairwise(edges(0, until, self.dates).tolist())
+        return np.concatenate([born + ages[born + ages < end] for born, end in spells])
+
     def beyond_limits(self, times: Floats) -> str | None:
-        return self.law.beyond_limits(times)
+        return self.law.beyond_limits(times.clip(max=self._oldest))
+
+    @property
+    def _oldest(self) -> float:
+        return min(max(each.first, each.every) for each in self.dates)
 
     def _ages(self, times: Floats) -> Floats:
-        times = np.nan_to_num(times, posinf=0)  # a placeholder: it has no steady state
-        ages: Floats = np.min([times, *(each.since(times) for each in self.dates)], axis=0)
-        return ages
+        times = np.where(np.isinf(times), 0, times)  # a placeholder: it has no steady state
+        return reduce(np.minimum, (each.since(times) for each in self.dates), times)
 
 
 @dataclass(frozen=True)
@@ -233,6 +255,9 @@ class _Steady:
 
     def onsets(self, times: Floats) -> Floats:
         return np.repeat(self.law.onsets(np.array([np.inf])), len(times), axis=1)
+
+    def landmarks(self, until: float) -> Floats:
+        return np.zeros(0)
 
     def beyond_limits(self, times: Floats) -> str | None:
         return self.law.beyond_limits(np.array([np.inf]))

@@ -7,7 +7,7 @@ import numpy as np
 from plantrel.arrays import Floats, Ints
 from plantrel.model.chains import Chain
 from plantrel.model.dates import ROUNDING
-from plantrel.model.durations import AT_ONCE, NEVER, Duration, Exponential
+from plantrel.model.durations import AT_ONCE, NEVER, Duration
 from plantrel.model.laws import TwoState
 from plantrel.model.proof_tests import ProofTested
 from plantrel.simulation.items import Item
@@ -84,14 +84,10 @@ class ItemLaws:
 
 
 def _life(law: TwoState) -> tuple[Duration, float]:
-    """Return a life, and the chance that it ends in a failure, given a common cause's share.
-
-    The share thins the hazard rate. But an item that wears and is repaired keeps starting again,
-    so there, and where a law cannot be thinned, that share of its lives ends in this failure.
-    """
+    """Return a life, and the chance that it ends in this failure, as ``TwoState.share`` has it."""
     if not law.share:
         return NEVER, 1.0
     thinned = law.lifetime.thinned(law.share)
-    if thinned is None or (law.is_steady_only and not isinstance(thinned, Exponential)):
+    if thinned is None or (law.repairable and not law.is_ageless):
         return law.lifetime, law.share
     return thinned, 1.0

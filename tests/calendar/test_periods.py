@@ -125,12 +125,6 @@ def test_a_renewed_asset_comes_out_working_despite_a_common_cause():
     assert plantrel.availability(build(data), time=41).availability == 1
 
 
-def test_a_renewal_that_cannot_be_followed_says_so():
-    worn = {"weibull": {"shape": 3, "scale": 2000}, "mttr": 20}
-    result = plantrel.availability(build(series(worn, maintenance={"m": stop("s0", renews=True)})))
-    assert "The renewal of s0 is ignored" in " ".join(result.notes)
-
-
 def test_a_balance_follows_its_calendar():
     plant = plantrel.load("offshore_platform")
     steady = plantrel.availability(plant)

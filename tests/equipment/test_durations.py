@@ -84,13 +84,11 @@ def test_a_plain_duration_is_fixed():
     assert failed == [0, 1]
 
 
-def test_a_figure_at_a_time_says_what_it_takes_as_steady():
-    plant = build(series({"weibull": {"shape": 2, "scale": 10}, "mttr": 1}, {"mttf": 9, "mttr": 1}))
-    result, life = plantrel.availability(plant, time=0), 10 * math.gamma(1.5)
-    assert result.availability == close(life / (life + 1))
-    assert "takes s0 in the steady state" in result.notes[0]
-    assert "takes s0" in plantrel.availability(plant, until=5).notes[0]
-    assert not plantrel.availability(plant).notes
+def test_an_item_that_wears_starts_new_and_ends_in_its_steady_state():
+    plant = build(series({"weibull": {"shape": 2, "scale": 10}, "mttr": 1}))
+    life = 10 * math.gamma(1.5)
+    assert plantrel.availability(plant, time=0).availability == 1
+    assert plantrel.availability(plant, time=500).availability == close(life / (life + 1))
 
 
 def test_a_common_cause_takes_its_share_of_a_repaired_items_failures():

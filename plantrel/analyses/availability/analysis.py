@@ -94,7 +94,7 @@ def availability(
     if result.production_availability is None and method == "auto":
         result = _with_sampled_production(plant, question, engine["sampling"], by, result)
     result = _with_products(plant, result, question, engine)
-    notes = [*result.notes, *time_notes(plant, question, has_curve=bool(course))]
+    notes = [*result.notes, *time_notes(plant, question)]
     if is_never_repaired(plant):
         with suppress(TooLargeError):
             if method != "sampled":

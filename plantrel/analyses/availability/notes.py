@@ -4,15 +4,19 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from plantrel.analyses.availability.question import Question
 from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.averaging import cut_short
 from plantrel.errors import listing
-from plantrel.model.durations import Exponential, Fixed, Weibull
+from plantrel.model.durations import Fixed, Weibull
 from plantrel.model.features import has_operation
 from plantrel.model.laws import TwoState
 from plantrel.model.outages import renewals
 from plantrel.model.plant import Plant
+from plantrel.model.proof_tests import ProofTested
+from plantrel.model.timeline import Timeline
 from plantrel.model.variables import Variable
 
 
@@ -26,7 +30,7 @@ def with_downtime(plant: Plant, question: Question, result: Availability) -> Ava
             f"There are no rates for {listing(lacking)}. Each counts as a constant unavailability, "
             "and the failure frequency and mean downtime are unknown."
         )
-    elif question.period and (sudden := [v.id for v in in_use if _fails_suddenly(v)]):
+    elif sudden := [v.id for v in _followed(plant, question, in_use) if _has_spike(v, question)]:
         result = unknown
         note = f"The failure frequency is left out: {listing(sudden)} can fail at an infinite rate."
     elif any(shutdown.duration for shutdown in plant.shutdowns) or plant.demand:
@@ -45,25 +49,16 @@ def with_downtime(plant: Plant, question: Question, result: Availability) -> Ava
     return replace(result, notes=(*result.notes, note))
 
 
-def _not_followed(plant: Plant) -> list[str]:
-    """Return the items whose steady state stands in for their course over time."""
-    laws = ((variable.id, variable.unit_law) for variable in plant.positions)
-    return [name for name, law in laws if isinstance(law, TwoState) and law.is_steady_only]
-
-
 def needs_simulation(plant: Plant) -> bool:
-    """Whether the exact availability would ignore the operation, or how some item wears."""
-    renewed = renewals(plant)
-    followed = (
-        plant.position(name) for name in _not_followed(plant) if plant.life or name in renewed
-    )
-    laws = (variable.unit_law for variable in followed)
-    wears = any(isinstance(w, TwoState) and not isinstance(w.lifetime, Exponential) for w in laws)
-    return wears or has_operation(plant)
+    """Whether the exact availability would ignore the operation, or cannot follow some item."""
+    if has_operation(plant):
+        return True
+    timeline = Timeline.from_new(plant) if plant.life else Timeline.in_the_long_run(plant)
+    return timeline.past_limits(np.array([plant.life or math.inf])) is not None
 
 
-def time_notes(plant: Plant, question: Question, *, has_curve: bool) -> Iterator[str]:
-    """Yield what is assumed of the period, and of the items whose course is not followed."""
+def time_notes(plant: Plant, question: Question) -> Iterator[str]:
+    """Yield what is assumed of the period and of its renewals."""
     if question.period and question.period.is_cut_short:
         yield cut_short(plant, question.period)
     end = question.period.end if question.period else math.inf
@@ -71,20 +66,7 @@ def time_notes(plant: Plant, question: Question, *, has_curve: bool) -> Iterator
         yield f"The period ends before the first {listing(late)}; check the units of both."
     if plant.life and question.time is not None:
         yield "This is one moment; without --time, the figures are means over the `life`."
-    renewed, steady = renewals(plant), _not_followed(plant)
-    if missed := [name for name in steady if name in renewed]:
-        yield (
-            f"The renewal of {listing(missed)} is ignored, so each is in its steady state at every "
-            "time. The exact method follows a renewal only for an exponential life and repair "
-            "without a delay, or where there is no repair; `simulate` follows any."
-        )
-    from_new = has_curve or question.time is not None or (question.period and not question.long_run)
-    if from_new and (others := [name for name in steady if name not in renewed]):
-        yield (
-            f"At every time, this takes {listing(others)} in the steady state and not as new: the "
-            "way there is followed only for exponential lives and repairs without a delay; "
-            "`simulate` follows any."
-        )
+    renewed = renewals(plant)
     if constant := [v.id for v in plant.positions if v.id in renewed and _is_constant(v)]:
         yield f"Renewal does not change {listing(constant)}, whose probability is constant."
 
@@ -107,10 +89,20 @@ def _lacks_rates(variable: Variable) -> bool:
     return variable.downtime is None and _is_constant(variable)
 
 
-def _fails_suddenly(variable: Variable) -> bool:
-    """Whether its failure rate has a spike, which no quadrature can see."""
+def _followed(plant: Plant, question: Question, failures: list[Variable]) -> list[Variable]:
+    """Return the failures that are not simply in their steady state."""
+    if question.time is not None or (question.period and not question.long_run):
+        return failures
+    renewed = renewals(plant)
+    return [v for v in failures if v.id in renewed or isinstance(v.unit_law, ProofTested)]
+
+
+def _has_spike(variable: Variable, question: Question) -> bool:
+    """Whether its failure rate is infinite at some time that counts, and cannot be averaged."""
     law = variable.unit_law
-    if not isinstance(law, TwoState) or law.is_steady_only:
+    if not isinstance(law, TwoState):
         return False
-    life = law.lifetime
-    return isinstance(life, Fixed) or (isinstance(life, Weibull) and life.shape < 1)
+    if isinstance(law.lifetime, Weibull) and law.lifetime.shape < 1:
+        is_averaged = law.repairable and not isinstance(law, ProofTested)
+        return question.time == 0 or (question.period is not None and not is_averaged)
+    return isinstance(law.lifetime, Fixed) and question.period is not None

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from plantrel.analyses.availability.exact import exact
-from plantrel.analyses.availability.notes import time_notes
 from plantrel.analyses.availability.products import ProductAvailability, listed_products
 from plantrel.analyses.availability.question import Question, year_ends
 from plantrel.analyses.availability.result import Availability
@@ -127,16 +126,14 @@ def against(first: Simulation, result: Simulation) -> Simulation:
 
 
 def _without_operation(plant: Plant, period: float, budget: Budget) -> Availability | None:
-    """Return the exact figures if they are quick, with a note if they leave out anything more."""
+    """Return the exact figures if they are quick."""
     question = Question(period=Period(0.0, period))
     with suppress(PlantrelError):
         laws = (failure.unit_law for failure in question.timeline(plant).plant.failures)
         if any(isinstance(law, ProofTested) and law.is_slow(period) for law in laws):
             return None
         result = exact(plant, question, Budget(_EXACT_SHARE * budget.megabytes), None)
-        is_rough = any(time_notes(plant, question, has_curve=False))
-        note = "The exact figure takes some items in their steady state; `availability` names them."
-        return replace(result, notes=(note,) * is_rough)
+        return replace(result, notes=())
     return None
 
 

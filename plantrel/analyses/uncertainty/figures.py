@@ -79,7 +79,7 @@ def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> Figure:
         diagram = diagrams[0].diagram  # without a period there is no demand, and so no other
         shares = np.where(of_volume, diagram.values / target, diagram.values < target)
         return _all_at_once(together, diagram, shares)
-    return _one_by_one(plant, delivered, tuple(time_notes(plant, question, has_curve=False)))
+    return _one_by_one(plant, delivered, tuple(time_notes(plant, question)))
 
 
 def _annual_rate(plant: Plant, name: str, budget: Budget) -> Figure:
