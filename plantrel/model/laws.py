@@ -123,7 +123,7 @@ def _early_ages(lifetime: Duration) -> Floats:
     if lifetime.hazard_rate(np.zeros(1))[0] < math.inf:
         return np.zeros(0)
     typical = float(lifetime.quantiles(np.array([0.75]))[0])
-    return 2.0 ** (math.floor(math.log2(typical)) - np.arange(_HALVINGS))
+    return np.ldexp(1.0, math.floor(math.log2(typical)) - np.arange(_HALVINGS)).astype(float)
 
 
 def _bounded_density(lifetime: Duration, ages: Floats) -> Floats:
@@ -131,7 +131,8 @@ def _bounded_density(lifetime: Duration, ages: Floats) -> Floats:
     if not len(early := _early_ages(lifetime)[-1:]):
         return lifetime.density(ages)
     excess = lifetime.ended_by(early) / early - lifetime.density(early)
-    return lifetime.density(np.maximum(ages, early)) + 2 * excess * (1 - ages / early).clip(min=0)
+    ramp: Floats = 2 * excess * (1 - ages / early).clip(min=0)
+    return lifetime.density(np.maximum(ages, early)) + ramp
 
 
 @dataclass(frozen=True)

@@ -135,7 +135,8 @@ class Renewal:
             down, steady = (fine.first_down + fine.later_down)[points], self._steady_down
             if change <= _TOLERANCE * down.mean() + _NEGLIGIBLE:
                 tops = [*_tops(down, 2 * steady), *_tops(1 - down, 2 * (1 - steady))]
-                return _Span(fine, fine.step * points[tops], np.allclose(down, steady, _STEADY, 0))
+                peaks = np.array(fine.step * points[tops], float)
+                return _Span(fine, peaks, np.allclose(down, steady, _STEADY, 0))
         return None
 
     def _solved(self, end: float, steps: int) -> _Lattice:

@@ -5,7 +5,8 @@ without a variable that can do this gets a *switch*: one that never fails by its
 """
 
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import pairwise
@@ -13,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantrel.arrays import Floats
+from plantrel.arrays import Bools, Floats
 from plantrel.errors import InputError
 from plantrel.model.assets import FlowNetwork
 from plantrel.model.dates import Recurrence, common_cycle, edges
@@ -51,7 +52,11 @@ class Timeline:
         self, plant: Plant, outages: Sequence[Outage], law_of: Callable[[Variable], Variable]
     ) -> None:
         self.outages = [_as_few_as_will_do(plant, outage) for outage in outages]
-        self.plant, self._switch_of = _with_switches(plant, self.outages)
+        self.plant, switch_of = _with_switches(plant, self.outages)
+        self._outages_of = defaultdict[int, list[int]](list)
+        for row, outage in enumerate(self.outages):
+            for asset in outage.assets:
+                self._outages_of[switch_of[asset]].append(row)
         self.failures = [law_of(failure) for failure in self.plant.failures]
         self._variables = merged_by(self.failures, self.plant.variable_id)
 
@@ -100,21 +105,28 @@ class Timeline:
         start = step * math.ceil(max(begun, default=0) / step)
         return Period(start, min(length, affordable), length > affordable)
 
-    def probabilities(self, times: Floats, without: Collection[str] = ()) -> list[Floats]:
-        """Return each variable's ``[state, time]`` probabilities, ``without`` some shutdowns."""
-        states = self._by_law(times, lambda variable: variable.probabilities_at(times))
-        return self._held_out(states, times, without)
+    def outages_on(self, times: Floats) -> Bools:
+        """Return whether each ``[outage, time]`` is under way."""
+        return np.array([each.is_on(times) for each in self.outages], bool).reshape(-1, len(times))
 
-    def planned(self, times: Floats, without: Collection[str] = ()) -> list[Floats]:
+    def probabilities(self, times: Floats, on: Bools | None = None) -> list[Floats]:
+        """Return each variable's ``[state, time]`` probabilities, with some outages ``on``.
+
+        By default, those are the ones that the calendar has at each time.
+        """
+        states = self._by_law(times, lambda variable: variable.probabilities_at(times))
+        return self._held_out(states, self.outages_on(times) if on is None else on)
+
+    def planned(self, on: Bools) -> list[Floats]:
         """Return the same for a plant in which nothing ever fails."""
         sizes = [len(variable.states) for variable in self._variables]
-        best = {size: np.repeat(np.eye(size, 1), len(times), axis=1) for size in set(sizes)}
-        return self._held_out([best[size] for size in sizes], times, without)
+        best = {size: np.repeat(np.eye(size, 1), on.shape[1], axis=1) for size in set(sizes)}
+        return self._held_out([best[size] for size in sizes], on)
 
-    def onsets(self, times: Floats) -> list[Floats]:
+    def onsets(self, times: Floats, on: Bools) -> list[Floats]:
         """Return how often each ``[event, time]`` of each variable begins, while in service."""
         rates = self._by_law(times, lambda variable: variable.onsets_at(times))
-        for index, is_out in self._out(times, ()).items():
+        for index, is_out in self._out(on):
             rates[index] = np.where(is_out, 0.0, rates[index])
         return rates
 
@@ -123,8 +135,7 @@ class Timeline:
         for variable in {v.law: v for v in self._variables if v.law}.values():
             yield from variable.probabilities_at(times)
             yield from variable.onsets_at(times)
-        for outage in self.outages:
-            yield outage.is_on(times).astype(float)
+        yield from np.packbits(self.outages_on(times), axis=0).astype(float)
 
     def past_limits(self, times: Floats) -> InputError | None:
         """Return an error if some law is too much work to follow to these times."""
@@ -144,20 +155,15 @@ class Timeline:
                 known[variable.law] = of(variable)
         return [known[v.law] if v.law else of(v) for v in self._variables]
 
-    def _out(self, times: Floats, without: Collection[str]) -> dict[int, Floats]:
-        """Return, for each variable that a shutdown holds, at which times it does."""
-        out: dict[int, Floats] = {}
-        for outage in self.outages:
-            if outage.shutdown.id not in without and (is_on := outage.is_on(times)).any():
-                for index in map(self._switch_of.__getitem__, outage.assets):
-                    out[index] = np.maximum(out.get(index, 0.0), is_on)
-        return out
+    def _out(self, on: Bools) -> Iterator[tuple[int, Bools]]:
+        """Yield each variable that some outages hold, with the times at which they do."""
+        for index, rows in self._outages_of.items():
+            if (is_out := np.logical_or.reduce(on[rows])).any():
+                yield index, is_out
 
-    def _held_out(
-        self, states: list[Floats], times: Floats, without: Collection[str]
-    ) -> list[Floats]:
-        for index, is_out in self._out(times, without).items():
-            states[index] = states[index] * (1 - is_out)
+    def _held_out(self, states: list[Floats], on: Bools) -> list[Floats]:
+        for index, is_out in self._out(on):
+            states[index] = states[index] * ~is_out
             states[index][-1] += is_out
         return states
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import assume, given
 
 import plantrel
+from plantrel.analyses.design.last_stage import taken_as_consumers
 from tests.calendar.brute_force import shapley
 from tests.helpers import build, close, failing, parallel, series
 from tests.oracles import Enumeration, assets_of
@@ -145,9 +146,10 @@ def test_the_best_spare_for_production_matches_trying_each(data):
 @given(networks(most=3, shared=False))
 def test_the_best_copy_for_production_matches_trying_each(data):
     stations = data["stations"]
+    names = [name for name in stations if name not in taken_as_consumers(build(data))]
     site = "parallel_to" if "edges" in data else "label"
-    options = [data | {"stations": stations | {"copy": e | {site: n}}} for n, e in stations.items()]
-    result = plantrel.layout(build(data), add=1, only=list(stations), objective="production")
+    options = [data | {"stations": stations | {"copy": stations[n] | {site: n}}} for n in names]
+    result = plantrel.layout(build(data), add=1, only=names, objective="production")
     assert result.production_availability == pytest.approx(max(map(made, [data, *options])))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from plantrel.analyses.availability.level_diagrams import DiagramPart, LevelDiagram, diagram_parts
 from plantrel.analyses.averaging import Averaging
-from plantrel.arrays import Array, Floats
+from plantrel.arrays import Array, Bools, Floats, Ints
 from plantrel.diagram.layered import Diagram
 from plantrel.model.timeline import Timeline
 
@@ -22,9 +22,16 @@ class Batch(NamedTuple):
 
     diagram: Diagram
     times: Floats
+    on: Bools
+    """Whether each ``[outage, case]`` is under way."""
     unavailability: Floats
     loss: Floats
     """As a share of the demanded volume."""
+
+    def at(self, cases: Ints) -> "Batch":
+        """Return the batch of some of its cases, which may repeat."""
+        sums = self.unavailability[:, cases], self.loss[:, cases]
+        return Batch(self.diagram, self.times[cases], self.on[:, cases], *sums)
 
 
 class Chances(NamedTuple):
@@ -47,6 +54,7 @@ class FlowAgainstDemand:
         demands: Floats,
     ) -> None:
         self.timeline, self.averaging = timeline, averaging
+        self._on = timeline.outages_on(averaging.times)
         self.mean_demand = float(averaging.weights.sum(axis=1) @ demands)
         self._points = [_Points(each, averaging) for each in diagram_parts(diagrams, demands)]
 
@@ -55,7 +63,8 @@ class FlowAgainstDemand:
         for points in self._points:
             for cases, part in points.parts(1):
                 times = self.averaging.times[cases]
-                masses = points.diagram.distribution(self.timeline.probabilities(times))
+                probabilities = self.timeline.probabilities(times, self._on[:, cases])
+                masses = points.diagram.distribution(probabilities)
                 masses = np.broadcast_to(masses.reshape(len(masses), -1), (len(masses), len(times)))
                 found[:, points.places[part]] += points.chances(masses, cases, part)
         return Chances(*found.reshape(4, *self.averaging.cases.shape))
@@ -65,16 +74,17 @@ class FlowAgainstDemand:
         for points in self._points:
             for cases, part in points.parts(copies):
                 time, volume = points.shortfalls(cases, part)
-                loss = volume / (self.mean_demand or 1)
-                yield Batch(points.diagram, self.averaging.times[cases], time, loss)
+                times, loss = self.averaging.times[cases], volume / (self.mean_demand or 1)
+                yield Batch(points.diagram, times, self._on[:, cases], time, loss)
 
     def frequency(self) -> float:
         """Return how often a failure takes the flow below the demand."""
         total = 0.0
         for batch in self.batches():
-            probabilities = self.timeline.probabilities(batch.times)
+            probabilities = self.timeline.probabilities(batch.times, batch.on)
             steps = batch.diagram.steps(probabilities, batch.unavailability)[1]
-            for onsets, step in zip(self.timeline.onsets(batch.times), steps, strict=True):
+            rates = self.timeline.onsets(batch.times, batch.on)
+            for onsets, step in zip(rates, steps, strict=True):
                 total += float(onsets[step != 0] @ step[step != 0])
         return max(total, 0.0)
 

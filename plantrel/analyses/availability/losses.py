@@ -20,7 +20,9 @@ from plantrel.analyses.availability.result import LossShare
 from plantrel.analyses.loss_rows import SHORTFALL, Grouping, LossGroup, loss_groups
 from plantrel.analyses.result import tie_rounded
 from plantrel.arrays import Floats, Probabilities
+from plantrel.model.calendar import Shutdown
 from plantrel.model.outages import subjects_of
+from plantrel.model.timeline import Timeline
 
 _AT_A_MOMENT, _OVER_A_PERIOD = 1e-10, 1e-7  # how far the sum may be from the loss, relatively
 _ROUNDING = 1e-13
@@ -28,7 +30,7 @@ _ROUNDING = 1e-13
 
 def losses(delivery: FlowAgainstDemand, total: float, by: Grouping) -> tuple[LossShare, ...]:
     """Return the unplanned rows by falling gain, then each shutdown, then any shortfall."""
-    foreseen = list(_foreseen(delivery, total))
+    foreseen = list(_foreseen(delivery, 10 * _ROUNDING * total))
     unplanned = total - math.fsum(row.loss for row in foreseen)
     plant = delivery.timeline.plant
     groups = loss_groups(plant, plant.variables, by)
@@ -47,37 +49,54 @@ def losses(delivery: FlowAgainstDemand, total: float, by: Grouping) -> tuple[Los
     return (*sorted(rows, key=lambda row: -tie_rounded(row.gain)), *foreseen)
 
 
-def _foreseen(delivery: FlowAgainstDemand, total: float) -> Iterator[LossShare]:
+def _foreseen(delivery: FlowAgainstDemand, noise: float) -> Iterator[LossShare]:
     """Yield the rows of the shutdowns, and that of the intact plant if it falls short."""
     timeline = delivery.timeline
     shutdowns = list(dict.fromkeys(outage.shutdown for outage in timeline.outages))
-    names = [shutdown.id for shutdown in shutdowns]
-    growing, without = np.zeros(len(names) + 1), np.zeros(len(names))
+    shortfall, sums = 0.0, np.zeros((2, len(shutdowns)))
     for batch in delivery.batches():
-        for count in range(len(names) + 1):
-            growing[count] += _loss(batch, timeline.planned(batch.times, names[count:]))
-        for place, name in enumerate(names):
-            without[place] += _loss(batch, timeline.probabilities(batch.times, [name]))
-    for shutdown, loss, left in zip(shutdowns, np.diff(growing), without, strict=True):
-        gain = 0.0 if left > total * (1 - 1e-12) else total - float(left)
+        shortfall += _losses(batch, timeline.planned(np.zeros_like(batch.on))).sum()
+        sums += _of_shutdowns(timeline, shutdowns, batch)
+    for shutdown, (loss, gain) in zip(shutdowns, sums.T.clip(min=0).tolist(), strict=True):
         assets = tuple(subjects_of(timeline.plant, shutdown))
-        yield LossShare(shutdown.id, assets, 0.0, gain, max(float(loss), 0.0), "planned")
-    if growing[0] > 0:
-        yield LossShare(SHORTFALL, (), 0.0, 0.0, float(growing[0]), "shortfall")
+        yield LossShare(shutdown.id, assets, 0.0, gain if gain > noise else 0.0, loss, "planned")
+    if shortfall > 0:
+        yield LossShare(SHORTFALL, (), 0.0, 0.0, float(shortfall), "shortfall")
 
 
-def _loss(batch: Batch, probabilities: Probabilities) -> float:
-    return float(batch.diagram.expectations(probabilities, batch.loss, len(batch.times)).sum())
+def _of_shutdowns(timeline: Timeline, shutdowns: Sequence[Shutdown], batch: Batch) -> Floats:
+    """Return what each shutdown adds to the loss of those before it, and the gain without it.
+
+    A shutdown matters only while it is on, so each is looked at in those cases alone.
+    """
+    rank_of = {shutdown: rank for rank, shutdown in enumerate(shutdowns)}
+    owners = np.array([rank_of[outage.shutdown] for outage in timeline.outages], np.intp)[:, None]
+    rows, cases = np.nonzero(batch.on)
+    pairs = np.unique(owners[rows, 0] * len(batch.times) + cases)
+    sums = np.zeros((2, len(shutdowns)))
+    for part in batch.diagram.batches(len(pairs)):
+        ranks, cases = np.divmod(pairs[part], len(batch.times))
+        some = batch.at(cases)
+        before, with_it = (some.on & (owners < ranks + own) for own in (0, 1))
+        added = _losses(some, timeline.planned(with_it)) - _losses(some, timeline.planned(before))
+        real = _losses(some, timeline.probabilities(some.times, some.on))
+        left = _losses(some, timeline.probabilities(some.times, some.on & (owners != ranks)))
+        sums += [np.bincount(ranks, each, len(shutdowns)) for each in (added, real - left)]
+    return sums
+
+
+def _losses(batch: Batch, probabilities: Probabilities) -> Floats:
+    return batch.diagram.expectations(probabilities, batch.loss, len(batch.times))
 
 
 def _loss_if_perfect(delivery: FlowAgainstDemand, group: LossGroup) -> float:
     total = 0.0
     for batch in delivery.batches():
-        probabilities = delivery.timeline.probabilities(batch.times)
-        planned = delivery.timeline.planned(batch.times)
+        probabilities = delivery.timeline.probabilities(batch.times, batch.on)
+        planned = delivery.timeline.planned(batch.on)
         for index in group.members:
             probabilities[index] = planned[index]
-        total += _loss(batch, probabilities)
+        total += float(_losses(batch, probabilities).sum())
     return total
 
 
@@ -99,7 +118,8 @@ def _first_guess(delivery: FlowAgainstDemand, tolerance: float) -> int:
     """Return enough Gauss points for a plant in series, whose effects fall exponentially."""
     times = delivery.averaging.times
     some = times[:: len(times) // 50 + 1]
-    planned, real = delivery.timeline.planned(some), delivery.timeline.probabilities(some)
+    on = delivery.timeline.outages_on(some)
+    planned, real = delivery.timeline.planned(on), delivery.timeline.probabilities(some, on)
     failed = float(np.max(sum((a[0] - b[0] for a, b in zip(planned, real, strict=True)), 0.0)))
     count = 2
     while (math.e * min(failed, 50) / (8 * count)) ** (2 * count) > tolerance:
@@ -112,8 +132,8 @@ def _effects(delivery: FlowAgainstDemand, places: Sequence[float]) -> Floats:
     timeline, count = delivery.timeline, len(places)
     effects = np.zeros((len(timeline.plant.variables), count))
     for batch in delivery.batches(count):
-        ends = zip(timeline.planned(batch.times), timeline.probabilities(batch.times), strict=True)
-        lines = [_line(best, real, places) for best, real in ends]
+        ends = timeline.planned(batch.on), timeline.probabilities(batch.times, batch.on)
+        lines = [_line(best, real, places) for best, real in zip(*ends, strict=True)]
         between = [probabilities for probabilities, _ in lines]
         steps = batch.diagram.steps(between, np.tile(batch.loss, count))[1]
         for effect, (_, move), step in zip(effects, lines, steps, strict=True):

@@ -34,7 +34,12 @@ def sampled(
     moment = np.array([period.end if period else question.moment])
     timeline.check_limits(moment)
     chances: EventChances = event_probabilities([p[:, 0] for p in timeline.probabilities(moment)])
-    onsets = np.concatenate([np.zeros(0), *(each[:, 0] for each in timeline.onsets(moment))])
+    onsets = np.concatenate(
+        [
+            np.zeros(0),
+            *(each[:, 0] for each in timeline.onsets(moment, timeline.outages_on(moment))),
+        ]
+    )
     plant = timeline.plant
     if period and plant.demand:
         raise PlantrelError(
