@@ -9,6 +9,7 @@ Splittable Pseudorandom Number Generators".
 import hashlib
 from collections.abc import Callable, Sequence
 from functools import partial
+from dataclasses import astuple
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -78,7 +79,7 @@ class _Family:
         first: Any = next(iter(members))
         self._kind: Any = kind
         self._only: Duration | None = first if len(members) == 1 else None
-        rows = [[*vars(each if type(each) is kind else first).values()] for each in durations]
+        rows = [astuple(each if type(each) is kind else first) for each in durations]
         self.parameters = np.array(rows).T
 
     def draw(self, things: Ints, keys: Keys) -> Floats:
