@@ -20,6 +20,7 @@ from plantrel.model.quadrature import POINTS_PER_PANEL, from_within, integrate, 
 from plantrel.model.timeline import Period, Timeline
 
 _TOLERANCE = 1e-6  # of the coarser rule; the error of the finer one, which is used, is far less
+_TOLERANCE_AT_BENDS = 5e-8  # where a law bends, the finer rule is hardly better than the coarser
 _MOST_DATES, _MOST_STEPS = 300_000, 2_000_000
 _TIMES_AT_ONCE = 20_000
 _MIX = np.int64(0x5851F42D4C957F2D)  # an odd multiplier that scatters bits well
@@ -67,7 +68,8 @@ class Averaging:
             means = [diagram.expectations(timeline.probabilities(t), values, len(t)) for t in parts]
             return np.concatenate(means)[cases]
 
-        rule = integrate(mean, timeline.edges(period), _TOLERANCE)
+        tolerance = _TOLERANCE_AT_BENDS if timeline.landmarks(period) else _TOLERANCE
+        rule = integrate(mean, timeline.edges(period), tolerance)
         points = rule.points.reshape(-1, POINTS_PER_PANEL)
         points = points[points[:, 0].argsort()]
         times, cases = _distinct(timeline, from_within(points, period.end).ravel())

@@ -19,7 +19,6 @@ from plantrel.model.dates import JUST_BEFORE
 
 _MOST_ROUNDS = 60
 _NARROWEST_PANEL = 1e-12  # a jump never converges, so stop halving here
-_PANELS_TO_SHARE = 50  # a few dates may still lead to this many panels, whose errors add up
 _NEGLIGIBLE = 1e-300  # an error that is allowed even where the integral is 0
 
 
@@ -105,8 +104,7 @@ def integrate(function: Callable[[Floats], Floats], dates: Floats, tolerance: fl
     def of_panels(_: Ints, points: Floats) -> Floats:
         return function(from_within(points.reshape(-1, POINTS_PER_PANEL), dates[-1]).ravel())
 
-    each = tolerance / max(len(dates), _PANELS_TO_SHARE)
-    return adapt(of_panels, lambda x, _: np.ones_like(x), dates, 1, each, 0.0)
+    return adapt(of_panels, lambda x, _: np.ones_like(x), dates, 1, tolerance / len(dates), 0.0)
 
 
 def from_within(points: Floats, end: float) -> Floats:

@@ -86,9 +86,12 @@ class Timeline:
 
     def edges(self, period: Period) -> Floats:
         """Return the ends of a period, and each date and landmark between them."""
+        return edges(period.start, period.end, self.recurrences, self.landmarks(period))
+
+    def landmarks(self, period: Period) -> list[Floats]:
+        """Return, for each law that has any, the times at which it bends or changes quickly."""
         laws = {failure.unit_law for failure in self.failures}
-        landmarks = (law.landmarks(period.end) for law in laws if law)
-        return edges(period.start, period.end, self.recurrences, landmarks)
+        return [times for law in laws if law and len(times := law.landmarks(period.end))]
 
     def cycle(self, *others: float) -> Period | None:
         """Return one common cycle of the dates and of other periods, once all have settled."""
