@@ -1,7 +1,7 @@
 """Minimal cut sets and path sets at the target flow."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
@@ -11,9 +11,10 @@ from plantrel.analyses.fewest_failures import single_points
 from plantrel.analyses.result import ROWS, Result, tie_rounded, with_caveats
 from plantrel.arrays import Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.diagram.certain_events import certain_states, with_states_folded
 from plantrel.diagram.compile import failure_diagram
 from plantrel.diagram.minimal_sets import Member, MinimalSets
-from plantrel.errors import listing
+from plantrel.errors import TooLargeError, listing
 from plantrel.model.plant import Plant
 
 DEFAULT_TOP = 20
@@ -89,7 +90,7 @@ def cut_sets(
     """
     budget, probabilities = Budget(memory_mb), plant.probabilities()
     units = [1 if paths else variable.unit_count for variable in plant.variables]
-    family = MinimalSets(failure_diagram(plant, budget), budget, paths=paths, sizes=units)
+    family, notes = _family(plant, budget, units, paths=paths)
     orders = family.counts_by_order()
     binding = max_order if max_order is not None and max_order < max(orders, default=0) else None
     found = _with_ties(likeliest_sets(family, probabilities, paths, binding), max(top, 0))
@@ -111,10 +112,12 @@ def cut_sets(
     sets.sort(
         key=lambda s: (-tie_rounded(s.probability), s.order, [*map(plant.index.get, s.variables)])
     )
-    certain = listing(variable.id for variable in plant.variables if variable.best_possible)
-    note = f"The single points allow for the certain failure of {certain}; the sets do not."
+    if certain := listing(variable.id for variable in plant.variables if variable.best_possible):
+        notes += (
+            f"The single points allow for the certain failure of {certain}; the sets do not.",
+        )
     result = CutSets(
-        notes=(note,) if certain else (),
+        notes=notes,
         count=family.count,
         paths=paths,
         sets=tuple(sets[: max(top, 0)]),
@@ -122,6 +125,24 @@ def cut_sets(
         single_points=single_points(plant, budget),
     )
     return with_caveats(plant, "cutsets", result)
+
+
+def _family(
+    plant: Plant, budget: Budget, units: Sequence[int], *, paths: bool
+) -> tuple[MinimalSets, tuple[str, ...]]:
+    """Return all the sets. If they are too many, return the cut sets that can occur, and a note."""
+    try:
+        return MinimalSets(failure_diagram(plant, budget), budget, paths=paths, sizes=units), ()
+    except TooLargeError:
+        never = {name: state for name, state in certain_states(plant).items() if state == 0}
+        if paths or not never:
+            raise
+    diagram = failure_diagram(with_states_folded(plant, never), budget)
+    note = (
+        "To fit the memory budget (--memory), the counts and the list leave out every set that "
+        f"cannot occur, because it holds an event of probability 0: {listing(never)}."
+    )
+    return MinimalSets(diagram, budget, sizes=units), (note,)
 
 
 def _with_ties(

@@ -15,9 +15,9 @@ With proof tests, each numerator and each denominator is a mean over the cycle o
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -32,12 +32,16 @@ from plantrel.analyses.result import (
 )
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.diagram.certain_events import certain_states, with_states_folded
 from plantrel.diagram.compile import failure_diagram
 from plantrel.diagram.layered import Diagram
-from plantrel.errors import PlantrelError
+from plantrel.errors import PlantrelError, TooLargeError
 from plantrel.model.features import by_their_means
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
+
+_Subject: TypeAlias = tuple[str, list[int]]
+"""The name of a row, and the variables that it stands for."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,29 +134,57 @@ class _Effect(NamedTuple):
 def _exact(
     plant: Plant, probabilities: Probabilities, budget: Budget, *, by_group: bool
 ) -> Importance:
-    diagram, tests = failure_diagram(plant, budget), between_tests(plant)
-    groups = _groups(plant) if by_group else {}
+    groups, tests = _groups(plant) if by_group else {}, between_tests(plant)
     summed = {index for members in groups.values() for index in members}
     subjects = [(name, [index]) for name, index in plant.index.items() if index not in summed]
     subjects += groups.items()
+    rows = {}
+    for diagram, served in _diagrams(plant, subjects, budget):
+        if tests:
+            failure, means = 0.0, np.zeros((len(served), len(_Effect._fields)))
+            for cases, shares in tests.cases(diagram, diagram.values):
+                failure += float(diagram.expectations(cases, diagram.values, len(shares)) @ shares)
+                means += _joint_effects(plant, diagram, cases, served) @ shares
+        else:
+            failure = diagram.probability(probabilities)
+            means = _joint_effects(plant, diagram, probabilities, served)
+        for (name, members), effect in zip(served, means.tolist(), strict=True):
+            rows[name] = _measures(name, _assets(plant, members), failure, _Effect(*effect))
+    return Importance(
+        failure_probability=failure,
+        variables=_ranked(plant, [rows[name] for name, _ in subjects]),
+        notes=tests.notes if tests else (),
+    )
 
-    def effects(cases: Probabilities) -> Floats:
-        single = _effects(plant, diagram, cases)
-        return np.array([_together(diagram, cases, single, members) for _, members in subjects])
 
-    if tests:
-        failure, means = 0.0, np.zeros((len(subjects), len(_Effect._fields)))
-        for cases, shares in tests.cases(diagram, diagram.values):
-            failure += float(diagram.expectations(cases, diagram.values, len(shares)) @ shares)
-            means += effects(cases) @ shares
-    else:
-        failure, means = diagram.probability(probabilities), effects(probabilities)
-    rows = [
-        _measures(name, _assets(plant, members), failure, _Effect(*effect))
-        for (name, members), effect in zip(subjects, means.tolist(), strict=True)
-    ]
-    notes = tests.notes if tests else ()
-    return Importance(failure_probability=failure, variables=_ranked(plant, rows), notes=notes)
+def _diagrams(
+    plant: Plant, subjects: Sequence[_Subject], budget: Budget
+) -> Iterator[tuple[Diagram, Sequence[_Subject]]]:
+    """Yield diagrams, each with the subjects whose effects it shows.
+
+    One diagram serves them all, if it fits. Otherwise the certain events are folded, and each of
+    those gets a diagram of its own, in which it alone is not.
+    """
+    try:
+        yield failure_diagram(plant, budget), subjects
+        return
+    except TooLargeError:
+        if not (certain := certain_states(plant)):
+            raise
+    needing = defaultdict[frozenset[str], list[_Subject]](list)
+    for name, members in subjects:
+        ids = (plant.variables[index].id for index in members)
+        needing[frozenset(filter(certain.__contains__, ids))].append((name, members))
+    for free, served in needing.items():
+        states = {name: state for name, state in certain.items() if name not in free}
+        yield failure_diagram(with_states_folded(plant, states), budget), served
+
+
+def _joint_effects(
+    plant: Plant, diagram: Diagram, cases: Probabilities, subjects: Sequence[_Subject]
+) -> Floats:
+    single = _effects(plant, diagram, cases)
+    return np.array([_together(diagram, cases, single, members) for _, members in subjects])
 
 
 def _groups(plant: Plant) -> dict[str, list[int]]:

@@ -11,6 +11,7 @@ from plantrel.analyses.between_tests import BetweenTests, between_tests
 from plantrel.analyses.result import ROWS, MaybeSampled, Method, exact_or_sampled, with_caveats
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
+from plantrel.diagram.certain_events import certain_states, with_states_folded
 from plantrel.diagram.compile import block_diagrams, failure_diagram, flow_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
@@ -98,6 +99,7 @@ def _exact(plant: Plant, budget: Budget, with_distribution: bool) -> Reliability
     plant.probabilities()  # raises if any are missing, before the plant is compiled
     intact, tests = intact_flow(plant), between_tests(plant)
     notes = tests.notes if tests else ()
+    plant = with_states_folded(plant, certain_states(plant))
     if with_distribution:
         try:
             share = 1 if isinstance(plant.system, ProcessGraph) else _DISTRIBUTION_SHARE
