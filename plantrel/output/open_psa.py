@@ -32,7 +32,7 @@ _BYTES_PER_NODE = 4000
 
 def export_notes(plant: Plant) -> Iterator[str]:
     """Yield what the tree of a plant cannot hold, and then what its reader should know."""
-    yield _NOT_CARRIED + " Its gates mirror no equipment." * (plant.tree is None)
+    yield _NOT_CARRIED if plant.tree else f"{_NOT_CARRIED} Its gates mirror no equipment."
     tested = [v for v in plant.variables if any(map(is_tested, v.modes or [v]))]
     if any(map(periodic_test, tested)):
         yield "Tested items keep their tests, so ask other tools for the mean over time (PFDavg)."
@@ -81,7 +81,8 @@ class _Writer:
             self._gate("plant-fails", None, 1, [formulas[tree.top]])
         for name, gate in gates.items():
             inputs = [formulas[each] for each in dict.fromkeys(gate.inputs)]
-            self._gate(names[name], gate.label, gate.needed, inputs)
+            self._gate(names[name], gate.label, *self._without_repeats(gate.needed, inputs))
+        self._shared_gates()
 
     def gates_of_the_diagram(self, budget: Budget) -> None:
         plant, diagram = self._plant, failure_diagram(self._plant, budget)
@@ -97,8 +98,25 @@ class _Writer:
             else f"Flow is below {float(plant.target):.15g}"
         )
         self._gate("plant-fails", shortfall + held, 1, below)
+        self._shared_gates()
+
+    def _shared_gates(self) -> None:
         for (operator, *inputs), name in reversed(self._shared.items()):
             self._gate(name, None, 1 if operator == "or" else 2, inputs)
+
+    def _without_repeats(self, needed: int, inputs: list[Formula]) -> tuple[int, list[Formula]]:
+        """Return an equal gate in which no event stands twice, as one with two names would."""
+        distinct = list(dict.fromkeys(inputs))
+        if needed == 1 or distinct == inputs:
+            return needed, distinct
+        if needed == len(inputs):
+            return len(distinct), distinct
+        at_least: list[Formula] = [True, *[False] * needed]  # of the inputs so far, by number
+        for left, each in reversed([*enumerate(inputs)]):
+            for number in range(needed, max(needed - left, 1) - 1, -1):
+                with_it = self._combine("and", each, at_least[number - 1])
+                at_least[number] = self._combine("or", at_least[number], with_it)
+        return 1, [at_least[needed]]
 
     def _event(self, name: str) -> Formula:
         """Return the event that one of its variables, or of their common causes, has stopped it."""

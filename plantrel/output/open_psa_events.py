@@ -14,6 +14,7 @@ from plantrel.model.plant import Plant
 from plantrel.model.proof_tests import ProofTested
 from plantrel.model.variables import Variable
 from plantrel.output.markup import add
+from plantrel.units import hours_in
 
 Formula: TypeAlias = bool | tuple[str, str]
 """A constant, or the tag and name of an event."""
@@ -45,12 +46,11 @@ def define_events(plant: Plant, names: XmlNames, data: Element) -> list[list[For
             name, label = variable.id, (plant.tree and variable.label) or variable.id
             if len(chances) > 1:
                 name = f"{variable.id}_{state}"
-                label = f"{variable.id} is {state} or worse" + ", given the event before" * bool(
-                    events
-                )
+                condition = ", given the event before" if events else ""
+                label = f"{variable.id} is {state} or worse{condition}"
             event = add(data, "define-basic-event", name=names.new(name))
             add(event, "label", label)
-            if numbers := periodic_test(variable):
+            if numbers := periodic_test(variable, float(hours_in(plant.time_unit) or 1)):
                 test = add(event, "periodic-test")
                 for number in numbers:
                     add(test, "float", value=repr(number))
@@ -62,8 +62,11 @@ def define_events(plant: Plant, names: XmlNames, data: Element) -> list[list[For
     return found
 
 
-def periodic_test(variable: Variable) -> list[float]:
-    """Return the rates and dates of a tested variable, if the format can hold them."""
+def periodic_test(variable: Variable, hours: float = 1) -> list[float]:
+    """Return the rates and dates of a tested variable, if the format can hold them.
+
+    They are in hours, of which the plant's unit of time has so many.
+    """
     law = variable.law
     if not (is_tested(variable) and isinstance(law, ProofTested) and len(law.tests) == 1):
         return []
@@ -72,4 +75,8 @@ def periodic_test(variable: Variable) -> list[float]:
     ):
         return []
     repair = [1 / law.downtime.mean] if law.downtime else []
-    return [law.share * law.lifetime.rate, *repair, law.tests[0].every, law.tests[0].first]
+    rates, dates = (
+        [law.share * law.lifetime.rate, *repair],
+        [law.tests[0].every, law.tests[0].first],
+    )
+    return [*(rate / hours for rate in rates), *(date * hours for date in dates)]
