@@ -1,16 +1,25 @@
 """Build a plant from a fault tree in the Open-PSA Model Exchange Format."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from plantrel.errors import InputError, Problem, listing
+from plantrel.errors import InputError, KeyPath, Problem, listing
 from plantrel.files.document import Document, PlacedDict
 from plantrel.files.open_psa.definitions import Definition, Definitions, label_of
-from plantrel.files.open_psa.events import FailureData, Keys, failure_data
-from plantrel.files.open_psa.expressions import Amount, Expressions, text_of
+from plantrel.files.open_psa.deviates import Deviate, rounded, text_of
+from plantrel.files.open_psa.events import (
+    FIRST_TEST,
+    INTERVAL,
+    PROBABILITY,
+    REPAIR,
+    Keys,
+    failure_data,
+)
+from plantrel.files.open_psa.expressions import Amount, Expressions
 from plantrel.files.open_psa.formulas import Gates, top_gate
-from plantrel.files.open_psa.groups import distribution_of, factors_of
+from plantrel.files.open_psa.groups import factors_of
 from plantrel.files.xml_reader import XmlElement
 from plantrel.files.yaml_writer import dump_yaml
 from plantrel.model.plant import Plant
@@ -18,6 +27,8 @@ from plantrel.plantfile.load import build_plant
 
 _A_YEAR = 8760.0
 _SECTIONS = ("types", "variables", "common_causes", "uncertainty")
+_KIND_OF = {"failure_rate": "rate", "repair_rate": "rate", "scale": "time", "shape": "number"}
+_JUST_BEFORE = 1e-7
 
 
 class TreeImport:
@@ -33,21 +44,22 @@ class TreeImport:
         needed = (e for e in known.all if e.group in groups and e not in self._gates.reached)
         events = [*(e for e in self._gates.reached if e.kind == "basic-event"), *needed]
         self._stated_time = hours
-        self._age = _A_YEAR if hours is None else hours
-        self._failures = self._read(events)
-        times = [data.time for data in self._failures.values() if data.time]
-        if hours is None and len({t.value for t in times}) == 1 and not times[0].is_mission_time:
-            self._age = times[0].value
-            self._failures = self._read(events)
+        self._expressions = Expressions(known, _A_YEAR if hours is None else hours)
+        self._amounts = self._read(events)
+        self._age = _mission_time(self._amounts.values()) if hours is None else hours
+        self._failures = {
+            event: failure_data(amount, self._age, is_in_group=event.group is not None)
+            for event, amount in self._amounts.items()
+        }
 
         self._sections = {section: PlacedDict() for section in _SECTIONS}
-        self._paths = defaultdict[XmlElement, dict[str, Amount]](dict)
-        self._overruled, self._rescaled = list[str](), list[str]()
-        for event, data in self._failures.items():
-            self._add_event(event, data)
+        self._uses = defaultdict[Deviate, dict[KeyPath, Amount]](dict)
+        self._keys = {event: data.keys for event, data in self._failures.items()}
+        for event, keys in self._keys.items():
+            self._add_event(event, dict(keys))
         for group in (each for each in known.all if each in groups):
             self._add_group(group, [known.id(each) for each in known.all if each.group is group])
-        self._add_uncertainty()
+        self._drawn = {each for each, uses in self._uses.items() if self._add_uncertain(each, uses)}
         self._data = self._whole(first, name, [e for e in events if e not in self._gates.reached])
 
     def plant(self) -> Plant:
@@ -67,104 +79,116 @@ class TreeImport:
     def notes(self) -> Iterator[str]:
         """Yield what was assumed or left out, and where a figure will not be the format's own."""
         known, failures = self._definitions, self._failures
-        if self._stated_time is None and ("mission_time" in self._data or self._overruled):
+        is_timed = any(amount.follows_mission for amount in self._amounts.values())
+        if self._stated_time is None and ("mission_time" in self._data or is_timed):
             yield f"the mission time is taken as {text_of(self._age)} h; see --mission-time"
-        reached = {*self._gates.reached, *failures}
-        kinds = "gate", "basic-event", "house-event"
-        if left := [
-            known.id(each) for each in known.all if each.kind in kinds and each not in reached
-        ]:
-            yield f"the top event does not depend on {listing(left, 5)}, so they are left out"
-        if converted := sorted(self._expressions.converted):
-            yield f"the units of {listing(converted, 5)} were converted to hours"
-        if tested := [
-            known.id(e) for e, data in failures.items() if ("test_interval",) in data.keys
-        ]:
+        if others := [f"<{e.tag}> {e.attributes.get('name', '')}" for e in known.passed_over]:
             yield (
-                f"`reliability` gives the mean between the tests of {listing(tested, 5)} (PFDavg); "
-                f"`availability --time {text_of(self._age)}` gives the figure at the mission time"
+                f"only the fault tree is taken, with its house events as they are defined; "
+                f"event trees and the like are passed over: {listing(others, 3)}"
             )
-        if self._overruled:
+        reached, kinds = {*self._gates.reached, *failures}, ("gate", "basic-event", "house-event")
+        if left := self._names(e for e in known.all if e.kind in kinds and e not in reached):
+            yield f"the top event does not depend on {left}, so they are left out"
+        if converted := listing(sorted(self._expressions.converted), 5):
             yield (
-                f"{listing(self._overruled, 5)} got a fixed `failure_probability`, since no rates "
-                "give the format's figure; changing `mission_time` or a rate will not change it"
+                f"the units of {converted} were converted to hours, "
+                "in which any time or rate without a unit is counted too"
             )
-        if self._rescaled:
+        if frozen := self._names(event for event, data in failures.items() if data.is_frozen):
             yield (
-                f"the data of {listing(self._rescaled, 5)} were rescaled from their own times to "
-                "the mission time, which keeps their probabilities and their uncertainty"
+                f"{frozen} got a fixed `failure_probability`, since no rates give the format's "
+                "figure; changing `mission_time` or a rate will not change it"
             )
-        by_rates = (e for e, data in failures.items() if data.probability and data.is_uncertain)
-        if split := [known.id(event) for event in by_rates if event.group]:
+        if rescaled := self._names(event for event, data in failures.items() if data.is_rescaled):
             yield (
-                f"common causes split the uncertain rate of {listing(split, 5)}, where the format "
-                "splits the probability; the results differ unless that probability is small"
+                f"the data of {rescaled} were rescaled from their own times to the mission time, "
+                "which keeps their probabilities and their uncertainty"
+            )
+        yield from self._notes_on_tests_and_groups()
+        yield from self._notes_on_deviates()
+
+    def _notes_on_tests_and_groups(self) -> Iterator[str]:
+        by_rates = {e: d.keys for e, d in self._failures.items() if [*d.keys] != [PROBABILITY]}
+        tested = {event: keys for event, keys in by_rates.items() if INTERVAL in keys}
+        split = self._names(event for event in by_rates if event.group)
+        if tested:
+            # The format looks just before a test that falls on the mission time, and we just after.
+            is_on_a_test = any(_is_tested_at(keys, self._age) for keys in tested.values())
+            moment = rounded(self._age * (1 - _JUST_BEFORE)) if is_on_a_test else self._age
+            yield (
+                f"`reliability` gives the mean between the tests of {self._names(tested)} "
+                f"(PFDavg); `availability --time {text_of(moment)}` gives the figure at the "
+                f"mission time{', but for the split of the common causes' if split else ''}"
+            )
+        if split:
+            yield (
+                f"wherever the rates of {split} are followed, common causes split the rate, and "
+                "the format splits the probability; unless that is small, the result here is higher"
             )
 
-    def _read(self, events: Sequence[Definition]) -> dict[Definition, FailureData]:
-        self._expressions = Expressions(self._definitions, self._age)
+    def _notes_on_deviates(self) -> Iterator[str]:
+        if lost := self._names(filter(self._has_lost_a_deviate, self._keys)):
+            yield (
+                f"a plant file cannot hold the deviates of {lost} as they are used, so those count "
+                "by their means, and `uncertainty` will leave out their spread"
+            )
+        if any(each.element.tag == "normal-deviate" for each in self._drawn):
+            yield (
+                "each normal deviate became a gamma distribution with the same mean and standard "
+                "deviation, which is never negative"
+            )
+
+    def _has_lost_a_deviate(self, owner: Definition) -> bool:
+        """Return whether an event or a group uses a deviate in a way that is not drawn."""
+        keys = self._keys[owner]
+        drawn = [
+            each for key, each in keys.items() if _is_drawn(key) and each.deviate in self._drawn
+        ]
+        whole = self._amounts.get(owner)
+        parts = keys.values() if whole is None else whole.law[1] if whole.law else [whole]
+        return sum(len(each.draws) for each in parts) > len(drawn)
+
+    def _names(self, definitions: Iterable[Definition]) -> str:
+        return listing(map(self._definitions.id, definitions), 5)
+
+    def _read(self, events: Sequence[Definition]) -> dict[Definition, Amount]:
         found, problems = {}, list[Problem]()
         for event in events:
             try:
-                body = distribution_of(event.group) if event.group else event.body
-                if body is None:
+                if event.body is None:
                     message = f"{event.name} has no probability; give it one"
-                    raise event.element.error("missing-value", message)
-                owner = (event.group or event).name
-                found[event] = failure_data(self._expressions, body, event.scope, owner, self._age)
+                    raise (event.group or event).element.error("missing-value", message)
+                found[event] = self._expressions.amount(event.body, event.group or event)
             except InputError as error:
                 problems += error.problems
         if problems:
-            raise InputError(dict.fromkeys(problems))
+            raise InputError(problems)
         return found
 
-    def _add_event(self, event: Definition, data: FailureData) -> None:
-        name, keys = self._definitions.id(event), dict(data.keys)
+    def _add_event(self, event: Definition, keys: Keys) -> None:
+        name, first = self._definitions.id(event), next(iter(keys))
         entry = {"label": event.label} if event.label not in ("", name) else dict[str, Any]()
-        # The format splits a group's probability, where a plant file would split its rate.
-        differs = data.needs_its_probability or (event.group and data.probability is not None)
-        if data.is_uncertain and data.needs_its_probability:  # a fixed figure would hide the draws
-            keys = self._over_the_mission(event, data)
-        elif differs and not data.is_uncertain:
-            keys["failure_probability",] = Amount(data.probability or 0.0)
-            self._overruled.append(name)
-        elif kind := self._type_for(*next(iter(keys.items())), event.element):
+        if not self._failures[event].is_rescaled and (
+            kind := self._type_for(first, keys[first], event.element)
+        ):
             entry["type"] = kind
-            del keys[next(iter(keys))]
+            del keys[first]
         self._add("variables", name, entry, keys, event.element)
 
-    def _over_the_mission(self, event: Definition, data: FailureData) -> Keys:
-        """Return the keys of an event that has a time of its own, rescaled to the mission time."""
-        if not (data.is_only_timed and data.time and data.time.value and self._age):
-            message = (
-                f"{event.name} is uncertain, but no rates give its probability at the mission "
-                "time; give it a plain probability with a deviate, or remove the deviate"
-            )
-            raise event.element.error("unsupported", message)
-        self._rescaled.append(self._definitions.id(event))
-        factors = {
-            "failure_rate": data.time.value / self._age,
-            "scale": self._age / data.time.value,
-        }
-        return {key: amount.times(factors.get(key[-1], 1)) for key, amount in data.keys.items()}
-
     def _type_for(self, key: tuple[str, ...], amount: Amount, origin: XmlElement) -> str | None:
-        """Return the type that stands for a parameter, unless that serves as another key."""
+        """Return the type that stands for a parameter, unless that serves in another way."""
         if amount.parameter is None or len(key) > 1:
             return None
         if amount.parameter not in self._sections["types"]:
             self._add("types", amount.parameter, {}, {key: amount}, origin)
-        return amount.parameter if key[0] in self._sections["types"][amount.parameter] else None
+        is_alike = self._sections["types"][amount.parameter] == {key[0]: text_of(amount.value)}
+        return amount.parameter if is_alike else None
 
     def _add_group(self, group: Definition, members: list[str]) -> None:
-        factors = factors_of(self._expressions, group, len(members))
-        self._add(
-            "common_causes",
-            self._definitions.id(group),
-            {"members": members},
-            factors,
-            group.element,
-        )
+        self._keys[group] = factors = factors_of(self._expressions, group, len(members))
+        name = self._definitions.id(group)
+        self._add("common_causes", name, {"members": members}, factors, group.element)
 
     def _add(
         self, section: str, name: str, entry: dict[str, Any], keys: Keys, origin: XmlElement
@@ -177,15 +201,22 @@ class TreeImport:
                 entry.setdefault(key, []).append(text)
             else:
                 entry.setdefault(key, {})[within[0]] = text
-            if amount.deviate:
-                self._paths[amount.deviate][".".join((section, name, key, *within))] = amount
+            if amount.deviate and _is_drawn((key,)):
+                self._uses[amount.deviate][(section, name, key, *within)] = amount
         self._place(self._sections[section], name, entry, origin)
 
-    def _add_uncertainty(self) -> None:
-        for deviate, amounts in self._paths.items():
-            first, *others = amounts
-            entry = {**amounts[first].distribution, **({"also": others} if others else {})}
-            self._place(self._sections["uncertainty"], first, entry, deviate)
+    def _add_uncertain(self, deviate: Deviate, uses: Mapping[KeyPath, Amount]) -> bool:
+        """Add the entry for all the uses of a deviate, if one entry can stand for them."""
+        kinds = {_KIND_OF.get(str(path[-1]), "probability") for path in uses}
+        leaders = list(uses)
+        if deviate.kind == "beta":  # which, unlike the others, has no multiples of its own kind
+            leaders = [path for path, each in uses.items() if each.value == rounded(deviate.mean)]
+        if len(kinds) > 1 or not leaders or (deviate.kind == "beta" and kinds != {"probability"}):
+            return False
+        first, *others = (".".join(map(str, p)) for p in dict.fromkeys([leaders[0], *uses]))
+        entry = deviate.distribution(uses[leaders[0]].value) | ({"also": others} if others else {})
+        self._place(self._sections["uncertainty"], first, entry, deviate.element)
+        return True
 
     def _place(self, section: PlacedDict, name: str, entry: Any, origin: XmlElement) -> None:
         """Add an entry, whose line is the number of its origin."""
@@ -201,9 +232,9 @@ class TreeImport:
         own_name = next((label_of(each) or each["name"] for each in holders), top.name)
         tree.update(top=self._definitions.id(top), gates=gates)
         data.update(format="1", name=own_name if name is None else name)
-        if any(("failure_probability",) not in each.keys for each in self._failures.values()):
+        if any([*each.keys] != [PROBABILITY] for each in self._failures.values()):
             data["units"] = {"time": "h"}
-        if any(each.time for each in self._failures.values()):
+        if any(_needs_a_mission(each.keys) for each in self._failures.values()):
             data["mission_time"] = text_of(self._age)
         data.update(fault_tree=tree, **{key: each for key, each in self._sections.items() if each})
         if idle:  # they stay for the size of their groups
@@ -211,3 +242,26 @@ class TreeImport:
         for holder in (tree, data):
             holder.places = dict.fromkeys(holder, ((1, 1), (1, 1)))
         return data
+
+
+def _mission_time(events: Collection[Amount]) -> float:
+    """Return the time of its own that every law has, if they agree, and else a year."""
+    laws = [each.law for each in events if each.law]
+    times = {arguments[-1].value for _, arguments in laws}
+    if any(each.follows_mission for each in events) or any(n == "periodic-test" for n, _ in laws):
+        return _A_YEAR
+    return times.pop() if len(times) == 1 and all(times) else _A_YEAR
+
+
+def _needs_a_mission(keys: Keys) -> bool:
+    return [*keys] != [PROBABILITY] and REPAIR not in keys and INTERVAL not in keys
+
+
+def _is_drawn(key: tuple[str, ...]) -> bool:
+    """Return whether a plant file lets the value of this key be uncertain."""
+    return key not in (INTERVAL, FIRST_TEST)
+
+
+def _is_tested_at(keys: Keys, time: float) -> bool:
+    tests = (time - keys.get(FIRST_TEST, keys[INTERVAL]).value) / keys[INTERVAL].value
+    return tests >= 0 and math.isclose(tests, round(tests))

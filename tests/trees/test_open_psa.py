@@ -2,61 +2,30 @@
 
 import math
 import re
-import shutil
-import subprocess
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import plantrel
 from plantrel.diagram.budget import Budget
-from plantrel.files.xml_reader import _parse
 from plantrel.output.open_psa import fault_tree
-from plantrel.plantfile.from_open_psa import TreeImport
 from tests.helpers import build, close, parallel
 from tests.strategies import plants
+from tests.trees.open_psa import (
+    TIME,
+    by_scram,
+    events,
+    failure,
+    group,
+    imported,
+    model,
+    needs_scram,
+    notes,
+    tag,
+    tree_import,
+)
 from tests.trees.random_trees import probability, trees
-
-TIME = "<system-mission-time/>"
-needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
-
-
-def tag(name, /, *parts, **attributes):
-    inside = "".join(p if isinstance(p, str) else f'<float value="{p}"/>' for p in parts)
-    given = "".join(f' {key}="{value}"' for key, value in attributes.items())
-    return f"<{name}{given}>{inside}</{name}>\n"
-
-
-def events(*names):
-    return "".join(tag("event", name=name) for name in names)
-
-
-def model(formula, *more, **expressions):
-    data = [tag("define-basic-event", each, name=name) for name, each in expressions.items()]
-    tree = tag("define-fault-tree", tag("define-gate", formula, name="top"), *data, *more, name="t")
-    return tag("opsa-mef", tree)
-
-
-def group(kind, expression, *factors, first=2):
-    members = tag("members", *(tag("basic-event", name=name) for name in "abc"))
-    levels = [tag("factor", value, level=level) for level, value in enumerate(factors, first)]
-    parts = members, tag("distribution", expression), tag("factors", *levels)
-    return tag("define-CCF-group", *parts, name="g", model=kind)
-
-
-def imported(xml):
-    return plantrel.loads(TreeImport([_parse(xml, "t.xml")], None, None, None).text())
-
-
-def failure(plant):
-    return plantrel.reliability(plant).failure_probability
-
-
-def by_scram(run, xml):
-    command = ["scram", "--probability", "true", "--ccf", "true", run.write("s.xml", xml)]
-    report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return float(re.search(r'<sum-of-products[^>]* probability="([^"]+)"', report)[1])
-
 
 VOTE = tag("atleast", events("a", "b", "c"), min=2)
 HOUSE = tag("define-house-event", '<constant value="true"/>', name="h")
@@ -78,6 +47,15 @@ MODELS = {
     "beta": model(events("a"), a=tag("beta-deviate", 2, 50)),
     "uniform": model(events("a"), a=tag("uniform-deviate", 0.1, 0.3)),
     "lognormal": model(events("a"), a=tag("lognormal-deviate", -7, 0.5)),
+    "repaired beside an own time": model(
+        tag("or", events("a", "b")),
+        a=tag("GLM", 0, 1e-4, 2e-3, TIME),
+        b=tag("exponential", 1e-6, 24),
+    ),
+    "arithmetic beside an own time": model(
+        tag("or", events("a", "b")), a=tag("mul", 1e-5, TIME), b=tag("exponential", 1e-3, 24)
+    ),
+    "tested until its own time": model(events("a"), a=tag("periodic-test", 1e-5, 720, 720, 700)),
     "beta factor": model(VOTE, group("beta-factor", tag("exponential", 1e-4, TIME), 0.2, first=3)),
     "MGL": model(VOTE, group("MGL", 0.1, 0.2, 0.3)),
     "alpha": model(
@@ -88,18 +66,59 @@ MODELS = {
 
 @needs_scram
 @pytest.mark.parametrize("name", MODELS)
-def test_an_import_has_the_probability_that_scram_gives(name, run):
+def test_an_import_has_the_probability_that_scram_gives(name):
     plant = imported(MODELS[name])
-    assert failure(plant) == close(by_scram(run, MODELS[name]), 1e-5)
-    assert failure(plant) == close(by_scram(run, fault_tree(plant, Budget())), 1e-5)
+    assert failure(plant) == close(by_scram(MODELS[name]), 1e-5)
+    assert failure(plant) == close(by_scram(fault_tree(plant, Budget())), 1e-5)
 
 
+def _law(rng):
+    time = rng.choice([TIME, TIME, TIME, 24, 5000, 8760, tag("mul", 3, TIME)])
+    rate = rng.choice([1e-5, 2e-4, tag("gamma-deviate", 3, 1e-5), tag("div", 1, 4e4)])
+    dates = rng.choice([720, 4380, 8760]), rng.choice([0, 360, 4380])
+    return rng.choice(
+        [
+            tag("exponential", rate, time),
+            tag("mul", 0.5, tag("exponential", rate, time)),
+            tag("GLM", rng.choice([0, 0.02]), rate, rng.choice([0, 1e-4, 0.1]), time),
+            tag("Weibull", 3e4, 2, rng.choice([0, 10]), time),
+            tag("periodic-test", rate, *dates, time),
+            tag("periodic-test", rate, rng.choice([2e-4, 0.05]), *dates, time),
+        ]
+    )
+
+
+@pytest.mark.slow
 @needs_scram
-@pytest.mark.parametrize("numbers", [(1e-4, 720, 100), (1e-4, 0.05, 720, 720)])
-def test_a_periodic_test_is_scrams_at_the_mission_time(numbers, run):
-    xml = model(events("a"), a=tag("periodic-test", *numbers, TIME))
-    down = plantrel.availability(imported(xml), time=8760).unavailability
-    assert down == close(by_scram(run, xml), 1e-4)
+@given(st.randoms(use_true_random=True))
+@settings(max_examples=max(40, settings().max_examples // 2))
+def test_any_laws_give_scrams_figure_where_the_notes_say_that_they_do(rng):
+    xml = model(VOTE, a=_law(rng), b=_law(rng), c=_law(rng))
+    plant, advised = imported(xml), re.search(r"--time ([\d.]+)", notes(xml))
+    if advised:
+        found = plantrel.availability(plant, time=float(advised[1])).unavailability
+    else:
+        found = failure(plant)
+    assert found == close(by_scram(xml), 1e-5)
+
+
+def test_a_tested_group_says_that_its_rate_is_split():
+    xml = model(VOTE, group("beta-factor", tag("periodic-test", 1e-4, 5000, 5000, TIME), 0.1))
+    assert "but for the split of the common causes" in notes(xml)
+    assert "rates of a, b, c are followed, common causes split the rate" in notes(xml)
+
+
+def test_an_event_tree_is_passed_over_and_a_tree_is_chosen_by_its_name():
+    def tree(name, chance):
+        top = tag("define-gate", events(name.lower()), name="TOP", role="private")
+        event = tag("define-basic-event", chance, name=name.lower())
+        return tag("define-fault-tree", top, event, name=name)
+
+    sequences = tag("define-event-tree", tag("define-sequence", name="S"), name="E")
+    start = tag("define-initiating-event", name="I")
+    chosen = tree_import(tag("opsa-mef", start, sequences, tree("A", 0.1), tree("B", 0.2)), "B")
+    assert failure(chosen.plant()) == close(0.2)
+    assert "<define-initiating-event> I, <define-event-tree> E" in next(chosen.notes())
 
 
 @given(trees())
@@ -134,21 +153,14 @@ def test_so_do_tested_items_common_causes_and_held_failures():
             ":2:1: error [unsupported] <not> in top",
         ),
         (model(tag("xor", events("a", "b")), a=0.1, b=0.1), "<xor> in top"),
-        (model(events("a"), a=tag("normal-deviate", 0.1, 0.01)), "<normal-deviate> in a"),
-        (model(events("a"), a=tag("exponential", 1e-3, tag("uniform-deviate", 1, 2))), "no rate"),
         (model(events("a"), a=tag("exponential", 1e-3)), "give it 2"),
-        (
-            model(events("a"), a=tag("GLM", 0.1, tag("gamma-deviate", 2, 1e-5), 0, TIME)),
-            "is uncertain",
-        ),
         (model(events("a"), a=1.5), ":3:1: error [out-of-range]"),
         (model(events("a"), a=""), "a has no probability"),
         (model(events("z"), a=0.1), "defines the event z"),
         (model(tag("or", events("a", "top")), a=0.1), "cycle through top"),
         (model(VOTE, group("phi-factor", 0.1, 0.5, 0.5)), "phi-factor"),
         (model(events("a"), tag("define-gate", events("a"), name="two"), a=0.1), "add --top"),
-        (tag("opsa-mef", tag("define-event-tree", name="E")), "<define-event-tree> E"),
-        (tag("opsa-mef", '<xi:include href="other.xml"/>'), "<xi:include>"),
+        (tag("opsa-mef", tag("define-alignment", name="E")), "<define-alignment> E"),
         ('<!DOCTYPE a [<!ENTITY e "1">]><opsa-mef/>', "entities are not expanded"),
         ('<!DOCTYPE a SYSTEM "a.dtd"><opsa-mef name="&e;"/>', "entities are not expanded"),
         ("<opsa-mef>\n<or></opsa-mef>", ":2:7: error [syntax]"),

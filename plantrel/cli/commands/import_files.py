@@ -1,5 +1,6 @@
 """``plantrel import``."""
 
+import re
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -105,26 +106,25 @@ def _is_xml(file: str) -> bool:
         return path.suffix.lower() in (".xml", ".opsa")
     with suppress(OSError), path.open("rb") as stream:
         start = stream.read(4096).replace(b"\0", b"")
-        return b"<opsa-mef" in start or b"<open-psa" in start
+        return bool(re.search(rb"<([\w.-]+:)?(opsa-mef|open-psa)", start))
     return False
 
 
 def _from_a_tree(paths: list[Path], output: Path | None, options: dict[str, Any]) -> None:
     from plantrel.analyses.lint.warnings import lint
-    from plantrel.files.xml_reader import read_xml
+    from plantrel.files.open_psa.includes import ModelFiles
     from plantrel.plantfile.from_open_psa import TreeImport
 
-    guard_new_file(output, paths, force=options["force"])
-    roots, notes = zip(*(read_xml(path, options["encoding"]) for path in paths), strict=True)
+    files = ModelFiles(paths, options["encoding"])
+    guard_new_file(output, files.paths, force=options["force"])
     time = options["mission_time"]
     hours = None if time is None else float(parse_as("duration", str(time)).expressed_in("h"))
-    imported = TreeImport(roots, options["top_event"], options["name"], hours)
+    imported = TreeImport(files.roots, options["top_event"], options["name"], hours)
     plant = imported.plant()
     deliver_plant(imported.text(), output)
     for problem in imported.in_the_xml(lint(plant)):
         say(str(problem))
-    of_files = (f"{path}: {note}" for path, own in zip(paths, notes, strict=True) for note in own)
-    for note in (*of_files, *imported.notes()):
+    for note in (*files.notes, *imported.notes()):
         say(f"note: {note}")
 
 

@@ -13,6 +13,7 @@ ROOTS = ("opsa-mef", "open-psa")
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _KINDS = ("gate", "basic-event", "house-event", "parameter", "CCF-group")
+_PASSED_OVER = ("event-tree", "initiating-event", "rule", "extern-library", "extern-function")
 _DESCRIPTIONS = ("label", "attributes")
 
 
@@ -34,8 +35,10 @@ class Definition:
 
     @property
     def body(self) -> XmlElement | None:
-        """Its formula or expression."""
+        """Its formula or expression. That of a group holds for each member."""
         found = contents(self.element)
+        if self.group:
+            found = _within(self.group.element, "distribution")
         if len(found) > 1:
             raise found[1].error("conflict", f"{self.name} is defined twice over; remove one")
         return found[0] if found else None
@@ -44,6 +47,10 @@ class Definition:
 def contents(element: XmlElement) -> list[XmlElement]:
     """Return the children that mean something to the model."""
     return [child for child in element.children if child.tag not in _DESCRIPTIONS]
+
+
+def _within(element: XmlElement, tag: str) -> list[XmlElement]:
+    return [each for child in element.children if child.tag == tag for each in contents(child)]
 
 
 def label_of(element: XmlElement) -> str:
@@ -56,6 +63,8 @@ class Definitions:
     def __init__(self, roots: Iterable[XmlElement]) -> None:
         self.all = list[Definition]()
         self.trees = list[XmlElement]()
+        self.passed_over = list[XmlElement]()
+        """Event trees, and all else that leaves the fault trees as they are."""
         self._known, self._problems = dict[tuple[str, str], Definition](), list[Problem]()
         for root in roots:
             if root.tag not in ROOTS:
@@ -94,26 +103,23 @@ class Definitions:
 
     def _gather(self, container: XmlElement, scope: tuple[str, ...], role: str) -> None:
         for element in contents(container):
-            kind, own_role = (
-                element.tag.removeprefix("define-"),
-                element.attributes.get("role", role),
-            )
+            kind = element.tag.removeprefix("define-")
+            own_role = element.attributes.get("role", role)
+            if kind == "fault-tree":
+                self.trees.append(element)
             if element.tag in _CONTAINERS:
-                self.trees += [element] * (kind == "fault-tree")
                 within = scope if kind == "model-data" else (*scope, element["name"])
                 self._gather(element, within, own_role)
             elif kind in _KINDS and kind != element.tag:
                 self._add(definition := Definition(kind, element["name"], element, scope), own_role)
-                for member in (
-                    m for c in element.children if c.tag == "members" for m in c.children
-                ):
+                for member in _within(element, "members"):
                     event = Definition("basic-event", member["name"], member, scope, definition)
                     self._add(event, own_role)
+            elif kind in _PASSED_OVER:
+                self.passed_over.append(element)
             else:
-                name = element.attributes.get("name", "")
-                message = (
-                    f"<{element.tag}> {name}".strip() + " is beyond a plain fault tree; remove it"
-                )
+                named = f"<{element.tag}> {element.attributes.get('name', '')}".strip()
+                message = f"{named} is beyond a plain fault tree; remove it"
                 self._problems.append(element.problem("unsupported", message))
 
     def _add(self, definition: Definition, role: str) -> None:

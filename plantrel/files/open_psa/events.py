@@ -1,15 +1,28 @@
-"""From the expression of a basic event to the failure data of a plant file."""
+"""From the expression of a basic event to the failure data of a plant file.
+
+An event keeps its rates only if, followed from new, they give the format's probability at the
+mission time. It gets a fixed probability wherever static analyses would give another.
+"""
 
 import math
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from plantrel.files.open_psa.definitions import contents
-from plantrel.files.open_psa.expressions import Amount, Expressions
-from plantrel.files.xml_reader import XmlElement
+from plantrel.files.open_psa.expressions import Amount
+from plantrel.files.open_psa.operations import LAWS
 
 Keys: TypeAlias = dict[tuple[str, ...], Amount]
+
+PROBABILITY, RATE, REPAIR = ("failure_probability",), ("failure_rate",), ("repair_rate",)
+INTERVAL, FIRST_TEST, SCALE = ("test_interval",), ("first_test",), ("weibull", "scale")
+_KEYS: dict[tuple[str, int], list[tuple[str, ...] | None]] = {
+    ("exponential", 1): [RATE],
+    ("GLM", 3): [None, RATE, REPAIR],
+    ("Weibull", 3): [SCALE, ("weibull", "shape"), None],
+    ("periodic-test", 3): [RATE, INTERVAL, FIRST_TEST],
+    ("periodic-test", 4): [RATE, REPAIR, INTERVAL, FIRST_TEST],
+}
+"""The keys of each law's arguments but the time. A plant file takes those without one as 0."""
 
 
 @dataclass(frozen=True)
@@ -17,86 +30,40 @@ class FailureData:
     """The keys of an event. The first is the one that a type may supply."""
 
     keys: Keys
-    probability: float | None = None
-    """What the format makes of it at the mission time, unless it is tested."""
-    by_rates: float | None = None
-    """What a plant file would make of those keys."""
-    time: Amount | None = None
-    is_only_timed: bool = True
-    """Whether those two differ by their times alone."""
-
-    @property
-    def is_uncertain(self) -> bool:
-        return any(amount.deviate for amount in self.keys.values())
-
-    @property
-    def needs_its_probability(self) -> bool:
-        """Whether its rates alone would give another figure than the format does."""
-        if self.probability is None or self.by_rates is None:
-            return False
-        return not math.isclose(self.probability, self.by_rates, rel_tol=1e-9)
+    is_frozen: bool = False
+    """Whether a fixed probability stands for what in the format depends on rates or on time."""
+    is_rescaled: bool = False
 
 
-def failure_data(
-    expressions: Expressions, element: XmlElement, scope: tuple[str, ...], owner: str, age: float
-) -> FailureData:
+def failure_data(amount: Amount, age: float, *, is_in_group: bool) -> FailureData:
     """Return the data of an event, in a plant whose mission time is ``age``."""
-    law, within = expressions.followed(element, scope)[:2]
-    if law.tag not in _LAWS:
-        return FailureData({("failure_probability",): expressions.amount(element, scope, owner)})
-    read, counts = _LAWS[law.tag]
-    if len(contents(law)) not in counts:
-        wanted = " or ".join(map(str, counts))
-        message = f"<{law.tag}> in {owner} has {len(contents(law))} arguments; give it {wanted}"
-        raise law.error("unsupported", message)
-    amounts = [expressions.amount(each, within, owner) for each in contents(law)]
-    if min(amount.value for amount in amounts) < 0:
-        raise law.error("out-of-range", f"an argument in {owner} is negative; correct it")
-    try:
-        data = read(age, *amounts)
-    except ArithmeticError as error:
-        raise law.error("out-of-range", f"an argument in {owner} is absurd; correct it") from error
-    carried = {amount.deviate for key, amount in data.keys.items() if "test" not in key[0]}
-    if lost := next((a.deviate for a in amounts if a.deviate and a.deviate not in carried), None):
-        message = f"<{lost.tag}> in {owner} is no rate, scale or shape; give it a fixed value"
-        raise lost.error("unsupported", message)
-    return data
+    if amount.law is None:
+        return FailureData({PROBABILITY: amount}, is_frozen=amount.follows_mission)
+    law, (*arguments, time) = amount.law
+    named = list(zip(_KEYS[law, len(arguments)], arguments, strict=True))
+    keys = {key: each for key, each in named if key and not _goes_unsaid(key, each, law, arguments)}
+
+    def agrees(at: float) -> bool:
+        by_rates = LAWS[law][0](*(each.value if key else 0 for key, each in named), at)
+        return math.isclose(by_rates, amount.value, rel_tol=1e-9)
+
+    fixed: Keys = {PROBABILITY: Amount(amount.value)}
+    if INTERVAL in keys:
+        return FailureData(keys) if time.value == age else FailureData(fixed, is_frozen=True)
+    is_uncertain, is_rescaled = any(each.deviate for each in keys.values()), not agrees(age)
+    if is_rescaled:
+        can_be = REPAIR not in keys and agrees(time.value) and time.value and age
+        if not (can_be and (is_uncertain or time.follows_mission)):
+            return FailureData(fixed, is_frozen=True)
+        factors = {RATE: time.value / age, SCALE: age / time.value}
+        keys = {key: each.times(factors.get(key, 1)) for key, each in keys.items()}
+    # A plant file takes what is repaired at its steady state, and splits a group's rate.
+    if (REPAIR in keys and not agrees(math.inf)) or (is_in_group and not is_uncertain):
+        return FailureData({key: Amount(each.value) for key, each in keys.items()} | fixed, True)
+    return FailureData(keys, is_rescaled=is_rescaled)
 
 
-def _exponential(age: float, rate: Amount, time: Amount) -> FailureData:
-    by_format, by_rates = (-math.expm1(-rate.value * each) for each in (time.value, age))
-    return FailureData({("failure_rate",): rate}, by_format, by_rates, time)
-
-
-def _glm(age: float, on_demand: Amount, rate: Amount, repair: Amount, time: Amount) -> FailureData:
-    total = rate.value + repair.value
-    steady, settled = rate.value / (total or 1), -math.expm1(-total * time.value)
-    by_format = steady * settled + on_demand.value * (1 - settled)
-    if not repair.value:
-        by_rates = -math.expm1(-rate.value * age)
-        return FailureData(
-            {("failure_rate",): rate}, by_format, by_rates, time, not on_demand.value
-        )
-    return FailureData({("failure_rate",): rate, ("repair_rate",): repair}, by_format, steady)
-
-
-def _weibull(age: float, scale: Amount, shape: Amount, start: Amount, time: Amount) -> FailureData:
-    ages = max(time.value - start.value, 0), age
-    by_format, by_rates = (-math.expm1(-((each / scale.value) ** shape.value)) for each in ages)
-    keys: Keys = {("weibull", "shape"): shape, ("weibull", "scale"): scale}
-    return FailureData(keys, by_format, by_rates, time, not start.value)
-
-
-def _periodic_test(age: float, rate: Amount, *others: Amount) -> FailureData:
-    *repair, interval, first, _ = others
-    keys: Keys = {("failure_rate",): rate, ("test_interval",): interval}
-    keys |= {("first_test",): first} if first.value not in (0, interval.value) else {}
-    return FailureData(keys | ({("repair_rate",): repair[0]} if repair else {}))
-
-
-_LAWS: Mapping[str, tuple[Callable[..., FailureData], tuple[int, ...]]] = {
-    "exponential": (_exponential, (2,)),
-    "GLM": (_glm, (4,)),
-    "Weibull": (_weibull, (4,)),
-    "periodic-test": (_periodic_test, (4, 5)),
-}
+def _goes_unsaid(key: tuple[str, ...], amount: Amount, law: str, arguments: list[Amount]) -> bool:
+    if key == FIRST_TEST:
+        return amount.value in (0, arguments[-2].value)
+    return key == REPAIR and law == "GLM" and not amount.value

@@ -1,6 +1,6 @@
 """From the formulas below a top event to a plant file's gates."""
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator
 from itertools import count
 from typing import Any
@@ -14,7 +14,7 @@ _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 
 
 def top_gate(definitions: Definitions, name: str | None) -> Definition:
-    """Return the gate of this name, or else the only one on which no other depends."""
+    """Return the gate of this name, or the one top gate of the tree of this name or of all."""
     gates = {definitions.id(gate): gate for gate in definitions.of_kind("gate")}
     if not gates:
         raise PlantrelError("these files define no gate; add the one that holds the fault tree")
@@ -22,14 +22,16 @@ def top_gate(definitions: Definitions, name: str | None) -> Definition:
         paths = {".".join((*gate.scope, gate.name)): gate for gate in gates.values()}
         if found := gates.get(name) or paths.get(name):
             return found
-        raise PlantrelError(f"there is no gate {name}; {suggestion(name, gates)}")
-    used = Counter(
+        if not (own := {key: gate for key, gate in gates.items() if name in gate.scope[:1]}):
+            raise PlantrelError(f"there is no gate {name}; {suggestion(name, gates)}")
+        gates = own
+    used = {
         definitions.find(reference, gate.scope)
         for gate in gates.values()
         for reference in _references(gate.element)
         if reference.tag in ("gate", "event")
-    )
-    tops = [key for key, gate in gates.items() if not used[gate]]
+    }
+    tops = [key for key, gate in gates.items() if gate not in used]
     if len(tops) > 1:
         message = f"there are several top events; add --top with one of {listing(tops, 20)}"
         raise gates[tops[1]].element.error("ambiguous", message)
@@ -91,5 +93,6 @@ class Gates:
         found = self._definitions.find(element, gate.scope)
         if found not in self.reached:
             self.reached[found] = None
-            self._waiting += [found] * (found.kind != "basic-event")
+            if found.kind != "basic-event":
+                self._waiting.append(found)
         return self._definitions.id(found)

@@ -3,22 +3,8 @@
 from plantrel.files.open_psa.definitions import Definition, contents
 from plantrel.files.open_psa.events import Keys
 from plantrel.files.open_psa.expressions import Amount, Expressions
-from plantrel.files.xml_reader import XmlElement
 
 _MODELS = {"beta-factor": ("beta", 2), "MGL": ("mgl", 2), "alpha-factor": ("alpha", 1)}
-
-
-def distribution_of(group: Definition) -> XmlElement:
-    """Return the expression that holds for each member."""
-    found = [
-        each
-        for part in group.element.children
-        if part.tag == "distribution"
-        for each in part.children
-    ]
-    if len(found) != 1:
-        raise group.element.error("missing-key", f"give {group.name} one <distribution>")
-    return found[0]
 
 
 def factors_of(expressions: Expressions, group: Definition, size: int) -> Keys:
@@ -35,11 +21,10 @@ def factors_of(expressions: Expressions, group: Definition, size: int) -> Keys:
         if not lowest <= level <= size or level in factors or len(contents(factor)) != 1:
             message = f"give {group.name} one value for each level from {lowest} to {size}"
             raise factor.error("out-of-range", message)
-        factors[level] = expressions.amount(contents(factor)[0], group.scope, group.name)
+        factors[level] = expressions.amount(contents(factor)[0], group)
     if not factors or (key == "beta" and len(factors) > 1):
-        raise group.element.error(
-            "conflict", f"the factors of {group.name} do not fit its model; correct them"
-        )
+        message = f"the factors of {group.name} do not fit its model; correct them"
+        raise group.element.error("conflict", message)
     if key == "beta":
         return {(key,): factors[level]}
     levels = enumerate(range(lowest, size + 1))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from urllib.parse import unquote
 
-from plantrel.files.open_psa.definitions import ROOTS
+from plantrel.files.open_psa.definitions import ROOTS, contents
 from plantrel.files.xml_reader import MOST_BYTES, MOST_DEPTH, XmlElement, read_xml
 
 _MOST_INCLUDES = 2000
@@ -51,6 +51,8 @@ class ModelFiles:
         children = list[XmlElement]()
         for child in parent.children:
             if child.tag == "include":
+                if any("xml:base" in each.attributes for each in (parent, child)):
+                    raise child.error("unsupported", "`xml:base` is not followed; remove it")
                 path = self._target(child, chain)
                 child.children = _selected(child, self._read(path))
                 self._expand(child, (*chain, path), depth + 1)
@@ -92,4 +94,4 @@ def _selected(include: XmlElement, root: XmlElement) -> list[XmlElement]:
         found = [each for number, each in numbered if name in ("*", each.tag, str(number))]
     if not found:
         raise include.error("unknown-id", f"{root.file} holds no {pointer[1]}; correct the path")
-    return root.children if found == [root] and root.tag in ROOTS else found
+    return contents(root) if found == [root] and root.tag in ROOTS else found
