@@ -1,17 +1,26 @@
 """Hold a plant to the ``requirements`` of its file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from plantrel.analyses.availability.notes import needs_simulation
 from plantrel.analyses.bounds.independence import bound_under_dependence
 from plantrel.analyses.fewest_failures import is_down_for_certain, single_points, smallest_cut
 from plantrel.analyses.importance import importance
 from plantrel.analyses.max_flow import max_flow
-from plantrel.analyses.performance import Performance
+from plantrel.analyses.performance import (
+    Figure,
+    Lost,
+    Performance,
+    Simulated,
+    flipped,
+    simulated_failure,
+)
 from plantrel.analyses.reliability import reliability
 from plantrel.analyses.result import INTERNAL, Engine, Method, tie_rounded
+from plantrel.analyses.simulate.idle import without_idle_operation
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing, reason
 from plantrel.model.features import has_calendar, has_operation, is_steady, is_tested
@@ -21,12 +30,14 @@ from plantrel.solver.flow import intact_flow
 
 _ROUNDING = 1 + 1e-12  # a figure equal to its limit meets it
 _MOST_RESPONSIBLE = 8
+_NOTICEABLE = 0.25  # of the width of an interval
 _SUBJECTS = {
     "max_failure_probability": "the failure probability",
     "min_availability": "the availability",
     "min_production_availability": "the production availability",
 }
 _AT_WORST = "at worst, since the `joint_failures` rule out independence"
+_IDLE = "No crew, part, tank or standby group in it can ever act, so none needs a simulation."
 _INDEPENDENT = "assuming independence; `plantrel bounds` uses the joint_failures"
 
 
@@ -77,13 +88,15 @@ def judge_requirements(
     engine = Engine(
         method=method, memory_mb=budget.megabytes, sampling=replace(sampling, partial=False)
     )
-    verdicts = []
+    verdicts, active = [], without_idle_operation(plant)
     for name, limit in plant.requirements.items():
         try:
             if confidence and plant.uncertainty and name in _SUBJECTS:
                 found = _with_confidence(plant, name, engine, confidence)
             else:
-                found = _TESTS[name](plant, limit, engine)
+                found = _TESTS[name](active, limit, engine)
+                if name in _SUBJECTS and has_operation(plant) and not has_operation(active):
+                    found = replace(found, notes=(*found.notes, _IDLE))
             message = f"{name} is {float(limit):.15g}, and {_describe(plant, found)}"
         except PlantrelError as error:
             found = _Finding("", False, None)
@@ -117,17 +130,16 @@ def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
     if (bound := _bound(plant, engine, is_static=True)) is not None:
         return _at_worst(plant, subject, bound <= limit * _ROUNDING, bound)
     plant = plant.at_interval_end(1)
-    if has_operation(plant):
-        from plantrel.analyses.simulate.gates import simulated_failure
-
-        found = simulated_failure(plant, engine)
-        return _Finding(
-            f"{subject.removesuffix(',')}, by simulation,",
-            found.interval[1] <= limit,
-            found.value,
-            found.interval,
-        )
     result = reliability(plant, **engine, distribution=False)
+    if has_operation(plant):
+        simulated = simulated_failure(plant, engine)
+        lost = _at_most(Figure(Lost(result.failure_probability, result.interval), simulated))
+        subject, met = (
+            f"{subject.removesuffix(',')}, by simulation,",
+            lost.most <= limit * _ROUNDING,
+        )
+        notes = (*simulated.trial.notes, *_of_the_unseen(simulated))
+        return _Finding(subject, met, lost.value, lost.interval, notes=notes)
     highest = result.interval[1] if result.interval else result.failure_probability
     met, responsible = highest <= limit * _ROUNDING, tuple[str, ...]()
     if not met:
@@ -157,19 +169,41 @@ def _delivered(
     bound = _bound(plant.by_its_rates(), engine, is_static=not has_calendar(plant))
     if bound is not None:
         return _at_worst(plant, subject, bound <= allowed, 1 - bound)
-    found = Performance.over_time(plant.at_interval_end(1), engine, blames=True)
-    if found.loss is None and not of_time:
-        sampled = engine | {"method": "sampled"} if engine["method"] == "auto" else engine
-        found = Performance.over_time(plant.at_interval_end(1), sampled)
-    if (lost := found.downtime if of_time else found.loss) is None:
-        raise PlantrelError("it is over the memory budget; raise --memory")
-    met, interval = (
-        lost.most <= allowed,
-        lost.interval and (1 - lost.interval[1], 1 - lost.interval[0]),
-    )
+    plant = plant.at_interval_end(1)
+    method = Performance.simulated if needs_simulation(plant) else Performance.exact
+    found = method(plant, engine, blames=True)
+    if found.loss.reported is None and not of_time and engine["method"] == "auto":
+        found = Performance.exact(plant, engine | {"method": "sampled"})
+    figure = found.downtime if of_time else found.loss
+    lost = _at_most(figure)
+    met, notes = lost.most <= allowed, (*found.notes, *_of_the_unseen(figure.simulated))
     responsible = () if met else found.responsible[:_MOST_RESPONSIBLE]
     subject += found.period
-    return _Finding(subject, met, 1 - lost.value, interval, responsible, basis, found.notes)
+    return _Finding(subject, met, 1 - lost.value, flipped(lost.interval), responsible, basis, notes)
+
+
+def _at_most(figure: Figure) -> Lost:
+    """Return a figure whose interval a requirement can rely on, or say why there is none."""
+    if (lost := figure.allowing_for_the_unseen()) is None:
+        raise PlantrelError("it is over the memory budget; raise --memory")
+    if figure.simulated and (waiting := figure.simulated.trial.undecided):
+        raise PlantrelError(
+            f"the long run cannot be decided, since {listing(waiting)} would take too long to "
+            "settle in a simulation; give the plant a `life`, and limit its availability"
+        )
+    return lost
+
+
+def _of_the_unseen(simulated: Simulated | None) -> Iterator[str]:
+    """Yield a note if the exact losses have widened the interval noticeably."""
+    if simulated is None:
+        return
+    unseen, lost = simulated.unseen, simulated.lost
+    if sum(unseen.values()) > _NOTICEABLE * (lost.most - lost.least):
+        yield (
+            f"The histories cannot vouch for {listing(sorted(unseen, key=lambda n: -unseen[n]))}, "
+            "so the interval allows for their exact losses; more --histories may narrow it."
+        )
 
 
 def _with_confidence(plant: Plant, name: str, engine: Engine, confidence: Confidence) -> _Finding:

@@ -95,6 +95,8 @@ def _comparable_entries(plant: PlantSpec) -> dict[tuple[str, str], Any]:
         found[str(entry.path[-2]), entry.id] = _comparable(entry.spec) | flow
     for section, specs in sections.items():
         found |= {(section, name): _comparable(spec) for name, spec in specs.items()}
+    for name, group in plant.standby.items():  # unlike a common cause's, these start in order
+        found["standby", name]["members"] = group.members
     return found
 
 

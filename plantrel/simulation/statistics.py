@@ -30,6 +30,14 @@ class Spread:
         """Sum ``[history, share]`` values."""
         return cls(len(shares), shares.sum(axis=0), (shares**2).sum(axis=0), shares.min(axis=0))
 
+    @classmethod
+    def of_buckets(cls, sums: Floats) -> "Spread":
+        """Return the spread of one share that scatters as much as its ``buckets`` do."""
+        counts, totals = sums[:, sums[0] > 0]
+        count, total = int(counts.sum()), totals.sum()
+        squares = total**2 / count + _error(counts, totals) ** 2 * count * (count - 1)
+        return cls(count, *np.array([[total], [squares], [(totals / counts).min()]]))
+
     def __add__(self, other: "Spread") -> "Spread":
         sums = self.total + other.total, self.squares + other.squares
         return Spread(self.count + other.count, *sums, np.minimum(self.least, other.least))
@@ -84,6 +92,13 @@ def buckets(histories: Keys, *shares: Floats) -> Floats:
     """
     places = (histories % np.uint64(_BUCKETS)).astype(np.intp)
     return np.array([np.bincount(places, each, _BUCKETS) for each in (None, *shares)], float)
+
+
+def after_warm_up(whole: Floats, early: Floats, part: float) -> Floats:
+    """Return the buckets of a share over the rest of the histories, given those of a first part."""
+    rest = whole[1] - part * early[1]
+    rest[rest <= _NOISE * whole[1]] = 0
+    return np.array([whole[0], rest / (1 - part)])
 
 
 def difference(first: Floats, second: Floats) -> Estimate:

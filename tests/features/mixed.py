@@ -81,6 +81,82 @@ def mixed_plants():
     return st.builds(_mix, plants(most=4, several=False), rngs)
 
 
+def _operate(data, rng):
+    """Add a calendar and an operation. Its unit of time is a year, to keep histories short."""
+    entries, assets = entries_of(data), assets_of(data)
+    data |= {"units": {"time": "y"}, "crews": {"fitters": rng.choice([1, 2])}}
+    data["spare_parts"] = {"kit": {"stock": rng.choice([1, 2]), "lead_time": 8}}
+    if rng.random() < 0.6:
+        data["life"] = 150
+    rated = [name for name, e in entries.items() if {"mttf", "failure_rate", "weibull"} & e.keys()]
+    for entry in (entries[name] for name in rated):
+        if "mttr" not in entry and rng.random() < 0.7:
+            entry["mttr"] = 5
+        for key, value in {"crew": "fitters", "part": "kit", "delay": 1}.items():
+            if "mttr" in entry and rng.random() < 0.4:
+                entry[key] = value
+        if rng.random() < 0.2:
+            entry["ageing"] = "running"
+        elif "weibull" not in entry and "common_causes" not in data and rng.random() < 0.2:
+            entry["test_interval"] = 10
+    if rng.random() < 0.5:
+        stop = {"assets": rng.sample(sorted(assets), 1), "first": 7, "every": 40, "duration": 2}
+        data["maintenance"] = {"stop": stop | {"renews": rng.random() < 0.5}}
+    if "stations" in data:
+        _operate_network(data, rated, rng)
+    return data
+
+
+def _operate_network(data, rated, rng):
+    stations = data["stations"]
+    if rng.random() < 0.3:
+        data["demand"] = [{"duration": 10, "target": share} for share in ("100%", "50%")]
+    last = [name for name, s in stations.items() if s["stage"] == data["stages"][-1]]
+    if len(data["stages"]) > 1 and rng.random() < 0.5:
+        stations[last[0]]["storage"] = {"volume": 4 * data["target"], "initial": "100%"}
+    members = [n for n in rated if n in stations and "installed" not in stations[n]]
+    members = [n for n in members if "mttr" in stations[n] and "storage" not in stations[n]]
+    if len(members) > 1 and rng.random() < 0.7:
+        group = {"members": members, "running": len(members) - 1}
+        data["standby"] = {"group": group | {"fail_to_start": 0.05, "switch_time": 0.5}}
+
+
+def operated_plants():
+    """Mixed plants that also have shutdowns, demands, tests, crews, parts, tanks and standby."""
+    return st.builds(_operate, mixed_plants(), st.randoms(use_true_random=True))
+
+
+WORSE = {
+    **dict.fromkeys(("failure_rate", "mttr", "delay", "lead_time", "switch_time"), lambda x: 3 * x),
+    **dict.fromkeys(("mttf", "scale", "capacity", "volume", "median"), lambda x: x / 3),
+    **dict.fromkeys(("failure_probability", "fail_to_start"), lambda x: (1 + x) / 2),
+    **dict.fromkeys(("stock", "fitters", "installed"), lambda x: x - 1),
+    "reliability": lambda x: x / 2,
+    "beta": lambda x: 2 * x,
+    "test_interval": lambda x: 2 * x,
+    "duration": lambda x: 3 * x,
+    "initial": lambda _: "0%",
+    "ageing": lambda _: "calendar",
+    "renews": lambda _: False,
+}
+"""How to make each key that has a direction worse."""
+
+
+def worsenings(node, path=()):
+    """Yield the path of each value that can be made worse, with the plant in which it is."""
+    for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+        if isinstance(value, dict | list):
+            found = () if key == "demand" else worsenings(value, (*path, key))
+        elif key in WORSE and (worse := WORSE[key](value)) != value:
+            found = [((*path, key), worse)] if worse != 0 or key in ("stock", "renews") else []
+        else:
+            continue
+        for place, changed in found:
+            whole = copy.copy(node)
+            whole[key] = changed
+            yield place, whole
+
+
 def shuffled(node, rng, key=None):
     """Return the same plant with every mapping, and every list that is a set, in another order."""
     if isinstance(node, dict):

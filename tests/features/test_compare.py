@@ -82,7 +82,6 @@ def test_each_way_of_asking_less_or_delivering_less(key, value, reason, run):
 @pytest.mark.parametrize(
     ("before", "after", "reason"),
     [
-        ("mission_time_before", "mission_time_after", "the mission_time is shorter"),
         ("at_least_before", "at_least_after", "at_least is lower for cool"),
         ("fragility_before", "fragility_after", "the annual rate of failure by quake is higher"),
         ("fragility_before", "repair_time_after", "the availability is lower"),
@@ -91,6 +90,13 @@ def test_each_way_of_asking_less_or_delivering_less(key, value, reason, run):
 def test_changes_that_leave_the_failure_probability_no_higher(before, after, reason):
     also = ("the production availability is lower",) * (reason == "the availability is lower")
     assert plantrel.compare(case(before), case(after)).regressions == (reason, *also)
+
+
+def test_a_shorter_mission_hides_no_higher_failure_probability():
+    result = plantrel.compare(case("mission_time_before"), case("mission_time_after"))
+    assert result.after.failure_probability <= result.before.failure_probability
+    first, *_, last = result.regressions
+    assert (first, last) == ("the failure probability is higher", "the mission_time is shorter")
 
 
 def test_availability_and_hazard_rates_are_those_of_their_own_commands():

@@ -1,11 +1,15 @@
-"""The ways in which a change can ask less of a plant, so that its figures flatter it."""
+"""What is asked of a plant: how to ask the same of another, and the ways of asking less."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 
 from plantrel.analyses.hazard.exposure import HazardCurve
+from plantrel.analyses.simulate.long_run import never_repaired, usual_period
 from plantrel.errors import listing
-from plantrel.model.assets import Balance, ProcessGraph, System
+from plantrel.model.assets import Balance, Material, ProcessGraph, System
+from plantrel.model.calendar import Demand
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.fragilities import struck_by
 from plantrel.model.laws import TwoState
@@ -15,7 +19,77 @@ from plantrel.model.study import ExternalEvent
 from plantrel.model.variables import Variable
 from plantrel.units import hours_in
 
-_JUST_UNDER = 1 - 1e-9
+JUST_UNDER = 1 - 1e-9
+
+
+def hours_of(plant: Plant) -> float:
+    """Return the length of a plant's unit of time. One that is unknown counts as an hour."""
+    return float(hours_in(plant.time_unit) or 1)
+
+
+def on_the_yardstick_of(before: Plant, after: Plant) -> Plant:
+    """Return the second plant with the target, demands, life and mission time of the first.
+
+    It is the second plant itself if those are the same.
+    """
+    scale = hours_of(before) / hours_of(after)
+
+    def time(old: float | None, new: float | None) -> float | None:
+        return new if old and new and math.isclose(old * scale, new) else old and old * scale
+
+    asked = replace(
+        after,
+        system=_asked_for(before.system, after.system),
+        life=time(before.life, after.life),
+        mission_time=time(before.mission_time, after.mission_time) or after.mission_time,
+    )
+    if not isinstance(before.system, ProcessGraph) and not isinstance(after.system, ProcessGraph):
+        demand = _in_other_units(before.demand, scale, after.demand)
+        asked = replace(asked, target=before.target, demand=demand)
+    if _yardstick(asked) == _yardstick(after):
+        return after
+    return asked.with_each(lambda v: v if v.age == math.inf else replace(v, age=asked.mission_time))
+
+
+def over_the_period_of(reference: Plant, plant: Plant) -> Plant:
+    """Return the plant as it is over the ``life`` or the long run that the reference has."""
+    if plant.life:
+        return plant
+    if never_repaired(reference):  # so it has no long run
+        return replace(plant, life=usual_period(plant))
+    return plant.with_failed(*never_repaired(plant))
+
+
+def _yardstick(plant: Plant) -> object:
+    return plant.system, plant.target, plant.demand, plant.life, plant.mission_time
+
+
+def _in_other_units(demand: Demand | None, scale: float, other: Demand | None) -> Demand | None:
+    """Return a demand with its times scaled, or the other one if it is that but for rounding."""
+    if demand is None:
+        return None
+    scaled = replace(demand, durations=tuple(scale * each for each in demand.durations))
+    if other is None or replace(scaled, durations=other.durations) != other:
+        return scaled
+    return other if all(map(math.isclose, scaled.durations, other.durations)) else scaled
+
+
+def _asked_for(old: System, new: System) -> System:
+    """Return the new system, of which only the old products are asked, each as it was."""
+    if isinstance(old, Balance) and isinstance(new, Balance):
+
+        def as_before(material: Material) -> Material:
+            if material.name not in new.products:
+                return material
+            if material.name not in old.products:  # it may still be delivered, to get rid of it
+                return replace(material, value=Fraction(0))
+            was = old.material(material.name)
+            return replace(material, demand=was.demand, value=was.value)
+
+        return replace(new, materials=tuple(map(as_before, new.materials)))
+    if isinstance(old, ProcessGraph) and isinstance(new, ProcessGraph):
+        return replace(new, products=old.products) if {*old.products} < {*new.products} else new
+    return new
 
 
 def easings(before: Plant, after: Plant) -> Iterator[str]:
@@ -23,7 +97,7 @@ def easings(before: Plant, after: Plant) -> Iterator[str]:
     if after.target < before.target:
         yield "the target is lower"
     elif any(
-        new < old * _JUST_UNDER for old, new in zip(_asked(before), _asked(after), strict=True)
+        new < old * JUST_UNDER for old, new in zip(_asked(before), _asked(after), strict=True)
     ):
         yield "the demand is lower"
     yield from _of_system(before, after)
@@ -61,20 +135,21 @@ def _asked(plant: Plant) -> tuple[float, float]:
 
 
 def _of_time(before: Plant, after: Plant) -> Iterator[str]:
-    was, now = hours_in(before.time_unit), hours_in(after.time_unit)
-    scale = now / was if was and now else 1
+    scale = hours_of(after) / hours_of(before)
     old, new = before.mission_time, after.mission_time
-    if old is not None and new is not None and new * scale < old * _JUST_UNDER:
+    if old is not None and new is not None and new * scale < old * JUST_UNDER:
         yield "the mission_time is shorter"
-    if before.life is not None and (after.life or math.inf) * scale < before.life * _JUST_UNDER:
+    if after.life and before.life and after.life * scale < before.life * JUST_UNDER:
         yield "the life is shorter"
+    if after.life and not before.life and not never_repaired(before):
+        yield "a life takes the place of the long run"
     earlier = {variable.id: variable for variable in before.positions}
     pairs = [(earlier[v.id], v) for v in after.positions if v.id in earlier]
     # A chance to fail during the mission and a share of time under repair are different measures.
     if lost := [b.id for a, b in pairs if is_steady(a) and is_aged(b)]:
         yield f"these are no longer repaired: {listing(lost)}"
     gained = [(a, b) for a, b in pairs if is_aged(a) and is_steady(b)]
-    if hidden := [b.id for a, b in gained if _life(b) * scale < _life(a) * _JUST_UNDER]:
+    if hidden := [b.id for a, b in gained if _life(b) * scale < _life(a) * JUST_UNDER]:
         yield f"these fail sooner, which their new repair time hides: {listing(hidden)}"
 
 
@@ -127,4 +202,4 @@ def _is_milder(old: ExternalEvent, new: ExternalEvent) -> bool:
     if now.intensities[-1] < was.intensities[-1]:
         return True
     knots = now.intensities.clip(was.intensities[0], was.intensities[-1])
-    return any((now.rates(x) < was.rates(x) * _JUST_UNDER).any() for x in (was.intensities, knots))
+    return any((now.rates(x) < was.rates(x) * JUST_UNDER).any() for x in (was.intensities, knots))

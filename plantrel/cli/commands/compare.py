@@ -41,10 +41,11 @@ def command(
 ) -> None:
     """What changed between two plants, and what it did.
 
-    Worse is a higher failure probability, a lower availability, production or intact flow, a new
-    single point of failure, or more failures by a hazard. So is an easier yardstick: a lower
-    target, demand or at_least, a dropped product, an eased requirement, a shorter life or
-    mission_time, or a milder hazard.
+    Both are judged by the target, demand and period of BEFORE. Worse is a higher failure
+    probability, a lower availability, production or intact flow, a new single point of failure, or
+    more failures by a hazard. So is an easier yardstick: a lower target, demand or at_least, a
+    dropped product, an eased requirement, a new or shorter life, a shorter mission_time, or a
+    milder hazard.
     """
     from plantrel.analyses.compare.analysis import compare
     from plantrel.cli.batch import present, settings_of

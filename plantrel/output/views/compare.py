@@ -6,7 +6,7 @@ from plantrel.output.view import Cell, Table, View, labelled
 
 
 def view(result: Comparison, flow_unit: str) -> View:
-    old, new = result.before, result.after
+    old, new = result.before, result.on_old_yardstick or result.after
     figures: list[tuple[str, float | None, float | None]] = [
         ("Failure probability", old.failure_probability, new.failure_probability),
         (labelled("Intact flow", flow_unit), old.max_flow, new.max_flow),
@@ -53,9 +53,13 @@ def view(result: Comparison, flow_unit: str) -> View:
             for label, side in (("Before", old), ("After", new))
         }
         | facts,
-        headline={"Failure probability": new.failure_probability},
+        headline={"Failure probability": result.after.failure_probability},
         tables=[
-            Table("Effect", ("Figure", "Before", "After", "Change"), rows),
+            Table(
+                "Effect, on the old yardstick" if result.on_old_yardstick else "Effect",
+                ("Figure", "Before", "After", "Change"),
+                rows,
+            ),
             Table("Changes", ("Change", "Section", "Ids"), changes),
         ],
     )

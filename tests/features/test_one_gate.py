@@ -1,0 +1,261 @@
+"""No worse plant passes `compare`, and no better one fails it."""
+
+import json
+import random
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import plantrel
+from tests.features.mixed import operated_plants, shuffled, worsenings
+from tests.helpers import build, close, failing, parallel, series
+
+FEW = plantrel.Sampling(histories=200)
+PUMP = {"mttf": "5 y", "mttr": "8 h"}
+TURNAROUND = {"assets": "all", "every": "4 y", "duration": "14 d"}
+TRIPLE = parallel(
+    PUMP | {"count": 3, "crew": "m", "part": "kit", "ageing": "running"},
+    life="20 y",
+    crews={"m": 2},
+    spare_parts={"kit": {"stock": 2, "lead_time": "2 d"}},
+)
+"""It fails so seldom that no history ever sees it fail."""
+LINE = series(
+    {"capacity": 1.5, "mttf": 100, "mttr": 10, "crew": "m"},
+    {"capacity": 2, "storage": {"volume": 20}},
+    {"mttf": 300, "mttr": 3, "crew": "m"},
+    life=500,
+    units={"time": "d"},
+    crews={"m": 1},
+)
+
+
+def changed(data, changes):
+    data = json.loads(json.dumps(data))
+    for path, value in changes.items():
+        *parents, key = path.split(".")
+        node = data
+        for parent in parents:
+            node = node[parent]
+        node[key] = value
+    return data
+
+
+def compare(before, after, sampling=FEW, **options):
+    return plantrel.compare(build(before), build(after), sampling=sampling, **options)
+
+
+def assert_only_this_way_is_worse(better, worse, reason):
+    assert reason in "; ".join(compare(better, worse).regressions)
+    assert compare(worse, better).regressions == ()
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "reason"),
+    [
+        ("stations.s0.mttr", "48 h", "the failure probability is higher"),
+        ("stations.s0.ageing", "calendar", "ageing while idle for s0_1"),
+        ("crews.m", 1, "a smaller crew for s0_1"),
+        ("spare_parts.kit.stock", 1, "less stock"),
+        ("spare_parts.kit.lead_time", "3 d", "a longer lead_time"),
+    ],
+)
+def test_a_change_that_no_history_sees(key, value, reason):
+    assert_only_this_way_is_worse(TRIPLE, changed(TRIPLE, {key: value}), reason)
+
+
+def test_a_new_name_hides_no_smaller_crew():
+    after = json.loads(json.dumps(changed(TRIPLE, {"crews.m": 1})).replace('"s0"', '"P"'))
+    assert compare(TRIPLE, after).regressions == (
+        "no clear gain makes up for a smaller crew for P_3, P_2, P_1",
+    )
+
+
+def test_standby_members_start_in_the_order_given():
+    def plant(*members):
+        group = {"members": members, "running": 1, "fail_to_start": "5%", "switch_time": "2 h"}
+        return parallel(PUMP, PUMP | {"capacity": 0.6}, life="20 y", standby={"g": group})
+
+    assert_only_this_way_is_worse(plant("s0", "s1"), plant("s1", "s0"), "availability is lower")
+    (change,) = compare(plant("s0", "s1"), plant("s1", "s0")).changes
+    assert (change.section, change.keys) == ("standby", ("members",))
+
+
+def test_a_new_life_hides_no_longer_turnaround():
+    before = parallel(PUMP, maintenance={"ta": TURNAROUND})
+    result = compare(before, changed(before, {"maintenance.ta.duration": "60 d", "life": "4 y"}))
+    assert result.after.availability > result.before.availability
+    assert result.on_old_yardstick.availability == close((1 - 60 / 1460) * (1 - 8 / 43808))
+    assert "the availability is lower" in result.regressions
+
+
+@pytest.mark.parametrize("was_there", [False, True])
+def test_nor_does_an_item_that_is_never_repaired(was_there):
+    before = parallel(PUMP, maintenance={"ta": TURNAROUND})
+    spare = {"mission_time": "1 y", "stations.s1": {"stage": "only", "capacity": 1, "mttf": "9 y"}}
+    with_spare = changed(before, spare)
+    assert not compare(before, with_spare).worse
+    after = changed(with_spare, {"maintenance.ta.duration": "60 d"})
+    assert (
+        "the availability is lower"
+        in compare(with_spare if was_there else before, after).regressions
+    )
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"target": 2},
+        {"life": 9000},
+        {"mission_time": 99},
+        {"demand": [{"duration": 5, "target": 2}]},
+    ],
+)
+def test_asking_more_does_not_make_the_plant_worse(more):
+    before = parallel({"mttf": 100}, {"mttf": 100}, mission_time=10, life=50)
+    result = compare(before, before | more)
+    assert (result.worse, result.on_old_yardstick) == (False, result.before)
+
+
+def test_a_higher_price_hides_no_loss_of_another_product():
+    def plant(first, second, value):
+        units = {
+            name: failing(q, inputs=["r"], outputs=[name.lower()], capacity=1)
+            for name, q in (("P", first), ("Q", second))
+        }
+        materials = {"p": {"demand": 1, "value": value}, "q": {"demand": 1, "value": 10}}
+        return {
+            "process": {
+                "raw": ["r"],
+                "products": ["p", "q"],
+                "units": units,
+                "materials": materials,
+            }
+        }
+
+    result = compare(plant(0.2, 0.1, 1), plant(0.05, 0.2, 1000))
+    assert result.after.production_availability > result.before.production_availability
+    assert result.on_old_yardstick.production_availability == close(1 - (0.05 + 2) / 11)
+    assert result.regressions == ("the production availability is lower",)
+
+
+def test_a_clear_gain_overrules_the_exact_figure_and_a_cut():
+    slower = changed(LINE, {"stations.s0.mttr": 11, "crews.m": 1, "stations.s1.storage.volume": 99})
+    assert compare(changed(LINE, {"crews.m": 2}), slower).regressions == ()
+
+
+def test_but_not_where_a_rare_failure_can_undo_it():
+    def plant(volume, mttf):
+        rare = {"variables": {"wall": {"mttf": mttf, "mttr": 1e5}}, "stations.s2.needs": ["wall"]}
+        feed = {"stations.s0.mttf": 20, "stations.s0.mttr": 0.002, "stations.s2.mttf": 1e12}
+        return changed(LINE, rare | feed | {"stations.s1.storage.volume": volume})
+
+    result = compare(plant(1e-4, 1e12), plant(20, 1e6))
+    assert result.difference_interval[0] > 0  # no history met it, though it costs 2.5e-4
+    assert "the production availability is lower" in result.regressions
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_new_names_and_another_order_are_no_worse(seed):
+    text = json.dumps(shuffled(LINE, random.Random(seed))).replace('"m"', '"fitters"')
+    after = json.loads(text.replace('"s0"', '"Z"').replace('"s1"', '"Y"').replace('"s2"', '"X"'))
+    assert compare(LINE, after, plantrel.Sampling(histories=200, seed=seed)).regressions == ()
+
+
+def test_nor_are_other_units_of_time():
+    before = changed(TRIPLE, {"demand": [{"duration": "100 d", "target": t} for t in (1, 0.5)]})
+    result = compare(before, before | {"units": {"time": "y"}})
+    assert (result.regressions, result.on_old_yardstick) == ((), None)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"stations.s0.mttr": 9.999},
+        {"stations.s0.capacity": 1.501},
+        {"stations.s1.storage.volume": 20.001},
+        {"stations.s0.label": "Feed"},
+        {"crews.m": 2},
+        {"stations.spare": {"stage": "m2", "capacity": 1, "mttf": 1, "mttr": 1e4}},
+    ],
+)
+def test_a_slight_improvement_is_not_lost_in_the_noise(change):
+    assert compare(LINE, changed(LINE, change)).regressions == ()
+
+
+def test_an_idle_crew_or_an_ample_stock_is_no_cut():
+    before = parallel(PUMP, life="20 y")
+    more = {"crews": {"m": 1}, "spare_parts": {"kit": {"stock": 50, "lead_time": "1 d"}}}
+    assert not compare(
+        before, parallel(PUMP | {"crew": "m", "part": "kit"}, life="20 y", **more)
+    ).worse
+
+
+@pytest.mark.parametrize(
+    ("after", "worse"),
+    [
+        (parallel(PUMP, PUMP, {"capacity": 0.1}), False),
+        (parallel(PUMP, PUMP | {"mttr": "7.9 h"}), False),
+        (
+            parallel(PUMP, PUMP)
+            | {"stations": {n: {"stage": "only", "capacity": 1, **PUMP} for n in "AB"}},
+            False,
+        ),
+        (parallel(PUMP, PUMP | {"mttr": "8.1 h"}), True),
+        (parallel(PUMP, PUMP, maintenance={"ta": TURNAROUND | {"duration": "14.1 d"}}), True),
+    ],
+)
+def test_where_samples_cannot_tell_the_data_decide(after, worse):
+    calendar = {"maintenance": {"ta": TURNAROUND}}
+    sampling = plantrel.Sampling(samples=2000)
+    result = compare(parallel(PUMP, PUMP, **calendar), calendar | after, sampling, method="sampled")
+    assert result.worse == worse
+
+
+def effect_of(before, after):
+    """Return the signs of what `simulate` clearly shows a change to lose.
+
+    It has other random numbers than the gate's, and ten times as many.
+    """
+    plants, signs = (build(before), build(after)), set()
+    sampling = plantrel.Sampling(histories=10 * FEW.histories, seed=99)
+    over = before.get("life", 600)
+    old, new = (plantrel.simulate(plant, sampling, over=over) for plant in plants)
+    for figure, (low, high) in (
+        ("production_availability", old.interval),
+        ("availability", old.availability_interval),
+    ):
+        fall = getattr(old, figure) - getattr(new, figure)
+        if abs(fall) > 3 * (high - low) + 1e-9:
+            signs.add(1 if fall > 0 else -1)
+    return signs
+
+
+def check_one_worsening(data, rng):
+    options = {}
+    for path, worse in worsenings(data):
+        options.setdefault(path[-1], []).append((path, worse))
+    path, worse = rng.choice(options[rng.choice(sorted(options))])
+    try:
+        signs = effect_of(data, worse)
+    except plantrel.InputError:  # such as the members of a common cause, which must be alike
+        assume(False)
+    old, new = (plantrel.reliability(build(each)).failure_probability for each in (data, worse))
+    if 1 in signs or new > old * (1 + 1e-6):
+        assert compare(data, worse).worse, path
+    if -1 not in signs and new >= old * (1 - 1e-9):
+        assert compare(worse, data).regressions == (), path
+
+
+@settings(max_examples=settings().max_examples // 10)
+@given(operated_plants(), st.randoms(use_true_random=True))
+def test_one_thing_made_worse_fails_the_gate_and_the_reverse_passes(data, rng):
+    check_one_worsening(data, rng)
+
+
+@pytest.mark.slow
+@settings(max_examples=2 * settings().max_examples)
+@given(operated_plants(), st.randoms(use_true_random=True))
+def test_the_same_more_widely(data, rng):
+    check_one_worsening(data, rng)
