@@ -96,6 +96,8 @@ mkdir -p plants/north
 cp '{ROOT}/plants/starter.yaml' plants/line.yaml
 cp '{ROOT}/plants/didactic.yaml' 'plants/north/a b.yml'
 """
+WITH_TABLE = f"mkdir plants; cp '{ROOT}'/tests/released/0.2.0/seasonal.* plants"
+LOWER_DEMAND = "sed -i s/,100/,60/ plants/seasonal.csv"
 WORSEN = "sed -i 's/^target: [0-9]*/target: 1/'"
 
 
@@ -109,8 +111,15 @@ WORSEN = "sed -i 's/^target: [0-9]*/target: 1/'"
         (ADD, f"{WORSEN} plants/line.yaml; echo >> plants/north/*", 1, "Changed: plants/north"),
         (ADD, f"mv plants/line.yaml plants/b.yaml; {WORSEN} plants/b.yaml", 1, "b.yaml fails"),
         ("", "mkdir plants; echo 'stages: []' > plants/a.yaml", 1, "::error file=plants/a.yaml"),
+        (WITH_TABLE, "echo '# note' >> plants/seasonal.yaml", 0, "Changed: plants/seasonal.yaml"),
+        (WITH_TABLE, LOWER_DEMAND, 1, "seasonal.yaml fails"),
+        (WITH_TABLE, f"{LOWER_DEMAND}; mkdir plants/a; mv plants/s* plants/a", 1, "yaml fails"),
+        (ADD, WITH_TABLE.replace("mkdir", "mkdir -p"), 0, "Added: plants/seasonal.yaml"),
     ],
-    ids=["added", "unchanged", "no-worse", "deleted", "worse", "renamed-and-worse", "invalid"],
+    ids=[
+        *("added", "unchanged", "no-worse", "deleted", "worse", "renamed-and-worse", "invalid"),
+        *("with-table", "table-eased", "table-moved-and-eased", "table-added"),
+    ],
 )
 @pytest.mark.slow
 def test_the_example_workflow_judges_a_pull_request(base, change, status, shown, tmp_path):

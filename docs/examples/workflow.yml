@@ -28,22 +28,34 @@ jobs:
             plantrel check "${plants[@]}" --format github
           fi
 
-      # An added or deleted plant has nothing to be compared with. A renamed one has.
+      # An added or deleted plant has nothing to be compared with. A renamed one has. Each version
+      # is read beside its own tables, and where a table has changed, every plant is compared.
       - name: No plant is worse than before
         run: |
           base=$(git merge-base "origin/$GITHUB_BASE_REF" HEAD)
+          git worktree add --quiet --detach "$RUNNER_TEMP/before" "$base"
+          declare -A earlier_name
+          if ! git diff --quiet "$base" HEAD -- plants ':!'\*.{yaml,yml,json}; then
+            while IFS= read -rd '' plant; do
+              earlier_name[$plant]=$plant
+            done < "$RUNNER_TEMP/plants.list"
+          fi
           git diff -z --name-status --find-renames "$base" HEAD -- plants/\*.{yaml,yml,json} \
             > "$RUNNER_TEMP/changes.list"
-          status=0
           while IFS= read -rd '' change && IFS= read -rd '' old; do
             case "$change" in
-              A) echo "Added: $old"; continue ;;
-              D) echo "Deleted: $old"; continue ;;
-              R*) IFS= read -rd '' new ;;
-              *) new=$old ;;
+              A) echo "Added: $old"; earlier_name[$old]= ;;
+              D) echo "Deleted: $old" ;;
+              R*) IFS= read -rd '' new; earlier_name[$new]=$old ;;
+              *) earlier_name[$old]=$old ;;
             esac
-            echo "Changed: $new"
-            git show "$base:$old" > "$RUNNER_TEMP/before.yaml"
-            plantrel compare "$RUNNER_TEMP/before.yaml" "$new" --fail-if-worse || status=$?
           done < "$RUNNER_TEMP/changes.list"
+          status=0
+          while IFS= read -rd '' new; do
+            if [ -n "${earlier_name[$new]}" ]; then
+              echo "Changed: $new"
+              old="$RUNNER_TEMP/before/${earlier_name[$new]}"
+              plantrel compare "$old" "$new" --fail-if-worse || status=$?
+            fi
+          done < "$RUNNER_TEMP/plants.list"
           exit "$status"

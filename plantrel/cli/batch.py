@@ -22,6 +22,7 @@ from plantrel.cli.options import FORMATS
 from plantrel.cli.sweep import Sweep
 from plantrel.errors import InputError, NoDesignError, PlantrelError, Problem
 from plantrel.files.document import Document
+from plantrel.files.input_log import input_log
 from plantrel.model.plant import Plant
 from plantrel.output.runs import Run, chart_of, no_design, runs_csv, runs_json, runs_text
 from plantrel.output.view import View
@@ -49,10 +50,9 @@ def run_batch(
     form = choose_format(form, output, FORMATS)
     adjustments = Adjustments.taken_from(options)
     documents = read_all(plants, adjustments.encoding)
-    inputs = [document.name for document in documents]
     if series := options.get("series"):
-        inputs += [series, series.rpartition(":")[0]]  # the second is a workbook without its sheet
-    guard_outputs(outputs := [output, plot, *map(options.get, _FILE_OPTIONS)], inputs)
+        input_log().add_named(Path(), series)
+    guard_outputs(outputs := [output, plot, *map(options.get, _FILE_OPTIONS)])
     for name in filter(options.get, _FILE_OPTIONS) if len(plants) > 1 or sweep else ():
         raise click.UsageError(f"--{name} saves one plant; give one, and no --sweep")
     if plot:
@@ -64,7 +64,7 @@ def run_batch(
     if documents:
 
         def guarded(plant: Plant, **own: Any) -> View:
-            guard_outputs(outputs, plant.files)
+            guard_outputs(outputs)  # now that the plants' tables are known
             return analyse(plant, **own)
 
         runs = list(_runs(guarded, documents, adjustments, sweep, options))
@@ -72,7 +72,7 @@ def run_batch(
         raise click.UsageError("--target, --product, --fail, --set and --sweep need a PLANT")
     else:
         view = without_plant(**options, encoding=adjustments.encoding)
-        runs = [Run(Path(inputs[0]).stem, str(inputs[0]), options, view)]
+        runs = [Run(Path(options["series"]).stem, options["series"], options, view)]
     present(command, runs, form, output, rows)
     if plot:
         from plantrel.output.plots import render_chart

@@ -1,22 +1,23 @@
 """Standard output, standard error and the files that commands write."""
 
-import io
 import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TextIO
 
 import click
 
+from plantrel.cli.streams import readers_encoding
 from plantrel.errors import PlantrelError, Problem
-from plantrel.files.text import STANDARD_INPUT, input_name, write_atomically
+from plantrel.files.input_log import input_log
+from plantrel.files.text import STANDARD_INPUT, write_atomically
 from plantrel.output.escape import log_line
 
 FINDING, COULD_NOT_RUN, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
-_first_encodings: dict[object, str] = {}
 _ON_WINDOWS = os.name == "nt"
 _MOST_WARNINGS = 3
 _FORMATS = {".csv": "csv", ".json": "json", ".xml": "junit", ".txt": "table", ".log": "table"}
@@ -37,7 +38,9 @@ def warn(problems: Sequence[Problem]) -> None:
 
 def deliver(content: str | bytes, output: Path | None) -> None:
     """Write a result to its file, or to standard output."""
-    if output is None:
+    if output:
+        guard_outputs([output])
+    if output is None or _identity(output) == _identity(sys.stdout):  # as /dev/stdout is
         click.echo(content, nl=False, color=True)
     else:
         write_atomically(output, content)
@@ -63,15 +66,6 @@ def choose_format(asked: str | None, output: Path | None, choices: Sequence[str]
     return implied
 
 
-def write_utf8_when_redirected() -> None:
-    """Make pipes and files UTF-8. On Windows they would use a code page that lacks most letters."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            _first_encodings[stream] = stream.encoding
-            encoding = stream.encoding if stream.isatty() else "utf-8"
-            stream.reconfigure(encoding=encoding, errors="backslashreplace")
-
-
 def screen_for(output: Path | None) -> tuple[int, bool, bool]:
     """Return the width, and whether colour and Unicode's lines and bars can be used."""
     if output is not None:
@@ -80,8 +74,8 @@ def screen_for(output: Path | None) -> tuple[int, bool, bool]:
     wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     width = shutil.get_terminal_size().columns if terminal or "COLUMNS" in os.environ else 80
     # What reads a pipe may show it in its own code page, so nothing is drawn that it lacks.
-    encoding = _first_encodings.get(sys.stdout, sys.stdout.encoding) or ""
-    return max(width, 40), terminal and wanted and _obeys_escape_codes(), "utf" in encoding.lower()
+    can_draw = "utf" in readers_encoding().lower()
+    return max(width, 40), terminal and wanted and _obeys_escape_codes(), can_draw
 
 
 def _obeys_escape_codes() -> bool:
@@ -93,27 +87,33 @@ def _obeys_escape_codes() -> bool:
     return not detect_legacy_windows()
 
 
-def guard_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path]) -> None:
-    """Refuse, before any work is done, an output that would destroy an input or cannot be made."""
-    sources = list(filter(None, map(_file_status, inputs)))
-    seen: set[Path] = set()
+def guard_outputs(outputs: Iterable[Path | None], unread: Iterable[str | Path] = ()) -> None:
+    """Refuse an output that cannot be made, or is an input: one met so far, or one of ``unread``.
+
+    ``deliver`` does so too. A command calls this so as to refuse before it does its work.
+    """
+    seen: set[object] = set()
+    paths = [*input_log().paths, *map(Path, unread)]
     for output in filter(None, outputs):
-        if output.is_file() and any(os.path.samestat(output.stat(), each) for each in sources):
+        inputs = (_identity(sys.stdin if path == STANDARD_INPUT else path) for path in paths)
+        if not output.parent.is_dir():
+            raise PlantrelError(f"cannot write {output}: there is no such folder; create it first")
+        if (identity := _identity(output)) in inputs and (output.is_file() or not output.exists()):
             raise PlantrelError(
                 f"{output} is an input, and is never overwritten; name another file"
             )
-        if output.resolve() in seen:
+        if identity in seen:
             raise PlantrelError(f"{output} is named for two outputs; name another file")
-        if not output.parent.is_dir():
-            raise PlantrelError(f"cannot write {output}: there is no such folder; create it first")
-        seen.add(output.resolve())
+        seen.add(identity)
 
 
-def _file_status(source: str | Path) -> os.stat_result | None:
-    """Identify an input's file, which standard input may be too."""
+def _identity(file: Path | TextIO) -> object:
+    """Return what is the same under every name of a file, whether or not it exists yet."""
     with suppress(OSError, ValueError):
-        is_piped = str(source) in (str(STANDARD_INPUT), input_name(STANDARD_INPUT))
-        return os.fstat(sys.stdin.fileno()) if is_piped else Path(source).stat()
+        status = file.stat() if isinstance(file, Path) else os.fstat(file.fileno())
+        return status.st_dev, status.st_ino
+    with suppress(ValueError):
+        return os.path.realpath(str(file))
     return None
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from plantrel.analyses.lint.warnings import lint
@@ -9,6 +10,7 @@ from plantrel.cli.console import warn
 from plantrel.cli.options import split_ids
 from plantrel.errors import InputError, PlantrelError, Problem
 from plantrel.files.document import Document
+from plantrel.files.input_log import input_log
 from plantrel.files.shipped import find_plant
 from plantrel.files.yaml_reader import parse_yaml, read_yaml
 from plantrel.model.plant import Plant
@@ -34,6 +36,8 @@ class Adjustments:
 
     def apply(self, document: Document) -> tuple[Plant, list[Problem]]:
         """Return the adjusted plant, and its warnings."""
+        if isinstance(table := document.get(("demand", "file")), str):
+            input_log().add_named(Path(document.name).parent, table)  # even if --set replaces it
         values = {key: _value(key, text) for key, text in self.overrides.items()}
         try:
             plant = build_plant(overridden(document, values))

@@ -11,15 +11,10 @@ from typing import Any
 
 import click
 
-from plantrel.cli.console import (
-    COULD_NOT_RUN,
-    FINDING,
-    INTERRUPTED,
-    PIPE_CLOSED,
-    say,
-    write_utf8_when_redirected,
-)
+from plantrel.cli.console import COULD_NOT_RUN, FINDING, INTERRUPTED, PIPE_CLOSED, say
+from plantrel.cli.streams import checked_streams
 from plantrel.errors import InputError, NoDesignError, PlantrelError, suggestion
+from plantrel.files.input_log import logging_inputs
 from plantrel.version import __version__
 
 GROUPS = {
@@ -75,7 +70,7 @@ class _Commands(click.Group):
             return super().make_context(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _exit_on_error():
+        with _exit_on_error(), logging_inputs():
             return super().invoke(ctx)
 
 
@@ -113,10 +108,8 @@ def _outcome(error: BaseException) -> tuple[int, list[str]]:
         case KeyboardInterrupt() | click.Abort():
             return INTERRUPTED, ["interrupted"]
         case BrokenPipeError():
-            _abandon_standard_output()
             return PIPE_CLOSED, []
         case OSError(strerror=str(reason)):
-            _abandon_standard_output()
             return COULD_NOT_RUN, [
                 f"error: {error.filename or 'cannot write the output'}: {reason}"
             ]
@@ -130,12 +123,6 @@ def _defect_report(error: BaseException) -> list[str]:
     if os.environ.get(TRACEBACK_VARIABLE):
         return [*"".join(traceback.format_exception(error)).splitlines(), summary]
     return [summary, f"To get the traceback for a report, run again with {TRACEBACK_VARIABLE}=1."]
-
-
-def _abandon_standard_output() -> None:
-    """Keep Python from failing once more as it flushes at exit."""
-    if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
 @click.group(
@@ -156,8 +143,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     sys.set_int_max_str_digits(0)  # counts of cut sets can be very long
-    write_utf8_when_redirected()
     try:
-        cli(prog_name="plantrel")
+        with checked_streams():
+            cli(prog_name="plantrel")
     finally:
         gc.freeze()  # spares the collections at exit

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from plantrel.errors import InputError, PlantrelError, input_error
+from plantrel.files.input_log import input_log
 from plantrel.quantities import composed
 
 STANDARD_INPUT = Path("-")
@@ -38,12 +39,14 @@ def input_name(path: Path) -> str:
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """Return the content of a file, or for ``-`` of standard input, up to ``limit`` bytes."""
+    input_log().contents[path] = b""  # one that cannot be read is an input all the same
     try:
         with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else path.open("rb") as stream:
             content: bytes = stream.read(limit + 1)
     except OSError as error:
         message = f"cannot read the file: {error.strerror}; check the path"
         raise input_error(input_name(path), 1, 1, "unreadable", message) from error
+    input_log().contents[path] = content
     if path == STANDARD_INPUT and not content:
         message = "standard input is empty; pipe a file into it, and give - only once"
         raise input_error(input_name(path), 1, 1, "unreadable", message)
@@ -72,6 +75,14 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> Decoded:
         note = "The file is not Unicode, and was read as Windows-1252; --encoding names another."
         return Decoded(composed(text), (note,) if each == _USUAL_LEGACY and not encoding else ())
     raise _stray_byte(content, offset, name, encodings)
+
+
+def decode_roughly(content: bytes, encoding: str | None = None) -> str:
+    """Decode as much of a damaged file as can be."""
+    try:
+        return decode(content, "", encoding).text
+    except InputError:
+        return content.decode(_likely_encodings(content, None)[0], "replace")
 
 
 def _stray_byte(content: bytes, offset: int, name: str, encodings: tuple[str, ...]) -> InputError:
@@ -113,7 +124,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         else:
             _replace(path.resolve(), data)
     except OSError as error:
-        raise PlantrelError(f"cannot write {path}: {error.strerror}; check the path") from error
+        remedy = "check the path and the free space"
+        raise PlantrelError(f"cannot write {path}: {error.strerror}; {remedy}") from error
 
 
 def _replace(path: Path, data: bytes) -> None:

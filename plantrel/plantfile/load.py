@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from plantrel.errors import InputError, Problem
 from plantrel.files.document import Document
+from plantrel.files.input_log import input_log
 from plantrel.files.shipped import find_plant
+from plantrel.files.text import decode_roughly
 from plantrel.files.yaml_reader import parse_yaml, read_yaml
 from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import candidate_clashes, with_candidates
@@ -54,8 +56,13 @@ def load(
     >>> plantrel.load("starter", {"types.pump.mttr": 12}).name
     'Send-out line'
     """
-    document = read_yaml(find_plant(os.fspath(path)), encoding)
-    return build_plant(overridden(document, overrides or {}))
+    file = find_plant(os.fspath(path))
+    try:
+        return build_plant(overridden(read_yaml(file, encoding), overrides or {}))
+    except InputError:
+        log = input_log()  # `check` writes its findings all the same
+        log.add_mentioned(file, decode_roughly(log.contents.get(file, b""), encoding))
+        raise
 
 
 def loads(text: str, name: str = "plant") -> Plant:

@@ -59,7 +59,6 @@ def command(
         result = check(
             *files, strict=strict, encoding=encoding, confidence=confidence, draws=draws, **engine
         )
-    guard_outputs([output], [*result.files, *result.tables])
     deliver(render_check(result, form, strict=strict), output)
     if output and not result.passed:
         click.echo(render_check(result, "table", strict=strict), err=True, nl=False)

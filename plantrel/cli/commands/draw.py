@@ -43,7 +43,7 @@ def command(name: str, output: Path | None, show: str | None, **options: Any) ->
     if form is None:
         raise click.BadParameter("end the name in .svg, .png, .pdf or .dot", param_hint="-o")
     plant = open_plant(name, Adjustments.taken_from(options))
-    guard_outputs([output], plant.files)
+    guard_outputs([output])
     if show == "flows":
         overlay = Overlay.of_flows(plant, max_flow(plant))
     elif show == "importance":

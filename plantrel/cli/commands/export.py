@@ -27,7 +27,7 @@ def command(name: str, output: Path | None, memory_mb: float, **options: Any) ->
     from plantrel.output.open_psa import export_notes, fault_tree
 
     plant = open_plant(name, Adjustments.taken_from(options))
-    guard_outputs([output], plant.files)
+    guard_outputs([output])
     deliver(fault_tree(plant, Budget(memory_mb)), output)
     for note in export_notes(plant):
         say(f"note: {note}")

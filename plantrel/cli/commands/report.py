@@ -37,7 +37,7 @@ def command(name: str, output: Path | None, memory_mb: float, **options: Any) ->
 
     adjustments = Adjustments.taken_from(options)
     plant, warnings = adjustments.apply(read_all([name], adjustments.encoding)[0])
-    guard_outputs([output], plant.files)
+    guard_outputs([output])
     if output and output.suffix.lower() not in ("", ".html", ".htm"):
         raise click.BadParameter(
             "end the name in .html; a browser prints it as PDF", param_hint="-o"
