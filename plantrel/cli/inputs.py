@@ -46,7 +46,10 @@ class Adjustments:
                 raise
             build_plant(document)  # the file's own errors come first
             given = ", ".join(f"{key}={text}" for key, text in self.overrides.items())
-            reasons = "; ".join(problem.message for problem in error.problems[:3])
+            reasons = "; ".join(
+                problem.message if problem.file == document.name else str(problem)
+                for problem in error.problems[:3]
+            )
             raise PlantrelError(f"with {given}, {document.name} is invalid: {reasons}") from error
         if self.product is not None:
             plant = plant.with_product(self.product)

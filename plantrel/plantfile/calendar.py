@@ -1,9 +1,11 @@
 """From a file's `maintenance` and `demand` to the model's."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path, PureWindowsPath
 
+from plantrel.errors import InputError
 from plantrel.files.document import Document
 from plantrel.model.calendar import Demand, Shutdown
 from plantrel.model.dates import Recurrence
@@ -61,12 +63,19 @@ def _from_table(
         message = f"there is no file {path}; check its name, which counts from the plant's folder"
         raise document.error(("demand", "file"), "unreadable", message)
     mark = {"point": ".", "comma": ","}.get(spec.decimal or "")
-    profile = Profile(read_grid(path, sheet), spec.column, mark)
-    levels = profile.flows(target)
-    notes = profile.notes(plant.units.flow, spec.step, plant.units.time)
+    try:
+        profile = Profile(read_grid(path, sheet), spec.column, mark)
+        levels = profile.flows(target, plant.units.flow)
+        durations = profile.durations(spec.step, plant.units.time)
+    except InputError as error:  # its remedies name options, which here are keys
+        raise InputError(
+            replace(each, message=re.sub(r"--decimal (\w+)", r"`decimal: \1`", each.message))
+            for each in error.problems
+        ) from error
+    notes = profile.notes
     document = replace(
         document,
         tables=(str(path),),
         notes=tuple(dict.fromkeys([*document.notes, *(f"{path.name}: {n}" for n in notes)])),
     )
-    return Demand((spec.step,) * len(levels), levels), document
+    return Demand(durations, levels), document

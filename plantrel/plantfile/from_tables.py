@@ -6,19 +6,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from plantrel.errors import InputError, PlantrelError, Problem, listing
-from plantrel.files.document import Document, PlacedDict
-from plantrel.files.equipment.failure_modes import ListedItem, items_of
-from plantrel.files.equipment.headings import FAILURE_DATA
-from plantrel.files.equipment.reader import EquipmentTable
+from plantrel.files.document import REMOVED, Document, PlacedDict
 from plantrel.files.tables.cells import Cell
 from plantrel.files.yaml_writer import dump_yaml, flow_text
 from plantrel.model.plant import Plant
+from plantrel.plantfile.equipment.doubts import never_failing, uncounted, unplaced
+from plantrel.plantfile.equipment.entries import PlacedEntries
+from plantrel.plantfile.equipment.failure_modes import ListedItem, items_of
+from plantrel.plantfile.equipment.keys import FAILURE_DATA
+from plantrel.plantfile.equipment.reader import EquipmentTable
+from plantrel.plantfile.equipment.type_table import join_problems
+from plantrel.plantfile.equipment.units import TableUnits
+from plantrel.plantfile.equipment.upkeep import Upkeep
 from plantrel.plantfile.load import build_plant
-from plantrel.plantfile.table_doubts import never_failing, uncounted, unplaced
-from plantrel.plantfile.table_entries import PlacedEntries
-from plantrel.plantfile.table_types import join_problems
-from plantrel.plantfile.table_units import TableUnits
-from plantrel.schema.failure_data import FAILURE_KEYS
+from plantrel.schema.failure_data import FAILURE_KEYS, UPKEEP_KEYS
 
 _SECTIONS = ("types", "stations", "junctions", "edges", "variables")
 _KINDS = {"junction": "junctions", "variable": "variables"}
@@ -52,7 +53,9 @@ class TableImport:
             items_of(table, self.problems) if table else [] for table in (equipment, pipes, types)
         )
         self.problems += join_problems(kinds, listed, piped) if types else ()
+        self._upkeep = Upkeep([*listed, *piped, *kinds])
         self.problems += [*unplaced(listed, piped), *uncounted(listed, kinds)]
+        self.problems += self._upkeep.problems
         self._stop_at_errors()
         if not types and not equipment.headings.keys().isdisjoint(FAILURE_DATA):
             self.problems += never_failing(listed)
@@ -79,13 +82,37 @@ class TableImport:
         data.update((name, section) for name, section in self._sections.items() if section)
         if self._has_pipes:  # a table of no pipes connects nothing
             data["edges"] = self._sections["edges"]
-        data.places = dict.fromkeys(data, ((0, 1), (0, 1)))
-        try:
-            plant = build_plant(Document(data["name"], data))
-        except InputError as error:
-            raise InputError([*self.problems, *self.in_tables(error.problems)]) from error
+        while (plant := self._built()) is None:
+            pass
         self._stop_at_errors()
+        self.notes += self._upkeep.assumptions(self._entries)
         return plant
+
+    def _built(self) -> Plant | None:
+        """Return the plant, or else leave out the upkeep that it cannot have, with a warning.
+
+        A list may well name a crew for equipment that never fails, or mean another thing by Ageing.
+        """
+        data = self._data
+        for name, section in self._upkeep.sections(self._entries).items():
+            data.pop(name, None)
+            data.update({name: section} if section else {})
+        data.places = dict.fromkeys(data, ((0, 1), (0, 1)))
+        document = Document(data["name"], data)
+        try:
+            if self._entries.has_yaml:  # a plain time in it must not take the unit of the others
+                build_plant(document.with_value(("units",), REMOVED))
+            return build_plant(document)
+        except InputError as error:
+            holders = [self._entries.holder_of(problem) for problem in error.problems]
+            problems = self.in_tables(error.problems)
+            if not all(key in UPKEEP_KEYS and key in held for held, key in holders):
+                raise InputError([*self.problems, *problems]) from error
+        for (held, key), problem in zip(holders, problems, strict=True):
+            held.pop(key, None)
+            message = f"this {key} is not imported: {problem.message}"
+            self.problems.append(replace(problem, severity="warning", message=message))
+        return None
 
     def text(self) -> str:
         """Return the file of that plant."""
@@ -107,6 +134,7 @@ class TableImport:
         units.settle_flow(settings["target"])
         if mission_time := units.settle_time(settings.get("mission_time")):
             self._data["mission_time"] = mission_time
+        units.settle_volumes()
         if units.units:
             self._data["units"] = units.units
         self.problems += units.problems
@@ -152,7 +180,7 @@ class TableImport:
             message = f"{name.text} is listed twice; rename or remove one"
             self.problems.append(name.problem("duplicate-id", message))
         if variable := item.cells.get("variable"):
-            for key in [key for key in entry if key in FAILURE_KEYS]:
+            for key in [key for key in entry if key in FAILURE_KEYS | UPKEEP_KEYS]:
                 self._share(variable, key, entry.pop(key), self._entries.cell_of(entry, key))
         self._entries.put(self._sections[section], name.text, entry, name)
 

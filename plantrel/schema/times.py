@@ -30,7 +30,7 @@ class TimeScale:
     has_units: bool = False
 
 
-class _Timed(Read):
+class Timed(Read):
     """Annotates a float as a duration or a rate. ``per`` overrides the file's unit of time."""
 
     def __init__(
@@ -38,7 +38,7 @@ class _Timed(Read):
     ) -> None:
         words, pattern, limits = _RANGES[sign]
         super().__init__(str, **numeric(pattern + _UNIT, **limits))
-        self._kind, self._sign, self._per, self._wanted = kind, sign, per, f"a {kind}{words}"
+        self.kind, self._sign, self._per, self._wanted = kind, sign, per, f"a {kind}{words}"
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Callable[..., Any]) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(
@@ -47,7 +47,7 @@ class _Timed(Read):
 
     def _convert(self, value: object, scale: TimeScale) -> float:
         text = scalar_text(value, self._wanted)
-        measure = parse_as(self._kind, text)
+        measure = parse_as(self.kind, text)
         if (measure.number < 0 and self._sign) or (not measure.number and self._sign == ">"):
             raise BadValueError("out-of-range", f"{text} is out of range; give {self._wanted}")
         if measure.number and not self._per:  # zero is the same in every unit
@@ -59,9 +59,9 @@ class _Timed(Read):
         return float(measure.expressed_in(self._per or scale.unit))
 
 
-Time = Annotated[float, _Timed("duration", ">=")]
-PositiveTime = Annotated[float, _Timed("duration", ">")]
-Rate = Annotated[float, _Timed("rate", ">=")]
-PositiveRate = Annotated[float, _Timed("rate", ">")]
-SignedRate = Annotated[float, _Timed("rate", "")]
-AnnualRate = Annotated[float, _Timed("rate", ">=", per="y")]
+Time = Annotated[float, Timed("duration", ">=")]
+PositiveTime = Annotated[float, Timed("duration", ">")]
+Rate = Annotated[float, Timed("rate", ">=")]
+PositiveRate = Annotated[float, Timed("rate", ">")]
+SignedRate = Annotated[float, Timed("rate", "")]
+AnnualRate = Annotated[float, Timed("rate", ">=", per="y")]

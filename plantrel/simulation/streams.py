@@ -8,8 +8,8 @@ Splittable Pseudorandom Number Generators".
 
 import hashlib
 from collections.abc import Callable, Sequence
-from functools import partial
 from dataclasses import astuple
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -74,7 +74,7 @@ class Durations:
 class _Family:
     """The durations of one kind. Their quantiles work with arrays for parameters too."""
 
-    def __init__(self, kind: type[Duration], durations: Sequence[Any]) -> None:
+    def __init__(self, kind: type[Any], durations: Sequence[Any]) -> None:
         members = {each for each in durations if type(each) is kind}
         first: Any = next(iter(members))
         self._kind: Any = kind

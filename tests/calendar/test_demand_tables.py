@@ -99,3 +99,47 @@ def test_a_long_profile_meets_probabilities_that_change(run):
     assert run.json("availability", "p.json", "--time", 700, "--target", 1)[
         "availability"
     ] == close(np.exp(-1))
+
+
+MONTHS = "Jan,400.5\nFeb,1200\nMar,1500\n"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        f"Month,2025\n{MONTHS}",
+        f"Month,Load\n{MONTHS}Annual,3100.5\n",
+        f"Month,Load\n{MONTHS}Q1,3100.5\nPeak,1500\n",
+        f",MW\nMonth,Load\n{MONTHS}",
+        "Hour,Load\n0,400.5 MW\n1,1200 MW\n2,1500 MW\n",
+    ],
+)
+def test_headings_units_and_totals_are_no_steps(table, run):
+    result = study(run, table)
+    assert (result["over"], result["downtime"]) == close((3, DOWNTIME))
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        (f"Month,Load\n{MONTHS},3100.5\n", "load.csv:5:2: error [ambiguous] 3100.5 may be a step"),
+        ("Month,Load\nJan,TBD\nFeb,1200\nMar,1500\n", "load.csv:2:2: error [bad-number] 'TBD'"),
+        ("Time,Load,Quality\n00:00,80,Good\n01:00,0,Bad\n", "load.csv:3:3: error [bad-number]"),
+    ],
+)
+def test_what_may_be_no_step_is_refused_at_its_cell_even_through_set(table, words, run):
+    assert words in study(run, table, status=2).stderr
+    run.write("other.csv", table)
+    study(run, "400\n")
+    said = run("availability", "p.json", "--set", "demand.file=other.csv", status=2).stderr
+    assert words.replace("load", "other") in said
+
+
+def test_a_column_of_durations_replaces_the_step(run):
+    result = study(run, "duration,target\n2 d,400.5\n3 h,1200\n")
+    assert (result["over"], result["downtime"]) == close((51, 48 * 0.02 + 3 * 0.28))
+
+
+def test_a_date_and_a_time_in_two_columns_agree_with_the_step(run):
+    result = study(run, "Date,Time,Load\n2024-01-01,00:00,80\n2024-01-01,01:00,120\n")
+    assert not [note for note in result["notes"] if "load.csv" in note]

@@ -122,15 +122,20 @@ def test_a_row_of_words_drops_no_reading(words, after, run):
         ("Rows,Columns\n2,2\nTime,P\n3,100\n4,102\n", "2:1: error [ambiguous] this row looks"),
         ("Time (h),P\n0,100\n1,109\n2,100\nTime (min),P\n180,102\n", "5:1: error [ambiguous]"),
         ("t,P\n13h00,100\n14h00,104\n", "2:1: error [bad-number] '13h00'"),
-        ("t,P\n0,100 kPa\n1,104 kPa\n", "2:2: error [bad-number] '100 kPa'"),
+        ("t,P\n0,100 kPa\n1,1.04 bar\n", "3:2: error [conflict] this is in bar"),
         ("t,P\n2024-03-13 01:00 CET,100\n2024-03-13 02:00 EST,104\n", "3:1: error [ambiguous]"),
         ("t,P\n2024-03-13 01:00,100\n2024-03-13 02:00 EST,104\n", "3:1: error [ambiguous]"),
-        ("t,P\n01:00 CET,100\n02:00 CET,104\nTotal,204\n", "4:1: error [bad-number] 'Total'"),
         ("t,P\n10:00.0,100\n10:01.0,104\n05:00.0,100\n", "export the times with their hours"),
     ],
 )
 def test_what_cannot_be_read_is_named_at_its_cell(content, message, run):
     assert message in refusal(run, content)
+
+
+def test_units_may_stand_in_the_cells_and_a_total_is_left_out(run):
+    result = measured(run, "t,P\n01:00 CET,100 kPa\n02:00 CET,104 kPa\nTotal,204 kPa\n")
+    assert result["resilience"] == close(0.8)
+    assert "from line 4 on sum up the others" in result["notes"]
 
 
 @pytest.mark.parametrize(

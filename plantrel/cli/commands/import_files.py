@@ -132,9 +132,9 @@ def _from_tables(
     equipment: str, pipes: str, types: str | None, output: Path | None, options: dict[str, Any]
 ) -> None:
     from plantrel.analyses.lint.warnings import lint
-    from plantrel.files.equipment.column_choices import ColumnChoices
-    from plantrel.files.equipment.reader import EquipmentTable, read_equipment
     from plantrel.files.tables.grid import read_grid, table_source
+    from plantrel.plantfile.equipment.column_choices import ColumnChoices
+    from plantrel.plantfile.equipment.reader import EquipmentTable, read_equipment
     from plantrel.plantfile.from_tables import TableImport
 
     paths = [table_source(source)[0] for source in (equipment, pipes, types) if source]

@@ -1,1 +1,1 @@
-"""Recorded series: one parameter against time."""
+"""Tables of numbers against time: recorded series and demands."""

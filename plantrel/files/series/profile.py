@@ -1,189 +1,172 @@
 """Read a profile, such as an hourly load: one column of a table, with a row for each step."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
-from itertools import zip_longest
 
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.errors import InputError, listing, suggestion
-from plantrel.files.series.cell_kinds import is_data, is_stamp, names_time
-from plantrel.files.series.timestamps import elapsed_hours
-from plantrel.files.tables.decimals import with_decimal_points
-from plantrel.files.tables.grid import Grid, heading_key
-from plantrel.units import hours_in
+from plantrel.errors import InputError
+from plantrel.files.series.quality import Quality
+from plantrel.files.series.times import TimeColumn
+from plantrel.files.tables.cells import kind_of, split_amount
+from plantrel.files.tables.grid import Grid
+from plantrel.files.tables.head import YEAR
+from plantrel.files.tables.headings import heading_key, names_axis
+from plantrel.files.tables.table import table_of_numbers
+from plantrel.files.tables.totals import leave_out_totals, leave_out_unmarked_totals
+from plantrel.files.tables.units import SCALE, is_same_unit
+from plantrel.quantities import as_decimal
+from plantrel.units import hours_in, symbol_of
 
-_COUNTERS = {"day", "week", "month", "year", "step", "index", "no", "row", "period", "h"}
-_SPLIT_AT_ITS_COMMA = re.compile(r"[\d. ]+(,\d+%?)*%?")
-_SUMMARY = re.compile(
-    r"(?:^|_)(?:totals?|sum|summe|gesamt|average|avg|mean|peak|(?:max|min)(?:imum)?)(?:_|$)"
-)
-_SPOILT_NUMBER = re.compile(r"#(?:N/A|[A-Z/0]+[!?])|(?i:n/?a|nan|null)|\d[\d.,]*[OoIl][\d.,OoIl]*")
-_BARE_UNIT = re.compile(r"[(\[].+[)\]]|\w{1,5}/\w{1,4}|%|[kMG]?W|h|min|s|d")
-_UNIT = re.compile(r"[(\[](.+)[)\]]$")
+_DURATION = re.compile(r"(^|_)(durations?|length|dauer|durée|lasts)(_|$)")
+_PERHAPS_DURATION = re.compile(r"(^|_)(minutes|hours|hrs|days|weeks|months|period|interval)(_|$)")
 
 
 class Profile:
-    """The flows in one column. No row is ever skipped, since that would shift all later ones."""
+    """The flows in one column. No step is ever skipped, since that would shift all later ones."""
 
     def __init__(self, grid: Grid, column: str | None, decimal_mark: str | None) -> None:
-        first = next((i for i, row in enumerate(grid.rows) if _holds_data(row)), None)
-        if first is None:
-            raise grid.error(0, 0, "missing-value", "this table has no numbers; add the flows")
-        self._grid, self._first = _without_totals(_with_whole_numbers(grid, first)), first
-        self._headings = _headings(grid.rows[:first])
-        self._width = len(self._grid.rows[first])
-        self._grid.check_width(max(self._width, len(self._headings)), first)
-        self._column = self._find(column) if column else self._only_column()
-        self._mark = decimal_mark
-        self._check_that_none_is_lost()
+        self._table = table = table_of_numbers(grid, 1, column)
+        self._mark, self.notes = decimal_mark, table.notes
+        numeric, chosen = table.numeric_columns(), table.find(column) if column else None
+        spans = [c for c in range(table.width) if c != chosen and self._holds_durations(c)]
+        self._span = table.only(spans, "the durations", "a heading that differs") if spans else None
+        self._axes = [c for c in range(table.width) if c != chosen and self._is_axis(c)]
+        flows = numeric - {*spans, *self._axes, *Quality(table, [0]).coded}
+        flows = {c for c in flows if kind_of(table.record[c]) == "number"} or flows
+        self._flow = (
+            table.only(flows or numeric, "the flow", "`column`") if chosen is None else chosen
+        )
+        labels = {*self._axes, *(c for c in range(self._flow) if c not in numeric)}.difference(
+            spans
+        )
+        self._check_no_empty_line(grid)
+        odd = leave_out_totals(table, labels)
+        leave_out_unmarked_totals(table, self._flow, self._readings(), odd, labels)
+        self._check_first_is_no_year()
+        read, rows = {self._flow, *spans, *labels}, range(len(table.rows))
+        quality = Quality(table, read)
+        for row, flag in quality.bad_rows(rows, self._flow).items():
+            message = "this flow is marked as bad; give the row a true one, and clear the mark"
+            raise table.error(row, flag, "bad-number", message)
+        table.note_use(rows, read)
+        if not column:
+            table.note_unread({*read, *quality.columns})
 
-    def flows(self, whole: Fraction) -> tuple[float, ...]:
+    def flows(self, whole: Fraction, flow_unit: str) -> tuple[float, ...]:
         """Return the flows. A percentage is a share of the ``whole``."""
-        cells = {self._column: self._grid.column(self._column, self._first)}
-        try:
-            texts = with_decimal_points(self._grid, cells, self._first, self._mark)[self._column]
-        except InputError as error:
-            raise InputError(
-                replace(each, message=re.sub(r"--decimal (\w+)", r"`decimal: \1`", each.message))
-                for each in error.problems
-            ) from error
-        in_percent = self._unit(self._column) == "%"
-        return tuple(
-            self._flow(row, text + "%" * (in_percent and "%" not in text), whole)
-            for row, text in enumerate(texts, self._first)
+        table = self._table
+        values, units = table.readings([self._flow], self._mark)[self._flow]
+        for row in np.flatnonzero(~((values >= 0) & (values < 1e100))).tolist():
+            raise table.no_number(row, self._flow, "is no flow; give every row a number, 0 or more")
+        units = ["%" if unit.lower() == "percent" else unit for unit in units]
+        if rows := [row for row, unit in enumerate(units) if unit != "%"]:
+            self._check_unit(table.common_unit(self._flow, units, rows), flow_unit, rows[0])
+        pairs = zip(values.tolist(), units, strict=True)
+        return tuple(float(as_decimal(x) * whole / 100) if u == "%" else x for x, u in pairs)
+
+    def durations(self, step: float, time_unit: str) -> tuple[float, ...]:
+        """Return how long each row lasts: as a column of durations says, or else one ``step``."""
+        table, unit = self._table, time_unit or "h"
+        lengths = np.full(len(table.rows), step)
+        if self._span is not None:
+            readings, title = table.readings([self._span], self._mark)[self._span], self._title()
+            lengths = readings.lengths_in(unit)
+            for row, own in enumerate(readings.units):
+                is_known = not own or (symbol_of(own) and symbol_of(unit))
+                if not (
+                    is_known and 0 < lengths[row] < 1e100 and bool(own) == bool(readings.units[0])
+                ):
+                    remedy = f"is no duration in {unit}; give every row one above 0, such as 24 h"
+                    raise table.no_number(row, self._span, remedy)
+            assumed = "" if readings.units[0] else f" in {time_unit or 'the unit of `step`'}"
+            self.notes.append(
+                f"Each row lasts as long as {title} says{assumed}, and not one `step`."
+            )
+        if (hours := self._hours()) is not None and (known := hours_in(unit)):
+            uneven = ~np.isclose(np.diff(hours), lengths[:-1] * float(known), rtol=0.1)
+            for row in np.flatnonzero(uneven)[:1].tolist():
+                self.notes.append(
+                    f"Each row counts as {'one `step`' if self._span is None else 'its duration'}, "
+                    f"though the time on line {table.lines[row + 1]} says otherwise."
+                )
+        return tuple(lengths.tolist())
+
+    def _title(self) -> str:
+        return self._table.heads[self._span or 0].title
+
+    def _readings(self) -> Floats:
+        return self._table.readings([self._flow], self._mark)[self._flow].values
+
+    def _is_axis(self, column: int) -> bool:
+        head, kind = self._table.heads[column], kind_of(self._table.record[column])
+        is_named = names_axis(head.heading.text) or (head.time_unit and head.is_time)
+        return self._table.width > 1 and (bool(is_named) or kind in ("stamp", "month"))
+
+    def _holds_durations(self, column: int) -> bool:
+        """Go by the heading. Under Days or Period, numbers that mostly rise are times instead."""
+        table, words = self._table, heading_key(self._table.heads[column].title)
+        if table.width == 1 or _DURATION.search(words):
+            return table.width > 1
+        has_unit = symbol_of(split_amount(table.record[column])[1])
+        if not has_unit and (not _PERHAPS_DURATION.search(words) or table.is_dated(column)):
+            return False
+        readings = table.readings([column], self._mark)[column]
+        lengths = readings.lengths_in("h")[np.isfinite(readings.values)]
+        is_count = (lengths <= 0).any() or np.median(np.diff([*lengths[:1] - 1, *lengths], 2)) == 0
+        is_timed = len(lengths) > 1 and symbol_of(readings.units[0])
+        return bool(
+            is_timed and (np.diff(lengths) <= 0).any() and not (is_count and np.ptp(lengths))
         )
 
-    def notes(self, flow_unit: str, step: float, time_unit: str) -> Iterator[str]:
-        """Yield what had to be assumed, and where the table seems to disagree with the plant."""
-        yield from self._grid.notes
-        unit = self._unit(self._column)
-        if unit not in ("", "%") and flow_unit and unit.replace(" ", "") != flow_unit:
-            yield f"Its flows in {unit} are taken as {flow_unit}, and are not converted."
-        lines = self._grid.lines[self._first :]
-        if gap := self._row_after_a_gap():
-            yield f"The empty line after line {self._grid.lines[gap - 1]} does not count as a step."
-        for column in filter(self._is_time, range(self._width)):
-            hours, known = self._hours(column), hours_in(time_unit or "h")
-            if hours is not None and known:
-                uneven = ~np.isclose(np.diff(hours), step * float(known), rtol=0.1)
-                if uneven.any():
-                    yield (
-                        f"Each row counts as one `step`, though the time on line "
-                        f"{lines[uneven.argmax() + 1]} says otherwise."
-                    )
-                return
+    def _check_unit(self, unit: str, flow_unit: str, row: int) -> None:
+        """Flows are not converted. A heading's unit may be another spelling, but not a scale."""
+        if not unit or is_same_unit(unit, flow_unit):
+            return
+        unscaled, is_typed = (
+            SCALE.sub("", unit).strip(),
+            self._table.text(row, self._flow).endswith(unit),
+        )
+        if flow_unit and (is_typed or not unscaled or is_same_unit(unscaled, flow_unit)):
+            message = f"these flows are in {unit}, and are not converted; give them in {flow_unit}"
+            raise self._table.error(row, self._flow, "conflict", message)
+        if flow_unit or unscaled != unit:
+            taken = flow_unit or "in the unit of the target"
+            self.notes.append(f"Its flows in {unit} are taken as {taken}, and are not converted.")
 
-    def _check_that_none_is_lost(self) -> None:
-        """Refuse what may be a step, but would be passed over as a heading or an empty line."""
-        above = self._grid.rows[self._first - 1][self._column :][:1] if self._first else []
-        if above and _SPOILT_NUMBER.fullmatch(above[0].strip()):
-            self._flow(self._first - 1, above[0], Fraction(0))
-        if self._width == 1 and (gap := self._row_after_a_gap()):
+    def _check_first_is_no_year(self) -> None:
+        table = self._table
+        if table.heads[self._flow].texts or not YEAR.match(table.text(0, self._flow)):
+            return
+        first, *others = self._readings()
+        doubt = f"{first:g} may be a heading or a flow; put a heading such as Load above the flows"
+        if others and first % 100 and not min(others) / 2 < first < 2 * max(others):
+            raise table.error(0, self._flow, "ambiguous", doubt)
+        self.notes.append(f"Line {table.lines[0]} counts as a step, though {doubt}.")
+
+    def _check_no_empty_line(self, grid: Grid) -> None:
+        """An empty line in a lone column may be a missing flow, unless every row follows one."""
+        table, is_gap = self._table, np.diff(grid.lines) > 1
+        if is_gap.all() and len(is_gap) > 1:
+            return
+        gaps = np.flatnonzero(np.isin(table.lines[:-1], np.array(grid.lines)[:-1][is_gap])).tolist()
+        if gaps and table.width == 1:
             message = "the row above this one is empty; give it a flow, or remove it"
-            raise self._grid.error(gap, 0, "missing-value", message)
+            raise table.error(gaps[0] + 1, 0, "missing-value", message)
+        if gaps:
+            self.notes.append(
+                f"The empty line after line {table.lines[gaps[0]]} does not count as a step."
+            )
 
-    def _row_after_a_gap(self) -> int | None:
-        """Return the first row that follows an empty line, unless every row does."""
-        gaps = np.diff(self._grid.lines) > 1
-        among_flows = np.flatnonzero(gaps[self._first :])
-        is_spaced = gaps.all() and len(gaps) > 1
-        return self._first + 1 + int(among_flows[0]) if len(among_flows) and not is_spaced else None
-
-    def _flow(self, row: int, text: str, whole: Fraction) -> float:
-        with suppress(ValueError):
-            flow = float(Fraction(text[:-1]) * whole / 100 if text.endswith("%") else text)
-            if 0 <= flow < 1e100:
-                return flow
-        message = f"{text[:40]!r} is no flow; give every row a number, 0 or more"
-        raise self._grid.error(row, self._column, "bad-number", message)
-
-    def _hours(self, column: int) -> Floats | None:
-        """Return a column of times in hours, if they can be read as such."""
-        cells = self._grid.column(column, self._first)
-        with suppress(InputError, ValueError):
-            if is_stamp(cells[0]):
-                rows = range(self._first, len(self._grid.rows))
-                return elapsed_hours(self._grid, cells, column, rows, None)
-            if unit := hours_in(self._unit(column) or self._title(column)):
-                hours: Floats = np.array(cells, float) * float(unit)
-                return hours
+    def _hours(self) -> Floats | None:
+        """Return the first column of times that can be read as such, in hours."""
+        for column in (column for column in self._axes if column != self._span):
+            with suppress(InputError):
+                clock, rows = TimeColumn(self._table, column), range(len(self._table.rows))
+                numbers = {} if clock.is_dated else self._table.readings([column], self._mark)
+                times = clock.times(rows, numbers.get(column), None)
+                if unit := hours_in(clock.unit):
+                    return times * float(unit)
         return None
-
-    def _title(self, column: int) -> str:
-        return "".join(self._headings[column : column + 1]) or str(column + 1)
-
-    def _unit(self, column: int) -> str:
-        match = _UNIT.search(self._title(column))
-        return match[1].strip() if match else ""
-
-    def _is_time(self, column: int) -> bool:
-        name = _UNIT.sub("", self._title(column))
-        is_dated = is_stamp(self._grid.rows[self._first][column])
-        return is_dated or names_time(name) or heading_key(name) in _COUNTERS
-
-    def _find(self, name: str) -> int:
-        titles = [self._title(column) for column in range(self._width)]
-        for keys in (titles, [_UNIT.sub("", title) for title in titles]):
-            found = [i for i, key in enumerate(keys) if heading_key(key) == heading_key(name)]
-            if len(found) == 1:
-                return found[0]
-        if name.isdecimal() and 1 <= int(name) <= self._width:
-            return int(name) - 1
-        raise self._error(f"no one column is called {name}; {suggestion(name, titles)}")
-
-    def _only_column(self) -> int:
-        filled = [i for i, cell in enumerate(self._grid.rows[self._first]) if _is_value(cell)]
-        flows = [column for column in filled if not self._is_time(column)]
-        if len(flows) != 1:
-            names = listing(map(self._title, flows or filled))
-            raise self._error(f"cannot tell which column holds the flow ({names}); add `column`")
-        return flows[0]
-
-    def _error(self, message: str) -> InputError:
-        return self._grid.error(max(self._first - 1, 0), 0, "ambiguous", message)
-
-
-def _is_value(cell: str) -> bool:
-    return is_data(cell.strip().removesuffix("%"))
-
-
-def _holds_data(row: list[str]) -> bool:
-    """Whether a row is past the titles and headings: numbers or times are at least half of it."""
-    filled = [cell for cell in row if cell.strip()]
-    is_label = (len(filled) > 1 and filled[0].strip().endswith(":")) or row[0].startswith("#")
-    return 2 * sum(map(_is_value, filled)) >= len(filled) and not is_label
-
-
-def _headings(rows: list[list[str]]) -> list[str]:
-    """Return the last of the rows above the data, joined to the one before if it holds units."""
-    last = [cell.strip() for cell in rows[-1]] if rows else []
-    if len(rows) > 1 and all(_BARE_UNIT.fullmatch(cell) for cell in last if cell):
-        pairs = zip_longest(rows[-2], last, fillvalue="")
-        return [name.strip() + f" ({unit.strip('[]()')})" * bool(unit) for name, unit in pairs]
-    return last
-
-
-def _without_totals(grid: Grid) -> Grid:
-    """Leave out the last rows, if they sum up the others."""
-    count = len(grid.rows)
-    while count > 1 and _SUMMARY.search(heading_key(grid.rows[count - 1][0])):
-        count -= 1
-    if count == len(grid.rows):
-        return grid
-    note = f"The rows from line {grid.lines[count]} on sum up the others, and are left out."
-    rows, lines = grid.rows[:count], grid.lines[:count]
-    return replace(grid, rows=rows, lines=lines, notes=(*grid.notes, note))
-
-
-def _with_whole_numbers(grid: Grid, first: int) -> Grid:
-    """Undo the split of a lone column at its commas, which then are no separators."""
-    is_lone = first and len(grid.rows[first - 1]) == 1 and grid.separator in (",", " ")
-    rows = [[grid.separator.join(row)] for row in grid.rows] if is_lone else []
-    if rows and all(_SPLIT_AT_ITS_COMMA.fullmatch(row[0]) for row in rows[first:]):
-        return replace(grid, rows=rows, separator=";")
-    return grid

@@ -1,1 +1,1 @@
-"""CSV files and workbooks, as grids of text."""
+"""The one reader of CSV files and workbooks: their titles, headings, units, body and totals."""

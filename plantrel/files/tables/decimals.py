@@ -1,36 +1,40 @@
-"""Numbers in tables, with a decimal point or a decimal comma."""
+"""Numbers in tables, with a decimal point or a decimal comma, and perhaps a unit."""
 
 import re
 from collections.abc import Mapping, Sequence
 
+from plantrel.files.tables.cells import split_amount
 from plantrel.files.tables.grid import Grid
 
 _GROUPED = {mark: rf"[-+]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+" for mark in ".,"}
 _SPACED = re.compile("(?<=\\d)[ \xa0\u202f\u2009'\u2019](?=\\d{3}(?!\\d))")
 _END = r"(?:[eE][-+]?\d+)? ?%?$"
+_UNIT_FOLLOWS = re.compile(r"\d[^\S\n]*(?![eE][-+\d])[^-\d\s.,:%]")
 
 
 def _other(mark: str) -> str:
     return "," if mark == "." else "."
 
 
-def with_decimal_points(
-    grid: Grid, columns: Mapping[int, Sequence[str]], first_row: int, mark: str | None = None
-) -> dict[int, list[str]]:
-    """Rewrite the numbers in some columns with a decimal point and no thousands separator.
+def numbers_and_units(
+    grid: Grid, columns: Mapping[int, Sequence[str]], mark: str | None
+) -> dict[int, tuple[list[str], list[str]]]:
+    """Split cells into numbers, with a decimal point and no thousands separator, and their units.
 
     Unless ``mark`` is given, the cells themselves must show which one is the decimal mark. What is
     no number under that convention is left as it is.
     """
-    texts = {index: _tidied(cells) for index, cells in columns.items()}
-    if not grid.separator:  # a workbook's numbers have points; only those typed as text may not
-        commas = {i: re.sub(r"(?m)^.*\..*$", "", text) for i, text in texts.items()}
-        mark = mark or _decimal_mark(grid, commas, first_row)
-        texts = {i: _converted(text, mark, grouped=mark == ".") for i, text in texts.items()}
-    else:
-        mark = mark or _decimal_mark(grid, texts, first_row)
-        texts = {index: _converted(text, mark, grouped=True) for index, text in texts.items()}
-    return {index: text.split("\n") if columns[index] else [] for index, text in texts.items()}
+    texts, units = dict[int, str](), dict[int, list[str]]()
+    for index, cells in columns.items():
+        units[index] = [""] * len(cells)
+        if _UNIT_FOLLOWS.search("\n".join(cells)):
+            cells, units[index] = map(list, zip(*map(split_amount, cells), strict=True))
+        texts[index] = _tidied(cells)
+    # A workbook's numbers have points, which say nothing of those that were typed as text.
+    typed = texts if grid.separator else {i: re.sub(r"(?m)^.*\..*$", "", texts[i]) for i in texts}
+    mark = mark or _decimal_mark(grid, typed)
+    grouped = bool(grid.separator) or mark == "."
+    return {i: (_converted(texts[i], mark, grouped=grouped).split("\n"), units[i]) for i in texts}
 
 
 def _tidied(cells: Sequence[str]) -> str:
@@ -44,11 +48,11 @@ def _tidied(cells: Sequence[str]) -> str:
     return text
 
 
-def _decimal_mark(grid: Grid, texts: Mapping[int, str], first_row: int) -> str:
+def _decimal_mark(grid: Grid, texts: Mapping[int, str]) -> str:
     def find(pattern: str, mark: str) -> tuple[int, int, str] | None:
         for column, text in texts.items():
             if mark in text and (match := re.search(pattern, text, re.MULTILINE)):
-                return first_row + text.count("\n", 0, match.start()), column, match[0]
+                return text.count("\n", 0, match.start()), column, match[0]
         return None
 
     proof = {

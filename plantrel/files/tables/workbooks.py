@@ -15,11 +15,7 @@ _STREAMED_BYTES = 20 << 20
 _STREAMED_NOTE = (
     "The workbook is so large that merged cells, hidden rows and struck-out text were not seen."
 )
-_TEXT_TYPES = (
-    "str",
-    "s",
-    "inlineStr",
-)  # a formula of such a type, without a value, gave empty text
+_TEXT_TYPES = ("str", "s", "inlineStr")  # such a formula, without a value, gave empty text
 _SAMPLE_ROWS = 200
 _MOST_COLUMNS = 1000
 
@@ -42,19 +38,21 @@ class Sheet:
     name: str
     rows: list[list[str]] = field(default_factory=list)
     looks: Looks = field(default_factory=Looks)
-    notes: tuple[str, ...] = ()
+    notes: list[str] = field(default_factory=list)
 
 
 def read_sheet(content: bytes, name: str, sheet: str | None) -> Sheet:
     """Read a sheet by its title. One table in a workbook needs none."""
-    openpyxl = import_extra("openpyxl", "xlsx")
+    excel = import_extra("openpyxl.reader.excel", "xlsx")
     try:
         size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
         if size > MAX_UNPACKED_BYTES:
             raise ValueError(f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MB")
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it skips
             values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), size > _STREAMED_BYTES, data_only=only)
+                _load(
+                    excel.ExcelReader(io.BytesIO(content), size > _STREAMED_BYTES, data_only=only)
+                )
                 for only in (True, False)
             )
             title = _sheet_title(values, name, sheet)
@@ -67,18 +65,26 @@ def read_sheet(content: bytes, name: str, sheet: str | None) -> Sheet:
         raise input_error(name, 1, 1, "unreadable", message) from error
 
 
+def _load(reader: Any) -> Any:
+    """Load a workbook with its times as numbers. As dates, 59 and 60 days would be the same."""
+    read_worksheets = reader.read_worksheets
+
+    def without_dates() -> None:
+        reader.wb._date_formats = set()
+        read_worksheets()
+
+    reader.read_worksheets = without_dates
+    reader.read()
+    return reader.wb
+
+
 def _sheet_title(book: Any, name: str, sheet: str | None) -> str:
     titles = {each.title.casefold(): str(each.title) for each in book.worksheets}
     if sheet is not None and sheet.casefold() in titles:
         return titles[sheet.casefold()]
     if sheet is not None:
-        raise input_error(
-            name,
-            1,
-            1,
-            "unreadable",
-            f"there is no sheet {sheet}; {suggestion(sheet, titles.values())}",
-        )
+        message = f"there is no sheet {sheet}; {suggestion(sheet, titles.values())}"
+        raise input_error(name, 1, 1, "unreadable", message)
     filled = [
         str(each.title)
         for each in book.worksheets
@@ -98,7 +104,7 @@ def _read_cells(name: str, values: Any, formulas: Any) -> Sheet:
     if streamed:  # some programs state the dimensions wrongly
         values.reset_dimensions()
         formulas.reset_dimensions()
-    sheet = Sheet(name, notes=(_STREAMED_NOTE,) if streamed else ())
+    sheet = Sheet(name, notes=[_STREAMED_NOTE] if streamed else [])
     for line, (row, sources) in enumerate(zip(values.rows, formulas.values, strict=False), 1):
         texts = []
         for column, (cell, source) in enumerate(zip(row[:_MOST_COLUMNS], sources, strict=False)):

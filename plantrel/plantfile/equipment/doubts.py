@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from plantrel.errors import Problem
-from plantrel.files.equipment.failure_modes import IF_NO_EQUIPMENT, ListedItem
+from plantrel.plantfile.equipment.failure_modes import IF_NO_EQUIPMENT, ListedItem
 
 # As in P-101A/B, P-101 A-C, P-101A/P-101B or P-101/102.
 _SEVERAL_UNITS = re.compile(

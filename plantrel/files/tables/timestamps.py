@@ -1,15 +1,18 @@
 """Dates and clock times in tables, as hours."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.files.tables.grid import Grid
+
+Refusal: TypeAlias = Callable[[int, str, str], Exception]
+"""Makes the error for a cell, from its index, a code and a message."""
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 DATE_ORDERS = ("day-first", "month-first", "year-first")
@@ -60,19 +63,17 @@ def date_and_clock(cell: str) -> tuple[str, str]:
     return (match[1] or "", match[2] or "") if match else ("", "")
 
 
-def elapsed_hours(
-    grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int], order: str | None
-) -> Floats:
-    """Return the hours since the first cell. ``rows`` says where in the grid each cell stands."""
+def elapsed_hours(cells: Sequence[str], order: str | None, error: Refusal) -> Floats:
+    """Return the hours since the first cell."""
     with suppress(ValueError, TypeError):
         first = datetime.fromisoformat(cells[0])
         return np.array([(datetime.fromisoformat(c) - first) / _HOUR for c in cells])
     days, clocks = list[str](), list[str]()
-    for row, cell in zip(rows, _without_zone_names(grid, cells, column, rows), strict=True):
+    for row, cell in enumerate(_without_zone_names(cells, error)):
         match = STAMP.fullmatch(cell)
         if match is None or (days and bool(match[1]) != bool(days[0])):
             message = f"{cell!r} is not a time like the others; write it as 2024-03-31 14:30:00"
-            raise grid.error(row, column, "bad-number", message)
+            raise error(row, "bad-number", message)
         days.append(match[1] or "")
         clocks.append(match[2])
     hours: Floats = np.array(list(map(cache(clock_hours), clocks)))
@@ -88,23 +89,16 @@ def elapsed_hours(
             total = 24.0 * (np.array([numbers[text] for text in days]) - numbers[days[0]]) + hours
             readings.append(total - total[0])
     if not readings:
-        bad = furthest
-        raise grid.error(
-            rows[bad],
-            column,
-            "bad-number",
-            f"{days[bad]} is no date, or has day and month in another order; correct it",
-        )
+        message = f"{days[furthest]} is no date, or has day and month in another order; correct it"
+        raise error(furthest, "bad-number", message)
     if any(not np.array_equal(readings[0], reading) for reading in readings):
         message = f"{days[0]} is ambiguous; add --dates with one of {', '.join(DATE_ORDERS)}"
-        raise grid.error(rows[0], column, "ambiguous", message)
+        raise error(0, "ambiguous", message)
     elapsed: Floats = readings[0]
     return elapsed
 
 
-def _without_zone_names(
-    grid: Grid, cells: Sequence[str], column: int, rows: Sequence[int]
-) -> Sequence[str]:
+def _without_zone_names(cells: Sequence[str], error: Refusal) -> Sequence[str]:
     """Replace names such as CET and CEST by offsets, of which only the difference matters."""
     names = [match[1] if (match := ZONE_ENDING.search(cell)) else "" for cell in cells]
     if not any(names) or not all(map(STAMP.fullmatch, cells)):  # the caller refuses those
@@ -115,13 +109,13 @@ def _without_zone_names(
     offsets = (
         {seasons[0]: "+00:00", seasons[1]: "+01:00"} if names[0] in seasons else {names[0]: ""}
     )
-    for row, cell, name in zip(rows, cells, names, strict=True):
+    for row, name in enumerate(names):
         if name not in offsets:
             message = (
-                f"{cell!r} is in another time zone than {cells[0]!r}; "
+                f"{cells[row]!r} is in another time zone than {cells[0]!r}; "
                 "export in UTC, or give each zone as an offset such as +01:00"
             )
-            raise grid.error(row, column, "ambiguous", message)
+            raise error(row, "ambiguous", message)
     return [ZONE_ENDING.sub(offsets[name], cell) for cell, name in zip(cells, names, strict=True)]
 
 

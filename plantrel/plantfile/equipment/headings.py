@@ -3,24 +3,9 @@
 import re
 from typing import NamedTuple
 
-from plantrel.files.equipment.column_units import (
-    DURATIONS,
-    RATES,
-    is_flow_unit,
-    says_per,
-    timed_unit,
-)
-from plantrel.files.tables.grid import heading_key
-from plantrel.units import per_hour
-
-SHARES = ("failure_probability", "reliability", "capacity_ratio")
-COUNTS = ("count", "installed", "max_units")
-FAILURE_DATA = (*SHARES, *DURATIONS, *RATES, "weibull_shape")
-NUMBERS = ("capacity", *FAILURE_DATA, *COUNTS, "cost", "x", "y")
-KEYS = (
-    *("id", "stage", *NUMBERS, "label", "type", "mode", "configuration"),
-    *("variable", "needs", "from", "to", "carries", "both_ways"),
-)
+from plantrel.files.tables.headings import squeezed
+from plantrel.files.tables.units import SCALE, is_flow_unit, says_per, split_unit, timed_unit
+from plantrel.plantfile.equipment.keys import KEYS
 
 _NAMES = {
     "id": "tag tag_no tag_number equipment_id equipment_tag equipment_no pipe_id",
@@ -45,6 +30,11 @@ _NAMES = {
     "lifetime": "fixed_lifetime",
     "delay": "repair_delay logistic_delay logistics_delay logistic_delay_time mldt",
     "capacity_ratio": "remaining_capacity capacity_when_failed",
+    "test_interval": "proof_test_interval test_period",
+    "crew": "repair_crew maintenance_crew",
+    "priority": "repair_priority",
+    "part": "spare_part",
+    "ageing": "aging",
 }
 # These give their key only where no column has a better name for it. Earlier ones come first.
 _LOOSE_NAMES = {
@@ -60,7 +50,6 @@ _LOOSE_NAMES = {
 _NAMES_OF_RATES = {"failures": "failure_rate"} | dict.fromkeys(
     ("repairs", "mu", "μ"), "repair_rate"
 )
-_UNIT = re.compile(r"\s*(?:[(\[](.*)[)\]]|(%))\s*$")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LONGEST = 200
 
@@ -73,11 +62,6 @@ class Heading(NamedTuple):
     rank: int = 0
 
 
-def squeezed(heading: str) -> str:
-    """Return only the letters and digits of a heading, in lower case."""
-    return heading_key(heading).replace("_", "")
-
-
 # A table's "Repair time" is a mean, and its "Lifetime" a design life: neither is a fixed duration.
 _MEANINGS = {squeezed(key): Heading(key) for key in KEYS if key != "lifetime"}
 _MEANINGS |= {squeezed(n): Heading(key) for key, names in _NAMES.items() for n in names.split()}
@@ -88,39 +72,35 @@ _MEANINGS |= {
 }
 
 
-def split_unit(heading: str) -> tuple[str, str]:
-    """Split a heading into its name and what follows in brackets, or a percent sign."""
-    if not (match := _UNIT.search(heading[:_LONGEST])):
-        return heading, ""
-    return heading[: match.start()], (match[1] or match[2] or "").strip()
-
-
 def meaning_of(heading: str) -> Heading | None:
     """Understand a heading such as ``MTTF (years)``, ``MTTF hours`` or ``Failures per year``."""
     name, unit = split_unit(_without_synonyms(" ".join(heading[:_LONGEST].split())))
     if meaning := _named(name, unit):
         return meaning._replace(unit=unit)
     for start, rest in reversed(_splits(name)):
-        if (meaning := _named(start, unit or rest)) is None:
+        if (meaning := _named(start, rest) or _named(start, unit)) is None:
             continue
         if _MEANINGS.get(squeezed(rest)) == meaning:  # as in "Failure rate λ"
             return meaning._replace(unit=unit)
-        if not unit and _is_unit_without_brackets(meaning.key, rest):
-            return meaning._replace(unit=rest)
+        if (not unit or SCALE.fullmatch(unit)) and _is_unit_without_brackets(meaning.key, rest):
+            return meaning._replace(unit=f"{unit} {rest}".strip())
     return None
 
 
 def unit_in(heading: str, key: str) -> str:
     """Return the unit in a heading whose key the user has named."""
-    name, unit = split_unit(heading[:_LONGEST])
+    name, unit = split_unit(heading)
     endings = (rest for _, rest in [("", name), *_splits(name)])
-    return unit or next((rest for rest in endings if _is_unit_without_brackets(key, rest)), "")
+    bare = next((rest for rest in endings if _is_unit_without_brackets(key, rest)), "")
+    return f"{unit} {bare}".strip() if SCALE.fullmatch(unit) else unit or bare
 
 
 def _named(name: str, unit: str) -> Heading | None:
     word = squeezed(name)
     if word in _NAMES_OF_RATES:
-        return Heading(_NAMES_OF_RATES[word]) if per_hour(unit) else None
+        return (
+            Heading(_NAMES_OF_RATES[word]) if timed_unit("rate", unit) and says_per(unit) else None
+        )
     return _MEANINGS.get(word)
 
 
@@ -141,11 +121,14 @@ def _splits(name: str) -> list[tuple[str, str]]:
 
 def _is_unit_without_brackets(key: str, text: str) -> bool:
     """Be stricter than within brackets: MTTF D and Lambda S are kinds of failure, not units."""
-    if key == "capacity":
+    kind = KEYS[key].kind
+    if kind == "flow":
         return is_flow_unit(text)
-    if key in SHARES:
+    if kind == "share":
         return text.lower() == "percent"
-    if key in RATES:
-        return says_per(text) and bool(timed_unit(key, text))
+    if kind == "rate":
+        return says_per(text) and bool(timed_unit(kind, text))
     letters = "hy" if key in ("mttf", "mtbf") else "hyds"
-    return key in DURATIONS and (len(text) > 1 or text in letters) and bool(timed_unit(key, text))
+    return (
+        kind == "duration" and (len(text) > 1 or text in letters) and bool(timed_unit(kind, text))
+    )

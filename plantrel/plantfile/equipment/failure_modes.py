@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from plantrel.errors import Problem
-from plantrel.files.equipment.column_units import TIMED
-from plantrel.files.equipment.headings import FAILURE_DATA
-from plantrel.files.equipment.reader import EquipmentTable
 from plantrel.files.tables.cells import Cell, TableRow
-from plantrel.files.tables.grid import heading_key
+from plantrel.files.tables.headings import heading_key
+from plantrel.plantfile.equipment.keys import FAILURE_DATA, OF_A_MODE, TIMED, within
+from plantrel.plantfile.equipment.reader import EquipmentTable
+from plantrel.schema.failure_data import REPAIR_KEYS
 
 IF_NO_EQUIPMENT = "or start the row with # if it is a heading or a note"
 _TOTALS = ("all_modes", "all_failure_modes", "all", "total", "sum", "subtotal", "overall")
-_REPAIR = ("mttr", "repair_rate", "repair_time")
+_REPAIR = within({*REPAIR_KEYS, "test_interval"})
+_HOW_IT_FAILS = {*FAILURE_DATA} - {"capacity_ratio"}
 
 
 @dataclass
@@ -34,7 +35,7 @@ def items_of(table: EquipmentTable, problems: list[Problem]) -> list[ListedItem]
     for rows in _rows_by_name(table, problems):
         item = ListedItem(rows[0][table.name_key])
         labels = {row["label"].text for row in rows if "label" in row}
-        of_mode = (*FAILURE_DATA, "label") if len(labels) > 1 else FAILURE_DATA
+        of_mode = (*OF_A_MODE, "label") if len(labels) > 1 else OF_A_MODE
         for row in rows:
             own = {k: cell for k, cell in row.items() if k not in (table.name_key, "mode")}
             if "mode" in row:
@@ -108,7 +109,7 @@ def _check_modes(item: ListedItem) -> Iterator[Problem]:
         if name.text.casefold() in seen:
             yield name.problem("duplicate-id", f"{subject} is listed twice; rename or remove one")
         seen.add(name.text.casefold())
-        if cells.keys() <= {"label", "capacity_ratio"}:
+        if _HOW_IT_FAILS.isdisjoint(cells):
             message = f"{subject} has no failure data; add some, or leave the mode blank"
             yield name.problem("missing-key", message)
         elif (

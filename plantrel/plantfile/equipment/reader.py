@@ -6,14 +6,16 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from plantrel.errors import Problem
-from plantrel.files.equipment.amounts import Amounts
-from plantrel.files.equipment.column_choices import ColumnChoices
-from plantrel.files.equipment.double_entries import agreed, conflict
-from plantrel.files.equipment.header import Header
-from plantrel.files.equipment.headings import NUMBERS, squeezed
-from plantrel.files.equipment.stray_rows import SHEET_ERROR, StrayRows
-from plantrel.files.tables.cells import NOTHING, Cell, TableRow
+from plantrel.files.tables.cells import NO_VALUE, NOTHING, SHEET_ERROR, Cell, TableRow
 from plantrel.files.tables.grid import Grid
+from plantrel.files.tables.headings import squeezed
+from plantrel.files.tables.units import SCALE
+from plantrel.plantfile.equipment.amounts import Amounts
+from plantrel.plantfile.equipment.column_choices import ColumnChoices
+from plantrel.plantfile.equipment.columns import Columns
+from plantrel.plantfile.equipment.double_entries import agreed, conflict
+from plantrel.plantfile.equipment.keys import NUMBERS
+from plantrel.plantfile.equipment.stray_rows import StrayRows
 
 _DITTO = re.compile(r"""(?i)-? ?(["〃“”„]|'') ?-?|[,;|]+|ditto|dito|do\.|(same )?as above""")
 
@@ -44,40 +46,46 @@ def read_equipment(
 
     A column of types is read only if ``typed``. Percentages of capacity are of ``target``.
     """
-    header = Header(grid, required, choices, typed=typed)
-    strays = StrayRows(grid, header)
-    grid = strays.without_them()
-    grid.check_width(len(grid.rows[header.row]), header.first)
-    amounts = Amounts(grid, header, decimal)
-    headings = {key: header.heading(key) for key in header.columns}
+    columns = Columns(grid, required, choices, typed=typed)
+    body, strays = columns.table, StrayRows(columns)
+    strays.leave_out()
+    body.check_width()
+    amounts = Amounts(columns, decimal)
+    headings = {key: columns.heading(key) for key in columns.of_key}
     headings |= {k: replace(headings[k], unit=c.unit) for k, c in amounts.column_units.items()}
-    table = EquipmentTable(header.name_key, headings)
-    for row in range(header.first, len(grid.rows)):
-        cells = dict(_words(grid, header, row, table.problems))
+    table = EquipmentTable(columns.name_key, headings)
+    table.notes += [f"{grid.name}: {note}" for note in body.notes if note not in grid.notes]
+    for row in range(len(body.rows)):
+        cells = dict(_words(columns, row, table.problems))
         for key, cell in amounts.of_row(row):
             if kept := agreed(cells[key], cell, target) if key in cells else cell:
                 cells[key] = kept
             else:
-                table.problems.append(conflict(header, key, (cells[key], cell), target))
+                table.problems.append(conflict(columns, key, (cells[key], cell), target))
         table.rows += [cells] if cells else []
-    table.problems += [*header.problems, *strays.problems, *amounts.problems]
-    table.problems += [*_unseen(grid, table), *_counted_twice(header)]
-    if "mttr" in headings and not header.is_mapped("mttr"):
-        name = header.name("mttr")
-        if squeezed(name).startswith("repairtime"):
-            table.notes.append(
-                f'{name} is read as a mean; --map "{name}=repair_time" makes it fixed'
-            )
+    table.problems += [*columns.problems, *strays.problems, *amounts.problems]
+    table.problems += [*_unseen(grid, table), *_counted_twice(columns)]
+    table.notes += _readings_to_check(columns)
     return table
 
 
-def _words(
-    grid: Grid, header: Header, row: int, problems: list[Problem]
-) -> Iterator[tuple[str, Cell]]:
+def _readings_to_check(columns: Columns) -> Iterator[str]:
+    if "mttr" in columns.of_key and not columns.is_mapped("mttr"):
+        name = columns.name(columns.of_key["mttr"])
+        if squeezed(name).startswith("repairtime"):
+            yield f'{name} is read as a mean; --map "{name}=repair_time" makes it fixed'
+    if (unit := columns.units.get("capacity")) and SCALE.search(unit.text):
+        yield f"the capacities are in {unit.text}, and so must --target be"
+
+
+def _words(columns: Columns, row: int, problems: list[Problem]) -> Iterator[tuple[str, Cell]]:
     """Yield the cells of a row that are no numbers."""
-    for key, column in header.columns.items():
-        cell = Cell.at(grid, row, column)
-        if key in (*NUMBERS, "configuration") or cell.text in NOTHING:
+    for key, column in columns.of_key.items():
+        cell = Cell.at(columns.table, row, column)
+        if key in NUMBERS or cell.text in NOTHING:
+            continue
+        if key in ("crew", "part") and cell.text.lower() in NO_VALUE:
+            problems.append(cell.warning("doubtful-row", f"{cell.text} is read as no {key}"))
             continue
         if key != "label" and (_DITTO.fullmatch(cell.text) or SHEET_ERROR.fullmatch(cell.text)):
             message = f"{cell.text} stands for no {key}; write out what is meant"
@@ -97,15 +105,15 @@ def _unseen(grid: Grid, table: EquipmentTable) -> Iterator[Problem]:
             yield cell.warning("doubtful-row", message)
 
 
-def _counted_twice(header: Header) -> Iterator[Problem]:
+def _counted_twice(columns: Columns) -> Iterator[Problem]:
     """Refuse a column that already includes what another would add to it."""
     pairs = ("mttr", "mdt|meandowntime", "delay"), ("capacity", ".*total", "count")
     for key, pattern, part in pairs:
-        if {key, part} <= header.columns.keys() and not header.is_mapped(key):
-            name, other = header.name(key), header.name(part)
+        if {key, part} <= columns.of_key.keys() and not columns.is_mapped(key):
+            name, other = columns.name(columns.of_key[key]), columns.name(columns.of_key[part])
             if re.match(pattern, squeezed(name)):
                 message = (
                     f'{name} seems to include {other} already; add --ignore "{other}", '
                     f'or --map "{name}={key}" if it does not'
                 )
-                yield header.heading(key).problem("conflict", message)
+                yield columns.heading(key).problem("conflict", message)

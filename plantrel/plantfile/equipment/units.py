@@ -4,17 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from plantrel.errors import PlantrelError, Problem
-from plantrel.files.equipment.amounts import OF_TARGET, PERCENT
-from plantrel.files.equipment.column_units import (
-    TIMED,
-    is_same_flow_unit,
-    plain_unit,
-    time_in,
-    with_unit,
-)
-from plantrel.files.equipment.reader import EquipmentTable
-from plantrel.files.tables.cells import Cell, TableRow
-from plantrel.units import parse_measure
+from plantrel.files.tables.cells import Cell, TableRow, is_yaml
+from plantrel.files.tables.units import is_same_unit, time_in, with_unit
+from plantrel.plantfile.equipment.amounts import OF_TARGET, PERCENT
+from plantrel.plantfile.equipment.keys import KEYS, TIMED, of_kind
+from plantrel.plantfile.equipment.reader import EquipmentTable
+from plantrel.units import parse_measure, volume_unit
 
 
 class TableUnits:
@@ -37,7 +32,7 @@ class TableUnits:
         if not units:
             return
         first, self.units["flow"] = units[0], units[0].unit
-        if other := next((c for c in units if not is_same_flow_unit(c.unit, first.unit)), None):
+        if other := next((c for c in units if not is_same_unit(c.unit, first.unit)), None):
             message = (
                 f"this capacity is in {other.unit}, but another is in {first.unit}; convert one"
             )
@@ -73,6 +68,22 @@ class TableUnits:
             )
         return with_unit(mission_time, self._bare_unit or self.units["time"])
 
+    def settle_volumes(self) -> None:
+        """Convert tanks to the file's unit of volume, which is a flow times its unit of time."""
+        factor, unit = volume_unit(self.units.get("flow", ""), self.units.get("time", ""))
+        for _, row, key in self._places(of_kind("volume")):
+            cell = row[key]
+            if cell.number is None:  # a percentage, or a mistake that the schema will name
+                continue
+            if unit and is_same_unit(cell.unit, unit):
+                row[key] = replace(cell, text=f"{float(cell.number) / factor:.15g}")
+            elif cell.unit or factor != 1:
+                remedy = f"give it in {unit}, and say so in its heading"
+                if not unit or " x " in unit:
+                    remedy = "give capacities and times their units, as in m3/h and h for m3"
+                message = f"a volume is a flow times a time; {remedy}"
+                self.problems.append(cell.problem("ambiguous", message))
+
     def _capacities(self) -> list[Cell]:
         """Return the headings of capacity, and the cells below them."""
         headings = [t.headings["capacity"] for t in self._tables if "capacity" in t.headings]
@@ -93,19 +104,26 @@ class TableUnits:
             if not cell.unit and heading not in asked:
                 asked.add(heading)
                 is_alone = any(other[key].unit for other in table.rows if key in other)
+                example = _plain_unit(key, "h").replace("/", "1/")
                 message = (
                     f"{cell.text if is_alone else heading.text} has no unit, but other times have; "
-                    f"write one, as in {heading.text} ({plain_unit(key, 'h').replace('/', '1/')}), "
+                    f"write one, as in {heading.text} ({example}), "
                     "or add --time-unit h to give one to all that lack it"
                 )
                 self.problems.append((cell if is_alone else heading).problem("ambiguous", message))
 
     def _write_units(self) -> None:
         for _, row, key in self._places(TIMED):
-            unit = row[key].unit or plain_unit(key, self._bare_unit or self.units["time"])
+            unit = row[key].unit or _plain_unit(key, self._bare_unit or self.units["time"])
             if row[key].number is not None:  # anything else is refused as it was written
                 row[key] = replace(row[key], text=with_unit(row[key].text, unit))
 
     def _places(self, keys: Sequence[str]) -> Iterator[tuple[EquipmentTable, TableRow, str]]:
         for table in self._tables:
-            yield from ((table, row, key) for row in table.rows for key in keys if key in row)
+            for row in table.rows:
+                yield from ((table, row, k) for k in keys if k in row and not is_yaml(row[k].text))
+
+
+def _plain_unit(key: str, unit: str) -> str:
+    """Return a unit of time as the unit of a column, which for a rate is per that time."""
+    return f"/{unit}" if KEYS[key].kind == "rate" else unit

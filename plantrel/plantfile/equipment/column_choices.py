@@ -3,15 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from plantrel.errors import PlantrelError, listing, suggestion
-from plantrel.files.equipment.headings import (
-    KEYS,
-    NUMBERS,
-    Heading,
-    meaning_of,
-    split_unit,
-    squeezed,
-)
-from plantrel.files.tables.grid import heading_key
+from plantrel.files.tables.headings import columns_called, heading_key
+from plantrel.files.tables.units import split_unit
+from plantrel.plantfile.equipment.headings import Heading, meaning_of
+from plantrel.plantfile.equipment.keys import KEYS, NUMBERS
 from plantrel.quantities import composed
 from plantrel.suggestions import likely_key
 
@@ -65,19 +60,7 @@ def column_name(headings: Sequence[str], column: int) -> str:
 
 
 def _columns_called(name: str, headings: Sequence[str]) -> list[int]:
-    """Match a heading as it is written, or else without its case, its punctuation or its unit."""
-    words, key = name.split(), squeezed(name)
-    matches = (
-        [i for i, heading in enumerate(headings) if words and heading.split() == words],
-        [i for i, heading in enumerate(headings) if key and squeezed(heading) == key],
-        [
-            i
-            for i, heading in enumerate(headings)
-            if key and squeezed(split_unit(heading)[0]) == key
-        ],
-        [i for i in range(len(headings)) if key == f"column{i + 1}"],
-    )
-    return next(filter(None, matches), [])
+    return columns_called(name, [[heading] for heading in headings])
 
 
 def _target(heading: str, text: str) -> Heading:
@@ -86,5 +69,6 @@ def _target(heading: str, text: str) -> Heading:
     if meaning:  # it may displace a column of names, but never one of numbers
         return meaning._replace(rank=0 if meaning.key in NUMBERS else -1)
     likely = likely_key(name, KEYS)
-    remedy = f"did you mean {likely}?" if likely else f"choose from {listing(KEYS, len(KEYS))}"
+    usual = [name for name, key in KEYS.items() if len(key.path) < 3]
+    remedy = f"did you mean {likely}?" if likely else f"choose from {listing(usual, len(usual))}"
     raise PlantrelError(f"--map {heading}: there is no key {name}; {remedy}")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from plantrel.errors import Problem, listing, suggestion
-from plantrel.files.equipment.failure_modes import ListedItem
+from plantrel.plantfile.equipment.failure_modes import ListedItem
 
 
 def join_problems(

@@ -2,31 +2,35 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from plantrel.files.series.cell_kinds import MOST_PREAMBLE, data_cells, is_data
-from plantrel.files.series.timestamps import date_and_clock
-from plantrel.files.tables.grid import Grid
+from plantrel.files.tables.cells import is_data
+from plantrel.files.tables.grid import SAMPLE_ROWS, Grid
+from plantrel.files.tables.headings import RULE, names_time
+from plantrel.files.tables.timestamps import date_and_clock
 
 _UNIT = r"""\([^)]*\)|\[[^]]*\]|\{[^}]*\}|'[^']*'"""
 _WORD_WITH_UNIT = re.compile(rf"""{_UNIT}|"[^"]*"|(?:{_UNIT}|\S)+(?: (?:{_UNIT}|%(?!\S)))*""")
-_RULE = re.compile(r"[-=_\s]+")
 
 
 def with_whole_headings(grid: Grid) -> Grid:
     """Return the grid with one heading to each column, or refuse it."""
-    if grid.separator != " " or (found := _first_full_row(grid)) is None:
+    top = grid.rows[:SAMPLE_ROWS] if grid.separator == " " else []
+    if not (readings := [i for i, row in enumerate(top) if is_reading(row)]):
         return grid
+    usual = Counter(len(top[i]) for i in reversed(readings)).most_common(1)[0][0]
+    found = next(i for i in readings if len(top[i]) == usual)
     above = [i for i in range(found) if not is_data(grid.rows[i][0])]
     lines = {i: grid.top_lines.get(grid.lines[i], "").strip().lstrip("# \t") for i in above}
-    wordy = [i for i in above if " " in lines[i].expandtabs() and not _RULE.fullmatch(lines[i])]
+    wordy = [i for i in above if " " in lines[i].expandtabs() and not RULE.fullmatch(lines[i])]
     rows = list(grid.rows)
     if wordy and _has_one_heading_for_stamps(lines[wordy[-1]], rows[found]):
         rows = list(map(_with_whole_stamps, rows))
     width = len(rows[found])
     for index in above:
-        headings = _headings(lines[index], width) if index in wordy else None
+        splits = _splits(lines[index]) if index in wordy else ()
+        headings = next((cells for cells in splits if len(cells) == width), None)
         if headings is None and wordy and index == wordy[-1]:
             message = (
                 f"cannot match these headings to the {width} columns below; give each column one "
@@ -38,38 +42,14 @@ def with_whole_headings(grid: Grid) -> Grid:
     return replace(grid, rows=rows)
 
 
-def check_no_gaps(grid: Grid, first: int, numeric: Collection[int]) -> None:
-    """Refuse a row that lacks a number, since spaces do not show which one it is."""
-    if grid.separator != " ":
-        return
-    last = max(numeric, default=0)
-    for index, row in enumerate(grid.rows[first:], first):
-        if 1 < len(row) <= last and data_cells(row) > 1:
-            message = (
-                "this row lacks a value, and spaces do not show in which column; "
-                "write Bad in the gap, or save the table as CSV"
-            )
-            raise grid.error(index, 0, "ambiguous", message)
-
-
-def _first_full_row(grid: Grid) -> int | None:
-    """Return the first reading that has the usual number of cells."""
-    rows = grid.rows[:MOST_PREAMBLE]
-    readings = [i for i, row in enumerate(rows) if data_cells(row) > 1]
-    if not readings:
-        return None
-    width = Counter(len(rows[i]) for i in reversed(readings)).most_common(1)[0][0]
-    return next(i for i in readings if len(rows[i]) == width)
+def is_reading(row: Sequence[str]) -> bool:
+    return sum(map(is_data, row)) > 1 and not names_time(row[0])
 
 
 def _splits(line: str) -> tuple[list[str], list[str]]:
     """Split at wide gaps, and at every space that is not before a unit."""
     wide, narrow = re.split(r"\s{2,}|\t", line), _WORD_WITH_UNIT.findall(line)
     return [cell.strip('"') for cell in wide], [cell.strip('"') for cell in narrow]
-
-
-def _headings(line: str, width: int) -> list[str] | None:
-    return next((cells for cells in _splits(line) if len(cells) == width), None)
 
 
 def _has_one_heading_for_stamps(line: str, reading: list[str]) -> bool:
