@@ -17,7 +17,7 @@ from plantrel.plantfile.equipment.keys import FAILURE_DATA
 from plantrel.plantfile.equipment.reader import EquipmentTable
 from plantrel.plantfile.equipment.type_table import join_problems
 from plantrel.plantfile.equipment.units import TableUnits
-from plantrel.plantfile.equipment.upkeep import Upkeep
+from plantrel.plantfile.equipment.upkeep import CrewsAndParts
 from plantrel.plantfile.load import build_plant
 from plantrel.schema.failure_data import FAILURE_KEYS, UPKEEP_KEYS
 
@@ -53,7 +53,7 @@ class TableImport:
             items_of(table, self.problems) if table else [] for table in (equipment, pipes, types)
         )
         self.problems += join_problems(kinds, listed, piped) if types else ()
-        self._upkeep = Upkeep([*listed, *piped, *kinds])
+        self._upkeep = CrewsAndParts([*listed, *piped, *kinds])
         self.problems += [*unplaced(listed, piped), *uncounted(listed, kinds)]
         self.problems += self._upkeep.problems
         self._stop_at_errors()

@@ -4,7 +4,7 @@ import json
 import random
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import plantrel
@@ -248,14 +248,14 @@ def check_one_worsening(data, rng):
         assert compare(worse, data).regressions == (), path
 
 
-@settings(max_examples=settings().max_examples // 10)
+@settings(max_examples=settings().max_examples // 10, phases=[Phase.generate])  # too slow to shrink
 @given(operated_plants(), st.randoms(use_true_random=True))
 def test_one_thing_made_worse_fails_the_gate_and_the_reverse_passes(data, rng):
     check_one_worsening(data, rng)
 
 
 @pytest.mark.slow
-@settings(max_examples=2 * settings().max_examples)
+@settings(max_examples=2 * settings().max_examples, phases=[Phase.generate])
 @given(operated_plants(), st.randoms(use_true_random=True))
 def test_the_same_more_widely(data, rng):
     check_one_worsening(data, rng)

@@ -16,9 +16,9 @@ SHARED_CREW = {"crews": {"m": 1}, "variables": {"other": {"mttf": "9 y", "mttr":
 
 @pytest.fixture
 def verdicts(run):
-    def of(data, **limits):
+    def of(data, histories=400, **limits):
         file = run.write("p.json", data | {"units": {"time": "h"}, "requirements": limits})
-        result = plantrel.check(file, sampling=plantrel.Sampling(histories=400))
+        result = plantrel.check(file, sampling=plantrel.Sampling(histories=histories))
         assert len(result.requirements) == len(limits), result.problems
         return result.requirements
 
@@ -75,7 +75,7 @@ def test_cold_standby_in_the_long_run_matches_its_markov_chain(verdicts):
 
 def test_the_failure_probability_is_that_of_the_long_run_despite_a_life(verdicts):
     plant = series(WORN | {"ageing": "running"}, life="5 y")
-    assert [verdict.met for verdict in verdicts(plant, **LIMITS)] == [False, True]
+    assert [verdict.met for verdict in verdicts(plant, 2000, **LIMITS)] == [False, True]
 
 
 def test_and_despite_a_mission(verdicts):

@@ -83,22 +83,27 @@ RESERVES = (
 
 
 def cuts(before: Plant, after: Plant) -> Iterator[str]:
-    """Yield each reserve of which something in the second plant has less."""
-    before, after = _with_what_can_act(before), _with_what_can_act(after)
-    gone, fresh = _names(before) - _names(after), _names(after) - _names(before)
+    """Yield each reserve of which the second plant gives something less, where that can matter."""
+    acting = _with_what_can_act(before), _with_what_can_act(after)
     for reserve in RESERVES:
-        old, new = reserve.amounts(before), reserve.amounts(after)
-        pairs = [
-            (name, old.get(name, reserve.otherwise), new.get(name, reserve.otherwise))
-            for name in {**old, **new}
-            if name not in gone and name not in fresh
-        ]
-        # What has changed its name is matched by rank.
-        was = sorted((old[name] for name in gone if name in old), reverse=True)
-        now = sorted(((new[name], name) for name in fresh if name in new), reverse=True)
-        pairs += [(name, amount, then) for amount, (then, name) in zip(was, now, strict=False)]
-        if less := [name for name, a, b in pairs if b < a and not _is_close(a, b)]:
+        stated = _with_less(reserve, before, after)
+        if less := [name for name in _with_less(reserve, *acting) if name in stated]:
             yield f"{reserve.cut} {listing(less)}"
+
+
+def _with_less(reserve: Reserve, before: Plant, after: Plant) -> list[str]:
+    gone, fresh = _names(before) - _names(after), _names(after) - _names(before)
+    old, new = reserve.amounts(before), reserve.amounts(after)
+    pairs = [
+        (name, old.get(name, reserve.otherwise), new.get(name, reserve.otherwise))
+        for name in {**old, **new}
+        if name not in gone and name not in fresh
+    ]
+    # What has changed its name is matched by rank.
+    was = sorted((old[name] for name in gone if name in old), reverse=True)
+    now = sorted(((new[name], name) for name in fresh if name in new), reverse=True)
+    pairs += [(name, amount, then) for amount, (then, name) in zip(was, now, strict=False)]
+    return [name for name, a, b in pairs if b < a and not _is_close(a, b)]
 
 
 def _with_what_can_act(plant: Plant) -> Plant:

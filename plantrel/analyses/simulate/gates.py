@@ -81,8 +81,7 @@ class Trial:
             return self.played.notes
         early, rest = (f"{self._years(time):.3g}" for time in (self.warm_up.period, self.length))
         notes = [
-            f"The file has no `life`, so each history settles for {early} years, and the next "
-            f"{rest} stand for the long run."
+            f"For the long run, each history settles for {early} years, and the next {rest} count."
         ]
         if self.unsettled:
             notes.append(

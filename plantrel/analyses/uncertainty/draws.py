@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from plantrel.analyses.uncertainty.figures import Figure
+from plantrel.analyses.uncertainty.figures import UncertainFigure
 from plantrel.arrays import Floats
 from plantrel.errors import PlantrelError
 from plantrel.model.uncertainty import UncertainValue
@@ -28,7 +28,7 @@ class Draws:
     """A figure in each draw. The same seed and count give every figure the same draws."""
 
     def __init__(
-        self, values: Sequence[UncertainValue], figure: Figure, sampling: Sampling
+        self, values: Sequence[UncertainValue], figure: UncertainFigure, sampling: Sampling
     ) -> None:
         """``sampling`` gives the number of draws, the seed, and any time limit."""
         count = sampling.samples or (QUICK_DRAWS if figure.is_quick else SLOW_DRAWS)

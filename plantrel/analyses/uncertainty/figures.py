@@ -28,7 +28,7 @@ FigureName: TypeAlias = Literal[
 
 
 @dataclass(frozen=True)
-class Figure:
+class UncertainFigure:
     """An exact figure as a function of a plant's uncertain values."""
 
     at: Callable[[Floats], Floats]
@@ -38,7 +38,9 @@ class Figure:
     notes: tuple[str, ...] = ()
 
 
-def figure_of(plant: Plant, name: FigureName, hazard: str | None, budget: Budget) -> Figure:
+def figure_of(
+    plant: Plant, name: FigureName, hazard: str | None, budget: Budget
+) -> UncertainFigure:
     """Compile a plant for one figure."""
     if name == "failure_probability":
         return _failure(plant, budget)
@@ -47,7 +49,7 @@ def figure_of(plant: Plant, name: FigureName, hazard: str | None, budget: Budget
     return _delivery(plant, budget, of_volume=name == "production_availability")
 
 
-def _failure(plant: Plant, budget: Budget) -> Figure:
+def _failure(plant: Plant, budget: Budget) -> UncertainFigure:
     def failure(drawn: Plant) -> float:
         if tests := between_tests(drawn):
             return float(tests.distribution(diagram, diagram.values) @ diagram.values)
@@ -60,7 +62,7 @@ def _failure(plant: Plant, budget: Budget) -> Figure:
     return _one_by_one(plant, failure)
 
 
-def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> Figure:
+def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> UncertainFigure:
     def delivered(drawn: Plant) -> float:
         # A slower repair may take longer to settle, so each draw has its own long run.
         down, lost = mean_shortfalls(drawn, Question.of(drawn, None, None, None), diagrams)
@@ -82,7 +84,7 @@ def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> Figure:
     return _one_by_one(plant, delivered, tuple(time_notes(plant, question)))
 
 
-def _annual_rate(plant: Plant, name: str, budget: Budget) -> Figure:
+def _annual_rate(plant: Plant, name: str, budget: Budget) -> UncertainFigure:
     from plantrel.analyses.hazard.exact import annual_rate
     from plantrel.analyses.hazard.exposure import Exposure, HazardCurve
 
@@ -96,13 +98,17 @@ def _annual_rate(plant: Plant, name: str, budget: Budget) -> Figure:
     return _one_by_one(plant, rate)
 
 
-def _all_at_once(together: AllAtOnce, diagram: Diagram, outcomes: Floats) -> Figure:
+def _all_at_once(together: AllAtOnce, diagram: Diagram, outcomes: Floats) -> UncertainFigure:
     def at(values: Floats) -> Floats:
         return diagram.expectations(together.probabilities(values), outcomes, values.shape[1])
 
-    return Figure(at, is_quick=True)
+    return UncertainFigure(at, is_quick=True)
 
 
-def _one_by_one(plant: Plant, of: Callable[[Plant], float], notes: tuple[str, ...] = ()) -> Figure:
+def _one_by_one(
+    plant: Plant, of: Callable[[Plant], float], notes: tuple[str, ...] = ()
+) -> UncertainFigure:
     redraw = Redraw(plant)
-    return Figure(lambda values: np.array([of(redraw(v)) for v in values.T.tolist()]), False, notes)
+    return UncertainFigure(
+        lambda values: np.array([of(redraw(v)) for v in values.T.tolist()]), False, notes
+    )

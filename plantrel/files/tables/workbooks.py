@@ -43,7 +43,7 @@ class Sheet:
 
 def read_sheet(content: bytes, name: str, sheet: str | None) -> Sheet:
     """Read a sheet by its title. One table in a workbook needs none."""
-    excel = import_extra("openpyxl.reader.excel", "xlsx")
+    excel = import_extra("openpyxl", "xlsx").reader.excel
     try:
         size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
         if size > MAX_UNPACKED_BYTES:

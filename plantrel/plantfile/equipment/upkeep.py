@@ -12,7 +12,7 @@ from plantrel.plantfile.equipment.keys import DESCRIBES
 _DEFAULTS = {"crew_size": "1", "stock": "1", "lead_time": "0"}
 
 
-class Upkeep:
+class CrewsAndParts:
     """Takes the size of each crew, and the stock and lead time of each part, out of the rows."""
 
     def __init__(self, items: Iterable[ListedItem]) -> None:
