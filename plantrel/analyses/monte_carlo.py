@@ -1,5 +1,6 @@
 """The failure probability by sampling, without the diagram."""
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from plantrel.sampling.chunks import JudgedExperiment, generator
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.pilots import learn_mixture
 from plantrel.sampling.plain import PlainSampling
-from plantrel.sampling.rare import is_lopsided
+from plantrel.sampling.rare import RareSampling, is_lopsided
 from plantrel.sampling.run import SamplingRun, Stop, run_experiment
 from plantrel.sampling.settings import Sampling
 
@@ -21,6 +22,10 @@ _PILOT_SECONDS = 60.0
 _LOPSIDED = (
     "A few heavy samples carry this estimate, so it and its standard error may be far too low. "
     "Rely on the interval, which allows for that, or take more samples."
+)
+_UNSETTLED = (
+    "The search for ways to fail was still finding new ones when it ended, so this estimate and "
+    "its standard error may be far too low. Rely on the interval, which allows for that."
 )
 
 
@@ -85,11 +90,12 @@ def monte_carlo(
         deadline = start + min(sampling.seconds / 2, _PILOT_SECONDS)
         experiment = learn_mixture(judge, chances, generator(sampling.seed, 0), deadline)
     run = run_experiment(experiment, sampling, spent=time.monotonic() - start)
+    notes = run_notes(run, sampling, suggest_rare=not rare)
+    if isinstance(experiment, RareSampling):
+        notes += (*_doubts(experiment, run), *by_their_means(plant))
     result = MonteCarlo(
         method="sampled",
-        notes=run_notes(run, sampling, suggest_rare=not rare)
-        + (_LOPSIDED,) * is_lopsided(run.tally)
-        + (by_their_means(plant) if rare else ()),
+        notes=notes,
         failure_probability=run.estimate.value,
         std_error=run.estimate.std_error,
         interval=run.estimate.interval,
@@ -104,13 +110,21 @@ def monte_carlo(
     return with_caveats(plant, "mc", result)
 
 
+def _doubts(mixture: RareSampling, run: SamplingRun) -> Iterator[str]:
+    if math.isinf(mixture.unseen):
+        yield _UNSETTLED
+    elif is_lopsided(run.tally):
+        yield _LOPSIDED
+
+
 def run_notes(
     run: SamplingRun, sampling: Sampling, *, suggest_rare: bool = True
 ) -> tuple[str, ...]:
     """Return what the reader of a sampled result should know about its run."""
     advice = "; `plantrel mc --rare` finds rare failures" if suggest_rare else ""
     none = f"No sample failed, so only the interval's upper end has meaning{advice}."
-    return (*stop_notes(run, sampling, "samples"), *[none] * (not run.tally.failures))
+    notes = tuple(stop_notes(run, sampling, "samples"))
+    return notes if run.tally.failures else (*notes, none)
 
 
 def stop_notes(run: SamplingRun, sampling: Sampling, counted: str) -> Iterator[str]:

@@ -34,11 +34,11 @@ class Judge:
 
     def __init__(self, plant: Plant) -> None:
         self.events = Events([len(variable.states) for variable in plant.variables])
-        self._plant = plant
+        self.plant = plant
 
     def __reduce__(self) -> tuple[type["Judge"], tuple[Plant]]:
         """Pickle only the plant: solvers cannot be sent to a worker, which builds its own."""
-        return Judge, (self._plant,)
+        return Judge, (self.plant,)
 
     def failures(self, bits: Bits, samples: int, deadline: float = math.inf) -> Bits:
         """Return which samples fail. Raises ``TimeoutError`` past a ``time.monotonic`` deadline."""
@@ -50,7 +50,7 @@ class Judge:
 
     @cached_property
     def _parts(self) -> list[_Part]:
-        plant = self._plant
+        plant = self.plant
         if isinstance(plant.system, ProcessGraph):
             return [ProcessJudge(plant, plant.system, self.events)]
         if plant.target == 0:
@@ -63,9 +63,9 @@ class Judge:
     @cached_property
     def networks(self) -> list[Network]:
         """The blocks of a flow network, each made as small as it can be, and the smallest first."""
-        if not isinstance(self._plant.system, FlowNetwork) or not self._plant.target:
+        if not isinstance(self.plant.system, FlowNetwork) or not self.plant.target:
             return []
-        blocks = series_blocks(build_network(self._plant, self._plant.target).pruned())
+        blocks = series_blocks(build_network(self.plant, self.plant.target).pruned())
         smaller = (reduced(block, threshold=True).pruned() for block in blocks)
         return sorted(smaller, key=lambda block: len(block.arcs))
 

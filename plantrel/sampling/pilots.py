@@ -3,28 +3,36 @@
 A *proposal* is a distribution to sample from, in which failure is more common than it really is.
 Three kinds make up for each other's weaknesses:
 
-- Forcing one of the likeliest minimal cuts to fail. This is nearly ideal where few cuts matter.
-- Probabilities fitted to a *family* of cuts that overlap. This suits failures that take many units
-  out of many, whose cuts are too numerous to list. The fit is that of de Boer, Kroese, Mannor and
-  Rubinstein, "A Tutorial on the Cross-Entropy Method".
+- Forcing a cut of a known family to fail. This is nearly ideal for what the families hold.
+- Probabilities fitted to a *cluster* of cuts that overlap. This suits failures that take many
+  unequal units out of many, whose cuts fit no few families.
 - Every probability raised to a power below 1. That keeps equally likely cuts equally likely, and so
-  reaches the failure modes that the others have missed.
+  reaches many cuts that the others have missed.
+
+The samples cannot show what they seldom hit. So each round searches for cuts anew, and asks how
+much it finds that the mixture would have *neglected*. The pilots vouch for the mixture only once
+that is little.
 """
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.events import from_tails, tails
 from plantrel.model.graphs import reachable
-from plantrel.sampling.bits import draw, pack, select, unpack
+from plantrel.sampling.bits import pack
+from plantrel.sampling.cut_search import CutSearch
+from plantrel.sampling.families import Cut, in_any
+from plantrel.sampling.fitting import Fit, failing_under, fitted
 from plantrel.sampling.judge import Judge
-from plantrel.sampling.likely_cuts import likely_failures
-from plantrel.sampling.minimal import minimal_cuts
-from plantrel.sampling.rare import Cut, LikelihoodRatios, RareSampling
+from plantrel.sampling.minimal import states_of
+from plantrel.sampling.rare import RareSampling
+from plantrel.sampling.widening import Widened, Widener
 
 # Finding the powers.
 _POWER_SAMPLES = 2048
@@ -32,44 +40,42 @@ _POWER_STEP = 0.8  # each power is this much of the one before
 _LOWEST_POWER = 1e-4
 _COMMON = 0.3  # once this share of the samples fails, lower powers stop helping
 
-# Finding cuts.
-_SEARCH_SAMPLES = 16384
-_SEARCH_ROUNDS = 3
+# Finding cuts. Shares are of the failure probability.
+_SEARCH_SAMPLES = 8192
 _NEW_CUTS = 256  # at most this many samples are reduced to cuts in a round
-_MOST_CUTS = 2000
-_NEGLIGIBLE_CUT = 1e-7  # as a share of the probability of all known cuts
-_LEAST_CUT_CHANCE = 1e-290  # below this, weights would overflow
+_MOST_FAMILIES, _MOST_FITS, _FITS_IN_A_ROUND = 2000, 32, 4
+_NEGLIGIBLE = 1e-7  # the share of a family that is not worth sampling
+_LEAST_PROBABILITY = 1e-290  # below this, weights would overflow
+_WORTH_FITTING = 0.01  # the share that the families must miss, for a fit to be of use
 
-# Fitting families.
-_WORTH_FITTING = 0.01  # fit only if the known cuts miss more than this share of failure
-_MOST_FAMILIES = 32
-_FITTING_SAMPLES = 4096
-_FITTING_ROUNDS = 8
-_EFFECTIVE = 200  # the effective number of samples that a fit must rest on
-_FLATTENING = 0.7  # uneven weights are raised to this power until it does
-_NEW_FIT, _OLD_FIT = 0.7, 0.3  # each round blends its fit with the one before
-_HIGHEST_CHANCE = 0.99
-_MOST_SUPPRESSION = 100  # a fit makes no state more than about this many times rarer
+# Knowing when to stop.
+_MOST_ROUNDS, _QUIET_ROUNDS = 10, 2
+_NEGLECTED = 300  # a sample that weighs this many times the failure probability is seldom drawn
+_QUIET = 0.001  # a round is quiet if what it finds neglected is under this share
+_TOLERABLE = 0.05  # if the last rounds still find more, nothing can be said of the rest
 
 # Sharing out the samples.
 _POWERS_SHARE = 0.3
-_BY_PROBABILITY, _EVENLY = 0.8, 0.2  # how the cuts and the fits divide the rest
+_BY_PROBABILITY, _EVENLY = 0.8, 0.2  # how the families and the fits divide the rest
 
 
 def learn_mixture(
     judge: Judge, chances: Floats, rng: np.random.Generator, deadline: float
 ) -> RareSampling:
-    """Return the best mixture that can be found by the deadline."""
-    pilots = _Pilots(judge, chances, rng, deadline)
+    """Return the best mixture that can be found by the deadline, with what it may still miss."""
+    pilots, neglected = _Pilots(judge, chances, rng, deadline), list[float]()
     with suppress(TimeoutError):
-        pilots.find_likely_cuts()
-        pilots.find_cuts(pilots.find_powers())
-        pilots.find_single_failures()
-        uncovered = [pilots.find_missed_cuts() for _ in range(_SEARCH_ROUNDS)]
-        if max(uncovered[1:]) > _WORTH_FITTING:
-            pilots.fit_families()
-            pilots.find_missed_cuts()
-    return pilots.mixture()
+        for probability in pilots.rounds():
+            neglected.append(probability)
+            if len(neglected) == _MOST_ROUNDS or _latest(neglected) <= _QUIET * pilots.probability:
+                break
+    if _latest(neglected) > _TOLERABLE * pilots.probability:
+        return pilots.mixture()
+    return replace(pilots.mixture(), unseen=_latest(neglected))
+
+
+def _latest(neglected: Sequence[float]) -> float:
+    return sum(neglected[-_QUIET_ROUNDS:]) if len(neglected) >= _QUIET_ROUNDS else math.inf
 
 
 class _Pilots:
@@ -80,30 +86,65 @@ class _Pilots:
     ) -> None:
         self._judge, self._chances, self._rng, self._deadline = judge, chances, rng, deadline
         self._powers = [1.0]
-        self._cuts: dict[Cut, float] = {}  # each with its probability
-        self._fits: list[tuple[Floats, float]] = []  # each with its failure probability
+        self._cuts = dict[Cut, float]()  # each with its probability
+        self._families = list[Widened]()
+        self._fits = list[Fit]()
+        self.probability = 0.0
+        """The latest estimate of the failure probability."""
 
     def mixture(self) -> RareSampling:
-        """Share the samples between cuts and fits by the probability that each accounts for."""
-        least = max(_NEGLIGIBLE_CUT * sum(self._cuts.values()), _LEAST_CUT_CHANCE)
-        cuts = [cut for cut in self._likeliest()[:_MOST_CUTS] if self._cuts[cut] > least]
-        by_cuts = sum(self._cuts[cut] for cut in cuts)
-        masses = np.array([*(mass for _, mass in self._fits), *([by_cuts] if cuts else [])])
-        split = _BY_PROBABILITY * masses / masses.sum() + _EVENLY / max(len(masses), 1)
-        aimed = (1 - _POWERS_SHARE) * split  # the share of each fit, and last that of the cuts
-        powers = np.full(len(self._powers), (1 - aimed.sum()) / len(self._powers))
-        proposals = [*(self._chances**p for p in self._powers), *(fit for fit, _ in self._fits)]
-        shares = np.concatenate([powers, aimed[: len(self._fits)]])
-        return RareSampling(self._judge, self._chances, np.array(proposals), shares, cuts)
+        """Share the samples between families and fits by the probability that each accounts for."""
+        ranked = sorted(self._families, key=lambda each: -each.probability)[:_MOST_FAMILIES]
+        least = max(_NEGLIGIBLE * sum(each.probability for each in ranked), _LEAST_PROBABILITY)
+        families = [each for each in ranked if each.probability > least]
+        by_family = np.array([each.probability for each in families])
+        masses = [fit.probability for fit in self._fits] + ([by_family.sum()] if families else [])
+        aimed = [
+            (1 - _POWERS_SHARE) * (_BY_PROBABILITY * mass / sum(masses) + _EVENLY / len(masses))
+            for mass in masses
+        ]
+        shares = [(1 - sum(aimed)) / len(self._powers)] * len(self._powers)
+        shares += aimed[: len(self._fits)]
+        shares += (aimed[-1] * each for each in by_family / by_family.sum())
+        proposals = [*(self._chances**p for p in self._powers), *(f.proposal for f in self._fits)]
+        return RareSampling(
+            self._judge,
+            self._chances,
+            np.array(proposals),
+            np.array(shares),
+            [each.family for each in families],
+            self._proven(),
+        )
 
-    def find_powers(self) -> Bools:
+    def rounds(self) -> Iterator[float]:
+        """Improve the mixture without end. Yield the probability that a round finds neglected."""
+        tools = self._judge, self._chances, self._rng, self._deadline
+        search, widener = CutSearch(*tools), Widener(*tools)
+        for cuts in search.among_suspects():
+            self._add(cuts, widener)
+        self._add(search.within(self._find_powers()), widener)
+        while True:
+            mixture = self.mixture()
+            missed, missed_share = self._try(mixture)
+            found = self._add([*search.within(missed), *search.around(self._starts())], widener)
+            weights = mixture.weights(self._states([each.cut for each in found]))
+            neglected = [*compress(found, weights > _NEGLECTED * self.probability)]
+            clusters = [*_clusters(neglected)]
+            is_untried = missed_share > _WORTH_FITTING and not self._fits
+            self._fit([*_clusters(found)] if is_untried else clusters)
+            yield sum(map(self._extent, clusters))
+
+    def _find_powers(self) -> Bools:
         """Lower the power until failure is common; return the first failing samples seen.
 
         The mixture gets each power at which failures were seen, and the milder one before it.
         """
         failing, milder, power = [], 1.0, 1.0
         while power > _LOWEST_POWER:
-            failing.append(self._failing(self._chances**power, _POWER_SAMPLES))
+            proposal = self._chances**power
+            failing.append(
+                failing_under(self._judge, proposal, _POWER_SAMPLES, self._rng, self._deadline)
+            )
             if failing[-1].shape[1]:
                 self._powers = sorted({*self._powers, milder, power}, reverse=True)
             if failing[-1].shape[1] >= _COMMON * _POWER_SAMPLES:
@@ -111,101 +152,94 @@ class _Pilots:
             milder, power = power, power * _POWER_STEP
         return np.hstack(failing)[:, :_NEW_CUTS]
 
-    def find_cuts(self, failing: Bools) -> None:
-        for cut in minimal_cuts(self._judge, self._chances, failing, self._deadline):
-            self._cuts[cut] = math.prod(self._chances[list(cut)])
-
-    def find_likely_cuts(self) -> None:
-        """Start from a network's most probable minimum cuts, which samples may never hit alone."""
-        flags = likely_failures(self._judge, self._chances, self._deadline)
-        if count := flags.shape[1]:
-            fails = unpack(self._judge.failures(pack(flags), count, self._deadline), count)
-            self.find_cuts(flags[:, fails])
-
-    def find_single_failures(self) -> None:
-        """Find every cut of one event, by judging one sample for each event."""
-        count = len(self._chances)
-        flags = np.zeros((count, count), bool)
-        for span in self._judge.events.spans():
-            # An event implies the milder events of its variable.
-            flags[span, span] = np.tri(span.stop - span.start, dtype=bool).T
-        flags[self._chances == 1] = True
-        failed = unpack(self._judge.failures(pack(flags), count, self._deadline), count)
-        self._cuts |= {(event,): self._chances[event] for event in np.flatnonzero(failed).tolist()}
-
-    def find_missed_cuts(self) -> float:
-        """Sample the mixture, and reduce the heaviest failures that hold no known cut to new cuts.
-
-        Return the share of the failure probability that the known cuts had missed.
-        """
-        flags, weights, known = self.mixture().failing_samples(
-            _SEARCH_SAMPLES, self._rng, self._deadline
-        )
-        missed = np.flatnonzero(known == 0)
+    def _try(self, mixture: RareSampling) -> tuple[Bools, float]:
+        """Estimate the probability. Return the heaviest failures in no family, and their share."""
+        flags = mixture.failing_samples(_SEARCH_SAMPLES, self._rng, self._deadline)
+        weights = mixture.weights(flags)
+        self.probability = max(float(weights.sum()) / _SEARCH_SAMPLES, mixture.proven)
+        missed = np.flatnonzero(~in_any(mixture.families, pack(flags), len(weights)))
         heaviest_first = missed[np.argsort(-weights[missed], kind="stable")]
-        self.find_cuts(flags[:, heaviest_first[:_NEW_CUTS]])
-        return float(weights[missed].sum() / weights.sum()) if len(missed) else 0.0
+        share = float(weights[missed].sum() / weights.sum()) if len(missed) else 0.0
+        return flags[:, heaviest_first[:_NEW_CUTS]], share
 
-    def fit_families(self) -> None:
-        """Group the cuts that are linked by shared events, and fit a proposal to each group."""
-        partners: dict[int, set[int]] = defaultdict(set)
-        unassigned = dict.fromkeys(cut for cut in self._likeliest() if len(cut) > 1)
-        for cut in unassigned:
-            for event in cut:
-                partners[event].update(cut)
-        while unassigned and len(self._fits) < _MOST_FAMILIES:
-            events = reachable(next(iter(unassigned)), partners.__getitem__)
-            family = [cut for cut in unassigned if cut[0] in events]
-            unassigned = dict.fromkeys(cut for cut in unassigned if cut[0] not in events)
-            if len(family) > 1:
-                self._fit(family)
+    def _starts(self) -> list[Cut]:
+        """Return cuts to search around: half by their families' probability, and half evenly."""
+        if not (several := [each for each in self._families if len(each.cut) > 1]):
+            return list(self._cuts)
+        masses = np.array([each.probability for each in several]) + _LEAST_PROBABILITY
+        shares = (masses / masses.sum() + 1 / len(masses)) / 2
+        return [several[pick].cut for pick in self._rng.choice(len(shares), _NEW_CUTS, p=shares)]
 
-    def _fit(self, family: list[Cut]) -> None:
-        """Fit a proposal by the cross-entropy method.
+    def _add(self, cuts: Sequence[Cut], widener: Widener) -> list[Widened]:
+        """Give a family to each cut that has none, and return those families.
 
-        The best proposal gives each event its probability given that the plant fails. Each round
-        estimates those from weighted samples of the proposal so far. Variables outside the family
-        keep their true probabilities.
+        The first few often hold all the other cuts, so they are widened in growing batches.
         """
-        counts = np.bincount(np.concatenate(family), minlength=len(self._chances))
-        proposal, mass = self._feasible(counts / len(family)), 0.0
-        inside = np.zeros(len(counts), bool)
-        for span in self._judge.events.spans():
-            inside[span] = counts[span].any()
-        for _ in range(_FITTING_ROUNDS):
-            failing = self._failing(proposal, _FITTING_SAMPLES)
-            if not failing.shape[1]:
-                return
-            ratios = LikelihoodRatios(self._judge.events, self._chances, proposal[None])
-            weights = 1 / ratios(failing)[0]
-            mass = float(weights.sum()) / _FITTING_SAMPLES
-            weights /= weights.max()
-            # The effective number of samples is (sum of weights)**2 / (sum of their squares).
-            needed = min(_EFFECTIVE, len(weights) / 2)
-            while weights.sum() ** 2 < needed * (weights @ weights):
-                weights **= _FLATTENING
-            frequencies = failing @ weights / weights.sum()
-            proposal = self._feasible(inside * (_NEW_FIT * frequencies + _OLD_FIT * proposal))
-        self._fits.append((proposal, mass))
+        new = {cut: math.prod(self._chances[list(cut)]) for cut in cuts if cut not in self._cuts}
+        self._cuts |= new
+        waiting = sorted(filter(None, new), key=lambda cut: -new[cut])
+        added, start, size = self._families, len(self._families), 1
+        while waiting := self._outside(added, waiting):
+            added = widener.widened(waiting[:size], [each.family for each in self._families])
+            self._families += added
+            waiting, size = waiting[size:], 4 * size
+        return self._families[start:]
 
-    def _feasible(self, frequencies: Floats) -> Floats:
-        """Return event probabilities near these that leave every possible state possible."""
-        proposal: Floats = np.maximum(frequencies.clip(max=_HIGHEST_CHANCE), self._chances)
-        for span in self._judge.events.spans():
-            if span.stop - span.start > 1:
-                # No event can be likelier than a milder one of the same variable.
-                ordered = np.maximum.accumulate(proposal[span][::-1])[::-1]
-                wanted = from_tails(ordered)
-                true = from_tails(self._chances[span])
-                states = np.maximum(wanted * (true > 0), true / _MOST_SUPPRESSION)
-                proposal[span] = tails(states / states.sum())
-        return proposal
+    def _outside(self, families: Sequence[Widened], cuts: Sequence[Cut]) -> list[Cut]:
+        bits = pack(self._states(cuts))
+        return [*compress(cuts, ~in_any((each.family for each in families), bits, len(cuts)))]
 
-    def _failing(self, proposal: Floats, samples: int) -> Bools:
-        """Draw from a proposal, and return the samples that fail as ``[event, sample]``."""
-        bits = draw(self._judge.events, proposal, samples, self._rng)
-        failed = self._judge.failures(bits, samples, self._deadline)
-        return select(bits, np.flatnonzero(unpack(failed)))
+    def _fit(self, clusters: Sequence[Sequence[Widened]]) -> None:
+        several = sorted((each for each in clusters if len(each) > 1), key=self._extent)
+        for cluster in several[::-1][: min(_FITS_IN_A_ROUND, _MOST_FITS - len(self._fits))]:
+            flags = np.zeros((len(cluster), len(self._chances), 16), bool)
+            for each, own in zip(cluster, flags, strict=True):
+                each.family.force(own, self._rng)
+            frequencies = flags.mean(axis=(0, 2))
+            if fit := fitted(self._judge, self._chances, frequencies, self._rng, self._deadline):
+                self._fits.append(fit)
 
-    def _likeliest(self) -> list[Cut]:
-        return sorted(self._cuts, key=lambda cut: (-self._cuts[cut], cut))
+    def _extent(self, cluster: Sequence[Widened]) -> float:
+        """Guess the probability of all the cuts of which a cluster's are a few.
+
+        If they are all different and have little in common, there must be many more. Cuts of one
+        size number about e to the entropy of their events, where those that always come together
+        count as one.
+        """
+        by_size = defaultdict(list)
+        for each in cluster:
+            by_size[len(each.cut)].append(each)
+        total = 0.0
+        for alike in by_size.values():
+            flags = self._states([each.cut for each in alike])
+            shares = np.unique(flags, axis=0).mean(axis=1)
+            shares = np.concatenate([shares, 1 - shares])
+            entropy = -shares[shares > 0] @ np.log(shares[shares > 0])
+            typical = np.mean([np.log(self._chances[list(each.cut)]).sum() for each in alike])
+            found = sum(each.probability for each in alike)
+            total += max(found, math.exp(min(entropy + typical, 0)))
+        return total
+
+    def _states(self, cuts: Sequence[Cut]) -> Bools:
+        return states_of(cuts, self._judge.events, self._chances)
+
+    def _proven(self) -> float:
+        """The least that the known cuts prove. Those that share no variable are independent."""
+        owners, taken, chance = self._judge.events.variables().tolist(), set[int](), 0.0
+        for cut in sorted(self._cuts, key=lambda cut: -self._cuts[cut]):
+            if taken.isdisjoint(members := [owners[event] for event in cut]):
+                taken.update(members)
+                chance += (1 - chance) * float(self._cuts[cut])
+        return chance
+
+
+def _clusters(found: Sequence[Widened]) -> Iterator[list[Widened]]:
+    """Yield the groups of cuts that are linked by shared events."""
+    partners = defaultdict[int, set[int]](set)
+    for each in found:
+        for event in each.cut:
+            partners[event].update(each.cut)
+    while found:
+        events = reachable(found[0].cut, partners.__getitem__)
+        yield [each for each in found if each.cut[0] in events]
+        found = [each for each in found if each.cut[0] not in events]

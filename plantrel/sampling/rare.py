@@ -4,7 +4,7 @@ Samples are drawn from *proposals*: distributions in which failure is common. To
 failing sample counts not as 1 but as its *weight*: its true probability, over its probability under
 the whole mixture. The mean is then unbiased whatever the mixture is.
 
-Some samples force one known cut to fail, chosen by its probability. The rest draw the variables
+Some samples force a cut of a known family to fail. The rest draw the variables
 independently, with raised probabilities. A share comes from the true distribution, which caps the
 weights; see defensive mixtures in Owen and Zhou, "Safe and Effective Importance Sampling".
 """
@@ -13,22 +13,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
 
 from plantrel.arrays import Bools, Floats
 from plantrel.model.events import Events, from_tails
-from plantrel.sampling.bits import Bits, draw, pack, unpack
+from plantrel.sampling.bits import draw, pack, unpack
+from plantrel.sampling.families import CutFamily, draw_failed
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.tally import Estimate, Tally, bounded_mean, weighted_mean
-
-Cut: TypeAlias = tuple[int, ...]
-"""Events that together stop the plant; at most one for each variable."""
 
 _ENOUGH_EFFECTIVE = 1000  # effective failing samples, for the normal interval to be trusted
 _ENOUGH_ONE_IN = 10  # or else one effective sample in this many failing ones
 _LEAST_CHANCE = 1e-300  # keeps logarithms finite
+_LEAST_SCALE = 1e-145
 _LARGEST_LOG = 690  # keeps their exponentials finite
 _EVENTS_AT_ONCE = 32  # flags are turned into floats a few rows at a time, to save memory
 
@@ -43,91 +41,60 @@ class RareSampling:
     proposals: Floats
     """Event probabilities, as ``[proposal, event]``. The first proposal is the true one."""
     shares: Floats
-    """The share of the samples that each proposal draws. The cuts get the rest."""
-    cuts: Sequence[Cut] = ()
+    """The share of the samples that each proposal draws, and then that of each family."""
+    families: Sequence[CutFamily] = ()
+    proven: float = 0.0
+    """The least failure probability that the known cuts allow."""
+    unseen: float = math.inf
+    """How much the search may have missed of what samples seldom hit. Infinite if it cannot say."""
 
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
-        weights = self.failing_samples(samples, rng, deadline)[1] / self._scale
+        weights = self.weights(self.failing_samples(samples, rng, deadline)) / self._scale
         return Tally(samples, len(weights), float(weights.sum()), float(weights @ weights))
 
     def estimate(self, tally: Tally) -> Estimate:
         heaviest = 1 / float(self.shares[0])  # the largest weight that any sample can have
-        method = bounded_mean if is_lopsided(tally) else weighted_mean
-        found, least = method(tally, self._scale, heaviest), self._proven
-        low, high = (max(end, least) for end in found.interval)
-        return replace(found, value=max(found.value, least), interval=(low, high))
+        if math.isinf(self.unseen) or is_lopsided(tally):
+            found = bounded_mean(tally, self._scale, heaviest)
+            low, high = found.interval
+        else:
+            found = weighted_mean(tally, self._scale, heaviest)
+            low, high = found.interval[0], min(found.interval[1] + self.unseen, 1.0)
+        interval = max(low, self.proven), max(high, self.proven)
+        return replace(found, value=max(found.value, self.proven), interval=interval)
 
-    @cached_property
-    def _proven(self) -> float:
-        """The least that the known cuts prove. Those that share no variable are independent."""
-        variables, taken, chance = self.judge.events.variables(), set[int](), 0.0
-        for cut, own in zip(self.cuts, self._cut_chances.tolist(), strict=True):
-            if taken.isdisjoint(members := variables[list(cut)].tolist()):
-                taken.update(members)
-                chance += (1 - chance) * own
-        return chance
-
-    def failing_samples(
-        self, samples: int, rng: np.random.Generator, deadline: float
-    ) -> tuple[Bools, Floats, Floats]:
-        """Draw samples, and return three things about those that fail.
-
-        They are the ``[event, sample]`` flags, each sample's weight, and how many of the known cuts
-        have failed in it.
-        """
-        cut_share = 1 - float(self.shares.sum()) if self.cuts else 0.0
-        forced, *counts = rng.multinomial(samples, [cut_share, *self.shares]).tolist()
-        batches = [(self._draw_cuts(forced, rng), forced)] if forced else []
-        for proposal, count in zip(self.proposals, counts, strict=True):
-            batches.append((draw(self.judge.events, proposal, count, rng), count))
+    def failing_samples(self, samples: int, rng: np.random.Generator, deadline: float) -> Bools:
+        """Draw samples, and return those that fail as ``[event, sample]`` flags."""
+        events, counts = self.judge.events, rng.multinomial(samples, self.shares).tolist()
+        free, forced = counts[: len(self.proposals)], counts[len(self.proposals) :]
+        batches = [(draw_failed(self.families, forced, events, self.chances, rng), sum(forced))]
+        for proposal, count in zip(self.proposals, free, strict=True):
+            batches.append((draw(events, proposal, count, rng), count))
         flags = np.hstack([unpack(bits, count) for bits, count in batches])
         failed = np.flatnonzero(unpack(self.judge.failures(pack(flags), samples, deadline)))
-        flags = flags.take(failed, axis=1)
-        bits, known = pack(flags), np.zeros(len(failed))
-        for cut in self.cuts:
-            known += unpack(np.bitwise_and.reduce(bits[list(cut)], axis=0), len(failed))
-        # How much likelier the mixture makes each sample. Any of its failed cuts could have been
-        # the one forced, and each of those adds 1 / (the summed probability of all the cuts).
-        density = self.shares @ self._ratios(flags) + cut_share * known / self._scale
-        return flags, 1 / density, known
+        return flags.take(failed, axis=1)
+
+    def weights(self, flags: Bools) -> Floats:
+        """Return the true probability of each sample, over that under the mixture."""
+        free, forced = np.split(self.shares, [len(self.proposals)])
+        density, bits = free @ self._ratios(flags), pack(flags)
+        for family, share in zip(self.families, forced.tolist(), strict=True):
+            # Any of its sets that has failed in a sample could have been the one that was forced.
+            samples, log_counts = family.failed_in(bits)
+            density[samples] += share * np.exp(
+                np.minimum(log_counts - family.log_sum, _LARGEST_LOG)
+            )
+        weights: Floats = 1 / density
+        return weights
 
     @cached_property
     def _ratios(self) -> "LikelihoodRatios":
         return LikelihoodRatios(self.judge.events, self.chances, self.proposals)
 
-    @cached_property
-    def _cut_chances(self) -> Floats:
-        return np.array([math.prod(self.chances[list(cut)]) for cut in self.cuts])
-
     @property
     def _scale(self) -> float:
-        """The summed probability of the cuts. Weights are tallied in this unit, to stay near 1."""
-        return float(self._cut_chances.sum()) or 1.0
-
-    def _draw_cuts(self, samples: int, rng: np.random.Generator) -> Bits:
-        """Draw samples in each of which one cut has failed.
-
-        Each cut gets a run of ordinary samples. In that run, each variable of the cut is drawn
-        again, on the condition that the cut's event holds.
-        """
-        bits = draw(self.judge.events, self.chances, samples, rng)
-        counts = rng.multinomial(samples, self._cut_chances / self._scale)
-        ends = np.cumsum(counts)
-        members: dict[int, list[slice]] = {}  # the runs in which each event is forced
-        for index in np.flatnonzero(counts).tolist():
-            for event in self.cuts[index]:
-                members.setdefault(event, []).append(
-                    slice(ends[index] - counts[index], ends[index])
-                )
-        for span in self.judge.events.spans():
-            for event in members.keys() & range(span.start, span.stop):
-                flags = unpack(bits[span], samples)
-                for part in members[event]:
-                    draws = rng.random(part.stop - part.start)
-                    given_event = self.chances[span] / self.chances[event]
-                    flags[:, part] = draws < given_event[:, None]
-                bits[span] = pack(flags)
-        return bits
+        """The unit in which weights are tallied, so that their squares do not underflow."""
+        return max(self.proven, _LEAST_SCALE)
 
 
 def is_lopsided(tally: Tally) -> bool:
