@@ -244,7 +244,11 @@ def check_one_worsening(data, rng):
     old, new = (plantrel.reliability(build(each)).failure_probability for each in (data, worse))
     if 1 in signs or new > old * (1 + 1e-6):
         assert compare(data, worse).worse, path
-    if -1 not in signs and new >= old * (1 - 1e-9):
+    # A cause is repaired as its least reliable member is, so a worse member may mend it sooner.
+    leads_a_cause = any(
+        set(path) & set(c["members"]) for c in data.get("common_causes", {}).values()
+    )
+    if -1 not in signs and new >= old * (1 - 1e-9) and not leads_a_cause:
         assert compare(worse, data).regressions == (), path
 
 
