@@ -6,7 +6,9 @@ pattern, are one *case*, and cost one pass of the diagram. And a change of deman
 quadrature's own polynomial is integrated over each *stretch* of constant demand.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -55,24 +57,23 @@ class Averaging:
         values: Floats,
         demand: Demand | None = None,
         cuts: Floats | tuple[()] = (),
+        variants: Sequence[Timeline] = (),
     ) -> "Averaging":
-        """Return a rule that suits the mean of a diagram's ``values``, with stretches that end at
-        each of the ``cuts`` too.
+        """Return a rule that suits the mean of a diagram's ``values``.
+
+        Stretches end at each of the ``cuts`` too. The rule also suits the ``variants``, which have
+        the same dates and other rates.
         """
         _check_size(timeline, period, demand)
         timeline.check_limits(np.array([period.end]))
-
-        def mean(times: Floats) -> Floats:
-            distinct, cases = _distinct(timeline, times)
-            parts = (distinct[part] for part in diagram.batches(len(distinct)))
-            means = [diagram.expectations(timeline.probabilities(t), values, len(t)) for t in parts]
-            return np.concatenate(means)[cases]
-
         tolerance = _TOLERANCE_AT_BENDS if timeline.landmarks(period) else _TOLERANCE
-        rule = integrate(mean, timeline.edges(period), tolerance)
-        points = rule.points.reshape(-1, POINTS_PER_PANEL)
-        points = points[points[:, 0].argsort()]
-        times, cases = _distinct(timeline, from_within(points, period.end).ravel())
+        timelines, edges = [timeline, *variants], timeline.edges(period)
+        for each in timelines:
+            rule = integrate(partial(_mean, each, diagram, values), edges, tolerance)
+            points = rule.points.reshape(-1, POINTS_PER_PANEL)
+            points = points[points[:, 0].argsort()]
+            edges = np.append(points[:, 0], period.end)
+        times, cases = _distinct(timelines, from_within(points, period.end).ravel())
 
         steps = [demand.changes(period.start, period.end)] if demand else []
         bounds = np.unique(np.concatenate([points[:, 0], [period.end], *steps, cuts]))
@@ -133,12 +134,19 @@ def _check_size(timeline: Timeline, period: Period, demand: Demand | None) -> No
             )
 
 
-def _distinct(timeline: Timeline, times: Floats) -> tuple[Floats, Ints]:
+def _mean(timeline: Timeline, diagram: Diagram, values: Floats, times: Floats) -> Floats:
+    distinct, cases = _distinct([timeline], times)
+    parts = (distinct[part] for part in diagram.batches(len(distinct)))
+    means = [diagram.expectations(timeline.probabilities(t), values, len(t)) for t in parts]
+    return np.concatenate(means)[cases]
+
+
+def _distinct(timelines: Sequence[Timeline], times: Floats) -> tuple[Floats, Ints]:
     """Return one time for each case, and the case of each time. Cases go by a 64-bit hash."""
     keys = np.zeros(len(times), np.int64)
     for start in range(0, len(times), _TIMES_AT_ONCE):
         part = slice(start, start + _TIMES_AT_ONCE)
-        for mark in timeline.marks(times[part]):
+        for mark in (mark for each in timelines for mark in each.marks(times[part])):
             mixed = (keys[part] ^ coarse(mark)) * _MIX
             keys[part] = mixed ^ (mixed >> 29 & (1 << 35) - 1)
     _, kept, cases = np.unique(keys, return_index=True, return_inverse=True)

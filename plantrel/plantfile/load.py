@@ -15,7 +15,7 @@ from plantrel.plantfile.candidates import candidate_clashes, with_candidates
 from plantrel.plantfile.overrides import overridden
 from plantrel.plantfile.resolve import resolve
 from plantrel.schema.calendar_rules import check_calendar
-from plantrel.schema.entries import Entry, entries
+from plantrel.schema.entries import Entry, check_size, entries, every_entry
 from plantrel.schema.findings import Findings
 from plantrel.schema.operation_rules import check_operation
 from plantrel.schema.plant import PlantSpec
@@ -115,6 +115,7 @@ def build_plant(document: Document) -> Plant:
 def _checked(document: Document) -> tuple[PlantSpec, list[Entry]]:
     valid = validate(document)
     listed, found = entries(valid.spec), Findings(document, valid.dropped)
+    check_size(document, every_entry(valid.spec) if valid.spec.candidates else listed)
     check_structure(found, valid.spec, listed)
     check_sections(found, valid.spec, listed)
     check_calendar(found, valid.spec, listed)

@@ -1,6 +1,6 @@
 """The assets and variables of a file, and the names that each of them answers to."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,8 @@ from plantrel.schema.assets import SECTIONS, AssetSpec
 from plantrel.schema.defaults import with_defaults
 from plantrel.schema.failure_data import FAILURE_KEYS, ModeSpec, TwoStateSpec, VariableSpec
 from plantrel.schema.plant import CandidateSpec, PlantSpec
+
+MOST_ITEMS = 200_000
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,19 @@ def entries(plant: PlantSpec) -> list[Entry]:
             section = getattr(section, str(key), None)
         found += [_entry(plant, path, name, spec) for name, spec in (section or {}).items()]
     return found
+
+
+def check_size(document: Document, listed: Sequence[Entry]) -> None:
+    """Refuse a plant that is too large, before its copies are made."""
+    size = 0
+    for entry in listed:
+        size += (entry.spec.count or 1) * max(len(entry.modes), 1)
+        if size > MOST_ITEMS:
+            message = (
+                f"with {entry.id}, the plant has over {MOST_ITEMS:,} items and failure modes, "
+                "which is the limit; lower a `count`, or study the plant in parts"
+            )
+            raise document.error(entry.path, "limit", message)
 
 
 def candidate_entries(plant: PlantSpec, *names: str) -> Iterator[Entry]:

@@ -143,3 +143,16 @@ def test_standard_output_by_its_name_is_appended_to(run):
     with (run.folder / run.write("log", "old\n")).open("ab") as log:
         program("maxflow", "starter", "-o", "/dev/stdout", stdout=log)
     assert run.read("log").startswith("old\nSend-out line")
+
+
+def test_a_plant_that_its_counts_make_too_large_is_refused(run):
+    modes = {f"m{n}": {"mttf": 1} for n in range(100)}
+    stations = {
+        name: {"stage": "a", "capacity": 1, "count": 1000, "modes": modes} for name in "ABC"
+    }
+    file = run.write("p.json", {"stages": ["a"], "target": 1, "stations": stations})
+    assert "[limit] with C, the plant has over 200,000" in run("maxflow", file, status=2).stderr
+
+
+def test_so_are_endless_histories(run):
+    assert "add --time-limit" in run("simulate", "starter", "--histories", "1e12", status=2).stderr

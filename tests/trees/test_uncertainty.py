@@ -187,3 +187,16 @@ def test_one_seed_gives_one_result_and_the_report_has_a_section(run):
 def test_a_rate_that_a_probability_overrules_fails_a_strict_gate(run):
     data = parallel(failing(0.1, mttf=9, mttr=1), uncertainty={"stations.s0.mttf": WIDE})
     assert "[overruled]" in run("check", run.write("p.json", data), "--strict", status=1).stdout
+
+
+@pytest.mark.parametrize("mttr", [0.05, 24, 3000])
+def test_one_rule_of_integration_suits_every_draw(mttr):
+    def plant(repair):
+        stop = {"assets": "all", "every": 9000, "duration": 100, "renews": True}
+        spread = {"stations.s0.mttr": {"lognormal": {"error_factor": 10}}}
+        data = series({"mttf": 500, "mttr": repair}, life=30_000, maintenance={"stop": stop})
+        return build(data | {"uncertainty": spread})
+
+    figure = figure_of(plant(24), "unavailability", None, Budget())
+    (found,) = figure.at(np.array([[mttr]]))
+    assert found == close(plantrel.availability(plant(mttr)).unavailability, 1e-6)

@@ -34,8 +34,8 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
     """Return the figures. Without a grouping, leave out the losses and the failure frequency."""
     timeline, period = question.timeline(plant), question.period
     diagrams, has_flows = _diagrams(timeline.plant, budget)
-    delivery = _delivery(plant, question, timeline, diagrams)
-    averaging = delivery.averaging
+    averaging = _rule(plant, question, timeline, diagrams)
+    delivery = _delivery(plant, timeline, diagrams, averaging)
     chances = delivery.chances()
     means = [float(np.vdot(averaging.weights, each)) for each in chances]
     (up, down), (made, lost) = _complements(*means[:2]), _complements(*means[2:])
@@ -59,25 +59,51 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
     return _with_course(_with_years(result, plant, period, averaging, chances), averaging, chances)
 
 
-def mean_shortfalls(
-    plant: Plant, question: Question, diagrams: Sequence[LevelDiagram]
-) -> tuple[float, float]:
-    """Return the shares of time and of volume that are lost, given the timeline's diagrams."""
-    delivery = _delivery(plant, question, question.timeline(plant), diagrams)
-    means = [float(np.vdot(delivery.averaging.weights, each)) for each in delivery.chances()]
-    return _complements(*means[:2])[1], _complements(*means[2:])[1]
+class Shortfalls:
+    """The shares of time and of volume that a plant loses, with any rates within some extremes.
+
+    The dates never change. So one rule of integration serves, unless a law has bends of its own.
+    """
+
+    def __init__(
+        self, plant: Plant, extremes: Sequence[Plant], diagrams: Sequence[LevelDiagram]
+    ) -> None:
+        self._question = question = Question.of(plant, None, None, None)
+        self._diagrams, timeline = diagrams, question.timeline(plant)
+        self._rule: Averaging | None = None
+        if question.period and not timeline.landmarks(question.period):
+            variants = [question.timeline(each) for each in extremes]
+            self._rule = _rule(plant, question, timeline, diagrams, variants)
+
+    def __call__(self, plant: Plant) -> tuple[float, float]:
+        question = Question.of(plant, None, None, None)  # a slower repair may settle later
+        timeline, rule = question.timeline(plant), self._rule
+        bends = question.period and timeline.landmarks(question.period)
+        if rule is None or bends or question != self._question:
+            rule = _rule(plant, question, timeline, self._diagrams)
+        chances = _delivery(plant, timeline, self._diagrams, rule).chances()
+        means = [float(np.vdot(rule.weights, each)) for each in chances]
+        return _complements(*means[:2])[1], _complements(*means[2:])[1]
+
+
+def _rule(
+    plant: Plant,
+    question: Question,
+    timeline: Timeline,
+    diagrams: Sequence[LevelDiagram],
+    variants: Sequence[Timeline] = (),
+) -> Averaging:
+    if (period := question.period) is None:
+        timeline.check_limits(np.array([question.moment]))
+        return Averaging.at(question.moment)
+    diagram, weighed = _hardest_to_average(plant, timeline, period, diagrams)
+    years = year_ends(plant, period)
+    return Averaging.over(timeline, period, diagram, weighed, plant.demand, years, variants)
 
 
 def _delivery(
-    plant: Plant, question: Question, timeline: Timeline, diagrams: Sequence[LevelDiagram]
+    plant: Plant, timeline: Timeline, diagrams: Sequence[LevelDiagram], averaging: Averaging
 ) -> FlowAgainstDemand:
-    if (period := question.period) is None:
-        timeline.check_limits(np.array([question.moment]))
-        averaging = Averaging.at(question.moment)
-    else:
-        diagram, weighed = _hardest_to_average(plant, timeline, period, diagrams)
-        years = year_ends(plant, period)
-        averaging = Averaging.over(timeline, period, diagram, weighed, plant.demand, years)
     middles = (averaging.bounds[:-1] + averaging.bounds[1:]) / 2
     return FlowAgainstDemand(timeline, diagrams, averaging, _demands(plant, middles))
 

@@ -8,7 +8,7 @@ import numpy as np
 from plantrel.analyses.availability.question import year_ends
 from plantrel.analyses.monte_carlo import stop_notes
 from plantrel.diagram.budget import Budget
-from plantrel.errors import InputError, listing
+from plantrel.errors import InputError, PlantrelError, listing
 from plantrel.model.plant import Plant
 from plantrel.model.timeline import Period
 from plantrel.sampling.run import SamplingRun, run_chunks
@@ -20,6 +20,7 @@ from plantrel.simulation.workload import check_workload
 from plantrel.units import HOURS, hours_in
 
 DEFAULT_HISTORIES = 1000
+_MOST_HISTORIES = 100_000_000
 _DEFAULT_YEARS = 20
 _MOST_NAMED = 10
 
@@ -60,6 +61,11 @@ def play(
         plants, ends if len(ends) else np.array([period]), budget, blames=blames
     )
     may_stop = bool(sampling.rel_error or sampling.time_limit)
+    if not may_stop and (sampling.histories or 0) > _MOST_HISTORIES:
+        raise PlantrelError(
+            f"{sampling.histories:,} histories are over the limit of {_MOST_HISTORIES:,}; ask for "
+            "fewer, or add --time-limit"
+        )
     is_open = may_stop and experiment.simulators[0].parts.is_random  # or more show nothing new
     sampling = replace(
         sampling, samples=sampling.histories or (None if is_open else DEFAULT_HISTORIES)

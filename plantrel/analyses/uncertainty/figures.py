@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from plantrel.analyses.availability.exact import mean_shortfalls
+from plantrel.analyses.availability.exact import Shortfalls
 from plantrel.analyses.availability.level_diagrams import LevelDiagram, level_diagrams
 from plantrel.analyses.availability.notes import time_notes
 from plantrel.analyses.availability.question import Question, is_never_repaired
@@ -25,6 +25,8 @@ from plantrel.plantfile.redraw import Redraw
 FigureName: TypeAlias = Literal[
     "failure_probability", "unavailability", "production_availability", "annual_rate"
 ]
+
+_EXTREMES = np.array([1e-4, 1 - 1e-4])  # the quantiles between which nearly every draw falls
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,7 @@ def _failure(plant: Plant, budget: Budget) -> UncertainFigure:
 
 def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> UncertainFigure:
     def delivered(drawn: Plant) -> float:
-        # A slower repair may take longer to settle, so each draw has its own long run.
-        down, lost = mean_shortfalls(drawn, Question.of(drawn, None, None, None), diagrams)
+        down, lost = shortfalls(drawn)
         return 1 - lost if of_volume else down
 
     question = Question.of(plant, None, None, None)
@@ -81,6 +82,8 @@ def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> UncertainFigu
         diagram = diagrams[0].diagram  # without a period there is no demand, and so no other
         shares = np.where(of_volume, diagram.values / target, diagram.values < target)
         return _all_at_once(together, diagram, shares)
+    extremes = np.array([value.quantiles(_EXTREMES) for value in plant.uncertainty]).reshape(-1, 2)
+    shortfalls = Shortfalls(plant, [*map(Redraw(plant), extremes.T.tolist())], diagrams)
     return _one_by_one(plant, delivered, tuple(time_notes(plant, question)))
 
 
