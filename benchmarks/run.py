@@ -31,7 +31,7 @@ from benchmarks.measure import (
     saved,
 )
 from benchmarks.trees_and_mains import fault_trees, growth, mains, uncertain_data
-from plantrel.model.network import build_network
+from plantrel.model.structure.network import build_network
 from plantrel.solver.flow import FlowProgram
 
 GAS = plants.shipped("gas_supply")

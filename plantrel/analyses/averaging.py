@@ -15,11 +15,11 @@ import numpy as np
 from plantrel.arrays import Floats, Ints, coarse
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError
-from plantrel.model.calendar import Demand
-from plantrel.model.events import event_probabilities
+from plantrel.model.failure.events import event_probabilities
+from plantrel.model.operation.calendar import Demand
+from plantrel.model.operation.timeline import Period, Timeline
 from plantrel.model.plant import Plant
 from plantrel.model.quadrature import POINTS_PER_PANEL, from_within, integrate, interpolation
-from plantrel.model.timeline import Period, Timeline
 
 _TOLERANCE = 1e-6  # of the coarser rule; the error of the finer one, which is used, is far less
 _TOLERANCE_AT_BENDS = 5e-8  # where a law bends, the finer rule is hardly better than the coarser

@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
-from plantrel.model.activities import FLOW, capacities_in, whole_balance
-from plantrel.model.assets import Balance
 from plantrel.model.plant import Plant
+from plantrel.model.structure.activities import FLOW, capacities_in, whole_balance
+from plantrel.model.structure.assets import Balance
 from plantrel.solver.balance import program_of
 
 _TINY = Fraction(1, 10**60)  # beside anything that a file can hold

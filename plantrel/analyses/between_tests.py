@@ -15,7 +15,7 @@ class BetweenTests:
 
     def __init__(self, plant: Plant) -> None:
         from plantrel.analyses.averaging import ChancesOver, cut_short  # few plants need these
-        from plantrel.model.timeline import Timeline
+        from plantrel.model.operation.timeline import Timeline
 
         plant.probabilities()  # raises if any are missing
         self._timeline = Timeline.of_tests(plant)

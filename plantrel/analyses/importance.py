@@ -274,7 +274,7 @@ def _ranked(plant: Plant, rows: list[VariableImportance]) -> tuple[VariableImpor
 def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> Importance:
     """Estimate every measure from one set of samples, split by the state of each variable."""
     from plantrel.analyses.monte_carlo import run_notes
-    from plantrel.model.events import event_probabilities
+    from plantrel.model.failure.events import event_probabilities
     from plantrel.sampling.judge import Judge
     from plantrel.sampling.plain import PlainSampling
     from plantrel.sampling.run import run_experiment

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 from plantrel.errors import PlantrelError
-from plantrel.model.assets import Asset, Edge, FlowNetwork, Station
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
+from plantrel.model.structure.assets import Asset, Edge, FlowNetwork, Station
 
 Grouping: TypeAlias = Literal["variable", "asset", "type", "mode", "stage"]
 LossKind: TypeAlias = Literal["unplanned", "planned", "shortfall"]

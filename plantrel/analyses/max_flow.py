@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from plantrel.analyses.balance_state import BalanceState, Delivery, Limit, MaterialFlow, UnitRate
 from plantrel.analyses.result import ROWS, Result, with_caveats
-from plantrel.model.assets import Asset, Balance, FlowNetwork, ProcessGraph
-from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
-from plantrel.model.process import outage
-from plantrel.model.products import consumers
+from plantrel.model.structure.assets import Asset, Balance, FlowNetwork, ProcessGraph
+from plantrel.model.structure.network import build_network
+from plantrel.model.structure.process import outage
+from plantrel.model.structure.products import consumers
 from plantrel.solver.flow import best_flow
 
 

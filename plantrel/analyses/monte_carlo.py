@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from plantrel.analyses.between_tests import between_tests
 from plantrel.analyses.result import ROWS, Result, with_caveats
-from plantrel.model.events import event_probabilities
+from plantrel.model.failure.events import event_probabilities
 from plantrel.model.features import by_their_means
 from plantrel.model.plant import Plant
 from plantrel.sampling.chunks import JudgedExperiment, generator

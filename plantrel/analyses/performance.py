@@ -18,9 +18,9 @@ from plantrel.analyses.reliability import Reliability
 from plantrel.analyses.result import Engine, tie_rounded
 from plantrel.analyses.simulate.idle import without_tanks, without_waits
 from plantrel.errors import PlantrelError
+from plantrel.model.failure.variables import Variable
 from plantrel.model.features import is_aged
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
 
 if TYPE_CHECKING:
     from plantrel.analyses.simulate.gates import Trial

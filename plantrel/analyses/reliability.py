@@ -15,8 +15,8 @@ from plantrel.diagram.certain_events import certain_states, with_states_folded
 from plantrel.diagram.compile import block_diagrams, failure_diagram, flow_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
-from plantrel.model.assets import ProcessGraph
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import ProcessGraph
 from plantrel.sampling.settings import Sampling
 from plantrel.solver.flow import intact_flow
 

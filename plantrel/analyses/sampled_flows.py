@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from plantrel.analyses.between_tests import between_tests
-from plantrel.model.events import event_probabilities
+from plantrel.model.failure.events import event_probabilities
 from plantrel.model.plant import Plant
 from plantrel.sampling.bits import EventChances, draw, unpack
 from plantrel.sampling.judge import Judge

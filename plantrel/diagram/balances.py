@@ -7,8 +7,8 @@ from plantrel.diagram.elimination import ceilings
 from plantrel.diagram.layered import Diagram
 from plantrel.diagram.least_ceiling import least_ceiling
 from plantrel.diagram.series import are_apart
-from plantrel.model.activities import blocks_in_series
 from plantrel.model.plant import Plant
+from plantrel.model.structure.activities import blocks_in_series
 
 
 def balance_diagrams(

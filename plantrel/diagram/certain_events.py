@@ -9,8 +9,8 @@ can move them, so nothing is folded unless an analysis asks for it.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from plantrel.model.assets import Asset, ProcessGraph
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset, ProcessGraph
 
 
 def certain_states(plant: Plant) -> dict[str, int]:

@@ -8,10 +8,10 @@ from plantrel.diagram.layered import Diagram
 from plantrel.diagram.networks import network_diagram
 from plantrel.diagram.series import are_apart, in_series
 from plantrel.errors import TooLargeError
-from plantrel.model.assets import Balance, ProcessGraph
-from plantrel.model.blocks import series_blocks
-from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Balance, ProcessGraph
+from plantrel.model.structure.joints import series_blocks
+from plantrel.model.structure.network import build_network
 
 _KEPT = 4
 _BYTES_PER_NODE = 16

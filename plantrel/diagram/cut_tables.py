@@ -19,7 +19,7 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools
 from plantrel.diagram.budget import Budget
-from plantrel.model.network import SINK, SOURCE, Arc
+from plantrel.model.structure.network import SINK, SOURCE, Arc
 
 _BIG_INTEGER_BYTES = 64  # charged for an entry beyond 64 bits, for its slowness as well as its size
 _FUTURE_COPIES = 8  # tables charged for each step, to cover the two future ones and their making

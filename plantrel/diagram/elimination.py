@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 from plantrel.diagram.ancestry import Ancestry
 from plantrel.diagram.budget import Budget
-from plantrel.model.activities import FLOW, Block, Pool
-from plantrel.model.sparse import add_multiple, scaled
+from plantrel.model.structure.activities import FLOW, Block, Pool
+from plantrel.model.structure.sparse import add_multiple, scaled
 from plantrel.solver.balance import without_idle
 from plantrel.solver.implied import Inequality, needed
 from plantrel.solver.simplex import by_row

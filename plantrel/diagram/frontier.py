@@ -23,7 +23,7 @@ import numpy as np
 from plantrel.arrays import Array, Bools, Ints
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.distinct import distinct
-from plantrel.model.network import SINK, SOURCE, Arc
+from plantrel.model.structure.network import SINK, SOURCE, Arc
 
 _COPIES = 6  # this many copies of a level's summaries exist at once
 _BYTES_PER_ARC = 16  # for each arc of the finished diagram, with room for a pass over it

@@ -17,8 +17,8 @@ import numpy as np
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.elimination import Ceiling
 from plantrel.diagram.layered import Diagram
-from plantrel.model.assets import OperatingUnit
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import OperatingUnit
 
 _BYTES_PER_NODE, _BYTES_PER_ENTRY = 200, 40
 _Pairs: TypeAlias = frozenset[tuple[int, int]]

@@ -16,7 +16,7 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools
 from plantrel.diagram.reach_masks import slots_of
-from plantrel.model.network import SINK, SOURCE, Arc
+from plantrel.model.structure.network import SINK, SOURCE, Arc
 
 _SUPPLIED = 1 << SOURCE
 

@@ -10,9 +10,9 @@ from plantrel.diagram.layered import Diagram
 from plantrel.diagram.modules import folded, with_modules
 from plantrel.diagram.ordering import order_arcs
 from plantrel.diagram.reach_masks import WIDEST_FRONTIER, ReachMasks
-from plantrel.model.network import Arc, Network
 from plantrel.model.plant import Plant
-from plantrel.model.reductions import as_connections, reduced
+from plantrel.model.structure.network import Arc, Network
+from plantrel.model.structure.reductions import as_connections, reduced
 
 
 def network_diagram(plant: Plant, whole: Network, budget: Budget, *, threshold: bool) -> Diagram:

@@ -15,8 +15,8 @@ from itertools import pairwise
 from operator import itemgetter
 
 from plantrel.diagram.traversals import TRAVERSALS, Graph, along_depth_first_tree, breadth_first
-from plantrel.model.network import SINK, SOURCE, Arc
-from plantrel.model.variables import Variable
+from plantrel.model.failure.variables import Variable
+from plantrel.model.structure.network import SINK, SOURCE, Arc
 
 _LARGEST_GROUP = 8  # a variable on more arcs than this is not worth keeping together
 _WORTH_A_SEARCH = 1 << 25  # the cost of some thirty arcs at a frontier of ten

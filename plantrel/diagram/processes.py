@@ -14,10 +14,10 @@ from plantrel.diagram.circuit_orders import canonical, orders_of
 from plantrel.diagram.circuits import Circuit, Recorder, StateCheck
 from plantrel.diagram.layered import Diagram
 from plantrel.diagram.modules import folded, with_modules
-from plantrel.model.assets import OperatingUnit, ProcessGraph
-from plantrel.model.logic import Truths, reaches
 from plantrel.model.plant import Plant
-from plantrel.model.process import Running, loops, upstream_first
+from plantrel.model.structure.assets import OperatingUnit, ProcessGraph
+from plantrel.model.structure.logic import Truths, reaches
+from plantrel.model.structure.process import Running, loops, upstream_first
 
 if TYPE_CHECKING:
     from oxidd.bdd import BDDFunction

@@ -15,7 +15,7 @@ from heapq import heappop, heappush
 import numpy as np
 
 from plantrel.arrays import Array, Bools
-from plantrel.model.network import SINK, SOURCE, Arc
+from plantrel.model.structure.network import SINK, SOURCE, Arc
 
 _SLOTS = 64  # the bits in the largest mask
 WIDEST_FRONTIER = _SLOTS - 4  # the source, the sink and the two ends of a new arc need slots too

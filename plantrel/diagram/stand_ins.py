@@ -16,8 +16,8 @@ from plantrel.diagram.budget import Budget
 from plantrel.diagram.distinct import distinct
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
 
 _BYTES_PER_CHILD, _BITS = 24, 62
 

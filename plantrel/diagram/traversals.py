@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import TypeAlias
 
-from plantrel.model.graphs import breadth_first_tree
+from plantrel.model.structure.graphs import breadth_first_tree
 
 Graph: TypeAlias = Mapping[str, Sequence[str]]
 Traversal: TypeAlias = Callable[[Graph, str], list[str]]

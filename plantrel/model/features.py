@@ -9,12 +9,12 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 
 from plantrel.errors import listing
-from plantrel.model.chains import Chain
-from plantrel.model.common_causes import are_alike
-from plantrel.model.laws import TwoState
+from plantrel.model.failure.chains import Chain
+from plantrel.model.failure.common_causes import are_alike
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import DesignData, Variable
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.variables import DesignData, Variable
 
 _STATIC = ("reliability", "mc", "birnbaum", "cutsets", "bounds", "hazard", "export")
 _DESIGN = ("redundancy", "layout")

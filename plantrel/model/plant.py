@@ -12,21 +12,21 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import InputError, PlantrelError, Problem, listing, suggestion
-from plantrel.model.assets import Asset, Balance, FlowNetwork, ProcessGraph, System
-from plantrel.model.calendar import Demand, Shutdown
-from plantrel.model.common_causes import CommonCause, split_common_causes
-from plantrel.model.fault_trees import FaultTree
-from plantrel.model.modes import merged_by
-from plantrel.model.operation import SparePart, StandbyGroup, Storage
-from plantrel.model.products import products_of, serving_only
+from plantrel.model.failure.common_causes import CommonCause, split_common_causes
+from plantrel.model.failure.modes import merged_by
+from plantrel.model.failure.variables import Variable
+from plantrel.model.operation.calendar import Demand, Shutdown
+from plantrel.model.operation.resources import SparePart, StandbyGroup, Storage
 from plantrel.model.source import Source
+from plantrel.model.structure.assets import Asset, Balance, FlowNetwork, ProcessGraph, System
+from plantrel.model.structure.fault_trees import FaultTree
+from plantrel.model.structure.products import products_of, serving_only
 from plantrel.model.study import Candidate, ExternalEvent, JointFailure, ProcessParameter, Scenario
-from plantrel.model.variables import Variable
 from plantrel.quantities import composed, parse_quantity
 from plantrel.units import parse_as
 
 if TYPE_CHECKING:
-    from plantrel.model.uncertainty import UncertainValue
+    from plantrel.model.failure.uncertainty import UncertainValue
 
 _MOST_NAMED = 10
 

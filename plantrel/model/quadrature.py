@@ -15,7 +15,7 @@ import numpy as np
 
 from plantrel.arrays import Floats, Ints
 from plantrel.errors import SolverError
-from plantrel.model.dates import JUST_BEFORE
+from plantrel.model.operation.dates import JUST_BEFORE
 
 _MOST_ROUNDS = 60
 _NARROWEST_PANEL = 1e-12  # a jump never converges, so stop halving here

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from plantrel.errors import KeyPath
-from plantrel.model.assets import Asset
-from plantrel.model.variables import Range, Variable
+from plantrel.model.failure.variables import Range, Variable
+from plantrel.model.structure.assets import Asset
 
 REPAIR_CONFIDENCE = 0.9
 

@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from plantrel.model.assets import (
+from plantrel.model.failure.variables import percentage
+from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import (
     Asset,
     Balance,
     Edge,
@@ -13,8 +15,6 @@ from plantrel.model.assets import (
     ProcessGraph,
     System,
 )
-from plantrel.model.plant import Plant
-from plantrel.model.variables import percentage
 from plantrel.output.graphviz import statement
 from plantrel.output.overlays import Overlay
 from plantrel.output.palette import ALERT, FILLS, GREY, LINES, heat

@@ -12,10 +12,10 @@ from xml.etree.ElementTree import Comment, Element
 
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import failure_diagram
-from plantrel.model.assets import ProcessGraph
-from plantrel.model.fault_trees import FaultTree, Gate
 from plantrel.model.features import by_their_means, caveats, is_tested
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import ProcessGraph
+from plantrel.model.structure.fault_trees import FaultTree, Gate
 from plantrel.output.escape import printable
 from plantrel.output.markup import add, xml_text
 from plantrel.output.open_psa_events import Formula, XmlNames, define_events, periodic_test

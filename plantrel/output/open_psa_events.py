@@ -7,12 +7,12 @@ from itertools import count
 from typing import TypeAlias
 from xml.etree.ElementTree import Element
 
-from plantrel.model.durations import Exponential
-from plantrel.model.events import tails
+from plantrel.model.failure.durations import Exponential
+from plantrel.model.failure.events import tails
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import Variable
 from plantrel.model.features import is_tested
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.variables import Variable
 from plantrel.output.markup import add
 from plantrel.units import hours_in
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from plantrel.analyses.balance_state import MaterialFlow
 from plantrel.analyses.importance import Importance
 from plantrel.analyses.max_flow import MaxFlow, max_flow
-from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Balance, ProcessGraph
 from plantrel.output.view import labelled, number
 
 _FAINT = 0.01  # of the highest importance, below which no figure is written

@@ -21,9 +21,9 @@ from plantrel.analyses.simulate.result import Simulation
 from plantrel.analyses.uncertainty.analysis import uncertainty
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, Problem, listing, reason
-from plantrel.model.assets import ProcessGraph
 from plantrel.model.features import COMMANDS, caveats, has_calendar, has_operation, is_tested
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import ProcessGraph
 from plantrel.output.drawing import MOST_RANKED, plant_dot
 from plantrel.output.graphviz import render_dot
 from plantrel.output.html import Page, add_facts, add_picture, add_view

@@ -8,9 +8,9 @@ import textwrap
 from collections.abc import Iterator
 from itertools import count
 
-from plantrel.model.fault_trees import FaultTree, Gate
 from plantrel.model.plant import Plant
-from plantrel.model.process import outage
+from plantrel.model.structure.fault_trees import FaultTree, Gate
+from plantrel.model.structure.process import outage
 from plantrel.output.graphviz import statement
 from plantrel.output.overlays import Overlay
 from plantrel.output.palette import ALERT, FILLS, heat

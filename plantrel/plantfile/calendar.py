@@ -7,8 +7,8 @@ from pathlib import Path, PureWindowsPath
 
 from plantrel.errors import InputError
 from plantrel.files.document import Document
-from plantrel.model.calendar import Demand, Shutdown
-from plantrel.model.dates import Recurrence
+from plantrel.model.operation.calendar import Demand, Shutdown
+from plantrel.model.operation.dates import Recurrence
 from plantrel.plantfile.names import Names
 from plantrel.schema.calendar import ALL, DemandTableSpec
 from plantrel.schema.plant import PlantSpec

@@ -6,15 +6,15 @@ from fractions import Fraction
 
 from plantrel.errors import KeyPath, Problem
 from plantrel.files.document import Document
-from plantrel.model.chains import Chain
-from plantrel.model.combinations import (
+from plantrel.model.failure.chains import Chain
+from plantrel.model.failure.combinations import (
     MOST_MEMBERS,
     causes_of,
     shares_by_alpha,
     shares_by_greek_letters,
 )
-from plantrel.model.common_causes import CommonCause
-from plantrel.model.variables import ALL_OR_NOTHING, Variable
+from plantrel.model.failure.common_causes import CommonCause
+from plantrel.model.failure.variables import ALL_OR_NOTHING, Variable
 from plantrel.plantfile.names import Names
 from plantrel.schema.entries import mode_id
 from plantrel.schema.plant import CommonCauseSpec, PlantSpec

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from itertools import count
 from typing import Any
 
-from plantrel.model.assets import Edge, OperatingUnit
-from plantrel.model.equipment import Equipment
+from plantrel.model.structure.assets import Edge, OperatingUnit
+from plantrel.model.structure.equipment import Equipment
 from plantrel.plantfile.edits import Draft
 from plantrel.plantfile.longhand import texts
 

@@ -7,9 +7,9 @@ from pathlib import PurePath
 from plantrel.errors import KeyPath
 from plantrel.files.document import Document
 from plantrel.files.yaml_editor import edited_yaml
-from plantrel.model.assets import Balance, FlowNetwork
-from plantrel.model.equipment import Equipment, freed_with, pieces_of_equipment
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Balance, FlowNetwork
+from plantrel.model.structure.equipment import Equipment, freed_with, pieces_of_equipment
 from plantrel.plantfile.candidates import with_candidates
 from plantrel.plantfile.copies import Copier
 from plantrel.plantfile.edits import Draft

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from plantrel.model.assets import OperatingUnit, ProcessGraph
-from plantrel.model.fault_trees import FaultTree, Gate
+from plantrel.model.structure.assets import OperatingUnit, ProcessGraph
+from plantrel.model.structure.fault_trees import FaultTree, Gate
 from plantrel.plantfile.names import Names
 from plantrel.schema.fault_trees import FaultTreeSpec, GateSpec
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from plantrel.errors import Problem, listing
-from plantrel.model.assets import Balance, Material, ProcessGraph
 from plantrel.model.plant import Plant
-from plantrel.model.process import loops
+from plantrel.model.structure.assets import Balance, Material, ProcessGraph
+from plantrel.model.structure.process import loops
 from plantrel.schema.assets import UnitSpec
 from plantrel.schema.plant import MaterialSpec, PlantSpec, ProcessSpec
 from plantrel.schema.scalars import ANY, Percentage

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from plantrel.files.document import Document
-from plantrel.model.assets import Edge, OperatingUnit
-from plantrel.model.common_causes import level_setters
-from plantrel.model.equipment import Equipment
+from plantrel.model.failure.common_causes import level_setters
+from plantrel.model.structure.assets import Edge, OperatingUnit
+from plantrel.model.structure.equipment import Equipment
 from plantrel.plantfile.edits import Draft
 from plantrel.plantfile.longhand import texts
 from plantrel.schema.entries import Entry

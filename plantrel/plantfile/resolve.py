@@ -8,11 +8,12 @@ from pathlib import Path
 
 from plantrel.errors import InputError, listing
 from plantrel.files.document import Document
-from plantrel.model.assets import Asset, Balance, FlowNetwork, OperatingUnit, System
-from plantrel.model.common_causes import CommonCause
-from plantrel.model.durations import AT_ONCE
-from plantrel.model.operation import SparePart, StandbyGroup
+from plantrel.model.failure.common_causes import CommonCause
+from plantrel.model.failure.durations import AT_ONCE
+from plantrel.model.failure.variables import DesignData, Variable
+from plantrel.model.operation.resources import SparePart, StandbyGroup
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset, Balance, FlowNetwork, OperatingUnit, System
 from plantrel.model.study import (
     Candidate,
     ExternalEvent,
@@ -21,7 +22,6 @@ from plantrel.model.study import (
     ProcessParameter,
     Scenario,
 )
-from plantrel.model.variables import DesignData, Variable
 from plantrel.plantfile.calendar import resolve_demand, resolve_shutdowns
 from plantrel.plantfile.causes import Causes
 from plantrel.plantfile.fault_trees import tree_graph

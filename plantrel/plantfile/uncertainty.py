@@ -7,9 +7,9 @@ from typing import Literal, TypeAlias
 
 from plantrel.errors import BadValueError, InputError, KeyPath, PlantrelError, Problem, suggestion
 from plantrel.files.document import Document
-from plantrel.model.durations import Lognormal, Triangular, Uniform
+from plantrel.model.failure.durations import Lognormal, Triangular, Uniform
+from plantrel.model.failure.uncertainty import Beta, Distribution, Gamma, Role, UncertainValue, Use
 from plantrel.model.plant import Plant
-from plantrel.model.uncertainty import Beta, Distribution, Gamma, Role, UncertainValue, Use
 from plantrel.plantfile.overrides import path_of
 from plantrel.plantfile.value_paths import inherited_uses, value_at
 from plantrel.quantities import parse_number

@@ -6,14 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from plantrel.model.chains import Chain, Transition, ranked_chain
-from plantrel.model.dates import Recurrence
-from plantrel.model.durations import AT_ONCE, Duration
-from plantrel.model.laws import Law, TwoState
-from plantrel.model.operation import Upkeep
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.repairs import Downtime
-from plantrel.model.variables import (
+from plantrel.model.failure.chains import Chain, Transition, ranked_chain
+from plantrel.model.failure.durations import AT_ONCE, Duration
+from plantrel.model.failure.laws import Law, TwoState
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.repairs import Downtime
+from plantrel.model.failure.variables import (
     Consequence,
     DesignData,
     EquipmentModel,
@@ -22,6 +20,8 @@ from plantrel.model.variables import (
     percentage,
     two_states,
 )
+from plantrel.model.operation.dates import Recurrence
+from plantrel.model.operation.resources import Upkeep
 from plantrel.schema.entries import Entry, mode_id
 from plantrel.schema.failure_data import (
     LIFETIME_KEYS,

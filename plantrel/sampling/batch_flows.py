@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.arrays import Array, Bools
-from plantrel.model.events import Events
-from plantrel.model.network import SINK, SOURCE, Arc, Network
+from plantrel.model.failure.events import Events
+from plantrel.model.structure.network import SINK, SOURCE, Arc, Network
 from plantrel.sampling.bits import Bits, first_bits, pack, unpack
 from plantrel.solver.flow import FlowProgram
 

@@ -1,6 +1,6 @@
 """Samples as bits, so that one machine instruction handles 64 of them.
 
-A batch is an array of 64-bit words with one row for each event (see ``model/events.py``). Bit ``i``
+A batch is an array of 64-bit words with one row for each event (see ``Events``). Bit ``i``
 of a row says whether the event holds in sample ``i``.
 """
 
@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
-from plantrel.model.events import Events
+from plantrel.model.failure.events import Events
 
 Bits: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from plantrel.model.assets import ProcessGraph
-from plantrel.model.events import Events
-from plantrel.model.network import SINK, SOURCE, Network
+from plantrel.model.failure.events import Events
 from plantrel.model.plant import Plant
-from plantrel.model.process import Running, upstream_first
+from plantrel.model.structure.assets import ProcessGraph
+from plantrel.model.structure.network import SINK, SOURCE, Network
+from plantrel.model.structure.process import Running, upstream_first
 from plantrel.sampling.batch_flows import BatchFlows, Move, capacity_of, sweep
 from plantrel.sampling.bits import ONES, Bits, pack, select, unpack
 

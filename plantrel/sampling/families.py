@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
-from plantrel.model.events import Events
+from plantrel.model.failure.events import Events
 from plantrel.sampling.bits import Bits, draw, pack, select, unpack
 
 Cut: TypeAlias = tuple[int, ...]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.events import Events, from_tails, tails
+from plantrel.model.failure.events import Events, from_tails, tails
 from plantrel.sampling.bits import draw, select, unpack
 from plantrel.sampling.judge import Judge
 from plantrel.sampling.rare import LikelihoodRatios

@@ -11,13 +11,13 @@ from typing import Protocol
 
 import numpy as np
 
-from plantrel.model.activities import blocks_in_series
-from plantrel.model.assets import Balance, FlowNetwork, ProcessGraph
-from plantrel.model.blocks import series_blocks
-from plantrel.model.events import Events
-from plantrel.model.network import SINK, SOURCE, Network, build_network
+from plantrel.model.failure.events import Events
 from plantrel.model.plant import Plant
-from plantrel.model.reductions import as_connections, reduced
+from plantrel.model.structure.activities import blocks_in_series
+from plantrel.model.structure.assets import Balance, FlowNetwork, ProcessGraph
+from plantrel.model.structure.joints import series_blocks
+from plantrel.model.structure.network import SINK, SOURCE, Network, build_network
+from plantrel.model.structure.reductions import as_connections, reduced
 from plantrel.sampling.bits import Bits, first_bits
 from plantrel.sampling.bitwise import BatchJudge, ProcessJudge, RouteJudge, SumJudge
 from plantrel.sampling.rules import RuleJudge

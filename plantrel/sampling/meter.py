@@ -7,11 +7,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.assets import Balance, ProcessGraph
-from plantrel.model.blocks import series_blocks
-from plantrel.model.network import build_network
 from plantrel.model.plant import Plant
-from plantrel.model.reductions import reduced
+from plantrel.model.structure.assets import Balance, ProcessGraph
+from plantrel.model.structure.joints import series_blocks
+from plantrel.model.structure.network import build_network
+from plantrel.model.structure.reductions import reduced
 from plantrel.sampling.batch_flows import BatchFlows
 from plantrel.sampling.bits import pack, unpack
 from plantrel.sampling.judge import Judge

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
-from plantrel.model.events import Events
+from plantrel.model.failure.events import Events
 from plantrel.sampling.bits import pack, unpack
 from plantrel.sampling.families import Cut
 from plantrel.sampling.judge import Judge

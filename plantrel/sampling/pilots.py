@@ -24,7 +24,7 @@ from itertools import compress
 import numpy as np
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.graphs import reachable
+from plantrel.model.structure.graphs import reachable
 from plantrel.sampling.bits import pack
 from plantrel.sampling.cut_search import CutSearch
 from plantrel.sampling.families import Cut, in_any

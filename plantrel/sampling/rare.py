@@ -17,7 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.events import Events, from_tails
+from plantrel.model.failure.events import Events, from_tails
 from plantrel.sampling.bits import draw, pack, unpack
 from plantrel.sampling.families import CutFamily, draw_failed
 from plantrel.sampling.judge import Judge

@@ -21,7 +21,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plantrel.arrays import Array, Bools, Ints
-from plantrel.model.events import Events
+from plantrel.model.failure.events import Events
 from plantrel.sampling.bits import Bits, count_set, first_bits, pack, select, unpack
 from plantrel.sampling.verdicts import Fails, Solver, Works
 

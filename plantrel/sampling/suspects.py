@@ -24,12 +24,12 @@ from heapq import heappop, heappush
 import numpy as np
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.assets import Balance, FlowNetwork, ProcessGraph
-from plantrel.model.events import Events
-from plantrel.model.network import SINK, Arc, Network
+from plantrel.model.failure.events import Events
 from plantrel.model.plant import Plant
-from plantrel.model.process import upstream_first
-from plantrel.model.reductions import as_connections
+from plantrel.model.structure.assets import Balance, FlowNetwork, ProcessGraph
+from plantrel.model.structure.network import SINK, Arc, Network
+from plantrel.model.structure.process import upstream_first
+from plantrel.model.structure.reductions import as_connections
 from plantrel.sampling.judge import Judge
 from plantrel.solver.flow import FlowProgram
 

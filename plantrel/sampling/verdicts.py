@@ -8,9 +8,9 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from plantrel.arrays import Array
-from plantrel.model.activities import Block
-from plantrel.model.network import Network
 from plantrel.model.plant import Plant
+from plantrel.model.structure.activities import Block
+from plantrel.model.structure.network import Network
 from plantrel.solver.balance import program_of
 from plantrel.solver.flow import FlowProgram
 

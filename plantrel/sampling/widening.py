@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.graphs import reachable
+from plantrel.model.structure.graphs import reachable
 from plantrel.sampling.bits import ONES, pack, unpack
 from plantrel.sampling.families import AnyOf, Cut, CutFamily, draw_failed, in_any
 from plantrel.sampling.judge import Judge

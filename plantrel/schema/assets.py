@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any, ClassVar
 
 from plantrel.errors import KeyPath
-from plantrel.model.assets import Asset, Edge, Junction, OperatingUnit, Station
+from plantrel.model.structure.assets import Asset, Edge, Junction, OperatingUnit, Station
 from plantrel.schema.base import Maybe, key, section
 from plantrel.schema.failure_data import VariableSpec
 from plantrel.schema.operation import StorageSpec

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from plantrel.errors import BadValueError
-from plantrel.model.durations import (
+from plantrel.model.failure.durations import (
     Duration,
     Exponential,
     Fixed,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any
 
-from plantrel.model.durations import Duration, Exponential
+from plantrel.model.failure.durations import Duration, Exponential
 from plantrel.schema.base import Maybe, Rare, Section, Spec, key, section
 from plantrel.schema.durations import DurationSpec, RandomDuration, WeibullSpec, exponential
 from plantrel.schema.scalars import (

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from plantrel.errors import BadValueError, KeyPath, listing
-from plantrel.model.graphs import strong_components
+from plantrel.model.structure.graphs import strong_components
 from plantrel.schema.base import Maybe, Spec, key
 from plantrel.schema.findings import Findings
 from plantrel.schema.scalars import Count, Flag, Id, Ids, Text

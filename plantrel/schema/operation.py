@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from plantrel.model.operation import Storage
+from plantrel.model.operation.resources import Storage
 from plantrel.schema.base import Maybe, Spec, key
 from plantrel.schema.durations import RandomDuration
 from plantrel.schema.scalars import (

@@ -14,13 +14,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 from plantrel.diagram.budget import Budget
-from plantrel.model.activities import whole_balance
-from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, Station
-from plantrel.model.blocks import series_blocks
-from plantrel.model.demand_levels import at_peak, level_shapes_flow
-from plantrel.model.graphs import reachable
-from plantrel.model.network import SINK, SOURCE, Arc, Network, build_network
+from plantrel.model.operation.demand_levels import at_peak, level_shapes_flow
 from plantrel.model.plant import Plant
+from plantrel.model.structure.activities import whole_balance
+from plantrel.model.structure.assets import Asset, Balance, Edge, FlowNetwork, Station
+from plantrel.model.structure.graphs import reachable
+from plantrel.model.structure.joints import series_blocks
+from plantrel.model.structure.network import SINK, SOURCE, Arc, Network, build_network
 from plantrel.simulation import gauges
 from plantrel.simulation.gauges import Gauge
 from plantrel.solver.simplex import ExactProgram, by_row

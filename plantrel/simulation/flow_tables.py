@@ -13,7 +13,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from plantrel.arrays import Array, Floats, Ints
-from plantrel.model.calendar import exact_level
+from plantrel.model.operation.calendar import exact_level
 from plantrel.model.plant import Plant
 from plantrel.simulation.dispatch import Dispatch
 from plantrel.simulation.items import state_type

@@ -19,11 +19,11 @@ from plantrel.diagram.compile import block_diagrams
 from plantrel.diagram.layered import Diagram
 from plantrel.diagram.networks import network_diagram
 from plantrel.errors import TooLargeError
-from plantrel.model.activities import Pool
-from plantrel.model.assets import Balance
-from plantrel.model.network import SINK, SOURCE, Arc, Limits, Network, common_unit
 from plantrel.model.plant import Plant
-from plantrel.model.process import running_in
+from plantrel.model.structure.activities import Pool
+from plantrel.model.structure.assets import Balance
+from plantrel.model.structure.network import SINK, SOURCE, Arc, Limits, Network, common_unit
+from plantrel.model.structure.process import running_in
 from plantrel.solver.balance import BalanceFlows
 from plantrel.solver.flow import FlowProgram
 

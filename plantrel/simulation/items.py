@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from plantrel.model.durations import AT_ONCE, NEVER, Fixed
-from plantrel.model.laws import TwoState
-from plantrel.model.operation import StandbyGroup
-from plantrel.model.outages import Outage, outages
+from plantrel.model.failure.durations import AT_ONCE, NEVER, Fixed
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.variables import StateProbabilities, Variable
+from plantrel.model.operation.outages import Outage, outages
+from plantrel.model.operation.resources import StandbyGroup
 from plantrel.model.plant import Plant
-from plantrel.model.variables import StateProbabilities, Variable
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from plantrel.arrays import Floats, Ints
-from plantrel.model.chains import Chain
-from plantrel.model.dates import ROUNDING
-from plantrel.model.durations import AT_ONCE, NEVER, Duration
-from plantrel.model.laws import TwoState
-from plantrel.model.proof_tests import ProofTested
+from plantrel.model.failure.chains import Chain
+from plantrel.model.failure.durations import AT_ONCE, NEVER, Duration
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.operation.dates import ROUNDING
 from plantrel.simulation.items import Item
 from plantrel.simulation.streams import Durations, Keys, key_of, uniform
 from plantrel.simulation.tables import padded

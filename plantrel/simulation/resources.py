@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from plantrel.arrays import Floats, Ints
-from plantrel.model.operation import SparePart
+from plantrel.model.operation.resources import SparePart
 from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.items import Item
 from plantrel.simulation.queues import Queues

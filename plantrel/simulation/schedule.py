@@ -3,7 +3,7 @@
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.dates import JUST_BEFORE, edges
+from plantrel.model.operation.dates import JUST_BEFORE, edges
 from plantrel.simulation.items import Parts
 from plantrel.simulation.tables import Lists, distinct, where
 

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from plantrel.arrays import Floats, Ints
-from plantrel.model.durations import Duration, Fixed
+from plantrel.model.failure.durations import Duration, Fixed
 
 Keys: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
 

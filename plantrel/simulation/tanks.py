@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from plantrel.arrays import Floats, Ints, coarse
-from plantrel.model.operation import Storage
+from plantrel.model.operation.resources import Storage
 from plantrel.simulation.agenda import Agenda, Awaited
 from plantrel.simulation.flows import Flows
 from plantrel.simulation.log import Log

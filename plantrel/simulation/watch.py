@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from plantrel.arrays import Array, Bools, Ints
-from plantrel.model.assets import Asset, FlowNetwork, Station
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset, FlowNetwork, Station
 from plantrel.simulation.tables import Lists, Pending, distinct, padded
 
 _NEVER = np.iinfo(np.int16).max

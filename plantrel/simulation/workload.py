@@ -3,12 +3,12 @@
 import numpy as np
 
 from plantrel.errors import KeyPath
-from plantrel.model.chains import Chain
-from plantrel.model.laws import TwoState
-from plantrel.model.outages import outages
+from plantrel.model.failure.chains import Chain
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import Variable
+from plantrel.model.operation.outages import outages
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.variables import Variable
 
 MOST_EVENTS = 2_000_000
 

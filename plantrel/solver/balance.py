@@ -3,9 +3,9 @@
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
-from plantrel.model.activities import FLOW, Block, blocks_in_series, capacities_in
-from plantrel.model.assets import Balance, OperatingUnit
 from plantrel.model.plant import Plant
+from plantrel.model.structure.activities import FLOW, Block, blocks_in_series, capacities_in
+from plantrel.model.structure.assets import Balance, OperatingUnit
 from plantrel.solver.simplex import ExactProgram, by_row
 
 _FLOW_ALONE = {FLOW: Fraction(1)}

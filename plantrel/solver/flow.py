@@ -19,11 +19,11 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools
 from plantrel.errors import SolverError
-from plantrel.model.assets import Balance, ProcessGraph
-from plantrel.model.graphs import reachable, shortest_route
-from plantrel.model.network import SINK, SOURCE, Network, build_network
 from plantrel.model.plant import Plant
-from plantrel.model.process import intact_running
+from plantrel.model.structure.assets import Balance, ProcessGraph
+from plantrel.model.structure.graphs import reachable, shortest_route
+from plantrel.model.structure.network import SINK, SOURCE, Network, build_network
+from plantrel.model.structure.process import intact_running
 
 _FEW_ROUTES = 4
 _LARGEST = 2**30  # HiGHS is given whole numbers up to this, which it handles without rounding

@@ -18,7 +18,7 @@ from typing import TypeAlias
 import numpy as np
 
 from plantrel.errors import SolverError
-from plantrel.model.sparse import add_multiple, scaled
+from plantrel.model.structure.sparse import add_multiple, scaled
 from plantrel.solver.highs import Program
 
 _Terms: TypeAlias = dict[int, Fraction]

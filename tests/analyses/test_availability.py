@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 import plantrel
-from plantrel.model.chains import Chain, Transition
+from plantrel.model.failure.chains import Chain, Transition
 from tests.helpers import build, close, failing, parallel, series
 
 UNIT = {"failure_rate": 0.01, "repair_rate": 0.2}

@@ -15,7 +15,7 @@ from benchmarks import plants as large
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import failure_diagram, flow_diagram
 from plantrel.diagram.distinct import distinct
-from plantrel.model.network import build_network
+from plantrel.model.structure.network import build_network
 from plantrel.sampling.bits import pack, unpack
 from plantrel.sampling.judge import Judge
 from plantrel.solver.flow import FlowProgram

@@ -8,7 +8,7 @@ from scipy import stats
 import plantrel
 from benchmarks import plants as large
 from plantrel import Sampling
-from plantrel.model.events import Events, event_probabilities
+from plantrel.model.failure.events import Events, event_probabilities
 from plantrel.sampling import rules
 from plantrel.sampling import settings as sampling_settings
 from plantrel.sampling.bits import draw, unpack

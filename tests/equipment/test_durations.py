@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import plantrel
-from plantrel.model.normal import normal_scores
+from plantrel.model.failure.normal import normal_scores
 from tests.helpers import build, close, parallel, problems, series
 
 SIGMA = math.log(3) / stats.norm.ppf(0.95)

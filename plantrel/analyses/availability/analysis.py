@@ -18,8 +18,8 @@ from plantrel.analyses.loss_rows import Grouping, check_grouping
 from plantrel.analyses.result import OVERLAP, Engine, Method, exact_or_sampled, with_caveats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing
-from plantrel.model.assets import FlowNetwork
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import FlowNetwork
 from plantrel.sampling.settings import Sampling, aside, for_a_share
 
 DEFAULT_POINTS = 101

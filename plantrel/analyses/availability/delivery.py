@@ -14,7 +14,7 @@ from plantrel.analyses.availability.level_diagrams import DiagramPart, LevelDiag
 from plantrel.analyses.averaging import Averaging
 from plantrel.arrays import Array, Bools, Floats, Ints
 from plantrel.diagram.layered import Diagram
-from plantrel.model.timeline import Timeline
+from plantrel.model.operation.timeline import Timeline
 
 
 class Batch(NamedTuple):

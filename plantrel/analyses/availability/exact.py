@@ -18,9 +18,9 @@ from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import threshold_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
-from plantrel.model.dates import edges
+from plantrel.model.operation.dates import edges
+from plantrel.model.operation.timeline import Period, Timeline
 from plantrel.model.plant import Plant
-from plantrel.model.timeline import Period, Timeline
 
 _COURSE_POINTS, _DRAWN_POINTS = 200_000, 3000
 _BEFORE = 1e-7

@@ -18,8 +18,8 @@ from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import flow_diagram
 from plantrel.diagram.layered import Diagram
-from plantrel.model.calendar import exact_level
-from plantrel.model.demand_levels import at_level, at_peak, level_shapes_flow
+from plantrel.model.operation.calendar import exact_level
+from plantrel.model.operation.demand_levels import at_level, at_peak, level_shapes_flow
 from plantrel.model.plant import Plant
 
 _BYTES_PER_NODE = 16

@@ -7,9 +7,9 @@ import numpy as np
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.compile import failure_diagram
+from plantrel.model.operation.timeline import Timeline
 from plantrel.model.plant import Plant
 from plantrel.model.quadrature import adapt
-from plantrel.model.timeline import Timeline
 
 _SURVEYED = np.arange(-60.0, 240.0, 2.0)  # the logarithms of some times, which span any life
 _NEGLIGIBLE = 1e-14

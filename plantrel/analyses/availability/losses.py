@@ -20,9 +20,9 @@ from plantrel.analyses.availability.result import LossShare
 from plantrel.analyses.loss_rows import SHORTFALL, Grouping, LossGroup, loss_groups
 from plantrel.analyses.result import tie_rounded
 from plantrel.arrays import Floats, Probabilities
-from plantrel.model.calendar import Shutdown
-from plantrel.model.outages import subjects_of
-from plantrel.model.timeline import Timeline
+from plantrel.model.operation.calendar import Shutdown
+from plantrel.model.operation.outages import subjects_of
+from plantrel.model.operation.timeline import Timeline
 
 _AT_A_MOMENT, _OVER_A_PERIOD = 1e-10, 1e-7  # how far the sum may be from the loss, relatively
 _ROUNDING = 1e-13

@@ -10,14 +10,14 @@ from plantrel.analyses.availability.question import Question
 from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.averaging import cut_short
 from plantrel.errors import listing
-from plantrel.model.durations import Fixed, Weibull
+from plantrel.model.failure.durations import Fixed, Weibull
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import Variable
 from plantrel.model.features import has_operation
-from plantrel.model.laws import TwoState
-from plantrel.model.outages import renewals
+from plantrel.model.operation.outages import renewals
+from plantrel.model.operation.timeline import Timeline
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.timeline import Timeline
-from plantrel.model.variables import Variable
 
 
 def with_downtime(plant: Plant, question: Question, result: Availability) -> Availability:

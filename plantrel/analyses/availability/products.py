@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from plantrel.model.assets import Balance, FlowNetwork
 from plantrel.model.plant import Plant
-from plantrel.model.products import consumers
+from plantrel.model.structure.assets import Balance, FlowNetwork
+from plantrel.model.structure.products import consumers
 
 MOST_CONSUMERS = 20  # each costs an analysis of its own
 

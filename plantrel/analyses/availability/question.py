@@ -7,11 +7,11 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import InputError, PlantrelError
-from plantrel.model.chains import Chain
+from plantrel.model.failure.chains import Chain
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import Variable
+from plantrel.model.operation.timeline import Period, Timeline
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.timeline import Period, Timeline
-from plantrel.model.variables import Variable
 from plantrel.units import HOURS, hours_in
 
 _MOST_NAMED = 10

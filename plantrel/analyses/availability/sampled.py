@@ -13,9 +13,9 @@ from plantrel.analyses.monte_carlo import run_notes
 from plantrel.analyses.result import OVERLAP
 from plantrel.arrays import Floats
 from plantrel.errors import PlantrelError
-from plantrel.model.calendar import exact_level
-from plantrel.model.demand_levels import at_level
-from plantrel.model.events import event_probabilities
+from plantrel.model.failure.events import event_probabilities
+from plantrel.model.operation.calendar import exact_level
+from plantrel.model.operation.demand_levels import at_level
 from plantrel.model.plant import Plant
 from plantrel.sampling.bits import EventChances, count_set, draw, pack, select, unpack
 from plantrel.sampling.judge import Judge

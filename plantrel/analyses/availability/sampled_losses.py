@@ -14,7 +14,7 @@ import numpy as np
 from plantrel.analyses.availability.result import LossShare
 from plantrel.analyses.loss_rows import SHORTFALL, LossGroup
 from plantrel.arrays import Bools, Floats, Ints
-from plantrel.model.events import Events
+from plantrel.model.failure.events import Events
 from plantrel.sampling.meter import Meter
 from plantrel.sampling.picks import one_of_each
 from plantrel.sampling.tally import Estimate, Tally, bounded_mean, product, weighted_mean

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from plantrel.diagram.minimal_sets import Member
 from plantrel.errors import InputError
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
 from plantrel.quantities import as_decimal
 from plantrel.solver.refined import Range
 

@@ -10,13 +10,13 @@ import numpy as np
 from plantrel.analyses.compare.yardstick import JUST_UNDER, hours_of
 from plantrel.analyses.simulate.idle import stock_out_chance, without_idle_operation, without_waits
 from plantrel.errors import listing
-from plantrel.model.assets import Asset, Edge
-from plantrel.model.calendar import Shutdown
-from plantrel.model.events import tails
+from plantrel.model.failure.events import tails
+from plantrel.model.failure.variables import Variable
 from plantrel.model.features import is_tested
-from plantrel.model.operation import SparePart, StandbyGroup
+from plantrel.model.operation.calendar import Shutdown
+from plantrel.model.operation.resources import SparePart, StandbyGroup
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
+from plantrel.model.structure.assets import Asset, Edge
 
 _NEVER = 1e-20  # a chance of running out of stock that no figure can feel
 

@@ -8,15 +8,15 @@ from fractions import Fraction
 from plantrel.analyses.hazard.exposure import HazardCurve
 from plantrel.analyses.simulate.long_run import never_repaired, usual_period
 from plantrel.errors import listing
-from plantrel.model.assets import Balance, Material, ProcessGraph, System
-from plantrel.model.calendar import Demand
+from plantrel.model.failure.fragilities import struck_by
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.variables import Variable
 from plantrel.model.features import is_aged, is_steady
-from plantrel.model.fragilities import struck_by
-from plantrel.model.laws import TwoState
+from plantrel.model.operation.calendar import Demand
 from plantrel.model.plant import Plant
-from plantrel.model.process import producers
+from plantrel.model.structure.assets import Balance, Material, ProcessGraph, System
+from plantrel.model.structure.process import producers
 from plantrel.model.study import ExternalEvent
-from plantrel.model.variables import Variable
 from plantrel.units import hours_in
 
 JUST_UNDER = 1 - 1e-9

@@ -15,9 +15,9 @@ from plantrel.analyses.design.problem import TIE, Position, Uses, undominated
 from plantrel.analyses.design.resources import RISK, SPARES
 from plantrel.arrays import Floats, Ints
 from plantrel.errors import PlantrelError
-from plantrel.model.events import from_tails, tails
+from plantrel.model.failure.events import from_tails, tails
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
 
 MOST_UNITS = 100
 """In a position without ``max_units``."""

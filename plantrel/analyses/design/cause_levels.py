@@ -12,7 +12,7 @@ from fractions import Fraction
 from itertools import product
 
 from plantrel.analyses.design.problem import Uses
-from plantrel.model.common_causes import CommonCause
+from plantrel.model.failure.common_causes import CommonCause
 from plantrel.model.plant import Plant
 from plantrel.quantities import as_decimal
 

@@ -11,10 +11,10 @@ from plantrel.analyses.design.positions import OpenPositions
 from plantrel.analyses.design.resources import RISK
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError
-from plantrel.model.assets import Asset, Balance, ProcessGraph
-from plantrel.model.equipment import pieces_of_equipment
-from plantrel.model.events import tails
+from plantrel.model.failure.events import tails
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset, Balance, ProcessGraph
+from plantrel.model.structure.equipment import pieces_of_equipment
 
 _SECONDS, _BUDGET_SHARE = 3.0, 0.05  # a note is not worth a long wait
 _CLEARLY = 1 - 1e-6

@@ -11,7 +11,7 @@ import numpy as np
 
 from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Picks
 from plantrel.arrays import Floats
-from plantrel.model.events import tails
+from plantrel.model.failure.events import tails
 
 _NEARLY_FREE = 1e-9  # a free change is charged this share of the widest range of costs
 

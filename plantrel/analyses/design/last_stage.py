@@ -9,9 +9,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
-from plantrel.model.assets import FlowNetwork, Station
 from plantrel.model.plant import Plant
-from plantrel.model.products import consumers
+from plantrel.model.structure.assets import FlowNetwork, Station
+from plantrel.model.structure.products import consumers
 
 
 def taken_as_consumers(plant: Plant) -> set[str]:

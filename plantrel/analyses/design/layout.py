@@ -24,9 +24,9 @@ from plantrel.analyses.result import with_caveats
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
-from plantrel.model.common_causes import level_setters
-from plantrel.model.equipment import Equipment, pieces_of_equipment
+from plantrel.model.failure.common_causes import level_setters
 from plantrel.model.plant import Plant
+from plantrel.model.structure.equipment import Equipment, pieces_of_equipment
 from plantrel.plantfile.designs import file_with_layout
 from plantrel.plantfile.load import loads
 from plantrel.sampling.settings import Progress

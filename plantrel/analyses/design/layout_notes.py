@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from plantrel.analyses.design.last_stage import may_be_consumers, taken_as_consumers
 from plantrel.errors import listing
-from plantrel.model.assets import Balance, FlowNetwork
-from plantrel.model.equipment import Equipment
 from plantrel.model.plant import Plant
-from plantrel.model.products import consumers
+from plantrel.model.structure.assets import Balance, FlowNetwork
+from plantrel.model.structure.equipment import Equipment
+from plantrel.model.structure.products import consumers
 from plantrel.solver.flow import intact_flow
 
 _MOST_CHECKED = 100  # consumers, each of which takes a linear program

@@ -12,7 +12,7 @@ from plantrel.analyses.design.greedy import greedy
 from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Outcome, Picks
 from plantrel.analyses.design.solve import any_design, most_reliable
 from plantrel.errors import NoDesignError, PlantrelError
-from plantrel.model.network import common_unit
+from plantrel.model.structure.network import common_unit
 
 
 def least_costly(

@@ -10,8 +10,8 @@ from plantrel.analyses.design.problem import DesignProblem, Uses
 from plantrel.analyses.design.resources import RISK, SPARES
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError, listing
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
 
 BY_MODES = "something depends on one of their modes"
 BY_FACTORS = "alpha and MGL factors hold for a group of one size"

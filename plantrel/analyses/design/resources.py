@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from plantrel.analyses.design.problem import Uses
 from plantrel.errors import PlantrelError, suggestion
-from plantrel.model.assets import Asset
-from plantrel.model.equipment import Equipment, freed_with
+from plantrel.model.failure.variables import Consequence, Variable
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Consequence, Variable
+from plantrel.model.structure.assets import Asset
+from plantrel.model.structure.equipment import Equipment, freed_with
 from plantrel.quantities import parse_quantity
 
 UNITS, RISK, SPARES = "units", "risk", "spares"

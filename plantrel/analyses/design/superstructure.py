@@ -14,10 +14,10 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.assets import Asset
-from plantrel.model.equipment import Equipment
+from plantrel.model.failure.variables import EquipmentModel, Variable
 from plantrel.model.plant import Plant
-from plantrel.model.variables import EquipmentModel, Variable
+from plantrel.model.structure.assets import Asset
+from plantrel.model.structure.equipment import Equipment
 
 _ON, _OFF = Fraction(1), Fraction(0)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from plantrel.analyses.hazard.exposure import Exposure
 from plantrel.arrays import Floats
-from plantrel.model.events import tails
+from plantrel.model.failure.events import tails
 from plantrel.sampling.bits import pack, unpack
 from plantrel.sampling.judge import Judge
 

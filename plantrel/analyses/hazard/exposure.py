@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.events import from_tails, tails
-from plantrel.model.fragilities import DamageStates, fragilities_of, with_fragile_assets
+from plantrel.model.failure.events import from_tails, tails
+from plantrel.model.failure.fragilities import DamageStates, fragilities_of, with_fragile_assets
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
 from plantrel.model.study import ExternalEvent, Fragility
-from plantrel.model.variables import Variable
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
 

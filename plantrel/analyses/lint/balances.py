@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from plantrel.analyses.balance_state import BalanceState, Limit
 from plantrel.analyses.lint.doubt import Doubt, for_a_shortfall
 from plantrel.errors import listing
-from plantrel.model.assets import Balance, OperatingUnit
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Balance, OperatingUnit
 from plantrel.solver.flow import intact_flow
 
 _MOST_REASONS = 4

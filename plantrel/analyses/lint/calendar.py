@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from plantrel.analyses.lint.doubt import Doubt
-from plantrel.model.outages import subjects_of
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.operation.outages import subjects_of
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
 from plantrel.units import hours_in
 
 _SHORTEST_TEST_HOURS = 12

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from plantrel.errors import KeyPath
-from plantrel.model.assets import Asset
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset
 
 Doubt: TypeAlias = tuple[str, KeyPath, str]
 """A warning's code, its place and its message."""

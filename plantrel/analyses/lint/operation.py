@@ -10,11 +10,11 @@ import numpy as np
 from plantrel.analyses.lint.doubt import Doubt
 from plantrel.diagram.budget import Budget
 from plantrel.errors import KeyPath
-from plantrel.model.assets import Asset, Balance, Edge, OperatingUnit, Station
-from plantrel.model.graphs import reachable
-from plantrel.model.laws import TwoState
-from plantrel.model.outages import outages
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.operation.outages import outages
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset, Balance, Edge, OperatingUnit, Station
+from plantrel.model.structure.graphs import reachable
 from plantrel.solver.flow import intact_flow
 
 _NO_DIAGRAMS = Budget(0)  # one state is quicker to solve than to compile

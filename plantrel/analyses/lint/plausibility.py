@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from plantrel.model.durations import Lognormal
+from plantrel.model.failure.durations import Lognormal
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.variables import Variable
 from plantrel.model.features import is_aged
-from plantrel.model.laws import TwoState
-from plantrel.model.variables import Variable
 
 _MOSTLY_FAILED = 0.9
 _LIVES_IN_A_MISSION = 10  # beyond which fewer than 1 in 20,000 survive it

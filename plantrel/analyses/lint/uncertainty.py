@@ -12,7 +12,7 @@ from plantrel.errors import KeyPath
 from plantrel.model.plant import Plant
 
 if TYPE_CHECKING:
-    from plantrel.model.uncertainty import UncertainValue
+    from plantrel.model.failure.uncertainty import UncertainValue
 
 _MOSTLY = Fraction(3, 4)
 

@@ -8,12 +8,12 @@ from plantrel.analyses.lint.doubt import Doubt, for_a_shortfall
 from plantrel.analyses.lint.plausibility import doubts
 from plantrel.analyses.lint.uncertainty import factor_doubts, uncertainty_doubts
 from plantrel.errors import Problem, listing
-from plantrel.model.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
-from plantrel.model.fault_trees import FaultTree
 from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
-from plantrel.model.process import intact_running, self_sustaining, upstream_first
-from plantrel.model.routes import legs
+from plantrel.model.structure.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
+from plantrel.model.structure.fault_trees import FaultTree
+from plantrel.model.structure.process import intact_running, self_sustaining, upstream_first
+from plantrel.model.structure.routes import legs
 from plantrel.solver.flow import intact_flow
 
 _NEARLY = Fraction(99, 100)

@@ -7,11 +7,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from plantrel.analyses.resilience.repairs import Repair
-from plantrel.model.assets import Balance, FlowNetwork, ProcessGraph
-from plantrel.model.events import Events
-from plantrel.model.network import build_network
+from plantrel.model.failure.events import Events
 from plantrel.model.plant import Plant
-from plantrel.model.process import running_in
+from plantrel.model.structure.assets import Balance, FlowNetwork, ProcessGraph
+from plantrel.model.structure.network import build_network
+from plantrel.model.structure.process import running_in
 from plantrel.solver.balance import BalanceFlows
 from plantrel.solver.flow import FlowProgram, intact_flow
 

@@ -12,9 +12,9 @@ from plantrel.analyses.resilience.damage import DamagedFlows
 from plantrel.analyses.resilience.lumped import course_of
 from plantrel.analyses.resilience.repairs import Repair, best_order, schedule
 from plantrel.errors import PlantrelError
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
 from plantrel.model.study import Scenario
-from plantrel.model.variables import Variable
 
 
 @dataclass(frozen=True, kw_only=True)

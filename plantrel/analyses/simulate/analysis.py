@@ -19,9 +19,9 @@ from plantrel.analyses.simulate.runs import Played, play
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.operation.timeline import Period
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.timeline import Period
 from plantrel.sampling.settings import Sampling
 from plantrel.simulation.experiment import DOWNTIME, LOSS, first_history
 from plantrel.simulation.statistics import difference, quantiles

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from plantrel.model.assets import Balance, FlowNetwork
-from plantrel.model.laws import TwoState
-from plantrel.model.operation import Storage
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.variables import Variable
+from plantrel.model.operation.resources import Storage
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
+from plantrel.model.structure.assets import Balance, FlowNetwork
 
 
 def without_idle_operation(plant: Plant) -> Plant:

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantrel.model.chains import Chain
-from plantrel.model.dates import common_cycle
-from plantrel.model.durations import Duration, Exponential
-from plantrel.model.laws import TwoState
-from plantrel.model.outages import outages, renewals
+from plantrel.model.failure.chains import Chain
+from plantrel.model.failure.durations import Duration, Exponential
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import Variable
+from plantrel.model.operation.dates import common_cycle
+from plantrel.model.operation.outages import outages, renewals
+from plantrel.model.operation.timeline import Timeline
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.timeline import Timeline
-from plantrel.model.variables import Variable
 from plantrel.units import HOURS, hours_in
 
 _USUAL_YEARS = 20

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from plantrel.analyses.loss_rows import SHORTFALL, Grouping, loss_groups
 from plantrel.analyses.simulate.result import CrewUse, PartUse, SimulatedLoss, TankUse
 from plantrel.analyses.simulate.runs import Played
-from plantrel.model.outages import subjects_of
+from plantrel.model.operation.outages import subjects_of
 
 
 def loss_rows(played: Played, by: Grouping) -> tuple[SimulatedLoss, ...]:

@@ -9,8 +9,8 @@ from plantrel.analyses.availability.question import year_ends
 from plantrel.analyses.monte_carlo import stop_notes
 from plantrel.diagram.budget import Budget
 from plantrel.errors import InputError, PlantrelError, listing
+from plantrel.model.operation.timeline import Period
 from plantrel.model.plant import Plant
-from plantrel.model.timeline import Period
 from plantrel.sampling.run import SamplingRun, run_chunks
 from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate

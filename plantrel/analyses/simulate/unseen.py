@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from plantrel.analyses.simulate.gates import Trial
 from plantrel.analyses.simulate.idle import stock_out_chance
 from plantrel.analyses.simulate.long_run import hidden, stays
-from plantrel.model.chains import Chain
-from plantrel.model.variables import Variable
+from plantrel.model.failure.chains import Chain
+from plantrel.model.failure.variables import Variable
 
 _SELDOM = 10  # outages in all the histories together
 _STANDARD_ERRORS = 3

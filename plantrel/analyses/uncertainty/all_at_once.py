@@ -11,11 +11,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.common_causes import CommonCause, are_alike
-from plantrel.model.laws import TwoState
+from plantrel.model.failure.common_causes import CommonCause, are_alike
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.uncertainty import Role, Use
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
-from plantrel.model.uncertainty import Role, Use
-from plantrel.model.variables import Variable
 
 
 class AllAtOnce:

@@ -14,7 +14,7 @@ import numpy as np
 from plantrel.analyses.uncertainty.figures import UncertainFigure
 from plantrel.arrays import Floats
 from plantrel.errors import PlantrelError
-from plantrel.model.uncertainty import UncertainValue
+from plantrel.model.failure.uncertainty import UncertainValue
 from plantrel.sampling.settings import Sampling
 
 QUICK_DRAWS, SLOW_DRAWS = 10_000, 1_000

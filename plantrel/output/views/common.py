@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from plantrel.errors import listing
-from plantrel.model.assets import ProcessGraph
 from plantrel.model.plant import Plant
-from plantrel.model.process import outage
+from plantrel.model.structure.assets import ProcessGraph
+from plantrel.model.structure.process import outage
 from plantrel.output.view import Cell, Table, amount, duration, number
 
 _CURVE_ROWS = 11

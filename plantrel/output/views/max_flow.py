@@ -1,8 +1,8 @@
 """The view of `maxflow`."""
 
 from plantrel.analyses.max_flow import MaxFlow
-from plantrel.model.assets import Balance, ProcessGraph
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Balance, ProcessGraph
 from plantrel.output.view import Bar, Table, View, amount, labelled
 from plantrel.output.views import balance
 from plantrel.output.views.common import conditions

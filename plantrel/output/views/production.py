@@ -7,8 +7,8 @@ from plantrel.analyses.availability.products import ProductAvailability
 from plantrel.analyses.availability.result import Year
 from plantrel.analyses.loss_rows import Grouping, LossKind
 from plantrel.analyses.result import tie_rounded
-from plantrel.model.assets import ProcessGraph
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import ProcessGraph
 from plantrel.output.view import (
     TABLE_ROWS,
     Bar,

@@ -1,9 +1,9 @@
 """The view of `reliability`."""
 
 from plantrel.analyses.reliability import Reliability
-from plantrel.model.assets import ProcessGraph
 from plantrel.model.features import is_aged, is_steady, is_tested
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import ProcessGraph
 from plantrel.output.view import Bar, Cell, Curves, Series, Table, View, estimate, labelled, number
 from plantrel.output.views.common import conditions, flow_text, time_text
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from plantrel.errors import KeyPath
-from plantrel.model.assets import Asset, Edge, Junction
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
-from plantrel.model.variables import Variable
+from plantrel.model.structure.assets import Asset, Edge, Junction
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.variables import ALL_OR_NOTHING, Variable, percentage
+from plantrel.model.failure.variables import ALL_OR_NOTHING, Variable, percentage
 
 
 def merged_by(variables: Iterable[Variable], name: Callable[[Variable], str]) -> list[Variable]:

@@ -7,7 +7,7 @@ from functools import cache, lru_cache, partial
 import numpy as np
 
 from plantrel.arrays import Floats, coarse
-from plantrel.model.durations import AT_ONCE, Duration, Exponential, Fixed
+from plantrel.model.failure.durations import AT_ONCE, Duration, Exponential, Fixed
 
 _REACH = 3.0  # of the tanh-sinh rule, whose ends then lie 1e-13 from 0 and 1
 _FINE, _QUICK = 4001, 61  # its points, for a single answer and for many

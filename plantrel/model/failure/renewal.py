@@ -20,10 +20,10 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools, Floats, Ints
 from plantrel.errors import PlantrelError
-from plantrel.model.dates import Recurrence
-from plantrel.model.durations import Duration, Fixed
-from plantrel.model.lattice import STENCIL, interpolated, on_lattice
-from plantrel.model.repairs import Downtime
+from plantrel.model.failure.durations import Duration, Fixed
+from plantrel.model.failure.lattice import STENCIL, interpolated, on_lattice
+from plantrel.model.failure.repairs import Downtime
+from plantrel.model.operation.dates import Recurrence
 
 _GROWTH = 4.0
 _STEPS, _MANY_STEPS = [2**power for power in range(7, 21)], 2**16

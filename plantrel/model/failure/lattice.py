@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.arrays import Floats, Ints
-from plantrel.model.durations import Duration
+from plantrel.model.failure.durations import Duration
 
 STENCIL = 4
 _CUBICS = np.linalg.inv(np.vander(np.arange(float(STENCIL)))).T

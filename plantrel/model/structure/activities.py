@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from plantrel.model.assets import Balance, Material, OperatingUnit
-from plantrel.model.graphs import reachable
 from plantrel.model.plant import Plant
-from plantrel.model.sparse import add_multiple
+from plantrel.model.structure.assets import Balance, Material, OperatingUnit
+from plantrel.model.structure.graphs import reachable
+from plantrel.model.structure.sparse import add_multiple
 
 FLOW = 0
 _VALUE = "\0value"  # which no user's material can be called

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from plantrel.arrays import Floats, Ints
-from plantrel.model.graphs import strong_components
+from plantrel.model.structure.graphs import strong_components
 
 _TAYLOR_TERMS, _MOST_TAYLOR_TERMS = 18, 80
 _BLOCK = 64  # states that are eliminated before the rest of the matrix is brought up to date

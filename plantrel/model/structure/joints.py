@@ -8,8 +8,8 @@ explored once, so the time is linear.
 
 from collections import defaultdict
 
-from plantrel.model.graphs import shortest_route
-from plantrel.model.network import SINK, SOURCE, Arc, Network
+from plantrel.model.structure.graphs import shortest_route
+from plantrel.model.structure.network import SINK, SOURCE, Arc, Network
 
 
 def series_blocks(network: Network) -> list[Network]:

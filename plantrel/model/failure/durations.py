@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.normal import normal_scores
+from plantrel.model.failure.normal import normal_scores
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
 

@@ -12,7 +12,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from plantrel.model.network import SINK, SOURCE, Arc, Limits, Network
+from plantrel.model.structure.network import SINK, SOURCE, Arc, Limits, Network
 
 
 def reduced(network: Network, *, threshold: bool) -> Network:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.arrays import Floats, Ints
-from plantrel.model import markov
-from plantrel.model.durations import Exponential
-from plantrel.model.graphs import reachable, strong_components
-from plantrel.model.laws import TwoState
-from plantrel.model.repairs import Downtime
+from plantrel.model.failure import markov
+from plantrel.model.failure.durations import Exponential
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.repairs import Downtime
+from plantrel.model.structure.graphs import reachable, strong_components
 
 MOST_STATES, MOST_STATES_OVER_TIME, MOST_STATES_BY_TIMES = 5000, 1000, 10**7
 

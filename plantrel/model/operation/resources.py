@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from plantrel.errors import KeyPath
-from plantrel.model.durations import Duration
+from plantrel.model.failure.durations import Duration
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ fragilities, and each is a cause of damage by itself.
 from dataclasses import replace
 from typing import TypeAlias
 
-from plantrel.model.assets import Asset
+from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset
 from plantrel.model.study import ExternalEvent, Fragility
-from plantrel.model.variables import Variable
 
 DamageStates: TypeAlias = tuple[Fragility, ...]
 """A fragility for each state of a variable below its best, as far as this damage can take it."""

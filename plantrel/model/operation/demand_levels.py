@@ -7,8 +7,8 @@ the level is of its target, so that a surplus of one product never makes up for 
 from dataclasses import replace
 from fractions import Fraction
 
-from plantrel.model.assets import Balance
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Balance
 
 
 def at_level(plant: Plant, level: Fraction) -> Plant:

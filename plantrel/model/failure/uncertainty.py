@@ -10,7 +10,7 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import KeyPath
-from plantrel.model.durations import Triangular, Uniform
+from plantrel.model.failure.durations import Triangular, Uniform
 
 Role: TypeAlias = Literal["failure", "reliability", "lifetime", "repair", "delay", "beta"]
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from plantrel.model.assets import Balance, FlowNetwork, ProcessGraph, Station, System
+from plantrel.model.structure.assets import Balance, FlowNetwork, ProcessGraph, Station, System
 
 
 def consumers(network: FlowNetwork) -> list[Station]:

@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from plantrel.model.assets import Edge, FlowNetwork
-from plantrel.model.graphs import reachable
+from plantrel.model.structure.assets import Edge, FlowNetwork
+from plantrel.model.structure.graphs import reachable
 
 
 class Leg(NamedTuple):

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from plantrel.errors import KeyPath
-from plantrel.model.fault_trees import FaultTree
-from plantrel.model.operation import Storage
-from plantrel.model.variables import DesignData
+from plantrel.model.failure.variables import DesignData
+from plantrel.model.operation.resources import Storage
+from plantrel.model.structure.fault_trees import FaultTree
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,10 +16,10 @@ from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Generic, TypeVar
 
-from plantrel.model.assets import Asset, OperatingUnit, ProcessGraph
-from plantrel.model.graphs import strong_components
-from plantrel.model.logic import Amount, Logic, Truths, reaches
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset, OperatingUnit, ProcessGraph
+from plantrel.model.structure.graphs import strong_components
+from plantrel.model.structure.logic import Amount, Logic, Truths, reaches
 
 _T = TypeVar("_T")
 _NOTHING = Fraction(0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import KeyPath
-from plantrel.model.dates import ROUNDING, Recurrence
+from plantrel.model.operation.dates import ROUNDING, Recurrence
 from plantrel.quantities import as_decimal, recurring
 
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.errors import KeyPath
-from plantrel.model.chains import Chain
-from plantrel.model.events import best_of, tails
-from plantrel.model.laws import Law, Parallel
-from plantrel.model.operation import Upkeep
-from plantrel.model.repairs import Downtime
+from plantrel.model.failure.chains import Chain
+from plantrel.model.failure.events import best_of, tails
+from plantrel.model.failure.laws import Law, Parallel
+from plantrel.model.failure.repairs import Downtime
+from plantrel.model.operation.resources import Upkeep
 
 StateProbabilities: TypeAlias = tuple[float, ...]
 Range: TypeAlias = tuple[Fraction, Fraction]

@@ -16,15 +16,15 @@ import numpy as np
 
 from plantrel.arrays import Bools, Floats
 from plantrel.errors import InputError
-from plantrel.model.assets import FlowNetwork
-from plantrel.model.dates import Recurrence, common_cycle, edges
+from plantrel.model.failure.laws import Law
+from plantrel.model.failure.modes import merged_by
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import Variable
 from plantrel.model.features import is_tested
-from plantrel.model.laws import Law
-from plantrel.model.modes import merged_by
-from plantrel.model.outages import Outage, outages, renewals
+from plantrel.model.operation.dates import Recurrence, common_cycle, edges
+from plantrel.model.operation.outages import Outage, outages, renewals
 from plantrel.model.plant import Plant
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.variables import Variable
+from plantrel.model.structure.assets import FlowNetwork
 
 SWITCH = "\0out "
 """What the id of a switch starts with. No user's id can."""

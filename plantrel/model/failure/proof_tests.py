@@ -18,11 +18,11 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.arrays import Bools, Floats, Ints
-from plantrel.model.dates import JUST_BEFORE, ROUNDING, Recurrence, common_cycle, edges
-from plantrel.model.durations import Fixed
-from plantrel.model.laws import TwoState
+from plantrel.model.failure.durations import Fixed
+from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.repairs import Downtime
+from plantrel.model.operation.dates import JUST_BEFORE, ROUNDING, Recurrence, common_cycle, edges
 from plantrel.model.quadrature import integrate
-from plantrel.model.repairs import Downtime
 
 _RUN_IN = 30  # lives or repairs, after which a new item is in its long-run pattern
 _SETTLED = 1e-7  # how much that pattern may have changed in the second half of the run-in

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from plantrel.model.assets import Asset, FlowNetwork, Station
-from plantrel.model.graphs import reachable
 from plantrel.model.plant import Plant
-from plantrel.model.routes import legs
+from plantrel.model.structure.assets import Asset, FlowNetwork, Station
+from plantrel.model.structure.graphs import reachable
+from plantrel.model.structure.routes import legs
 
 SOURCE, SINK = 0, 1
 _WHOLE = (Fraction(1),)

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from plantrel.arrays import Bools, Floats
-from plantrel.model.calendar import Shutdown
-from plantrel.model.dates import ROUNDING, Recurrence
+from plantrel.model.operation.calendar import Shutdown
+from plantrel.model.operation.dates import ROUNDING, Recurrence
 from plantrel.model.plant import Plant
-from plantrel.model.process import is_gate
+from plantrel.model.structure.process import is_gate
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import Protocol
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.durations import NEVER, Duration, Exponential
-from plantrel.model.events import best_of, tails
-from plantrel.model.renewal import Clockwork, Renewal, TooRegularError, course_of
-from plantrel.model.repairs import Downtime
+from plantrel.model.failure.durations import NEVER, Duration, Exponential
+from plantrel.model.failure.events import best_of, tails
+from plantrel.model.failure.renewal import Clockwork, Renewal, TooRegularError, course_of
+from plantrel.model.failure.repairs import Downtime
 
 _HALVINGS = 24
 

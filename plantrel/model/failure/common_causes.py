@@ -18,9 +18,9 @@ from fractions import Fraction
 import numpy as np
 
 from plantrel.errors import KeyPath
-from plantrel.model.laws import Law, TwoState
-from plantrel.model.proof_tests import ProofTested
-from plantrel.model.variables import Range, Variable, two_states
+from plantrel.model.failure.laws import Law, TwoState
+from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import Range, Variable, two_states
 from plantrel.quantities import as_decimal
 
 

@@ -1,0 +1,1 @@
+"""How things fail and are repaired, and how likely each state is."""

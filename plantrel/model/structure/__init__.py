@@ -1,0 +1,1 @@
+"""What a plant is made of, and how that decides its flow in any one state."""
