@@ -11,6 +11,7 @@ from plantrel.model.plant import Plant
 from plantrel.plantfile.load import build_plant
 from plantrel.plantfile.longhand import with_flows_for_percentages
 from plantrel.quantities import decimal
+from plantrel.units import symbol_of
 
 
 def retargeted(document: Document, old: Fraction, new: Fraction) -> Document:
@@ -55,6 +56,13 @@ def _table(document: Document) -> str | None:
 
 
 def _as_steps(document: Document) -> list[dict[str, str]]:
-    demand, step = build_plant(document).demand, document.get(("demand", "step"))
+    plant = build_plant(document)
+    demand = plant.demand
     assert demand is not None
-    return [{"duration": step, "target": decimal(Fraction(level))} for level in demand.levels]
+    return [
+        {
+            "duration": f"{length:.17g} {symbol_of(plant.time_unit) or ''}".strip(),
+            "target": decimal(Fraction(level)),
+        }
+        for length, level in zip(demand.durations, demand.levels, strict=True)
+    ]

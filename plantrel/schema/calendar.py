@@ -33,7 +33,7 @@ class DemandTableSpec(Spec):
     """A demand in a table, with a row for each step."""
 
     file: Text = key("A CSV or xlsx file, in the plant file's folder or below it.", ...)
-    step: PositiveTime = key("How long each row lasts.", ...)
+    step: Maybe[PositiveTime] = key("How long each row lasts, without a column headed Duration.")
     column: Maybe[Id] = key("The heading or number of the column, if several could be meant.")
     decimal: Maybe[Id] = key("`point` or `comma`, where the table does not show its decimal mark.")
 

@@ -143,3 +143,24 @@ def test_a_column_of_durations_replaces_the_step(run):
 def test_a_date_and_a_time_in_two_columns_agree_with_the_step(run):
     result = study(run, "Date,Time,Load\n2024-01-01,00:00,80\n2024-01-01,01:00,120\n")
     assert not [note for note in result["notes"] if "load.csv" in note]
+
+
+@pytest.mark.parametrize(
+    ("table", "over"),
+    [
+        ("Period,Duration (h),Load\nNight,8,400\nDay,12,900\nEvening,3,1200\nPeak,1,1200\n", 24),
+        ("Period,Duration (h),Load\nOff-peak,8,400\nShoulder,12,900\nPeak,4,1200\n", 24),
+        ("Season,Days,Load\nWinter,90,1200\nSummer,275,700\n", 8760),
+    ],
+)
+def test_each_row_with_a_duration_is_a_step_and_needs_no_other(table, over, run):
+    run.write("load.csv", table)
+    file = run.write("p.json", PLANT | {"units": {"time": "h"}, "demand": {"file": "load.csv"}})
+    assert run.json("availability", file)["over"] == over
+
+
+def test_flows_in_another_unit_of_time_are_refused(run):
+    run.write("load.csv", "Month,Demand (t/d)\nJan,1920\nFeb,2400\n")
+    keys = {"units": {"flow": "t/h"}, "demand": {"file": "load.csv", "step": 1}}
+    said = run("availability", run.write("p.json", PLANT | keys), status=2).stderr
+    assert "these flows are in t/d, and are not converted" in said

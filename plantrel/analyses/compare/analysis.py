@@ -124,6 +124,11 @@ def compare(
     results = [old.static, new.static, *(r for each in outcomes for r in each.values())]
     shares = (f.reported for p in pair.over_time for f in (p.old, p.new))
     rise = pair.over_time[1].rise
+    if rise and rise.interval[1] > 0 and not regressions:
+        notes.append(
+            "Neither method shows the new plant to be worse. But it may lose up to "
+            f"{rise.interval[1]:.2g} more of its production; more --histories narrow that."
+        )
     return Comparison(
         method="sampled"
         if any(share and share.interval for share in shares)

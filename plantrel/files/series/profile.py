@@ -15,7 +15,11 @@ from plantrel.files.tables.grid import Grid
 from plantrel.files.tables.head import YEAR
 from plantrel.files.tables.headings import heading_key, names_axis
 from plantrel.files.tables.table import table_of_numbers
-from plantrel.files.tables.totals import leave_out_totals, leave_out_unmarked_totals
+from plantrel.files.tables.totals import (
+    leave_out_totals,
+    leave_out_unmarked_totals,
+    refuse_a_sum_of_durations,
+)
 from plantrel.files.tables.units import SCALE, is_same_unit
 from plantrel.quantities import as_decimal
 from plantrel.units import hours_in, symbol_of
@@ -44,7 +48,11 @@ class Profile:
         )
         self._check_no_empty_line(grid)
         odd = leave_out_totals(table, labels)
-        leave_out_unmarked_totals(table, self._flow, self._readings(), odd, labels)
+        if self._span is None:
+            leave_out_unmarked_totals(table, self._flow, self._readings(), odd, labels)
+        else:  # a step may well be called Peak, and a summary shows by its duration
+            lengths = table.readings([self._span], self._mark)[self._span].lengths_in("h")
+            refuse_a_sum_of_durations(table, self._span, lengths, odd)
         self._check_first_is_no_year()
         read, rows = {self._flow, *spans, *labels}, range(len(table.rows))
         quality = Quality(table, read)
@@ -67,10 +75,14 @@ class Profile:
         pairs = zip(values.tolist(), units, strict=True)
         return tuple(float(as_decimal(x) * whole / 100) if u == "%" else x for x, u in pairs)
 
-    def durations(self, step: float, time_unit: str) -> tuple[float, ...]:
+    def durations(self, step: float | None, time_unit: str) -> tuple[float, ...]:
         """Return how long each row lasts: as a column of durations says, or else one ``step``."""
         table, unit = self._table, time_unit or "h"
-        lengths = np.full(len(table.rows), step)
+        if step is None and self._span is None:
+            raise table.question(
+                "no column is headed Duration; add one, or give the demand a `step`"
+            )
+        lengths = np.full(len(table.rows), step or 0.0)
         if self._span is not None:
             readings, title = table.readings([self._span], self._mark)[self._span], self._title()
             lengths = readings.lengths_in(unit)
@@ -81,16 +93,19 @@ class Profile:
                 ):
                     remedy = f"is no duration in {unit}; give every row one above 0, such as 24 h"
                     raise table.no_number(row, self._span, remedy)
-            assumed = "" if readings.units[0] else f" in {time_unit or 'the unit of `step`'}"
-            self.notes.append(
-                f"Each row lasts as long as {title} says{assumed}, and not one `step`."
+            assumed = (
+                "" if readings.units[0] else f" in {time_unit or 'the unit of time of the plant'}"
             )
+            if step or assumed:
+                unused = ", and not one `step`" if step else ""
+                self.notes.append(f"Each row lasts as long as {title} says{assumed}{unused}.")
         if (hours := self._hours()) is not None and (known := hours_in(unit)):
             uneven = ~np.isclose(np.diff(hours), lengths[:-1] * float(known), rtol=0.1)
             for row in np.flatnonzero(uneven)[:1].tolist():
                 self.notes.append(
                     f"Each row counts as {'one `step`' if self._span is None else 'its duration'}, "
-                    f"though the time on line {table.lines[row + 1]} says otherwise."
+                    f"though the time on line {table.lines[row + 1]} says otherwise. A column "
+                    "headed Duration gives each row its own length."
                 )
         return tuple(lengths.tolist())
 
@@ -115,11 +130,12 @@ class Profile:
             return False
         readings = table.readings([column], self._mark)[column]
         lengths = readings.lengths_in("h")[np.isfinite(readings.values)]
-        is_count = (lengths <= 0).any() or np.median(np.diff([*lengths[:1] - 1, *lengths], 2)) == 0
-        is_timed = len(lengths) > 1 and symbol_of(readings.units[0])
-        return bool(
-            is_timed and (np.diff(lengths) <= 0).any() and not (is_count and np.ptp(lengths))
-        )
+        if len(lengths) < 2 or not symbol_of(readings.units[0]) or (lengths <= 0).any():
+            return False
+        steps = np.diff(lengths)
+        if (steps > 0).all():  # then only a name for each row shows that they are no times
+            return column > 0 and kind_of(table.record[0]) == "word"
+        return not (np.median(steps) > 0 and np.median(np.diff(steps)) == 0) or len(steps) < 3
 
     def _check_unit(self, unit: str, flow_unit: str, row: int) -> None:
         """Flows are not converted. A heading's unit may be another spelling, but not a scale."""
@@ -129,7 +145,9 @@ class Profile:
             SCALE.sub("", unit).strip(),
             self._table.text(row, self._flow).endswith(unit),
         )
-        if flow_unit and (is_typed or not unscaled or is_same_unit(unscaled, flow_unit)):
+        times = {symbol_of(each.partition("/")[2]) for each in (unit, flow_unit)}
+        is_other = is_typed or not unscaled or (len(times) > 1 and None not in times)
+        if flow_unit and (is_other or is_same_unit(unscaled, flow_unit)):
             message = f"these flows are in {unit}, and are not converted; give them in {flow_unit}"
             raise self._table.error(row, self._flow, "conflict", message)
         if flow_unit or unscaled != unit:

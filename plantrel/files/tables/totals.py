@@ -91,6 +91,18 @@ def leave_out_unmarked_totals(
     _leave_out(table, totals)
 
 
+def refuse_a_sum_of_durations(
+    table: InputTable, column: int, lengths: Floats, odd: Sequence[int]
+) -> None:
+    """Ask about an ``odd`` row that lasts just as long as the others together."""
+    for row in (row for row in odd if _summary_of(lengths, row, [row]) == "sum"):
+        message = (
+            f"{table.text(row, column)} may be a step, or the sum of the other rows; label the row "
+            "Total if it is no step, or else label it as the steps are"
+        )
+        raise table.error(row, column, "ambiguous", message)
+
+
 def _summary_of(values: Floats, row: int, odd: Sequence[int]) -> str:
     """Return what a row's value is of the rows next to it or of all plain rows, if anything."""
     before = max((other for other in odd if other < row), default=-1)
