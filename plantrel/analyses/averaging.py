@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from plantrel.arrays import Floats, Ints, coarse
+from plantrel.diagram.folded import FoldedDiagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError
 from plantrel.model.failure.events import event_probabilities
@@ -53,7 +54,7 @@ class Averaging:
         cls,
         timeline: Timeline,
         period: Period,
-        diagram: Diagram,
+        diagram: Diagram | FoldedDiagram,
         values: Floats,
         demand: Demand | None = None,
         cuts: Floats | tuple[()] = (),
@@ -134,7 +135,9 @@ def _check_size(timeline: Timeline, period: Period, demand: Demand | None) -> No
             )
 
 
-def _mean(timeline: Timeline, diagram: Diagram, values: Floats, times: Floats) -> Floats:
+def _mean(
+    timeline: Timeline, diagram: Diagram | FoldedDiagram, values: Floats, times: Floats
+) -> Floats:
     distinct, cases = _distinct([timeline], times)
     parts = (distinct[part] for part in diagram.batches(len(distinct)))
     means = [diagram.expectations(timeline.probabilities(t), values, len(t)) for t in parts]

@@ -67,8 +67,9 @@ class Limit:
 class BalanceState:
     """A balance with every variable in its best state, but for what is held failed."""
 
-    def __init__(self, plant: Plant, balance: Balance) -> None:
-        self._balance, self._activities = balance, whole_balance(plant)
+    def __init__(self, plant: Plant) -> None:
+        assert isinstance(plant.system, Balance)
+        self._balance, self._activities = plant.system, whole_balance(plant)
         self._capacities = capacities_in(plant)
         self._bounds = [activity.bound(self._capacities)[0] for activity in self._activities]
         self._program = program_of(self._activities)

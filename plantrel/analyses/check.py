@@ -79,16 +79,17 @@ def check(
         raise PlantrelError("the confidence must be from 50% to under 100%, such as 95%")
     sure = Confidence(confidence, draws) if confidence else None
     files, problems, verdicts, notes = [], list[Problem](), list[Verdict](), list[str]()
-    tables = list[str]()
-    for path in dict.fromkeys(paths):
-        try:
-            plant = load(path, encoding=encoding)
-        except InputError as error:
-            files.append(error.problems[0].file)
-            problems += error.problems
+    tables, loaded = list[str](), {path: _loaded(path, encoding) for path in paths}
+    plants = (plant for plant in loaded.values() if isinstance(plant, Plant))
+    included = {os.path.realpath(name) for plant in plants for name in plant.source.includes}
+    for path, plant in loaded.items():
+        if isinstance(plant, InputError):
+            if os.path.realpath(path) not in included:  # those are checked with their plants
+                files.append(plant.problems[0].file)
+                problems += plant.problems
             continue
         files.append(plant.source.name)
-        tables += plant.source.tables
+        tables += plant.files[1:]
         judged = judge_requirements(plant, Budget(memory_mb), sampling or Sampling(), method, sure)
         unmet = [
             plant.source.problem(("requirements", v.name), UNMET, v.message)
@@ -111,6 +112,13 @@ def check(
         requirements=tuple(verdicts),
         tables=tuple(tables),
     )
+
+
+def _loaded(path: str | os.PathLike[str], encoding: str | None) -> Plant | InputError:
+    try:
+        return load(path, encoding=encoding)
+    except InputError as error:
+        return error
 
 
 def _caveats(plant: Plant, confidence: Confidence | None) -> tuple[str, ...]:

@@ -192,7 +192,7 @@ def _groups(plant: Plant) -> dict[str, list[int]]:
     groups = defaultdict[str, list[int]](list)
     for cause in plant.common_causes:
         if cause.id in plant.index:
-            groups[str(cause.path[-1])].append(plant.index[cause.id])
+            groups[cause.name].append(plant.index[cause.id])
     return groups
 
 

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias, get_args
 from plantrel.errors import PlantrelError
 from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
+from plantrel.model.source import is_hidden
 from plantrel.model.structure.assets import Asset, Edge, FlowNetwork, Station
 
 Grouping: TypeAlias = Literal["variable", "asset", "type", "mode", "stage"]
@@ -37,7 +38,7 @@ def loss_groups(plant: Plant, variables: Sequence[Variable], by: Grouping) -> li
     """Return the groups of some variables. One that has no single group keeps its own row."""
     members: dict[str, list[int]] = {}
     for place, variable in enumerate(variables):
-        if not variable.id.startswith("\0"):
+        if not is_hidden(variable.id):
             members.setdefault(_group(plant, variable, by), []).append(place)
 
     def assets(places: list[int]) -> tuple[str, ...]:

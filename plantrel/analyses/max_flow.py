@@ -8,6 +8,7 @@ from plantrel.analyses.balance_state import BalanceState, Delivery, Limit, Mater
 from plantrel.analyses.result import ROWS, Result, with_caveats
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Asset, Balance, FlowNetwork, ProcessGraph
+from plantrel.model.structure.folding import core_of
 from plantrel.model.structure.network import build_network
 from plantrel.model.structure.process import outage
 from plantrel.model.structure.products import consumers
@@ -77,11 +78,14 @@ def max_flow(plant: Plant) -> MaxFlow:
     >>> result.max_flow, result.bottleneck
     (50.0, ('P1', 'P2'))
     """
-    if isinstance(plant.system, ProcessGraph):
-        return with_caveats(plant, "maxflow", _process_state(plant, plant.system))
-    if isinstance(plant.system, Balance):
-        return with_caveats(plant, "maxflow", _balance_state(plant, plant.system))
-    return with_caveats(plant, "maxflow", _network_state(plant, plant.system))
+    core = core_of(plant)
+    if isinstance(core.system, ProcessGraph):
+        state = _process_state(core, core.system)
+    elif isinstance(core.system, Balance):
+        state = _balance_state(core, core.system)
+    else:
+        state = _network_state(core, core.system)
+    return with_caveats(plant, "maxflow", state)
 
 
 def _network_state(plant: Plant, system: FlowNetwork) -> MaxFlow:
@@ -154,7 +158,7 @@ def _process_state(plant: Plant, graph: ProcessGraph) -> MaxFlow:
 
 
 def _balance_state(plant: Plant, balance: Balance) -> MaxFlow:
-    state = BalanceState(plant, balance)
+    state = BalanceState(plant)
     (units, materials), limits = state.operation(), state.limits()
     delivered = {material.id: material.delivered for material in materials}
     return MaxFlow(

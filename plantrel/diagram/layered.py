@@ -110,7 +110,7 @@ class Diagram:
         """
         means = np.empty(cases)
         values = np.broadcast_to(values.reshape(len(values), -1), (len(values), cases))
-        for part in _batches(cases, _CELLS_PER_NODE * max(self.widths)):
+        for part in batches(cases, _CELLS_PER_NODE * max(self.widths)):
             below = values[:, part]
             for level, variable in zip(self.children[::-1], self.variables[::-1], strict=True):
                 below = (probabilities[variable][:, None, part] * below[level]).sum(axis=0)
@@ -148,7 +148,7 @@ class Diagram:
 
     def batches(self, cases: int, copies: int = 1) -> list[slice]:
         """Split cases into batches of which ``steps`` can hold this many copies in memory."""
-        return _batches(cases, copies * self.size)
+        return batches(cases, copies * self.size)
 
     def outcome(self, states: Sequence[int]) -> Fraction:
         """Return the outcome with each variable in the given state."""
@@ -162,7 +162,8 @@ class Diagram:
         return list(zip(self.children, self.variables, self.widths[1:], strict=True))
 
 
-def _batches(cases: int, cells: int) -> list[slice]:
+def batches(cases: int, cells: int) -> list[slice]:
+    """Split cases, each of which takes so many numbers, into batches that fit in memory."""
     size = max(1, _BATCH_CELLS // cells)
     return [slice(start, min(start + size, cases)) for start in range(0, cases, size)]
 

@@ -1,6 +1,7 @@
 """Compile a flow network: make it smaller, and choose an order and a kind of summary."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 
 from plantrel.diagram.budget import Budget
@@ -10,19 +11,23 @@ from plantrel.diagram.layered import Diagram
 from plantrel.diagram.modules import folded, with_modules
 from plantrel.diagram.ordering import order_arcs
 from plantrel.diagram.reach_masks import WIDEST_FRONTIER, ReachMasks
-from plantrel.model.plant import Plant
 from plantrel.model.structure.network import Arc, Network
 from plantrel.model.structure.reductions import as_connections, reduced
 
 
-def network_diagram(plant: Plant, whole: Network, budget: Budget, *, threshold: bool) -> Diagram:
-    """Return the diagram of a pruned network's flow, or only of whether that reaches its limit."""
+def network_diagram(
+    whole: Network, ids: Sequence[str], budget: Budget, *, threshold: bool
+) -> Diagram:
+    """Return the diagram of a pruned network's flow, or only of whether that reaches its limit.
+
+    The ``ids`` of the variables break ties in the order.
+    """
     network = reduced(whole, threshold=threshold).pruned()
     if not network.arcs:
         return Diagram.reduced([], [], [Fraction(0)])
     connections = as_connections(network) if threshold and network.limit > 1 else None
     arcs, modules = _with_stand_ins((connections or network).arcs)
-    arcs = order_arcs(arcs, plant.variables)
+    arcs = order_arcs(arcs, ids)
     sides = frontiers(arcs)
     widths, full = [len(side) for side in sides], 1
     algebra: Summaries

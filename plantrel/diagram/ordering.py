@@ -15,7 +15,6 @@ from itertools import pairwise
 from operator import itemgetter
 
 from plantrel.diagram.traversals import TRAVERSALS, Graph, along_depth_first_tree, breadth_first
-from plantrel.model.failure.variables import Variable
 from plantrel.model.structure.network import SINK, SOURCE, Arc
 
 _LARGEST_GROUP = 8  # a variable on more arcs than this is not worth keeping together
@@ -25,7 +24,7 @@ _SEARCH_WORK, _LEAST_BEAM, _WIDEST_BEAM = 30_000, 10, 40  # the first is sites t
 _VERTEX_BITS = 2  # a frontier vertex doubles each table, and about doubles the number of nodes
 
 
-def order_arcs(arcs: Sequence[Arc], variables: Sequence[Variable]) -> list[Arc]:
+def order_arcs(arcs: Sequence[Arc], ids: Sequence[str]) -> list[Arc]:
     """Return the arcs in an order that keeps the frontier narrow.
 
     Where variables govern arcs that lie apart, a second plan treats those arcs as neighbours, and
@@ -35,7 +34,7 @@ def order_arcs(arcs: Sequence[Arc], variables: Sequence[Variable]) -> list[Arc]:
 
     def rank(arc: Arc) -> tuple[object, ...]:
         """Break ties between arcs, keeping those of a widely shared variable together."""
-        governors = sorted((-sharing[index], variables[index].id) for index, _ in arc.limits)
+        governors = sorted((-sharing[index], ids[index]) for index, _ in arc.limits)
         return governors, arc.asset, arc.stage, arc.sites
 
     planner = _Planner(sorted(arcs, key=rank))

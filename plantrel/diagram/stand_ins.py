@@ -18,6 +18,7 @@ from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
 from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
+from plantrel.model.source import hidden_id
 
 _BYTES_PER_CHILD, _BITS = 24, 62
 
@@ -42,7 +43,8 @@ class StandIns:
                 striking[group_of[name]].add(name)
             own = [name for name in asset.variables if name not in group_of]
             own += [
-                names.setdefault(frozenset(s), f"\0any {len(names)}") for s in striking.values()
+                names.setdefault(frozenset(s), hidden_id(f"any {len(names)}"))
+                for s in striking.values()
             ]
             assets += [replace(asset, variables=tuple(own))] if striking else []
         self._causes = {name: causes for causes, name in names.items()}

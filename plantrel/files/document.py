@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any, TypeAlias
 
 from plantrel.errors import InputError, KeyPath, PlantrelError, Problem, Severity, suggestion
@@ -51,7 +52,25 @@ class Document:
     notes: tuple[str, ...] = field(default=(), repr=False)
     """What had to be assumed in order to read it."""
     tables: tuple[str, ...] = ()
-    """The other files that it names, once they have been read."""
+    """The tables that it names, once they have been read."""
+    includes: tuple[str, ...] = ()
+    """The same for the files that it includes."""
+    included: Mapping[KeyPath, "Document"] = field(default_factory=dict, repr=False)
+    """The file of each entry that comes from another, by its section and name."""
+    included_for: Any = field(default=None, repr=False)
+    """The value of ``include`` for which those were read."""
+
+    def as_written(self) -> "Document":
+        """Return it without the entries that come from other files, unless they were changed."""
+        document = replace(self, included={}, included_for=None)
+        for path, file in self.included.items():
+            if self.get(path) is file.get(path):
+                document = document.with_value(path, REMOVED)
+        emptied = {path[:1] for path in self.included if not document.get(path[:1])}
+        return reduce(lambda rest, path: rest.with_value(path, REMOVED), emptied, document)
+
+    def is_own(self, path: KeyPath) -> bool:
+        return path[:2] not in self.included
 
     def get(self, path: KeyPath) -> Any:
         """Return what the mappings hold at ``path``, or ``None``."""
@@ -80,6 +99,8 @@ class Document:
         self, path: KeyPath, code: str, message: str, severity: Severity = "error"
     ) -> Problem:
         """Return a problem placed at ``path``."""
+        if file := self.included.get(path[:2]):
+            return file.problem(path, code, message, severity)
         line, column = self.locate(path, key=code in ("unknown-key", "conflict"))
         return Problem(self.name, line, column, severity, code, message)
 

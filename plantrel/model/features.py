@@ -147,7 +147,7 @@ FEATURES = (
     *_OPERATION,
     Feature(
         "`common_causes`",
-        ("common_causes",),
+        ("common_causes", "common_cause"),
         (*_BY_CHANCE, "resilience"),
         lambda plant: plant.common_causes,
     ),

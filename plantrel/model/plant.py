@@ -1,7 +1,7 @@
 """The plant that every analysis takes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -18,7 +18,7 @@ from plantrel.model.failure.variables import Variable
 from plantrel.model.operation.calendar import Demand, Shutdown
 from plantrel.model.operation.resources import SparePart, StandbyGroup, Storage
 from plantrel.model.source import Source
-from plantrel.model.structure.assets import Asset, Balance, FlowNetwork, ProcessGraph, System
+from plantrel.model.structure.assets import Asset, Balance, FlowNetwork, Part, ProcessGraph, System
 from plantrel.model.structure.fault_trees import FaultTree
 from plantrel.model.structure.products import products_of, serving_only
 from plantrel.model.study import Candidate, ExternalEvent, JointFailure, ProcessParameter, Scenario
@@ -49,6 +49,8 @@ class Plant:
     name: str
     target: Fraction
     system: System
+    parts: tuple[Part, ...] = ()
+    """All that its assemblies hold, at every depth."""
     source: Source
     positions: tuple[Variable, ...]
     """The variables as the file has them, one for each mode. Engines read ``variables``."""
@@ -131,10 +133,12 @@ class Plant:
             raise PlantrelError(f"{self.name} has no {kind} {name}; {suggestion(name, known)}")
         ids = self.groups.get(name, (name,)) if isinstance(self.system, FlowNetwork) else (name,)
         system, target = serving_only(self.system, ids)
-        candidates = {
-            key: replace(each, assets=serving_only(system.of(each.assets), ids)[0].assets)
-            for key, each in self.candidates.items()
-        }
+
+        def serving(assets: Sequence[Asset]) -> tuple[Asset, ...]:
+            parts = (asset for asset in assets if isinstance(asset, Part))
+            return (*serving_only(system.of(assets), ids)[0].assets, *parts)
+
+        candidates = {k: replace(c, assets=serving(c.assets)) for k, c in self.candidates.items()}
         alone = replace(self._held_to(target), system=system, product=name, candidates=candidates)
         if isinstance(system, Balance) and self.demand and self.target and target:
             demand = self.demand.scaled(target / self.target)
@@ -197,8 +201,27 @@ class Plant:
 
     @cached_property
     def assets(self) -> Mapping[str, Asset]:
-        """Every asset, by id."""
-        return {asset.id: asset for asset in self.system.assets}
+        """Every asset, and then every part, by id."""
+        return {asset.id: asset for asset in (*self.system.assets, *self.parts)}
+
+    def within(self, name: str) -> Iterator[Asset]:
+        """Yield an asset, and then all the parts under it."""
+        yield (asset := self.assets[name])
+        for part in chain.from_iterable(asset.parts):
+            yield from self.within(part)
+
+    def failures_within(self, name: str) -> list[Variable]:
+        """Return the ``failures`` that an id stands for, with those of all the parts under it."""
+        if name not in self.assets:
+            return [*self.failures_of(name)]
+        own = (asset.variable or asset.id for asset in self.within(name))
+        return [*dict.fromkeys(failure for each in own for failure in self.failures_of(each))]
+
+    def holders(self, name: str) -> Iterator[Asset]:
+        """Yield an asset, and then each assembly that holds it, from the inside out."""
+        yield (asset := self.assets[name])
+        if isinstance(asset, Part) and asset.holder:
+            yield from self.holders(asset.holder)
 
     @property
     def tree(self) -> FaultTree | None:
@@ -230,13 +253,13 @@ class Plant:
     @property
     def files(self) -> list[str]:
         """The files that it was read from."""
-        return [self.source.name, *self.source.tables]
+        return [self.source.name, *self.source.includes, *self.source.tables]
 
     @property
     def structure(self) -> Hashable:
         """All that decides the flow in a given state; neither probabilities nor the target do."""
         states = tuple((variable.id, variable.ratios) for variable in self.variables)
-        return self.system, states, self.failed
+        return self.system, self.parts, states, self.failed
 
     def duration(self, time: float | str) -> float:
         """Return a duration in the plant's unit of time. Text may carry a unit, as in ``2 d``."""
@@ -299,7 +322,8 @@ class Plant:
         held = [v for v in map(self.variable, asset.variables) if self._is_held(v)]
         if asset.id in self.failed or any(variable.ratios[0] == 0 for variable in held):
             return "failed"
-        return "reduced" if held else ""
+        others = (*chain.from_iterable(asset.parts), *asset.utilities)
+        return "reduced" if held or any(self.condition(self.assets[n]) for n in others) else ""
 
     def _is_held(self, variable: Variable) -> bool:
         return any(
@@ -350,7 +374,8 @@ class Plant:
         """Return the plant with more assets and variables. An asset replaces one of its id."""
         merged = {**self.assets, **{asset.id: asset for asset in assets}}
         system = self.system.of(tuple(merged.values()))
-        return replace(self, system=system, positions=(*self.positions, *variables))
+        parts = tuple(asset for asset in merged.values() if isinstance(asset, Part))
+        return replace(self, system=system, parts=parts, positions=(*self.positions, *variables))
 
     def with_candidates(self, names: Iterable[str]) -> "Plant":
         """Return the plant with some of its candidates built."""

@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path, PureWindowsPath
 
 from plantrel.errors import InputError
 from plantrel.files.document import Document
 from plantrel.model.operation.calendar import Demand, Shutdown
 from plantrel.model.operation.dates import Recurrence
+from plantrel.plantfile.includes import beside
 from plantrel.plantfile.names import Names
 from plantrel.schema.calendar import ALL, DemandTableSpec
 from plantrel.schema.plant import PlantSpec
@@ -54,11 +54,7 @@ def _from_table(
     from plantrel.files.series.profile import Profile
     from plantrel.files.tables.grid import read_grid, table_source
 
-    folder = Path(document.name).parent
-    path, sheet = table_source(str(folder / spec.file.replace("\\", "/")))
-    if PureWindowsPath(spec.file).anchor or not path.resolve().is_relative_to(folder.resolve()):
-        message = "the table must be in the plant file's folder or below it; move it there"
-        raise document.error(("demand", "file"), "unreadable", message)
+    path, sheet = table_source(str(beside(document, ("demand", "file"), spec.file)))
     if not path.is_file():
         message = f"there is no file {path}; check its name, which counts from the plant's folder"
         raise document.error(("demand", "file"), "unreadable", message)

@@ -1,7 +1,7 @@
 """From a file's `common_causes` to the model's, and what they cannot take."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from plantrel.errors import KeyPath, Problem
@@ -16,47 +16,47 @@ from plantrel.model.failure.combinations import (
 from plantrel.model.failure.common_causes import CommonCause
 from plantrel.model.failure.variables import ALL_OR_NOTHING, Variable
 from plantrel.plantfile.names import Names
-from plantrel.schema.entries import mode_id
-from plantrel.schema.plant import CommonCauseSpec, PlantSpec
+from plantrel.schema.dependence import CauseFactorsSpec
+from plantrel.schema.groups import Group
 
 
 class Causes:
-    """A file's common causes. Where members have modes, each mode has a cause of its own."""
+    """A file's common causes. Each mode of the members or of their parts has its own."""
 
-    def __init__(self, plant: PlantSpec, names: Names) -> None:
+    def __init__(self, groups: Iterable[Group[CauseFactorsSpec]], names: Names) -> None:
         self.resolved: list[CommonCause] = []
         self.groups: dict[str, tuple[str, ...]] = {}
         """The causes that each group with modes or combinations stands for."""
         self._places: dict[tuple[str, str], KeyPath] = {}  # where each cause names each member
         self._faults: list[tuple[KeyPath, str]] = []
-        for name, group in plant.common_causes.items():
-            path, members = ("common_causes", name), defaultdict[str, list[str]](list)
+        for group in groups:
+            name, path, members = group.name, group.path, defaultdict[str, list[str]](list)
             for index, written in enumerate(group.members):
                 for member in names.each([written]):
-                    modes = {
-                        mode_id(name, m): full for m, full in names.modes.get(member, {}).items()
-                    }
-                    for cause, variable in (modes or {name: member}).items():
-                        members[cause] += [variable] * (variable not in members[cause])
-                        self._places[cause, variable] = (*path, "members", index)
-            if name in members and len(members) > 1:
+                    for rest, failure in names.failures_by_path(member).items():
+                        if failure not in members[name + rest]:
+                            members[name + rest].append(failure)
+                        self._places[name + rest, failure] = group.place_of(index)
+            is_nested = any(each in names.assemblies for each in names.each(group.members))
+            if name in members and len(members) > 1 and not is_nested:
                 message = (
                     "only some of these have failure modes; name one mode of each, as in K/trip"
                 )
                 self._faults.append(((*path, "members"), message))
             causes = [
-                c for whole, each in members.items() for c in self._causes(whole, path, each, group)
+                c for whole, each in members.items() for c in self._causes(whole, each, group)
             ]
             self.resolved += causes
             if [cause.id for cause in causes] != [name]:
                 self.groups[name] = tuple(cause.id for cause in causes)
 
     def _causes(
-        self, name: str, path: KeyPath, members: list[str], spec: CommonCauseSpec
+        self, name: str, members: list[str], group: Group[CauseFactorsSpec]
     ) -> list[CommonCause]:
         """Return the one cause of a beta factor, or else one for each combination."""
+        path, spec = group.path, group.rules
         if spec.beta is not None:
-            return [CommonCause(name, path, tuple(members), spec.beta)]
+            return [CommonCause(name, path, group.name, tuple(members), spec.beta)]
         key, factors = ("mgl", spec.mgl) if spec.alpha is None else ("alpha", spec.alpha)
         wanted = len(members) - (key == "mgl")
         if not 2 <= len(members) <= MOST_MEMBERS:
@@ -71,11 +71,12 @@ class Causes:
                 if spec.alpha is None
                 else shares_by_alpha(factors, staggered=spec.staggered)
             )
-            mode = name.removeprefix(str(path[-1]))  # which the members need not repeat
+            mode = name.removeprefix(group.name)  # which the members need not repeat
             causes = [
                 CommonCause(
                     f"{name}[{'+'.join(m.removesuffix(mode) for m in some)}]",
                     path,
+                    group.name,
                     some,
                     beta,
                     group=name,

@@ -24,6 +24,7 @@ _BY_NAME = (
 _LISTED_APART = {
     "format",
     "editor_schema",
+    "include",
     "target",
     "demand",
     "fault_tree",
@@ -79,7 +80,9 @@ def _comparable_entries(plant: PlantSpec) -> dict[tuple[str, str], Any]:
         found["process", key] = set(getattr(plant.process, key, ()))
     found["fault_tree", "top"] = plant.fault_tree.top if plant.fault_tree else None
     listed = entries(plant)
-    in_use = {entry.spec.type for entry in listed}  # their changes show on their assets
+    in_use = {
+        kind for entry in listed for kind in entry.types
+    }  # their changes show on their assets
     sections: dict[str, Mapping[str, Spec]] = {
         "types": {name: spec for name, spec in plant.types.items() if name not in in_use},
         "gates": plant.fault_tree.gates if plant.fault_tree else {},
@@ -92,7 +95,10 @@ def _comparable_entries(plant: PlantSpec) -> dict[tuple[str, str], Any]:
             if isinstance(entry.spec, AssetSpec) and not plant.process
             else {}
         )
-        found[str(entry.path[-2]), entry.id] = _comparable(entry.spec) | flow
+        section = str(entry.path[-2 * entry.depth])
+        parts = {joint: joint == entry.spec.joint for joint in ("series", "parallel")}
+        own = entry.spec.model_copy(update=parts)  # each part is an entry of its own
+        found[section, entry.id] = _comparable(own) | flow
     for section, specs in sections.items():
         found |= {(section, name): _comparable(spec) for name, spec in specs.items()}
     for name, group in plant.standby.items():  # unlike a common cause's, these start in order

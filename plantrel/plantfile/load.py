@@ -12,10 +12,12 @@ from plantrel.files.text import decode_roughly
 from plantrel.files.yaml_reader import parse_yaml, read_yaml
 from plantrel.model.plant import Plant
 from plantrel.plantfile.candidates import candidate_clashes, with_candidates
+from plantrel.plantfile.includes import with_includes
 from plantrel.plantfile.overrides import overridden
 from plantrel.plantfile.resolve import resolve
+from plantrel.schema.assembly_rules import expanded
 from plantrel.schema.calendar_rules import check_calendar
-from plantrel.schema.entries import Entry, check_size, entries, every_entry
+from plantrel.schema.entries import Entry
 from plantrel.schema.findings import Findings
 from plantrel.schema.operation_rules import check_operation
 from plantrel.schema.plant import PlantSpec
@@ -96,6 +98,7 @@ def loads(text: str, name: str = "plant") -> Plant:
 
 def build_plant(document: Document) -> Plant:
     """Check a document, with each of its candidates in turn, and return its plant."""
+    document = with_includes(document)
     (spec, listed), problems = _checked(document), list[Problem]()
     for name in spec.candidates:
         try:
@@ -114,8 +117,7 @@ def build_plant(document: Document) -> Plant:
 
 def _checked(document: Document) -> tuple[PlantSpec, list[Entry]]:
     valid = validate(document)
-    listed, found = entries(valid.spec), Findings(document, valid.dropped)
-    check_size(document, every_entry(valid.spec) if valid.spec.candidates else listed)
+    listed, found = expanded(document, valid.spec), Findings(document, valid.dropped)
     check_structure(found, valid.spec, listed)
     check_sections(found, valid.spec, listed)
     check_calendar(found, valid.spec, listed)

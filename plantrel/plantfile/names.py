@@ -6,7 +6,7 @@ from typing import TypeVar
 from plantrel.errors import KeyPath, Problem
 from plantrel.files.document import Document
 from plantrel.schema.assets import AssetSpec
-from plantrel.schema.entries import Entry, mode_id
+from plantrel.schema.entries import Entry, part_id
 from plantrel.schema.plant import PlantSpec
 
 _T = TypeVar("_T")
@@ -22,27 +22,55 @@ class Names:
         """For each position with modes, the id of each by its name."""
         self.spared: set[str] = set()
         """Those among them with several units, whose modes are therefore merged."""
+        self.assemblies: dict[str, list[str]] = {}
+        """For each assembly, the items under it that have failure data, and itself if it has."""
+        self.items: dict[str, list[str]] = {}
+        """For each assembly, the parts under it that have no parts themselves."""
         for entry in listed:
-            if entry.spec.count is not None:
-                self.groups[entry.id] = entry.ids
-                for mode in entry.modes:
-                    self.groups[mode_id(entry.id, mode)] = tuple(
-                        mode_id(n, mode) for n in entry.ids
-                    )
+            for form, ids in entry.forms.items():
+                if ids != (form,):
+                    self.groups[form] = ids
+                    for mode in entry.modes:
+                        self.groups[part_id(form, mode)] = tuple(part_id(n, mode) for n in ids)
             if entry.modes:
-                self.modes |= {n: {m: mode_id(n, m) for m in entry.modes} for n in entry.ids}
+                self.modes |= {n: {m: part_id(n, m) for m in entry.modes} for n in entry.ids}
                 self.spared.update(entry.ids if sum(entry.spec.installed or ()) > 1 else ())
+            self._file_under_holders(entry)
+
+    def _file_under_holders(self, entry: Entry) -> None:
+        if entry.is_assembly:
+            self.assemblies |= {name: [name] if entry.is_variable else [] for name in entry.ids}
+            self.items |= {name: [] for name in entry.ids}
+        holder = entry.holder
+        while holder:
+            each = len(entry.ids) // len(holder.ids)
+            for number, name in enumerate(holder.ids):
+                ids = entry.ids[number * each : (number + 1) * each]
+                self.assemblies[name] += ids if entry.is_variable else ()
+                self.items[name] += () if entry.is_assembly else ids
+            holder = holder.holder
+
+    def failures_by_path(self, name: str) -> dict[str, str]:
+        """Return each failure of a position or under an assembly, by what it adds to that name."""
+        found = (each for item in self.assemblies.get(name, [name]) for each in self.failures(item))
+        return {failure.removeprefix(name): failure for failure in found}
 
     def each(self, names: Iterable[str]) -> tuple[str, ...]:
         """Return the single assets, variables and modes that are named."""
         return tuple(dict.fromkeys(one for name in names for one in self.groups.get(name, (name,))))
 
     def by_single_id(self, given: Mapping[str, _T], types: Collection[str]) -> dict[str, _T]:
-        """Spell out the keys of a mapping. K_1 beats K, which stays if it is also a type."""
-        spelt = {one: value for name, value in given.items() for one in self.each([name])}
-        return spelt | {
-            n: value for n, value in given.items() if n not in self.groups or n in types
+        """Spell out the keys of a mapping, down to the items under each assembly.
+
+        The name of fewer ids wins, as K_1 does over K. A name stays if it is also a type.
+        """
+        named = {
+            name: [item for one in self.each([name]) for item in self.items.get(one, [one])]
+            for name in given
         }
+        widest_first = sorted(given, key=lambda name: (-len(named[name]), name in named[name]))
+        spelt = {item: given[name] for name in widest_first for item in named[name]}
+        return spelt | {name: value for name, value in given.items() if name in types}
 
     def failures(self, name: str) -> Iterable[str]:
         """Return the modes of a position, or else its name alone."""
@@ -57,7 +85,7 @@ class Names:
     ) -> Iterator[Problem]:
         """Yield where the file needs a single variable, and names a part of one or several."""
         needs = {
-            e.origin(file, "needs"): e.spec.needs
+            e.origin("needs"): e.spec.needs
             for e in listed
             if isinstance(e.spec, AssetSpec) and e.spec.needs
         }
@@ -73,6 +101,8 @@ class Names:
                 name = "".join(self.each([written])[:1])
                 if name in merged:
                     message = f"{merged[name]} has spare units; name it whole, and not its mode"
+                elif path in joints and name in self.assemblies:
+                    message = f"{written} is an assembly; name one failure of one of its parts"
                 elif path in joints and name in self.modes and name not in self.spared:
                     message = f"{written} has failure modes; name one of them, as {written}/MODE"
                 else:

@@ -3,13 +3,17 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from plantrel.errors import KeyPath, Problem
+from plantrel.errors import KeyPath, PlantrelError, Problem
 from plantrel.files.document import Document
 from plantrel.model.plant import Plant
+from plantrel.plantfile.includes import with_includes
 from plantrel.plantfile.longhand import has_percentages
 from plantrel.plantfile.written import document_of, spec_of
-from plantrel.schema.entries import every_entry
+from plantrel.quantities import composed
+from plantrel.schema.assembly_rules import expanded
+from plantrel.schema.entries import Entry, every_entry
 from plantrel.schema.failure_data import DOWNTIME_KEYS, LIFETIME_KEYS
+from plantrel.schema.validate import validate
 
 _RESIZED = "Capacities in % follow this target. To keep them as they were, use --target."
 
@@ -17,26 +21,71 @@ _RESIZED = "Capacities in % follow this target. To keep them as they were, use -
 def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
     """Return a document with some values replaced, by dotted key."""
     for dotted, value in overrides.items():
-        document = _with_room_for_a_material(_with_room_for_a_mode(document, dotted), dotted)
-        document = document.with_value(document.resolve(dotted), value)
+        document, path = _with_room(document, dotted)
+        document = document.with_value(path, value)
     if "target" in overrides and has_percentages(document):
         return replace(document, notes=(*document.notes, _RESIZED))
     return document
 
 
 def path_of(document: Document, dotted: str) -> KeyPath:
-    """Return the keys that a dotted path stands for. It may lead into a mode that is inherited."""
-    return _with_room_for_a_mode(document, dotted).resolve(dotted)
+    """Return the keys that a dotted path stands for. It may lead into what is inherited."""
+    return _with_room(document, dotted)[1]
 
 
-def _with_room_for_a_mode(document: Document, dotted: str) -> Document:
-    """Let a key such as ``stations.K.modes.trip.mttr`` amend a mode of the asset's type."""
-    head, found, rest = dotted.partition(".modes.")
-    entry = document.resolve(head) if found else ()
-    kind, mode = document.get((*entry, "type")), rest.partition(".")[0]
-    inherited = found and isinstance(kind, str) and document.get(("types", kind, "modes", mode))
-    if inherited and document.get((*entry, "modes", mode)) is None:
-        return document.with_value((*entry, "modes", mode), {})
+def _with_room(document: Document, dotted: str) -> tuple[Document, KeyPath]:
+    """Return the keys of a dotted path, and a document that has a mapping for the last of them."""
+    document = _with_room_for_a_material(with_includes(document), dotted)
+    is_nested = any(mark in dotted for mark in ("/", ".series.", ".parallel.", ".modes."))
+    if is_nested and (found := _entry_at(document, composed(dotted))):
+        entry, rest = found
+        for end in range(2, len(entry.path) + 1):
+            document = _as_mapping(document, entry.path[:end])
+        modes = (("modes", m) for m in entry.modes if rest.startswith(f"modes.{m}."))
+        if document.get(holder := (*entry.path, *next(modes, ()))) is None:
+            document = document.with_value(holder, {})
+        for key in ("standby", "common_cause", "weibull"):  # these are inherited whole
+            if rest.startswith(f"{key}.") and document.get((*entry.path, key)) is None:
+                document = document.with_value((*entry.path, key), document.get(entry.origin(key)))
+        dotted = ".".join(map(str, (*entry.path, rest)))
+    if dotted.startswith("types."):
+        document = _with_room_in_a_type(document, dotted)
+    return document, document.resolve(dotted)
+
+
+def _entry_at(document: Document, dotted: str) -> tuple[Entry, str] | None:
+    """Return the innermost entry that a path leads into, and the keys within that.
+
+    A part goes by its keys, or by its id with or without its section: ``train/lean/M.mttr``.
+    """
+    found = None
+    for entry in expanded(document, validate(document).spec):
+        section = ".".join(map(str, entry.path[: len(entry.path) - 2 * entry.depth + 1]))
+        starts = {".".join(map(str, entry.path)): entry.id}
+        for form in entry.forms if entry.holder else ():
+            starts |= {f"{section}.{form}": form, form: form}
+        for start, form in starts.items():
+            if dotted.startswith(f"{start}."):
+                found = entry, dotted.removeprefix(f"{start}."), form
+    if found and found[0].forms[found[2]] != found[0].ids:
+        message = f"the copies of {found[0].id} are alike; name them all, without the numbers"
+        raise PlantrelError(f"cannot set {dotted}: {message}")
+    return found and found[:2]
+
+
+def _with_room_in_a_type(document: Document, dotted: str) -> Document:
+    """Let a path lead into a part of a type that is written as a bare name."""
+    steps = dotted.split(".")
+    for end in range(4, len(steps), 2):
+        if steps[end - 2] in ("series", "parallel"):
+            document = _as_mapping(document, (*steps[:end],))
+    return document
+
+
+def _as_mapping(document: Document, path: KeyPath) -> Document:
+    """Write out a part that is a bare name, which stands for its type."""
+    if isinstance(kind := document.get(path), str):
+        return document.with_value(path, {"type": kind} if kind else {})
     return document
 
 
@@ -53,7 +102,7 @@ def _with_room_for_a_material(document: Document, dotted: str) -> Document:
 def overruled(plant: Plant, keys: Iterable[str]) -> Iterator[Problem]:
     """Warn of an override that some commands will not see, since other data beside it win."""
     for key in keys:
-        path = document_of(plant).resolve(key)
+        path = path_of(document_of(plant), key)
         if any(value.name == key and value.has_fixed_ends for value in plant.uncertainty):
             message = f"the draws of {key} keep to their own range, whatever value is stated"
             yield plant.source.problem(("uncertainty", key), "overruled", message, "warning")
@@ -70,7 +119,7 @@ def _serves_no_mode(plant: Plant, path: KeyPath) -> bool:
     if name not in DOWNTIME_KEYS or not any(variable.mode_of for variable in plant.positions):
         return False
     listed = every_entry(spec_of(plant))
-    users = [entry for entry in listed if holder in (entry.path, ("types", entry.spec.type))]
+    users = [entry for entry in listed if holder in (layer.path for layer in entry.layers)]
     return bool(users) and all(
         entry.modes
         and all(getattr(mode, name) != getattr(entry.spec, name) for mode in entry.modes.values())

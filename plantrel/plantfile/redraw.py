@@ -17,6 +17,7 @@ from plantrel.plantfile.variables import resolve_variables
 from plantrel.plantfile.written import spec_of
 from plantrel.schema.entries import every_entry
 from plantrel.schema.failure_data import StateSpec
+from plantrel.schema.groups import cause_groups
 
 
 class Redraw:
@@ -24,8 +25,9 @@ class Redraw:
 
     def __init__(self, plant: Plant) -> None:
         self._plant, self._spec = plant, spec_of(plant)
-        self._entries = {entry.path: entry for entry in every_entry(self._spec)}
-        self._names = Names(list(self._entries.values()))
+        self._listed = every_entry(self._spec)
+        self._entries = {entry.path: entry for entry in self._listed}
+        self._names = Names(self._listed)
 
     def __call__(self, values: Sequence[float]) -> Plant:
         """Return the plant with one number for each of its uncertain values."""
@@ -45,9 +47,12 @@ class Redraw:
         }
         plant = self._plant.with_each(lambda variable: new.get(variable.id, variable))
         if spec.common_causes is not self._spec.common_causes:
-            plant = replace(plant, common_causes=tuple(Causes(spec, self._names).resolved))
+            causes = Causes(cause_groups(spec, self._listed), self._names)
+            plant = replace(plant, common_causes=tuple(causes.resolved))
         if spec.hazards is not self._spec.hazards:
-            hazards = {name: resolve_hazard(name, spec, self._names) for name in spec.hazards}
+            hazards = {
+                name: resolve_hazard(name, spec, self._listed, self._names) for name in spec.hazards
+            }
             plant = replace(plant, hazards=hazards)
         return plant
 

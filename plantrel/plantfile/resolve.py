@@ -1,6 +1,5 @@
 """Resolve a valid file into the model, once: no analysis reads the file's keys again."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -8,12 +7,10 @@ from pathlib import Path
 
 from plantrel.errors import InputError, listing
 from plantrel.files.document import Document
-from plantrel.model.failure.common_causes import CommonCause
 from plantrel.model.failure.durations import AT_ONCE
-from plantrel.model.failure.variables import DesignData, Variable
 from plantrel.model.operation.resources import SparePart, StandbyGroup
 from plantrel.model.plant import Plant
-from plantrel.model.structure.assets import Asset, Balance, FlowNetwork, OperatingUnit, System
+from plantrel.model.structure.assets import Balance, FlowNetwork, Part, System
 from plantrel.model.study import (
     Candidate,
     ExternalEvent,
@@ -22,32 +19,29 @@ from plantrel.model.study import (
     ProcessParameter,
     Scenario,
 )
+from plantrel.plantfile.assets import Resolver
 from plantrel.plantfile.calendar import resolve_demand, resolve_shutdowns
 from plantrel.plantfile.causes import Causes
 from plantrel.plantfile.fault_trees import tree_graph
 from plantrel.plantfile.names import Names
-from plantrel.plantfile.processes import empty_process, perpetual_loops, rate_of
-from plantrel.plantfile.variables import design_data, resolve_variables
-from plantrel.schema.assets import AssetSpec, JunctionSpec, UnitSpec
+from plantrel.plantfile.processes import empty_process, perpetual_loops
+from plantrel.schema.dependence import StandbyRulesSpec
 from plantrel.schema.entries import Entry, candidate_entries
 from plantrel.schema.failure_data import LIFETIME_KEYS, REPAIR_KEYS, VariableSpec
-from plantrel.schema.failure_rules import numbered
-from plantrel.schema.operation import StandbySpec
+from plantrel.schema.groups import Group, cause_groups, standby_groups
 from plantrel.schema.plant import ParameterSpec, PlantSpec, ScenarioSpec
-
-_NO_DESIGN_DATA = DesignData()
 
 
 def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Plant:
     """Return the plant of a document that has passed every check, given its entries."""
     every = [*listed, *candidate_entries(spec, *spec.candidates)]
     names = Names(every)
-    causes = Causes(spec, names)
+    causes = Causes(cause_groups(spec, every), names)
     names.groups |= causes.groups
-    resolver = _Resolver(spec, names, causes.resolved)
-    assets, variables = resolver.parts(listed)
+    resolver = Resolver(spec, every, names, causes.resolved)
+    assets, variables = resolver.resolved(listed)
     candidates = {
-        name: Candidate(candidate.uses, *resolver.parts(candidate_entries(spec, name)))
+        name: Candidate(candidate.uses, *resolver.resolved(candidate_entries(spec, name)))
         for name, candidate in spec.candidates.items()
     }
     planned = (variable for candidate in candidates.values() for variable in candidate.variables)
@@ -63,11 +57,13 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
     unstated = system.full_value if isinstance(system, Balance) else Fraction(1)
     target = unstated if spec.target is None else spec.target
     demand, document = resolve_demand(document, spec, target)
+    notes = *_unrepaired(spec, listed), *_needs_of_every_copy(listed)
     plant = Plant(
         name=spec.name or Path(document.name).stem.strip("<>"),
         target=target,
         system=system,
-        source=replace(document, notes=(*document.notes, *_unrepaired(spec, listed))),
+        parts=tuple(asset for asset in assets if isinstance(asset, Part)),
+        source=replace(document, notes=(*document.notes, *notes)),
         positions=variables,
         merged=frozenset(names.spared),
         groups=names.groups,
@@ -83,13 +79,13 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
             name: SparePart(part.stock, part.lead_time.duration())
             for name, part in spec.spare_parts.items()
         },
-        standby={name: _standby(name, group, names) for name, group in spec.standby.items()},
+        standby={group.name: _standby(group, names) for group in standby_groups(spec, every)},
         uses=spec.uses,
         joint_failures=tuple(
             JointFailure(names.each(joint.variables), joint.probability)
             for joint in spec.joint_failures
         ),
-        hazards={name: resolve_hazard(name, spec, names) for name in spec.hazards},
+        hazards={name: resolve_hazard(name, spec, every, names) for name in spec.hazards},
         scenarios={name: _scenario(name, each, names) for name, each in spec.scenarios.items()},
         parameters={name: _parameter(parameter) for name, parameter in spec.parameters.items()},
         candidates=candidates,
@@ -99,71 +95,6 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
     if problems := list(perpetual_loops(plant)):
         raise InputError(problems)
     return plant
-
-
-class _Resolver:
-    """Turns entries into assets and variables."""
-
-    def __init__(self, plant: PlantSpec, names: Names, causes: Iterable[CommonCause]) -> None:
-        self._plant, self._names, self._stages = plant, names, numbered(plant.stages or ())
-        self._causes_of: dict[str, list[str]] = defaultdict(list)
-        for cause in causes:
-            for member in cause.members:
-                self._causes_of[member].append(cause.id)
-
-    def parts(self, listed: Iterable[Entry]) -> tuple[tuple[Asset, ...], tuple[Variable, ...]]:
-        assets, variables = list[Asset](), list[Variable]()
-        for entry in listed:
-            if is_variable := entry.is_variable:
-                variables += resolve_variables(entry, self._plant.mission_time)
-            if isinstance(spec := entry.spec, AssetSpec):
-                assets += [self._asset(name, entry, spec, is_variable) for name in entry.ids]
-        return tuple(assets), tuple(variables)
-
-    def event(self, name: str, entry: Entry) -> OperatingUnit:
-        """Return the unit of a basic event, which is a variable or one of its modes."""
-        is_whole = name in entry.ids
-        mode = entry.modes.get(name.rpartition("/")[2])
-        return OperatingUnit(
-            id=name,
-            inputs=(),
-            outputs=(name,),
-            variables=self._governing([name]),
-            variable=name if is_whole else None,
-            needs=() if is_whole else (name,),
-            path=entry.path,
-            label=(entry.spec if is_whole or not mode else mode).label,
-        )
-
-    def _governing(self, named: Sequence[str]) -> tuple[str, ...]:
-        """Return the variables of some positions or modes, and then their common causes."""
-        variables = [variable for each in named for variable in self._names.variables(each)]
-        failures = (failure for each in named for failure in self._names.failures(each))
-        causes = [cause for failure in failures for cause in self._causes_of.get(failure, ())]
-        return tuple(dict.fromkeys(variables + causes))
-
-    def _capacity(self, spec: AssetSpec) -> Fraction | None:
-        if self._plant.process and isinstance(spec, UnitSpec):
-            return rate_of(self._plant.process, spec)
-        return spec.flow(self._plant.target)
-
-    def _asset(self, name: str, entry: Entry, spec: AssetSpec, is_variable: bool) -> Asset:
-        own, needs = name if is_variable else spec.variable, self._names.each(spec.needs)
-        site = (spec.parallel_to or entry.id) if isinstance(spec, JunctionSpec) else name
-        return spec.asset(
-            self._stages,
-            id=name,
-            capacity=self._capacity(spec),
-            variables=self._governing(needs if own is None else (own, *needs)),
-            variable=own,
-            needs=needs,
-            parallel_to=None if site == name else site,
-            path=entry.path,
-            type=spec.type,
-            label=spec.label,
-            position=None if spec.x is None or spec.y is None else (spec.x, spec.y),
-            design=_NO_DESIGN_DATA if is_variable else design_data(spec),
-        )
 
 
 def _unrepaired(plant: PlantSpec, listed: Iterable[Entry]) -> Iterator[str]:
@@ -183,32 +114,53 @@ def _unrepaired(plant: PlantSpec, listed: Iterable[Entry]) -> Iterator[str]:
         )
 
 
+def _needs_of_every_copy(listed: Sequence[Entry]) -> Iterator[str]:
+    """Point out where each copy of an entry was probably meant to have a driver of its own."""
+    counted = {entry.id for entry in listed if (entry.spec.count or 0) > 1}
+    for entry in (entry for entry in listed if entry.id in counted):
+        if shared := [name for name in entry.spec.needs if name in counted]:
+            yield (
+                f"Each copy of {entry.id} needs every copy of {listing(shared)}. If each has one "
+                f"of its own, make {entry.id} an assembly, with both in its `series`."
+            )
+
+
 def _empty_system(plant: PlantSpec) -> System:
     if plant.process is None:
         return FlowNetwork(plant.stages or (), edges=None if plant.edges is None else ())
     return empty_process(plant, plant.process)
 
 
-def resolve_hazard(name: str, plant: PlantSpec, names: Names) -> ExternalEvent:
-    """Return one of a file's hazards."""
+def resolve_hazard(
+    name: str, plant: PlantSpec, listed: Sequence[Entry], names: Names
+) -> ExternalEvent:
+    """Return one of a file's hazards. A type without a fragility has that of its own type."""
     spec = plant.hazards[name]
     given = {
         subject: tuple(Fragility(each.median, each.beta) for each in states)
         for subject, states in spec.fragilities.items()
     }
     fragilities = names.by_single_id(given, plant.types)
+    chains = {entry.types for entry in listed if entry.types}
+    for chain in chains:
+        if stated := [kind for kind in chain if kind in given]:
+            fragilities.setdefault(chain[0], given[stated[0]])
+    for inherited in {kind for c in chains for kind in c[1:]} - {c[0] for c in chains}:
+        fragilities.pop(inherited, None)
     path = ("hazards", name)
     return ExternalEvent(path, spec.intensity, spec.curve, fragilities, float(spec.correlation))
 
 
 def _scenario(name: str, spec: ScenarioSpec, names: Names) -> Scenario:
-    return replace(Scenario(path=("scenarios", name), **dict(spec)), fails=names.each(spec.fails))
+    fails = (item for one in names.each(spec.fails) for item in names.assemblies.get(one) or [one])
+    return replace(Scenario(path=("scenarios", name), **dict(spec)), fails=(*dict.fromkeys(fails),))
 
 
-def _standby(name: str, spec: StandbySpec, names: Names) -> StandbyGroup:
-    switch_time = spec.switch_time.duration() if spec.switch_time else AT_ONCE
-    members = names.each(spec.members)
-    return StandbyGroup(("standby", name), members, spec.running, spec.fail_to_start, switch_time)
+def _standby(group: Group[StandbyRulesSpec], names: Names) -> StandbyGroup:
+    rules = group.rules
+    switch_time = rules.switch_time.duration() if rules.switch_time else AT_ONCE
+    members = names.each(group.members) if group.path[0] == "standby" else group.members
+    return StandbyGroup(group.path, members, rules.running, rules.fail_to_start, switch_time)
 
 
 def _parameter(spec: ParameterSpec) -> ProcessParameter:

@@ -13,7 +13,7 @@ from plantrel.model.plant import Plant
 from plantrel.plantfile.overrides import path_of
 from plantrel.plantfile.value_paths import inherited_uses, value_at
 from plantrel.quantities import parse_number
-from plantrel.schema.entries import Entry, mode_id
+from plantrel.schema.entries import Entry, part_id
 from plantrel.schema.failure_data import LIFETIME_KEYS, REPAIR_KEYS
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.uncertainty import UncertainSpec
@@ -145,7 +145,7 @@ class _Finder:
 
 def _use_in(entry: Entry, keys: KeyPath) -> Use:
     own = keys[2:] if keys[0] == "modes" else keys
-    ids = tuple(mode_id(name, str(keys[1])) if own != keys else name for name in entry.ids)
+    ids = tuple(part_id(name, str(keys[1])) if own != keys else name for name in entry.ids)
     stated, role = value_at(entry.spec, keys) or 0.0, _ROLES.get(str(own[0]))
     is_plain = own[-1] != "shape" and (stated > 0 or role in ("failure", "reliability"))
     is_rate = _KINDS.get(str(own[-1])) == "rate"

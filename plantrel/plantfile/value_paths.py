@@ -38,7 +38,7 @@ def inherited_uses(
 
 def _layers(entry: Entry, within: KeyPath) -> Iterator[KeyPath]:
     """Yield the mappings from which an entry, or one of its modes, takes values. The first wins."""
-    for holder in [entry.path, *[("types", entry.spec.type or "")] * bool(entry.spec.type)]:
+    for holder in dict.fromkeys([entry.path, *(layer.path for layer in entry.layers)]):
         yield from [(*holder, *within), holder] if within else [holder]
 
 

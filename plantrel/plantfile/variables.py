@@ -22,7 +22,7 @@ from plantrel.model.failure.variables import (
 )
 from plantrel.model.operation.dates import Recurrence
 from plantrel.model.operation.resources import Upkeep
-from plantrel.schema.entries import Entry, mode_id
+from plantrel.schema.entries import Entry, part_id
 from plantrel.schema.failure_data import (
     LIFETIME_KEYS,
     REPAIR_KEYS,
@@ -43,7 +43,7 @@ def resolve_variables(entry: Entry, mission_time: float | None) -> list[Variable
     def variable(name: str, fields: Mapping[str, Any]) -> Variable:
         return Variable(
             name,
-            entry.path,
+            entry.place,
             spec.type,
             installed=counts + (0,) * (len(spec.choices or ()) - len(counts)),
             is_stocked=spec.installed is not None,
@@ -57,7 +57,7 @@ def resolve_variables(entry: Entry, mission_time: float | None) -> list[Variable
         return [variable(name, fields) for name in entry.ids]
     modes = {name: _two_states(mode) | _derating(mode) for name, mode in entry.modes.items()}
     return [
-        variable(mode_id(owner, name), fields | {"mode_of": owner})
+        variable(part_id(owner, name), fields | {"mode_of": owner})
         for owner in entry.ids
         for name, fields in modes.items()
     ]

@@ -3,6 +3,7 @@
 A set need not stop the plant, and may hold far more than it takes to. The sets are:
 
 - In any plant, the variables that are alike, and those that several assets share.
+- In a nested plant, all that is under each block.
 - Where units make materials, as in a fault tree too: all that lies upstream of each material, its
   makers alone, and its takers.
 - In a network: each block, the arcs into each vertex and out of it, and the most probable cuts.
@@ -17,7 +18,7 @@ may also be left open, at a price for its share of the target.
 import math
 import time
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from heapq import heappop, heappush
 
@@ -27,6 +28,8 @@ from plantrel.arrays import Bools, Floats
 from plantrel.model.failure.events import Events
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, FlowNetwork, ProcessGraph
+from plantrel.model.structure.capacity_tree import Block, Leaf, Node, bottom_up
+from plantrel.model.structure.folding import assemblies_folded
 from plantrel.model.structure.network import SINK, Arc, Network
 from plantrel.model.structure.process import upstream_first
 from plantrel.model.structure.reductions import as_connections
@@ -47,7 +50,9 @@ def suspects(judge: Judge, chances: Floats, deadline: float) -> Bools:
         [plant.index[name] for name, count in uses.items() if count > 1],
         *(owners[chances == chance].tolist() for chance in np.unique(chances)),
     ]
-    if isinstance(plant.system, FlowNetwork):
+    if plant.parts:
+        found += _under_blocks(assemblies_folded(plant).roots)
+    elif isinstance(plant.system, FlowNetwork):
         cuts = _probable_cuts(judge, chances, deadline)
         nearby = (arcs for block in judge.networks for arcs in _neighbours(block))
         found += ([v for arc in arcs for v, _ in arc.limits] for arcs in (*cuts, *nearby))
@@ -58,6 +63,14 @@ def suspects(judge: Judge, chances: Floats, deadline: float) -> Bools:
     for column, variables in enumerate(distinct):
         flags[list(variables), column] = True
     return flags[owners] & (chances > 0)[:, None]
+
+
+def _under_blocks(roots: Sequence[Node]) -> Iterable[set[int]]:
+    under = dict[Node, set[int]]()
+    for node in bottom_up(roots):
+        below = (under[child] for child in node.children) if isinstance(node, Block) else ()
+        under[node] = {node.variable} if isinstance(node, Leaf) else set().union(*below)
+    return under.values()
 
 
 def _around_materials(plant: Plant, system: ProcessGraph | Balance) -> Iterable[set[int]]:

@@ -5,11 +5,21 @@ from fractions import Fraction
 from typing import Any, ClassVar
 
 from plantrel.errors import KeyPath
-from plantrel.model.structure.assets import Asset, Edge, Junction, OperatingUnit, Station
+from plantrel.model.structure.assets import Asset, Edge, Junction, OperatingUnit, Part, Station
 from plantrel.schema.base import Maybe, key, section
 from plantrel.schema.failure_data import VariableSpec
 from plantrel.schema.operation import StorageSpec
-from plantrel.schema.scalars import Amounts, Capacity, Flag, Id, Ids, Percentage, Real, Reference
+from plantrel.schema.scalars import (
+    Amounts,
+    Capacity,
+    Flag,
+    Id,
+    Ids,
+    Percentage,
+    Real,
+    Reference,
+    Several,
+)
 
 
 class AssetSpec(VariableSpec):
@@ -23,7 +33,6 @@ class AssetSpec(VariableSpec):
         "that it meets."
     )
     variable: Maybe[Reference] = key("Share this variable's state, in place of having one's own.")
-    needs: Ids = key("Further variables; the lowest capacity ratio among them all applies.", ())
     x: Maybe[Real] = key("Horizontal position in drawings.")
     y: Maybe[Real] = key("Vertical position in drawings, upwards.")
 
@@ -107,8 +116,23 @@ class UnitSpec(AssetSpec):
         return OperatingUnit(inputs=inputs, outputs=outputs, recipe=recipe, **common)
 
 
+class PartSpec(AssetSpec):
+    """A part of a `series` or a `parallel`. A bare name stands for `{type: NAME}`."""
+
+    capacity: Maybe[Capacity] = key("A percentage of what holds it; 100% by default.")
+    in_series: Maybe[Several] = key("Makes this many, one after another: `V_1`, `V_2` and so on.")
+
+    def flow(self, target: Fraction | None) -> Fraction:
+        return self.capacity.share if isinstance(self.capacity, Percentage) else Fraction(1)
+
+    def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
+        return Part(**common)
+
+
 class TypeSpec(StationSpec, _Routed):
-    """Defaults for assets and variables."""
+    """Defaults for assets, parts and variables."""
+
+    in_series: Maybe[Several] = key("For a part: makes this many, one after another.")
 
 
 ASSET_SECTIONS = tuple(kind.SECTION for kind in (StationSpec, JunctionSpec, EdgeSpec, UnitSpec))

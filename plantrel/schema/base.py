@@ -24,10 +24,20 @@ class _OnFirstUse:
     def __get_pydantic_core_schema__(self, source: Any, handler: Callable[[Any], Any]) -> Any:
         if not (isinstance(source, type) and issubclass(source, Spec)):
             return handler(source)
-        adapter = cache(lambda: TypeAdapter(source))
+        return Later(lambda: source).__get_pydantic_core_schema__(source, handler)
+
+
+class Later:
+    """Stands for a ``Spec`` that is looked up on first use, so that a mapping can hold its kind."""
+
+    def __init__(self, spec: Callable[[], type["Spec"]]) -> None:
+        self.spec = spec
+        self._adapter = cache(lambda: TypeAdapter(spec()))
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Callable[[Any], Any]) -> Any:
         return core_schema.with_info_plain_validator_function(
-            lambda value, info: adapter().validate_python(value, context=info.context),
-            metadata={ADAPTER: adapter},
+            lambda value, info: self._adapter().validate_python(value, context=info.context),
+            metadata={ADAPTER: self._adapter},
         )
 
 

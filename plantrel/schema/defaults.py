@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence, Set
 from functools import reduce
 from typing import TypeVar
 
-from plantrel.schema.assets import TypeSpec
 from plantrel.schema.failure_data import (
     CHAIN_KEYS,
     DOWNTIME_KEYS,
@@ -26,6 +25,8 @@ _HIDES: Mapping[str, Set[str]] = {
     **{name: set(REPAIR_KEYS) for name in REPAIR_KEYS},
     "transitions": {*DOWNTIME_KEYS, "modes", "variable"},
     "variable": {*FAILURE_KEYS, "installed"},
+    **{key: {"series", "parallel"} for key in ("series", "parallel")},
+    **{key: {"count", "in_series"} for key in ("count", "in_series")},
 }
 # Format 1 has always read an entry's own `weibull` as an item without either of these.
 _HIDDEN_BY_WEIBULL = frozenset(("mttr", "repair_rate"))
@@ -36,7 +37,7 @@ _Spec = TypeVar("_Spec", bound=TwoStateSpec)
 _Entry = TypeVar("_Entry", bound=VariableSpec)
 
 
-def with_defaults(spec: _Entry, defaults: TypeSpec | None) -> _Entry:
+def with_defaults(spec: _Entry, defaults: VariableSpec | None) -> _Entry:
     """Return an entry with all that it takes from its type, and its modes complete."""
     filled = spec
     if defaults is not None:

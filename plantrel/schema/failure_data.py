@@ -9,14 +9,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any
 
+from pydantic import BeforeValidator
+
 from plantrel.model.failure.durations import Duration, Exponential
-from plantrel.schema.base import Maybe, Rare, Section, Spec, key, section
+from plantrel.schema.base import Blank, Later, Maybe, Rare, Section, Spec, key, section
+from plantrel.schema.dependence import CauseFactorsSpec, StandbyRulesSpec
 from plantrel.schema.durations import DurationSpec, RandomDuration, WeibullSpec, exponential
 from plantrel.schema.scalars import (
     AgeingClock,
     Count,
     Counts,
     Id,
+    Ids,
     Interval,
     NonNegative,
     Probability,
@@ -26,6 +30,7 @@ from plantrel.schema.scalars import (
     Reference,
     Several,
     Text,
+    is_empty,
 )
 from plantrel.schema.times import PositiveRate, PositiveTime, Rate, Time
 
@@ -82,6 +87,7 @@ class TwoStateSpec(Spec):
     """How something fails that is either working or failed."""
 
     label: Maybe[Text] = key("A description for tables and drawings.")
+    source: Maybe[Text] = key("Where its data come from, for the report.")
     failure_probability: Maybe[Interval] = key("A probability, or `[low, high]` for `bounds`.")
     reliability: Maybe[Interval] = key("One minus the failure probability.")
     failure_rate: Annotated[Maybe[Rate], Lifetime(Exponential)] = key(
@@ -123,11 +129,31 @@ class ModeSpec(TwoStateSpec):
     capacity_ratio: Ratio = key("The share of capacity that it leaves; 0 by default.", Fraction(0))
 
 
+def _part_spec() -> type[Spec]:
+    from plantrel.schema.assets import PartSpec  # which is a kind of ``VariableSpec`` itself
+
+    return PartSpec
+
+
+def _as_part(value: object) -> object:
+    if is_empty(value):
+        return {}
+    return {"type": value} if isinstance(value, str | int | float) else value
+
+
+_Parts = Annotated[dict[Id, Annotated[Any, Later(_part_spec), BeforeValidator(_as_part)]], Blank]
+
+
 class VariableSpec(TwoStateSpec):
     """A random variable. Assets take all of these keys too."""
 
     type: Maybe[Reference] = key("The entry of `types` that supplies defaults.")
     count: Maybe[Several] = key("Makes this many separate ones: `K_1`, `K_2` and so on.")
+    standby: Maybe[Rare[StandbyRulesSpec]] = key("Only some of its copies, or parts, run.")
+    common_cause: Maybe[Rare[CauseFactorsSpec]] = key("Its copies can fail together.")
+    series: Maybe[_Parts] = key("Its parts by name, the weakest of which limits it.")
+    parallel: Maybe[_Parts] = key("Its parts by name, whose capacities add up.")
+    needs: Ids = key("Further variables; the lowest capacity ratio among them all applies.", ())
     modes: Maybe[Section[ModeSpec]] = key("Its failure modes by name.")
     states: Maybe[tuple[Rare[StateSpec], ...]] = key("Several states, in any order.", min_length=1)
     transitions: Maybe[tuple[Rare[TransitionSpec], ...]] = key("Makes `states` a Markov chain.")
@@ -142,6 +168,13 @@ class VariableSpec(TwoStateSpec):
         min_length=1,
     )
     consequence: Maybe[Rare[ConsequenceSpec]] = key("What a failure costs, for the `risk` limit.")
+
+    @property
+    def joint(self) -> str | None:
+        """The key that holds its parts, if it has any."""
+        if self.series is not None:
+            return "series"
+        return None if self.parallel is None else "parallel"
 
 
 def _marked(role: type[Lifetime | RepairTime]) -> dict[str, Callable[[Any], Duration]]:

@@ -53,6 +53,10 @@ def check_two_state_data(found: Findings, path: KeyPath, spec: TwoStateSpec) -> 
 def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> None:
     """Check the failure data of one type, asset or variable."""
     check_two_state_data(found, path, spec)
+    for first, second in ("series", "parallel"), ("count", "in_series"):
+        if spec.model_fields_set >= {first, second}:
+            message = f"{path[-1]} has both `{first}` and `{second}`; make one a part of the other"
+            found.add((*path, second), "conflict", message)
     if spec.modes == {} and found.intact(path):
         found.add((*path, "modes"), "missing-value", "`modes` is empty; list some, or remove it")
     for name, mode in (spec.modes or {}).items():
@@ -81,19 +85,19 @@ def check_completeness(found: Findings, entry: Entry) -> None:
         if spec.delay and given.isdisjoint(REPAIR_KEYS):
             message = f"{name} has a `delay` before its repair, but no repair time; add `mttr`"
             key = "modes" if entry.modes else "delay"
-            found.add(entry.origin(found.document, key), "missing-key", message)
+            found.add(entry.origin(key), "missing-key", message)
         if entry.modes and given.isdisjoint([*PROBABILITY_KEYS, *LIFETIME_KEYS]):
             message = f"{name} never fails; give it a `failure_rate` or a `failure_probability`"
-            found.add(entry.origin(found.document, "modes"), "missing-key", message)
+            found.add(entry.origin("modes"), "missing-key", message)
     _check_tests(found, entry)
-    if entry.spec.installed is not None:
+    if entry.spec.installed is not None and (entry.is_variable or not entry.is_assembly):
         _check_installed(found, entry, entry.spec.installed)
 
 
 def _check_tests(found: Findings, entry: Entry) -> None:
     if entry.modes and (keys := entry.spec.model_fields_set & TEST_KEYS):
         message = f"{entry.id} has modes; move `{max(keys)}` into each mode that stays hidden"
-        found.add(entry.origin(found.document, max(keys)), "conflict", message)
+        found.add(entry.origin(max(keys)), "conflict", message)
     for name, spec in entry.failures.items():
         if spec.test_interval and spec.model_fields_set.isdisjoint(LIFETIME_KEYS):
             key, remedy = "test_interval", "give it a `failure_rate`"
@@ -101,7 +105,7 @@ def _check_tests(found: Findings, entry: Entry) -> None:
             key, remedy = "first_test", "give it a `test_interval`"
         else:
             continue
-        place = entry.origin(found.document, "modes" if entry.modes else key)
+        place = entry.origin("modes" if entry.modes else key)
         found.add(place, "missing-key", f"{name} has a `{key}`; {remedy} too")
 
 
@@ -114,7 +118,7 @@ def _check_installed(found: Findings, entry: Entry, counts: Sequence[int]) -> No
         message = f"{entry.id} has more units installed than `max_units`; raise that"
     else:
         return
-    found.add(entry.origin(found.document, "installed"), "conflict", message)
+    found.add(entry.origin("installed"), "conflict", message)
 
 
 def _check_total(found: Findings, path: KeyPath, states: Sequence[StateSpec]) -> None:

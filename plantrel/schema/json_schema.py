@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
+from plantrel.schema.assets import PartSpec
 from plantrel.schema.base import ADAPTER
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.scalars import FORMAT
@@ -24,6 +25,8 @@ _NEVER_EMPTY = (
 class _WithoutTitles(GenerateJsonSchema):
     """Leaves out titles and defaults: the descriptions say what users need."""
 
+    _has_parts = False
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
@@ -31,9 +34,16 @@ class _WithoutTitles(GenerateJsonSchema):
         return self.generate_inner(schema["schema"])
 
     def function_plain_schema(self, schema: Any) -> dict[str, Any]:
-        if adapter := schema.get("metadata", {}).get(ADAPTER):
-            return self.generate_inner(adapter().core_schema)
-        return super().function_plain_schema(schema)
+        if not (adapter := schema.get("metadata", {}).get(ADAPTER)):
+            return super().function_plain_schema(schema)
+        inner = adapter().core_schema
+        if inner.get("cls") is not PartSpec:
+            return self.generate_inner(inner)
+        if not self._has_parts:  # a part may have parts, so it is generated just once
+            self._has_parts = True
+            self.generate_inner(inner)
+        part = self.get_cache_defs_ref_schema(inner["ref"])[1]
+        return {"anyOf": [part, {"type": ["string", "number", "null"]}]}
 
     def dict_schema(self, schema: Any) -> dict[str, Any]:
         entry = self.generate_inner(schema["values_schema"])

@@ -1,17 +1,12 @@
 """The keys of a plant's operation: tanks, spare parts and standby."""
 
-from fractions import Fraction
-
 from plantrel.model.operation.resources import Storage
 from plantrel.schema.base import Maybe, Spec, key
 from plantrel.schema.durations import RandomDuration
 from plantrel.schema.scalars import (
     Capacity,
-    Count,
-    Ids,
     NonNegative,
     Percentage,
-    Probability,
     Whole,
 )
 
@@ -33,12 +28,3 @@ class SparePartSpec(Spec):
 
     stock: Whole = key("How many are kept.", ...)
     lead_time: RandomDuration = key("How long an order takes, as a random duration.", ...)
-
-
-class StandbySpec(Spec):
-    """Assets of which only some run. The others do not age."""
-
-    members: Ids = key("The assets, in the order in which they are started.", ...)
-    running: Count = key("How many should run.", ...)
-    fail_to_start: Probability = key("The chance that one fails as it is started.", Fraction(0))
-    switch_time: Maybe[RandomDuration] = key("How long a start takes, as a random duration.")

@@ -10,15 +10,15 @@ from plantrel.model.study import REPAIR_CONFIDENCE
 from plantrel.schema.assets import EdgeSpec, JunctionSpec, StationSpec, TypeSpec, UnitSpec
 from plantrel.schema.base import Blank, Items, Maybe, Rare, Section, Spec, key, section
 from plantrel.schema.calendar import DemandProfile, ShutdownSpec
+from plantrel.schema.dependence import CommonCauseSpec, StandbySpec
 from plantrel.schema.failure_data import VariableSpec
 from plantrel.schema.fault_trees import FaultTreeSpec
-from plantrel.schema.operation import SparePartSpec, StandbySpec, StorageSpec
+from plantrel.schema.operation import SparePartSpec, StorageSpec
 from plantrel.schema.scalars import (
     FORMAT,
     Allowance,
     Confidence,
     Count,
-    Flag,
     Format,
     Id,
     Ids,
@@ -86,18 +86,6 @@ class ProcessSpec(Spec):
     @property
     def is_balance(self) -> bool:
         return any(material.demand is not None for material in self.materials.values())
-
-
-class CommonCauseSpec(Spec):
-    """A group whose members can fail together, by one of `beta`, `alpha` and `mgl`."""
-
-    members: Ids = key("Two-state variables, or one with several units.", ...)
-    beta: Maybe[Probability] = key("The share of their failures that strikes them all.")
-    alpha: Maybe[tuple[Probability, ...]] = key(
-        "The shares of all failure events that strike 1, 2, 3 and so on of the members."
-    )
-    staggered: Flag = key("With `alpha`: whether the members are tested in turn.", False)
-    mgl: Maybe[tuple[Probability, ...]] = key("The multiple Greek letters: beta, gamma and so on.")
 
 
 class JointFailureSpec(Spec):
@@ -197,6 +185,7 @@ class PlantSpec(Spec):
     units: Annotated[UnitsSpec, Blank] = Field(
         {}, validate_default=True, description="The units of flow and time."
     )
+    include: Ids = key("Files from which to take `types`, `crews` and `spare_parts`.", ())
     stages: Maybe[Ids] = key("The stages of a flow network, in order.")
     target: Maybe[Quantity] = key("A flow network fails when its maximum flow is below this.")
     mission_time: Maybe[Time] = key("The age of assets that fail and are not repaired.")

@@ -105,4 +105,4 @@ def _check_capacity(found: Findings, process: ProcessSpec, entry: Entry, unit: U
             f"a percentage is a share of a product's demand, but {entry.id} does not make just one "
             "product; give its capacity as a rate"
         )
-        found.add(entry.origin(found.document, "capacity"), "conflict", message)
+        found.add(entry.origin("capacity"), "conflict", message)

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from plantrel.schema.entries import Entry, candidate_entries, mode_id
+from plantrel.schema.dependence import CauseFactorsSpec
+from plantrel.schema.entries import Entry, candidate_entries, part_id
 from plantrel.schema.findings import Findings
-from plantrel.schema.plant import CommonCauseSpec, HazardSpec, ParameterSpec, PlantSpec
-from plantrel.schema.structure_rules import check_variable
+from plantrel.schema.groups import Group, cause_groups
+from plantrel.schema.plant import HazardSpec, ParameterSpec, PlantSpec
+from plantrel.schema.structure_rules import can_fail, check_variable
 
 _ROUNDED_ALPHAS = 2e-3  # published factors have three digits
 
@@ -61,38 +63,40 @@ def check_sections(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
 
 def _check_common_causes(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> set[str]:
     """Check the members of each group, and return the names of the causes."""
-    if not plant.common_causes:
-        return set()
     entries = [*entries, *candidate_entries(plant, *plant.candidates)]
+    if not (groups := cause_groups(plant, entries)):
+        return set()
     owners = {name: entry for entry in entries for name in entry.names}
-    variables = {name for entry in entries if entry.is_variable for name in entry.names}
+    variables = {name for entry in entries if can_fail(entry) for name in entry.names}
     several = {n for e in entries if e.spec.installed or e.spec.max_units for n in e.names}
-    several |= {n for e in entries if e.spec.count for n in (e.id, *e.failures)}
-    names = set(plant.common_causes)
-    for name, group in plant.common_causes.items():
-        path = ("common_causes", name, "members")
+    several |= {form for e in entries for form, ids in e.forms.items() if ids != (form,)}
+    several |= {part_id(name, mode) for name in several for mode in owners[name].modes}
+    names = {group.name for group in groups}
+    for group in groups:
+        path = (*group.path, "members")
         found.distinct(path, group.members)
-        _check_factors(found, name, group)
-        if len(group.members) < 2 and several.isdisjoint(group.members):
+        _check_factors(found, group)
+        is_listed = group.name in plant.common_causes
+        if is_listed and len(group.members) < 2 and several.isdisjoint(group.members):
             message = (
-                f"common cause {name} needs two or more members, or one with a `count` or with "
-                "`installed` units"
+                f"common cause {group.name} needs two or more members, or one with a `count` or "
+                "with `installed` units"
             )
             found.add(path, "missing-key", message)
         for index, member in enumerate(group.members):
-            known = check_variable(found, (*path, index), member, variables, owners)
-            if known and member in (owners[member].id, *owners[member].ids):
-                by_mode = {mode_id(name, mode) for mode in owners[member].modes} - names
+            known = check_variable(found, group.place_of(index), member, variables, owners)
+            if known and member in owners[member].forms:
+                by_mode = {part_id(group.name, mode) for mode in owners[member].modes} - names
                 for taken in by_mode & owners.keys():
-                    found.add(
-                        path[:2], "duplicate-id", f"the id {taken} is already used; rename one"
-                    )
+                    message = f"the id {taken} is already used; rename one"
+                    found.add(group.path, "duplicate-id", message)
                 names |= by_mode
     return names
 
 
-def _check_factors(found: Findings, name: str, group: CommonCauseSpec) -> None:
-    path, given = ("common_causes", name), group.model_fields_set
+def _check_factors(found: Findings, cause: Group[CauseFactorsSpec]) -> None:
+    name, path, _, group = cause
+    given = group.model_fields_set
     if len(given & {"beta", "alpha", "mgl"}) != 1 and found.intact(path):
         code = "conflict" if given & {"alpha", "mgl"} else "missing-key"
         found.add(path, code, f"give {name} one of `beta`, `alpha` and `mgl`")

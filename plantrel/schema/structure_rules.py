@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from plantrel.errors import KeyPath
+from plantrel.schema.assembly_rules import check_assemblies, written_parts
 from plantrel.schema.assets import ASSET_SECTIONS, AssetSpec, EdgeSpec, JunctionSpec, StationSpec
 from plantrel.schema.entries import Entry
 from plantrel.schema.failure_data import FAILURE_KEYS
@@ -21,18 +22,19 @@ def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
     """Check every asset and variable, and how they connect."""
     _check_ids(found, plant, entries)
     for name, defaults in plant.types.items():
-        check_failure_data(found, ("types", name), defaults)
-        if defaults.type is not None:
-            message = "a type cannot have a type; share its keys with an anchor and <<"
-            found.add(("types", name, "type"), "conflict", message)
-    variables = {name: entry for entry in entries if entry.is_variable for name in entry.names}
+        for path, spec in written_parts(("types", name), defaults):
+            check_failure_data(found, path, spec)
+            if spec.type is not None:
+                found.refers((*path, "type"), spec.type, plant.types, "type")
+    check_assemblies(found, plant, entries)
+    variables = {name: entry for entry in entries if can_fail(entry) for name in entry.names}
     assets = {name for entry in entries for name in entry.names}
     for entry in entries:
         _check_entry(found, plant, entry)
         if isinstance(entry.spec, AssetSpec):
             shared = [("variable", entry.spec.variable)] if entry.spec.variable else []
             for key, name in [*shared, *(("needs", name) for name in entry.spec.needs)]:
-                path = entry.origin(found.document, key)
+                path = entry.origin(key)
                 if check_variable(found, path, name, variables, assets) and key == "variable":
                     _check_shared(found, path, name, variables[name])
     if "fault_tree" in found.document.data:
@@ -41,6 +43,11 @@ def check_structure(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
         check_process(found, plant, plant.process, entries)
     elif "process" not in found.document.data:
         _check_network(found, plant, entries)
+
+
+def can_fail(entry: Entry) -> bool:
+    """Whether an entry has failure data of its own, or parts."""
+    return entry.is_variable or entry.is_assembly
 
 
 def check_variable(
@@ -56,7 +63,9 @@ def check_variable(
 
 
 def _check_shared(found: Findings, path: KeyPath, name: str, owner: Entry) -> None:
-    if name not in owner.ids:
+    if owner.is_assembly:
+        found.add(path, "conflict", f"{name} is an assembly; list it in `needs`")
+    elif name not in owner.ids:
         message = f"{name} is not one whole variable; name {owner.ids[0]}, or list it in `needs`"
         found.add(path, "conflict", message)
 
@@ -70,7 +79,7 @@ def _check_ids(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> N
             if first is not entry and not (names_its_variable and first.spec.count is None):
                 user = f"in `{first.path[-2]}`" if first.id == name else f"for a part of {first.id}"
                 message = f"the id {name} is already used {user}; rename one"
-                found.add(entry.path, "duplicate-id", message)
+                found.add(entry.place, "duplicate-id", message)
                 break
     for name in plant.common_causes.keys() & owners.keys():
         message = f"the id {name} is already used in `{owners[name].path[-2]}`; rename one"
@@ -80,12 +89,11 @@ def _check_ids(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) -> N
 
 
 def _check_entry(found: Findings, plant: PlantSpec, entry: Entry) -> None:
-    if entry.spec.type is not None:
-        found.refers((*entry.path, "type"), entry.spec.type, plant.types, "type")
-    written = found.document.get(entry.path)
-    if isinstance(written, dict) and not FAILURE_KEYS.isdisjoint(written):
-        check_failure_data(found, entry.path, entry.spec)
-    if found.intact(entry.path, ("types",)):
+    if kind := entry.layers[0].spec.type:
+        found.refers((*entry.place, "type"), kind, plant.types, "type")
+    if not entry.written(found.document).keys().isdisjoint({*FAILURE_KEYS, "series", "count"}):
+        check_failure_data(found, entry.place, entry.spec)
+    if found.intact(entry.place, ("types",)):
         check_completeness(found, entry)
 
 
@@ -123,9 +131,7 @@ def _check_network(found: Findings, plant: PlantSpec, entries: Sequence[Entry]) 
             found.refers((*entry.path, "from"), entry.spec.tail, nodes, "station or junction")
             found.refers((*entry.path, "to"), entry.spec.head, nodes, "station or junction")
             for index, stage in enumerate(entry.spec.carries or () if stages else ()):
-                found.refers(
-                    (*entry.origin(found.document, "carries"), index), stage, stages, "stage"
-                )
+                found.refers((*entry.origin("carries"), index), stage, stages, "stage")
     none_dropped = not any(path[0] == "stations" and len(path) < 3 for path in found.dropped)
     if None not in staffed and none_dropped:
         for index, stage in enumerate(plant.stages or ()):
@@ -153,7 +159,7 @@ def _check_twins(found: Findings, entries: Sequence[Entry], stages: dict[str, in
                 message = f"{end} shares the edges of {twins[end]}; connect this edge to that"
                 found.add(entry.path, "conflict", message)
         elif isinstance(entry.spec, JunctionSpec) and entry.spec.parallel_to:
-            path, anchor = entry.origin(found.document, "parallel_to"), twins[entry.id]
+            path, anchor = entry.origin("parallel_to"), twins[entry.id]
             known = found.refers(path, anchor, nodes, "station or junction")
             if known and (anchor in twins or kind(anchor) != kind(entry.id)):
                 message = "name a junction, or a station of the same stage, with edges of its own"
@@ -164,13 +170,13 @@ def _check_station(
     found: Findings, plant: PlantSpec, entry: Entry, spec: StationSpec, stages: dict[str, int]
 ) -> int | None:
     """Check a station, and return its stage if it has a valid one."""
-    known_type = spec.type is None or spec.type in plant.types
-    if known_type and found.intact(entry.path, ("types", spec.type or "")):
+    is_known = all(own.type is None or own.type in plant.types for _, own in entry.layers)
+    if is_known and found.is_whole(entry):
         for key in ("stage", "capacity"):
             if getattr(spec, key) is None:
                 message = f"station {entry.id} lacks `{key}`; add it here or in its type"
                 found.add(entry.path, "missing-key", message)
     if spec.stage is None or not stages:
         return None
-    found.refers(entry.origin(found.document, "stage"), spec.stage, stages, "stage")
+    found.refers(entry.origin("stage"), spec.stage, stages, "stage")
     return stages.get(spec.stage)

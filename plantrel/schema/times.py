@@ -26,6 +26,8 @@ class TimeScale:
     unit: str
     """Empty if the file names none, in which case values with a unit become hours."""
     refuses_bare: bool = False
+    bare_unit: str = ""
+    """The unit of plain numbers, where it is another: that of an included file."""
     has_bare: bool = False
     has_units: bool = False
 
@@ -50,6 +52,9 @@ class Timed(Read):
         measure = parse_as(self.kind, text)
         if (measure.number < 0 and self._sign) or (not measure.number and self._sign == ">"):
             raise BadValueError("out-of-range", f"{text} is out of range; give {self._wanted}")
+        if measure.kind is None and scale.bare_unit and not self._per:
+            joint = " " if self.kind == "duration" else " per "
+            measure = parse_as(self.kind, f"{text}{joint}{scale.bare_unit}")
         if measure.number and not self._per:  # zero is the same in every unit
             if measure.kind is None and scale.refuses_bare:
                 message = f"{text} has no unit, but other times do; add its unit, or `units.time`"

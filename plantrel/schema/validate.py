@@ -1,6 +1,7 @@
 """Validate a document against the schema, and word each error for the file's author."""
 
 import typing
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,12 +12,14 @@ from pydantic_core import ErrorDetails
 from plantrel.errors import BadValueError, InputError, KeyPath, Problem, listing
 from plantrel.files.document import REMOVED, Document
 from plantrel.quantities import parse_number
-from plantrel.schema.base import Spec
+from plantrel.schema.base import Later, Spec
 from plantrel.schema.calendar import DEMAND_FORMS
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.scalars import FORMAT, is_empty
 from plantrel.schema.times import TimeScale
+from plantrel.schema.type_users import with_user
 from plantrel.suggestions import likely_key
+from plantrel.units import HOURS, hours_in, symbol_of
 
 MAX_PROBLEMS = 200
 
@@ -42,18 +45,46 @@ class Validated:
 def validate(document: Document) -> Validated:
     """Validate a document, dropping invalid entries until the rest passes."""
     _check_outline(document)
-    unit = document.get(("units", "time"))
-    scale = TimeScale(unit if isinstance(unit, str) and not is_empty(unit) else "")
-    valid = _valid_part(document, scale)
+    scale = TimeScale(_time_unit(document))
+    valid = _valid_with_includes(document, scale)
     if scale.unit or not scale.has_units:
         return valid
     if scale.has_bare:  # nothing says that those are hours too
-        return _valid_part(document, TimeScale("", refuses_bare=True))
+        return _valid_with_includes(document, TimeScale("", refuses_bare=True))
     units = valid.spec.units.model_copy(update={"time": "h"})
     return replace(valid, spec=valid.spec.model_copy(update={"units": units}))
 
 
-def _valid_part(document: Document, scale: TimeScale) -> Validated:
+def _time_unit(document: Document) -> str:
+    unit = document.get(("units", "time"))
+    return unit if isinstance(unit, str) and not is_empty(unit) else ""
+
+
+def _valid_with_includes(document: Document, scale: TimeScale) -> Validated:
+    """Read the entries from each file in that file's unit of time."""
+    own, by_file = document, defaultdict[str, dict[str, dict[str, Any]]](lambda: defaultdict(dict))
+    for path, file in document.included.items():
+        by_file[file.name][str(path[0])][str(path[1])] = document.get(path)
+        own = own.with_value(path, REMOVED)
+    valid = _valid_part(document, own, scale)
+    for file in {file.name: file for file in document.included.values()}.values():
+        if (unit := _time_unit(file)) and not hours_in(unit) and unit != scale.unit:
+            message = f"{unit!r} converts to no other unit; use one of {', '.join(HOURS)}"
+            raise file.error(("units", "time"), "conflict", message)
+        is_doubtful = not unit and hours_in(scale.unit) not in (None, 1)
+        theirs = TimeScale(scale.unit, scale.refuses_bare or is_doubtful, symbol_of(unit) or "")
+        part = replace(document, data=dict(by_file[file.name]), problems=())
+        more = _valid_part(document, part, theirs)
+        scale.has_bare |= theirs.has_bare
+        scale.has_units |= theirs.has_units
+        merged = {key: getattr(more.spec, key) | getattr(valid.spec, key) for key in part.data}
+        spec = valid.spec.model_copy(update=merged)
+        valid = Validated(spec, (*valid.problems, *more.problems), valid.dropped | more.dropped)
+    return valid
+
+
+def _valid_part(whole: Document, document: Document, scale: TimeScale) -> Validated:
+    """Validate a ``document`` that holds some or all of the ``whole``."""
     problems = list(document.problems)
     dropped: set[KeyPath] = set()
     while True:
@@ -64,7 +95,7 @@ def _valid_part(document: Document, scale: TimeScale) -> Validated:
         else:
             return Validated(spec, tuple(problems), frozenset(dropped))
         if not dropped:
-            problems += [_problem(document, error) for error in errors[:MAX_PROBLEMS]]
+            problems += [_located(whole, error) for error in errors[:MAX_PROBLEMS]]
         culprits = {_culprit(document.data, error["loc"]) for error in errors[:MAX_PROBLEMS]}
         if len(errors) > MAX_PROBLEMS:
             message = f"{len(errors) - MAX_PROBLEMS:,} more problems; fix these, and check again"
@@ -98,6 +129,11 @@ def _culprit(node: Any, location: KeyPath) -> KeyPath:
         path.append(step)
         node = node[step]
     return tuple(path)
+
+
+def _located(document: Document, error: ErrorDetails) -> Problem:
+    problem = _problem(document, error)
+    return replace(problem, message=with_user(document, error["loc"], problem.message))
 
 
 def _problem(document: Document, error: ErrorDetails) -> Problem:
@@ -167,6 +203,8 @@ def _known_keys(location: KeyPath) -> list[str]:
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
+    if isinstance(annotation, Later):
+        yield annotation.spec()
     yield typing.get_origin(annotation) or annotation
     for argument in typing.get_args(annotation):
         yield from _parts(argument)

@@ -49,7 +49,7 @@ def of_block(plant: Plant, block: Network, budget: Budget) -> Gauge:
     if all((arc.tail, arc.head) == (SOURCE, SINK) for arc in block.arcs):
         return of_arcs(block, block.arcs)
     with suppress(TooLargeError):
-        return _of_diagram(network_diagram(plant, block, budget, threshold=False))
+        return _of_diagram(network_diagram(block, [*plant.index], budget, threshold=False))
     program = FlowProgram(block)
 
     def flow(states: Sequence[int]) -> Fraction:

@@ -1,6 +1,6 @@
 """The greatest flow of a material balance."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from plantrel.model.plant import Plant
@@ -40,11 +40,9 @@ class BalanceFlows:
         self._plant = plant
         self._programs = [(block, program_of(block)) for block in blocks]
 
-    def flow(
-        self, states: Mapping[int, int] | None = None, stopped: Collection[str] = ()
-    ) -> Fraction:
-        """Return the flow with some variables, by index, in these states, and some units out."""
-        capacities = capacities_in(self._plant, states, stopped)
+    def flow(self, states: Mapping[int, int] | None = None) -> Fraction:
+        """Return the flow with some variables, by index, in these states."""
+        capacities = capacities_in(self._plant, states)
         return min(
             program.solve([activity.bound(capacities)[0] for activity in block]).value
             for block, program in self._programs

@@ -21,6 +21,7 @@ from plantrel.arrays import Array, Bools
 from plantrel.errors import SolverError
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, ProcessGraph
+from plantrel.model.structure.folding import core_of
 from plantrel.model.structure.graphs import reachable, shortest_route
 from plantrel.model.structure.network import SINK, SOURCE, Network, build_network
 from plantrel.model.structure.process import intact_running
@@ -125,6 +126,7 @@ def best_flow(network: Network) -> Flow:
 
 def intact_flow(plant: Plant, limit: Fraction | None = None) -> Fraction:
     """Return what a plant delivers with every variable in its best state, up to ``limit``."""
+    plant = core_of(plant)
     if isinstance(plant.system, ProcessGraph):
         return Fraction(intact_running(plant).works)
     if isinstance(plant.system, Balance):

@@ -209,10 +209,10 @@ def test_rare_intervals_hold_where_failure_takes_many_unequal_units():
 
 
 def test_lopsided_weights_widen_the_interval_and_say_so(monkeypatch):
-    monkeypatch.setattr("plantrel.sampling.pilots._Pilots.fit_families", lambda _: None)
+    monkeypatch.setattr("plantrel.sampling.pilots._Pilots._fit", lambda *_: None)
     plant, truth = unequal_stations(100, 0.001)
     result = plantrel.monte_carlo(plant, Sampling(samples=30_000), rare=True)
-    assert "heavy samples" in result.notes[0]
+    assert "may be far too low" in result.notes[0]
     assert result.interval[0] <= truth < 1e-5 < result.interval[1]
 
 

@@ -9,6 +9,7 @@ from tests.features.test_compare import EVERYTHING
 
 # What the plant is made of, which no command can ignore, and labels.
 STRUCTURE = {
+    *("include", "series", "parallel", "in_series", "source"),
     *("format", "$schema", "name", "units", "stages", "target", "types", "stations", "junctions"),
     *("process", "variables", "ignore_warnings", "type", "label", "variable", "needs", "x", "y"),
     *("capacity", "parallel_to", "stage", "carries", "both_ways", "from", "to"),

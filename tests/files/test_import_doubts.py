@@ -77,7 +77,7 @@ def test_a_minus_sign_in_a_rate_makes_no_range(rate, run):
     written(run, f"Tag,Stage,Capacity,Failure rate (1/h),MTTR (h)\nP1,a,50,{rate},5\n")
 
 
-@pytest.mark.parametrize("heading", ["Source", "Destination", "From"])
+@pytest.mark.parametrize("heading", ["Destination", "From"])
 def test_only_pipes_have_ends(heading, run):
     _, said = written(run, f"Tag,Stage,Capacity,{heading}\nP1,a,50,OREDA\n")
     assert "e.csv:1:4: warning [ignored-column]" in said

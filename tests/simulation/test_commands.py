@@ -78,7 +78,7 @@ def test_a_run_stops_at_its_error_its_time_or_an_interrupt(monkeypatch):
         return play(*arguments)
 
     monkeypatch.setattr(SimulationExperiment, "run", interrupted)
-    partial = plantrel.simulate(plant, plantrel.Sampling(histories=10**9))
+    partial = plantrel.simulate(plant, plantrel.Sampling(histories=10**8))
     assert (partial.interrupted, partial.histories) == (True, 512)
 
 

@@ -13,14 +13,14 @@ import numpy as np
 from plantrel.analyses.availability.level_diagrams import DiagramPart, LevelDiagram, diagram_parts
 from plantrel.analyses.averaging import Averaging
 from plantrel.arrays import Array, Bools, Floats, Ints
-from plantrel.diagram.layered import Diagram
+from plantrel.diagram.folded import FoldedDiagram
 from plantrel.model.operation.timeline import Timeline
 
 
 class Batch(NamedTuple):
     """Some cases, with what each ``[outcome, case]`` of a diagram adds to two means."""
 
-    diagram: Diagram
+    diagram: FoldedDiagram
     times: Floats
     on: Bools
     """Whether each ``[outage, case]`` is under way."""
@@ -65,7 +65,7 @@ class FlowAgainstDemand:
                 times = self.averaging.times[cases]
                 probabilities = self.timeline.probabilities(times, self._on[:, cases])
                 masses = points.diagram.distribution(probabilities)
-                masses = np.broadcast_to(masses.reshape(len(masses), -1), (len(masses), len(times)))
+                masses = np.broadcast_to(masses, (len(masses), len(times)))
                 found[:, points.places[part]] += points.chances(masses, cases, part)
         return Chances(*found.reshape(4, *self.averaging.cases.shape))
 
@@ -82,10 +82,9 @@ class FlowAgainstDemand:
         total = 0.0
         for batch in self.batches():
             probabilities = self.timeline.probabilities(batch.times, batch.on)
-            steps = batch.diagram.steps(probabilities, batch.unavailability)[1]
             rates = self.timeline.onsets(batch.times, batch.on)
-            for onsets, step in zip(rates, steps, strict=True):
-                total += float(onsets[step != 0] @ step[step != 0])
+            for index, step in batch.diagram.slopes(probabilities, batch.unavailability).items():
+                total += float(rates[index][step != 0] @ step[step != 0])
         return max(total, 0.0)
 
 

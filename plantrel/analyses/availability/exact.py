@@ -7,7 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from plantrel.analyses.availability.delivery import Chances, FlowAgainstDemand
-from plantrel.analyses.availability.level_diagrams import LevelDiagram, level_diagrams
+from plantrel.analyses.availability.level_diagrams import (
+    LevelDiagram,
+    level_diagrams,
+    threshold_diagrams,
+)
 from plantrel.analyses.availability.losses import losses
 from plantrel.analyses.availability.question import Question, year_ends
 from plantrel.analyses.availability.result import Availability, AvailabilityPoint, Year
@@ -15,8 +19,7 @@ from plantrel.analyses.averaging import Averaging
 from plantrel.analyses.loss_rows import Grouping
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.compile import threshold_diagram
-from plantrel.diagram.layered import Diagram
+from plantrel.diagram.folded import FoldedDiagram
 from plantrel.errors import TooLargeError
 from plantrel.model.operation.dates import edges
 from plantrel.model.operation.timeline import Period, Timeline
@@ -59,7 +62,7 @@ def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None)
     return _with_course(_with_years(result, plant, period, averaging, chances), averaging, chances)
 
 
-class Shortfalls:
+class MeanShortfalls:
     """The shares of time and of volume that a plant loses, with any rates within some extremes.
 
     The dates never change. So one rule of integration serves, unless a law has bends of its own.
@@ -134,7 +137,7 @@ def _diagrams(plant: Plant, budget: Budget) -> tuple[list[LevelDiagram], bool]:
     with suppress(TooLargeError):
         if plant.target:
             return level_diagrams(plant, budget), True
-    return [LevelDiagram(threshold_diagram(plant, budget))], not plant.target
+    return threshold_diagrams(plant, budget), not plant.target
 
 
 def _demands(plant: Plant, times: Floats) -> Floats:
@@ -143,7 +146,7 @@ def _demands(plant: Plant, times: Floats) -> Floats:
 
 def _hardest_to_average(
     plant: Plant, timeline: Timeline, period: Period, diagrams: Sequence[LevelDiagram]
-) -> tuple[Diagram, Floats]:
+) -> tuple[FoldedDiagram, Floats]:
     """Return the diagram that needs the finest rule, with the values that the rule should suit."""
     each = [(own.diagram, _shortfalls(plant, own)) for own in diagrams]
     if len(each) == 1:

@@ -16,8 +16,8 @@ import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.compile import flow_diagram
-from plantrel.diagram.layered import Diagram
+from plantrel.diagram.compile import folded_diagram, threshold_diagram
+from plantrel.diagram.folded import FoldedDiagram
 from plantrel.model.operation.calendar import exact_level
 from plantrel.model.operation.demand_levels import at_level, at_peak, level_shapes_flow
 from plantrel.model.plant import Plant
@@ -28,14 +28,14 @@ _BYTES_PER_NODE = 16
 class LevelDiagram(NamedTuple):
     """A diagram of flows, and the level that it holds for. One without holds for every level."""
 
-    diagram: Diagram
+    diagram: FoldedDiagram
     level: float | None = None
 
 
 class DiagramPart(NamedTuple):
     """One diagram's part in some demands. Each array has an entry for each of those."""
 
-    diagram: Diagram
+    diagram: FoldedDiagram
     demands: Floats
     """What its flow is compared with."""
     of_time: Floats
@@ -48,20 +48,25 @@ def level_diagrams(plant: Plant, budget: Budget) -> list[LevelDiagram]:
     """Return the diagrams that a plant's demand or target needs, by rising level."""
     if not plant.demand or not level_shapes_flow(plant):
         peak = at_peak(plant)
-        return [LevelDiagram(flow_diagram(peak, peak.target, budget))]
+        return [LevelDiagram(folded_diagram(peak, peak.target, budget))]
     sizes = list[int]()
 
     @cache
-    def compiled(level: Fraction) -> Diagram:
-        diagram = flow_diagram(at_level(plant, level), level, budget)
+    def compiled(level: Fraction) -> FoldedDiagram:
+        diagram = folded_diagram(at_level(plant, level), level, budget)
         sizes.append(diagram.size)
         budget.require(_BYTES_PER_NODE * sum(sizes))
         return diagram
 
     # A sum of concave functions is straight only where each of them is.
-    total = cache(lambda level: _sum_over_states(compiled(level)))
+    total = cache(lambda level: _mean_over_states(compiled(level)))
     levels = [*map(exact_level, sorted(set(plant.demand.levels)))]
     return [LevelDiagram(compiled(level), float(level)) for level in _corners(total, levels)]
+
+
+def threshold_diagrams(plant: Plant, budget: Budget) -> list[LevelDiagram]:
+    """Return the one diagram that only tells whether the target is met."""
+    return [LevelDiagram(FoldedDiagram.of(threshold_diagram(plant, budget), len(plant.variables)))]
 
 
 def diagram_parts(diagrams: Sequence[LevelDiagram], demands: Floats) -> Iterator[DiagramPart]:
@@ -82,10 +87,11 @@ def diagram_parts(diagrams: Sequence[LevelDiagram], demands: Floats) -> Iterator
         )
 
 
-def _sum_over_states(diagram: Diagram) -> Fraction:
+def _mean_over_states(diagram: FoldedDiagram) -> Fraction:
+    """Average the flow over all states of the core's inputs, which are the same at every level."""
     below = np.array(diagram.outcomes, object)
-    for level in reversed(diagram.children):
-        below = below[level].sum(axis=0)
+    for level in reversed(diagram.top.diagram.children):
+        below = below[level].sum(axis=0) / len(level)
     return Fraction(below[0])
 
 

@@ -35,10 +35,10 @@ def losses(delivery: FlowAgainstDemand, total: float, by: Grouping) -> tuple[Los
     plant = delivery.timeline.plant
     groups = loss_groups(plant, plant.variables, by)
     shares, gains = _shapley(delivery, unplanned, _ROUNDING * total)
+    several = [group for group in groups if len(group.members) > 1]
+    left = dict(zip(several, _losses_if_perfect(delivery, several), strict=True))
     group_gains = [
-        float(gains[group.members[0]])
-        if len(group.members) == 1
-        else max(total - _loss_if_perfect(delivery, group), 0.0)
+        max(total - left[group], 0.0) if group in left else float(gains[group.members[0]])
         for group in groups
     ]
     all_gains = math.fsum(group_gains) or 1.0
@@ -89,15 +89,15 @@ def _losses(batch: Batch, probabilities: Probabilities) -> Floats:
     return batch.diagram.expectations(probabilities, batch.loss, len(batch.times))
 
 
-def _loss_if_perfect(delivery: FlowAgainstDemand, group: LossGroup) -> float:
-    total = 0.0
-    for batch in delivery.batches():
-        probabilities = delivery.timeline.probabilities(batch.times, batch.on)
+def _losses_if_perfect(delivery: FlowAgainstDemand, groups: Sequence[LossGroup]) -> list[float]:
+    totals = np.zeros(len(groups))
+    for batch in delivery.batches() if groups else ():
+        real = delivery.timeline.probabilities(batch.times, batch.on)
         planned = delivery.timeline.planned(batch.on)
-        for index in group.members:
-            probabilities[index] = planned[index]
-        total += float(_losses(batch, probabilities).sum())
-    return total
+        changes = ({index: planned[index] for index in group.members} for group in groups)
+        means = batch.diagram.expectations_if(real, changes, batch.loss, len(batch.times))
+        totals += [each.sum() for each in means]
+    return [*map(float, totals)]
 
 
 def _shapley(delivery: FlowAgainstDemand, unplanned: float, noise: float) -> tuple[Floats, Floats]:
@@ -133,11 +133,13 @@ def _effects(delivery: FlowAgainstDemand, places: Sequence[float]) -> Floats:
     effects = np.zeros((len(timeline.plant.variables), count))
     for batch in delivery.batches(count):
         ends = timeline.planned(batch.on), timeline.probabilities(batch.times, batch.on)
-        lines = [_line(best, real, places) for best, real in zip(*ends, strict=True)]
+        pairs = {(id(best), id(real)): (best, real) for best, real in zip(*ends, strict=True)}
+        alike = {key: _line(*pair, places) for key, pair in pairs.items()}
+        lines = [alike[id(best), id(real)] for best, real in zip(*ends, strict=True)]
         between = [probabilities for probabilities, _ in lines]
-        steps = batch.diagram.steps(between, np.tile(batch.loss, count))[1]
-        for effect, (_, move), step in zip(effects, lines, steps, strict=True):
-            effect += np.einsum("epc,ec->p", step.reshape(len(step), count, move.shape[1]), move)
+        for index, step in batch.diagram.slopes(between, np.tile(batch.loss, count)).items():
+            move = lines[index][1]
+            effects[index] += np.einsum("epc,ec->p", step.reshape(len(step), count, -1), move)
     return effects
 
 

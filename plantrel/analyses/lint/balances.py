@@ -8,6 +8,7 @@ from plantrel.analyses.lint.doubt import Doubt, for_a_shortfall
 from plantrel.errors import listing
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, OperatingUnit
+from plantrel.model.structure.folding import core_of
 from plantrel.solver.flow import intact_flow
 
 _MOST_REASONS = 4
@@ -27,7 +28,7 @@ def balance_doubts(plant: Plant, balance: Balance) -> Iterator[Doubt]:
             )
             yield "implausible", ("process", "products", index), message
     if (flow := intact_flow(plant)) < plant.target:
-        limits = BalanceState(plant, balance).main_limits()
+        limits = BalanceState(core_of(plant)).main_limits()
         narrowest = (
             plant.assets[n] for limit in limits if limit.kind == "capacity" for n in limit.ids
         )

@@ -14,6 +14,7 @@ from plantrel.model.failure.laws import TwoState
 from plantrel.model.operation.outages import outages
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Asset, Balance, Edge, OperatingUnit, Station
+from plantrel.model.structure.folding import core_of
 from plantrel.model.structure.graphs import reachable
 from plantrel.solver.flow import intact_flow
 
@@ -24,7 +25,7 @@ def operation_doubts(plant: Plant) -> Iterator[Doubt]:
     """Yield what is legal, but cannot work as it was probably meant to."""
     yield from _unused(plant)
     yield from _crew_doubts(plant)
-    yield from _tank_doubts(plant) if plant.tanks and not plant.product else ()
+    yield from _tank_doubts(core_of(plant)) if plant.tanks and not plant.product else ()
     if plant.standby and intact_flow(plant.as_started()) < plant.target <= intact_flow(plant):
         message = "the members that run cannot meet the target, so it always fails; raise `running`"
         yield "target-above-flow", ("standby",), message
@@ -38,7 +39,8 @@ def _unused(plant: Plant) -> Iterator[Doubt]:
         ("spare_parts", "part", plant.spare_parts),
     ):
         used = {getattr(upkeep, key) for upkeep in upkeeps}
-        for name in (name for name in names if name not in used):
+        own = (name for name in names if plant.source.is_own((section, name)))
+        for name in (name for name in own if name not in used):
             message = (
                 f"no repair uses {name}; check its spelling, name it in a `{key}`, or remove it"
             )
@@ -47,7 +49,10 @@ def _unused(plant: Plant) -> Iterator[Doubt]:
 
 def _crew_doubts(plant: Plant) -> Iterator[Doubt]:
     """Yield each crew that would get more work than it can do, if nothing had to wait."""
-    duty = {m: g.running / len(g.members) for g in plant.standby.values() for m in g.members}
+    duty = defaultdict[str, float](lambda: 1.0)
+    for group in plant.standby.values():
+        for failure in (each for name in group.members for each in plant.failures_within(name)):
+            duty[failure.id] *= group.running / len(group.members)
     loads = defaultdict[str, float](float)
     for failure in plant.failures:
         law, crew = failure.unit_law, failure.upkeep.crew
@@ -57,7 +62,7 @@ def _crew_doubts(plant: Plant) -> Iterator[Doubt]:
                 if law.share
                 else 0
             )
-            loads[crew] += failure.unit_count * duty.get(failure.owner, 1) * down
+            loads[crew] += failure.unit_count * duty[failure.id] * down
     for name, size in plant.crews.items():
         if loads[name] > size:
             message = (

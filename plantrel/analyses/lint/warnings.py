@@ -12,6 +12,7 @@ from plantrel.model.features import is_aged, is_steady
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
 from plantrel.model.structure.fault_trees import FaultTree
+from plantrel.model.structure.folding import CapacityTree
 from plantrel.model.structure.process import intact_running, self_sustaining, upstream_first
 from plantrel.model.structure.routes import legs
 from plantrel.solver.flow import intact_flow
@@ -21,7 +22,7 @@ _NEARLY = Fraction(99, 100)
 
 def lint(plant: Plant) -> list[Problem]:
     """Return the warnings that the plant's file does not silence."""
-    found = [*_variables(plant), *_mission_time(plant), *_fragilities(plant)]
+    found = [*_variables(plant), *_assemblies(plant), *_mission_time(plant), *_fragilities(plant)]
     found += [*calendar_doubts(plant), *uncertainty_doubts(plant), *factor_doubts(plant)]
     if plant.tree:
         found += _tree(plant, plant.tree)
@@ -81,6 +82,24 @@ def _variables(plant: Plant) -> Iterator[Doubt]:
                 f"{variable.id} has no effect: it lowers a `capacity`, and {users[0].id} has none"
             )
             yield "no-capacity", variable.path, f"{message}; give it one, such as 100%"
+
+
+def _assemblies(plant: Plant) -> Iterator[Doubt]:
+    if not plant.parts:
+        return
+    needed = {n for a in (*plant.assets.values(), *_planned_assets(plant)) for n in a.utilities}
+    needed |= {n for a in plant.assets.values() for n in a.needs if n in plant.assets}
+    in_use = {holder.id for name in needed & plant.assets.keys() for holder in plant.holders(name)}
+    for part in plant.parts:
+        if part.holder is None and part.id not in in_use:
+            message = f"no asset uses {part.id}; name it in `needs`, or remove it"
+            yield "unused-variable", part.path, message
+    tree = CapacityTree(plant)
+    for asset in plant.system.assets:
+        is_nested = asset.parts or asset.utilities
+        if asset.capacity is None and is_nested and {*tree.block(asset.id).ratios} - {0, 1}:
+            message = f"{asset.id} has no `capacity` to lower, so it is whole until it stops"
+            yield "no-capacity", asset.path, f"{message}; give it one, such as 100%"
 
 
 def _mission_time(plant: Plant) -> Iterator[Doubt]:

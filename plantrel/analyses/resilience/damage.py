@@ -1,7 +1,6 @@
 """What a plant delivers while some of it is waiting for repair."""
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -9,11 +8,10 @@ import numpy as np
 from plantrel.analyses.resilience.repairs import Repair
 from plantrel.model.failure.events import Events
 from plantrel.model.plant import Plant
-from plantrel.model.structure.assets import Balance, FlowNetwork, ProcessGraph
-from plantrel.model.structure.network import build_network
-from plantrel.model.structure.process import running_in
-from plantrel.solver.balance import BalanceFlows
-from plantrel.solver.flow import FlowProgram, intact_flow
+from plantrel.model.structure.assets import FlowNetwork
+from plantrel.model.structure.switches import switch_id, with_switches
+from plantrel.solver.flow import intact_flow
+from plantrel.solver.states import PlantFlows
 
 _MANY, _AT_ONCE = 100, 4096
 
@@ -25,22 +23,9 @@ class DamagedFlows:
     """
 
     def __init__(self, plant: Plant, assets: Collection[str]) -> None:
-        self._plant, self._assets = plant, frozenset(assets)
-        self._known: dict[frozenset[str], float] = {}
-        if isinstance(plant.system, ProcessGraph):
-            return
-        if isinstance(plant.system, Balance):
-            self._balance = BalanceFlows(plant)
-            return
-        network = build_network(plant, closable=self._assets)
-        self._unit, self._program = network.unit, FlowProgram(network)
-        self._intact = np.array([arc.capacity for arc in network.arcs], self._program.dtype)
-        self._arcs_of: dict[str, list[int]] = defaultdict(list)
-        self._limits_of: dict[int, list[tuple[int, tuple[int, ...]]]] = defaultdict(list)
-        for index, arc in enumerate(network.arcs):
-            self._arcs_of[arc.asset].append(index)
-            for variable, allowed in arc.limits:
-                self._limits_of[variable].append((index, allowed))
+        self._switches = {name: switch_id("out", name) for name in assets if name in plant.assets}
+        self._plant = with_switches(plant, {each: [n] for n, each in self._switches.items()})
+        self._flows, self._known = PlantFlows(self._plant), dict[frozenset[str], float]()
 
     def during(self, repairs: Sequence[Repair]) -> list[tuple[float, float]]:
         """Return each time at which the flow may change, with the flow from then on."""
@@ -50,7 +35,7 @@ class DamagedFlows:
     def flow(self, failed: frozenset[str]) -> float:
         """Return the flow while these ids are failed."""
         if failed not in self._known:
-            self._known[failed] = self._solve(failed)
+            self._known[failed] = float(self._flows.flow(self._states(failed)))
         return self._known[failed]
 
     def foresee(self, cases: Sequence[frozenset[str]]) -> None:
@@ -74,17 +59,5 @@ class DamagedFlows:
         for failure in (each for name in failed for each in plant.failures_of(name)):
             index = plant.index[plant.variable_id(failure)]
             states[index] = max(states.get(index, 0), plant.variables[index].state_after(failure))
-        return states
-
-    def _solve(self, failed: frozenset[str]) -> float:
-        plant, stopped, states = self._plant, failed & self._assets, self._states(failed)
-        if isinstance(plant.system, ProcessGraph):
-            return float(running_in(plant, states, stopped).works)
-        if isinstance(plant.system, Balance):
-            return float(self._balance.flow(states, stopped))
-        capacities = self._intact.copy()
-        for variable, state in states.items():
-            for arc, allowed in self._limits_of[variable]:
-                capacities[arc] = min(capacities[arc], allowed[state])
-        capacities[[arc for name in stopped for arc in self._arcs_of[name]]] = 0
-        return float(self._program.solve(capacities).value * self._unit)
+        stopped = (self._switches[name] for name in failed if name in self._switches)
+        return states | {plant.index[switch]: 1 for switch in stopped}

@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from plantrel.analyses.availability.exact import Shortfalls
-from plantrel.analyses.availability.level_diagrams import LevelDiagram, level_diagrams
+from plantrel.analyses.availability.exact import MeanShortfalls
+from plantrel.analyses.availability.level_diagrams import level_diagrams, threshold_diagrams
 from plantrel.analyses.availability.notes import time_notes
 from plantrel.analyses.availability.question import Question, is_never_repaired
 from plantrel.analyses.between_tests import between_tests
@@ -15,7 +15,8 @@ from plantrel.analyses.result import chosen_name
 from plantrel.analyses.uncertainty.all_at_once import AllAtOnce
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
-from plantrel.diagram.compile import failure_diagram, threshold_diagram
+from plantrel.diagram.compile import failure_diagram
+from plantrel.diagram.folded import FoldedDiagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError
 from plantrel.model.features import is_tested
@@ -76,14 +77,14 @@ def _delivery(plant: Plant, budget: Budget, *, of_volume: bool) -> UncertainFigu
     if plant.demand or (of_volume and target):
         diagrams = level_diagrams(switched, budget)
     else:
-        diagrams = [LevelDiagram(threshold_diagram(switched, budget))]
+        diagrams = threshold_diagrams(switched, budget)
     together = AllAtOnce(plant, steady=True)
     if question.period is None and together.covers_all and target:
         diagram = diagrams[0].diagram  # without a period there is no demand, and so no other
         shares = np.where(of_volume, diagram.values / target, diagram.values < target)
         return _all_at_once(together, diagram, shares)
     extremes = np.array([value.quantiles(_EXTREMES) for value in plant.uncertainty]).reshape(-1, 2)
-    shortfalls = Shortfalls(plant, [*map(Redraw(plant), extremes.T.tolist())], diagrams)
+    shortfalls = MeanShortfalls(plant, [*map(Redraw(plant), extremes.T.tolist())], diagrams)
     return _one_by_one(plant, delivered, tuple(time_notes(plant, question)))
 
 
@@ -101,7 +102,9 @@ def _annual_rate(plant: Plant, name: str, budget: Budget) -> UncertainFigure:
     return _one_by_one(plant, rate)
 
 
-def _all_at_once(together: AllAtOnce, diagram: Diagram, outcomes: Floats) -> UncertainFigure:
+def _all_at_once(
+    together: AllAtOnce, diagram: Diagram | FoldedDiagram, outcomes: Floats
+) -> UncertainFigure:
     def at(values: Floats) -> Floats:
         return diagram.expectations(together.probabilities(values), outcomes, values.shape[1])
 

@@ -6,7 +6,7 @@ import click
 
 from plantrel.cli.console import deliver_plant, guard_new_file, say
 from plantrel.cli.options import FILE, complete_plant, example, force_option
-from plantrel.errors import PlantrelError, suggestion
+from plantrel.errors import PlantrelError, listing, suggestion
 from plantrel.files.shipped import shipped_plants
 
 
@@ -26,11 +26,20 @@ def command(file: Path, name: str, force: bool) -> None:
 
     FILE is plant.yaml unless you name another.
     """
+    from plantrel.files.yaml_reader import read_yaml
+
     plants = shipped_plants()
     if name not in plants:
         raise PlantrelError(f"no shipped plant is called {name}; {suggestion(name, plants)}")
     if str(file) in plants:
         raise PlantrelError(f"to copy that plant, run: plantrel init {file}.yaml --from {file}")
-    guard_new_file(file, [plants[name]], force=force)
-    deliver_plant(plants[name].read_text("utf-8"), file)
-    say(f"Wrote {file}. Next: plantrel reliability {file}")
+    copies = {file: plants[name]}
+    for included in read_yaml(plants[name]).get(("include",)) or ():
+        copies[file.parent / included] = plants[name].parent / included
+    for copy, original in copies.items():
+        if copy != file:
+            copy.parent.mkdir(exist_ok=True)
+        guard_new_file(copy, [original], force=force)
+    for copy, original in copies.items():
+        deliver_plant(original.read_text("utf-8"), copy)
+    say(f"Wrote {listing(map(str, copies))}. Next: plantrel reliability {file}")

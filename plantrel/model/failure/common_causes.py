@@ -30,6 +30,8 @@ class CommonCause:
 
     id: str
     path: KeyPath = field(repr=False)
+    name: str
+    """That of its group in the file, which may make several causes."""
     members: tuple[str, ...]
     """Those that belong to a candidate count once it is built."""
     beta: Fraction

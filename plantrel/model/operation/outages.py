@@ -12,6 +12,7 @@ from plantrel.arrays import Bools, Floats
 from plantrel.model.operation.calendar import Shutdown
 from plantrel.model.operation.dates import ROUNDING, Recurrence
 from plantrel.model.plant import Plant
+from plantrel.model.structure.assets import Asset, Part
 from plantrel.model.structure.process import is_gate
 
 
@@ -50,8 +51,12 @@ def outages(plant: Plant) -> list[Outage]:
 def subjects_of(plant: Plant, shutdown: Shutdown) -> list[str]:
     """Return the assets and variables that a shutdown names, as far as they are built."""
     if shutdown.subjects is None:
-        return [name for name, asset in plant.assets.items() if not is_gate(asset)]
+        return [name for name, asset in plant.assets.items() if _is_outermost(asset)]
     return [name for name in shutdown.subjects if name in plant.ids]
+
+
+def _is_outermost(asset: Asset) -> bool:
+    return not is_gate(asset) and not (isinstance(asset, Part) and asset.holder)
 
 
 def renewals(plant: Plant) -> dict[str, tuple[Recurrence, ...]]:
@@ -71,11 +76,9 @@ def _taken_out(plant: Plant, shutdown: Shutdown, turn: list[str]) -> Iterator[st
 
 
 def _renewed(plant: Plant, shutdown: Shutdown, turn: list[str]) -> tuple[str, ...]:
-    names = []
-    for name in turn:
-        asset = plant.assets.get(name)
-        names += [name] if asset is None else [asset.variable or name]
-        names += asset.needs if asset and shutdown.subjects is None else ()
-    own = {failure.id for name in names for failure in plant.failures_of(name)}
+    own = {failure.id for name in turn for failure in plant.failures_within(name)}
+    if shutdown.subjects is None:
+        parts = (part for name in turn for part in plant.within(name))
+        own |= {f.id for part in parts for name in part.needs for f in plant.failures_of(name)}
     causes = {cause.id for cause in plant.common_causes if not own.isdisjoint(cause.members)}
     return tuple(sorted(own | causes))

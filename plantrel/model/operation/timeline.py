@@ -25,9 +25,7 @@ from plantrel.model.operation.dates import Recurrence, common_cycle, edges
 from plantrel.model.operation.outages import Outage, outages, renewals
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import FlowNetwork
-
-SWITCH = "\0out "
-"""What the id of a switch starts with. No user's id can."""
+from plantrel.model.structure.switches import switch_id, with_switches
 
 _MOST_DATES_IN_A_CYCLE = 50_000
 
@@ -181,15 +179,14 @@ def _as_few_as_will_do(plant: Plant, outage: Outage) -> Outage:
 
 def _with_switches(plant: Plant, outages: Sequence[Outage]) -> tuple[Plant, dict[str, int]]:
     """Return the plant with its switches, and the variable that takes out each asset."""
-    names, assets, switches = {}, [], []
+    names, switches = {}, {}
     for asset in {name: plant.assets[name] for each in outages for name in each.assets}.values():
         own = (n for n in asset.variables if plant.governed[n] == (asset.id,))
         stopping = next((name for name in own if plant.ratios(asset, name)[-1] == 0), None)
-        names[asset.id] = stopping or SWITCH + asset.id
+        names[asset.id] = stopping or switch_id("out", asset.id)
         if stopping is None:
-            assets.append(replace(asset, variables=(*asset.variables, names[asset.id])))
-            switches.append(Variable(names[asset.id]))
-    plant = plant.extended(assets, switches) if switches else plant
+            switches[names[asset.id]] = [asset.id]
+    plant = with_switches(plant, switches)
     return plant, {asset: plant.index[name] for asset, name in names.items()}
 
 

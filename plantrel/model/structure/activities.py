@@ -6,18 +6,19 @@ The first activity is the plant's flow, which takes the value that the deliverie
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from plantrel.model.plant import Plant
+from plantrel.model.source import hidden_id
 from plantrel.model.structure.assets import Balance, Material, OperatingUnit
 from plantrel.model.structure.graphs import reachable
 from plantrel.model.structure.sparse import add_multiple
 
 FLOW = 0
-_VALUE = "\0value"  # which no user's material can be called
+_VALUE = hidden_id("value")
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 
@@ -58,11 +59,9 @@ class Activity:
 Block: TypeAlias = Sequence[Activity]
 
 
-def capacities_in(
-    plant: Plant, states: Mapping[int, int] | None = None, stopped: Collection[str] = ()
-) -> dict[str, Fraction]:
+def capacities_in(plant: Plant, states: Mapping[int, int] | None = None) -> dict[str, Fraction]:
     """Return each unit's capacity with some variables, by index, in these states."""
-    given, out = states or {}, plant.failed.union(stopped)
+    given, out = states or {}, plant.failed
 
     def capacity(unit: OperatingUnit) -> Fraction:
         ratios = (plant.ratios(unit, n)[given.get(plant.index[n], 0)] for n in unit.variables)
@@ -107,6 +106,7 @@ def blocks_in_series(plant: Plant, limit: Fraction, *, threshold: bool = False) 
 
 def _balance(plant: Plant) -> Balance:
     assert isinstance(plant.system, Balance)
+    assert not plant.parts, "fold it first"
     return plant.system
 
 

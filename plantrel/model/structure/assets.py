@@ -24,6 +24,10 @@ class Asset:
     """The position that is its own state, or that it shares by ``variable``."""
     needs: tuple[str, ...] = field(default=(), compare=False)
     """The positions and single modes that it names in ``needs``."""
+    parts: tuple[tuple[str, ...], ...] = ()
+    """Its parts, in *banks*. The parts of a bank add up, and the banks are in series."""
+    utilities: tuple[str, ...] = ()
+    """The assemblies that it needs, each of which is in series too."""
     parallel_to: str | None = None
     """The station or junction whose edges it shares, or the entry whose ``count`` made it."""
     switches: tuple[tuple[str, tuple[Fraction, ...]], ...] = ()
@@ -39,6 +43,13 @@ class Asset:
     def site(self) -> str:
         """The node at which its edges end."""
         return self.parallel_to or self.id
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part(Asset):
+    """A part of an assembly, or a utility that is made of parts. Its capacity is a share."""
+
+    holder: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ to the next. Capacities count a common unit, so that ties with the target are ex
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -112,17 +112,15 @@ def _with_headers(arcs: list[Arc], limit: int) -> list[Arc]:
     ]
 
 
-def build_network(
-    plant: Plant, limit: Fraction | None = None, closable: Collection[str] = ()
-) -> Network:
+def build_network(plant: Plant, limit: Fraction | None = None) -> Network:
     """Return the layered network of a flow plant.
 
     With a ``limit``, the network tells flows apart only up to that value, which makes it smaller:
     a junction that cannot throttle such a flow passes its failures on to the edges that meet it.
-    A ``closable`` junction always has an arc of its own.
     """
     system = plant.system
     assert isinstance(system, FlowNetwork)
+    assert not plant.parts, "fold it first"
     first_stage = sum(station.capacity or 0 for station in system.stations if station.stage == 0)
     sizer = _Sizer(plant, Fraction(2 * first_stage or 1) if limit is None else limit)
     vertices: dict[Hashable, int] = {"source": SOURCE, "sink": SINK}
@@ -143,7 +141,6 @@ def build_network(
     for junction in sorted(system.junctions, key=lambda junction: junction.id):
         sharing[junction.site].append(junction)
     split = {n for n, here in sharing.items() if len(here) > 1 or sizer.throttles(here[0], limit)}
-    split |= {site for site, here in sharing.items() if here[0].id in closable}
     for edge, stage, start, end, both_ways in legs(system):
         one_arc = not both_ways or split.isdisjoint((start, end))
         passed = [sharing[n][0] for n in (start, end) if n in sharing and n not in split]

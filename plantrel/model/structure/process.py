@@ -17,7 +17,9 @@ from itertools import pairwise
 from typing import Generic, TypeVar
 
 from plantrel.model.plant import Plant
+from plantrel.model.source import is_hidden
 from plantrel.model.structure.assets import Asset, OperatingUnit, ProcessGraph
+from plantrel.model.structure.folding import core_of
 from plantrel.model.structure.graphs import strong_components
 from plantrel.model.structure.logic import Amount, Logic, Truths, reaches
 
@@ -97,6 +99,7 @@ class Running(Generic[_T]):
         """
         graph = plant.system
         assert isinstance(graph, ProcessGraph)
+        assert not plant.parts, "fold it first"
         self._plant, self._is_in, self._vote = plant, is_in, vote
         self._logic, self._products, self._order = logic, graph.products, units
         self._made, self._needed = producers(graph), dict(graph.at_least)
@@ -224,7 +227,7 @@ def outage(plant: Plant) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the units that stop, and the materials that are lost, with what is held failed."""
     running = intact_running(plant)
     stopped = (name for name, runs in running.units.items() if not runs)
-    lost = (name for name, there in running.materials.items() if not there and name[0] != "\0")
+    lost = (name for name, there in running.materials.items() if not there and not is_hidden(name))
     return tuple(name for name in stopped if not is_gate(plant.assets[name])), tuple(lost)
 
 
@@ -240,7 +243,7 @@ def self_sustaining(plant: Plant, graph: ProcessGraph) -> Iterator[tuple[list[st
         circulating = {m for u in loop for m in u.outputs} & {m for u in loop for m in u.inputs}
         outside = {m: [u.id for u in made.get(m, ()) if u.id not in inside] for m in circulating}
         if feeders := sorted({name for names in outside.values() for name in names}):
-            there = running_in(plant, stopped=feeders).materials
+            there = running_in(core_of(plant), stopped=feeders).materials
             if kept_up := sorted(m for m in circulating if outside[m] and there[m]):
                 yield kept_up, feeders
 
@@ -258,4 +261,4 @@ def running_in(
 @lru_cache(maxsize=2)
 def intact_running(plant: Plant) -> Running[bool]:
     """Return what runs with every variable at its best. One command may ask several times."""
-    return running_in(plant)
+    return running_in(core_of(plant))

@@ -9,20 +9,21 @@ the network as a tree folds up into a single consumer.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 from plantrel.model.structure.network import SINK, SOURCE, Arc, Limits, Network
 
 
-def reduced(network: Network, *, threshold: bool) -> Network:
+def reduced(network: Network, *, threshold: bool, kept: Collection[str] = ()) -> Network:
     """Return a network with the same flows, or with ``threshold`` one that is full just as often.
 
-    The network must be pruned. A threshold's limit may change.
+    The network must be pruned. A threshold's limit may change. The arcs of ``kept`` assets are
+    not merged in series.
     """
     demands = [arc.capacity for arc in network.arcs if arc.head == SINK]
     is_tight = threshold and sum(demands) == network.limit > 1 and len(demands) > 1
-    merger = _Merger(network.arcs, network.limit, is_tight=is_tight)
+    merger = _Merger(network.arcs, network.limit, kept, is_tight=is_tight)
     arcs = merger.arcs()
     if not merger.fatal:
         return network.part(arcs)
@@ -74,7 +75,9 @@ class _Link:
 class _Merger:
     """Merges links at one vertex after another, until none is left to merge."""
 
-    def __init__(self, arcs: Iterable[Arc], limit: int, *, is_tight: bool) -> None:
+    def __init__(
+        self, arcs: Iterable[Arc], limit: int, kept: Collection[str], *, is_tight: bool
+    ) -> None:
         self.fatal = dict[int, tuple[int, ...]]()
         """For each variable that stops a consumer: 1 for each state that does not, or else 0."""
         self._limit, self._is_tight = limit, is_tight
@@ -84,10 +87,11 @@ class _Merger:
         for arc in arcs:
             shared = {variable for variable, _ in arc.limits if self._uses[variable] > 1}
             self._add(_Link(arc, dict(arc.limits), shared))
+        fixed = {SOURCE, SINK, *(v for a in arcs if a.asset in kept for v in (a.tail, a.head))}
         waiting = list(self._at)
         while waiting:
             vertex = waiting.pop()
-            if vertex not in (SOURCE, SINK) and 1 <= len(self._at[vertex]) <= 2:
+            if vertex not in fixed and 1 <= len(self._at[vertex]) <= 2:
                 waiting += self._merge_at(vertex)
 
     def arcs(self) -> list[Arc]:
