@@ -14,6 +14,7 @@ from plantrel.analyses.availability.analysis import answer
 from plantrel.analyses.availability.notes import needs_simulation, time_notes
 from plantrel.analyses.availability.question import Question, is_never_repaired
 from plantrel.analyses.importance import importance
+from plantrel.analyses.loss_rows import Breakdown
 from plantrel.analyses.reliability import Reliability
 from plantrel.analyses.result import Engine, tie_rounded
 from plantrel.analyses.simulate.idle import without_tanks, without_waits
@@ -120,7 +121,7 @@ class Performance:
     def exact(cls, plant: Plant, engine: Engine, *, blames: bool = False) -> "Performance":
         """Return the figures of `availability`."""
         question = _question(plant)
-        result = answer(plant, question, engine, "variable" if blames else None)
+        result = answer(plant, question, engine, Breakdown() if blames else None)
         precision, loss = _QUADRATURE if question.period else _ROUNDING, None
         if result.lost_share is not None:
             loss = Lost(result.lost_share, flipped(result.production_interval), precision)
@@ -218,7 +219,7 @@ def _parts_of_failure(plant: Plant, engine: Engine) -> dict[str, float]:
 def _parts_of_loss(plant: Plant, question: Question, engine: Engine) -> dict[str, float]:
     """Return each variable's part of the exact loss, or failing that of the downtime."""
     with suppress(PlantrelError):
-        result = answer(plant, question, engine | {"method": "exact"}, "variable")
+        result = answer(plant, question, engine | {"method": "exact"}, Breakdown())
         if result.lost_share is not None:
             return {row.id: row.loss for row in result.losses if row.kind == "unplanned"}
     length = question.period.length if question.period else 0.0

@@ -1,6 +1,7 @@
 """The options that commands share, so that each means the same everywhere."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -64,6 +65,20 @@ class _Seconds(Time):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         checked = super().convert(value, param, ctx)
         return float(parse_as("duration", str(checked)).expressed_in("s"))
+
+
+class SumBy(click.Choice[str]):
+    """One of some groupings, or the first steps of a path, as in level:2."""
+
+    def __init__(self, *groupings: str) -> None:
+        super().__init__([*groupings, "level:N"])
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not str(value).startswith("level"):
+            return super().convert(value, param, ctx)
+        if not re.fullmatch(r"level:[1-9][0-9]{0,5}", value):
+            self.fail(f"{value!r} needs a whole number from 1, as in level:2", param, ctx)
+        return value
 
 
 TIME, POSITIVE_TIME = Time(), Time(1e-300)
@@ -160,9 +175,11 @@ over_option = click.option(
 )
 by_option = click.option(
     "--by",
-    type=click.Choice(["variable", "asset", "type", "mode", "stage"]),
-    default="variable",
-    help="Sum the rows by this.",
+    type=SumBy("variable", "asset", "type", "mode", "stage"),
+    help="Sum the rows by this. [default: variable, or a nested plant's next level]",
+)
+only_option = click.option(
+    "--only", metavar="PATH", help="Keep the rows under this assembly, such as train/lean."
 )
 rows_option = click.option(
     "--rows", metavar="FIELD", help="The JSON list that makes CSV rows, or summary."

@@ -250,6 +250,20 @@ class Plant:
                 governed[name].append(asset.id)
         return {name: tuple(assets) for name, assets in governed.items()}
 
+    @cached_property
+    def users(self) -> Mapping[str, Sequence[str]]:
+        """The assets that need each utility."""
+        users = defaultdict(list)
+        for asset in self.assets.values():
+            for name in asset.utilities:
+                users[name].append(asset.id)
+        return dict(users)
+
+    @cached_property
+    def causes(self) -> Mapping[str, CommonCause]:
+        """The common causes, by id."""
+        return {cause.id: cause for cause in self.common_causes}
+
     @property
     def files(self) -> list[str]:
         """The files that it was read from."""

@@ -14,7 +14,7 @@ from plantrel.analyses.availability.products import (
 )
 from plantrel.analyses.availability.question import Question, is_never_repaired
 from plantrel.analyses.availability.result import Availability
-from plantrel.analyses.loss_rows import Grouping, check_grouping
+from plantrel.analyses.loss_rows import Breakdown, Grouping
 from plantrel.analyses.result import OVERLAP, Engine, Method, exact_or_sampled, with_caveats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing
@@ -36,7 +36,8 @@ def availability(
     until: float | str | None = None,
     points: int = DEFAULT_POINTS,
     over: float | str | None = None,
-    by: Grouping = "variable",
+    by: Grouping | None = None,
+    only: str | None = None,
     method: Method = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
@@ -59,8 +60,11 @@ def availability(
         The number of evenly spaced points on that curve. The dates of the calendar are added.
     over : float or str, optional
         The period, in place of the ``life``.
-    by : "variable", "asset", "type", "mode" or "stage"
-        What each row of the unplanned losses stands for.
+    by : "variable", "asset", "type", "mode", "stage" or "level:N", optional
+        What each row of the unplanned losses stands for. By default that is a variable, and in a
+        nested plant a top system, or a part of ``only``.
+    only : str, optional
+        Keep the losses under this path, such as ``"train/lean"``. All figures stay the plant's.
     method : "auto", "exact" or "sampled"
         By default the result is exact, and sampled only if the diagram is over its budget.
     memory_mb : float
@@ -86,13 +90,14 @@ def availability(
         )
     if until is not None and method == "sampled":
         raise PlantrelError("a curve needs the exact method; leave out --until, or --method")
-    check_grouping(plant, by)
+    breakdown = Breakdown.of(plant, by, only)
     question, budget = Question.of(plant, time, until, over), Budget(memory_mb)
     engine = Engine(method=method, memory_mb=memory_mb, sampling=sampling or Sampling())
     course = () if until is None else curve(plant, until, points, budget)
-    result = answer(plant, question, engine, by)
+    result = answer(plant, question, engine, breakdown)
     if result.production_availability is None and method == "auto":
-        result = _with_sampled_production(plant, question, engine["sampling"], by, result)
+        result = _with_sampled_production(plant, question, engine["sampling"], breakdown, result)
+    result = replace(result, losses=breakdown.kept(result.losses))
     result = _with_products(plant, result, question, engine)
     notes = [*result.notes, *time_notes(plant, question)]
     if is_never_repaired(plant):
@@ -105,7 +110,7 @@ def availability(
 
 
 def answer(
-    plant: Plant, question: Question, engine: Engine, by: Grouping | None = None
+    plant: Plant, question: Question, engine: Engine, by: Breakdown | None = None
 ) -> Availability:
     """Return the bare figures. Without a grouping, there are no losses or failure frequency."""
 
@@ -124,7 +129,7 @@ def answer(
 
 
 def _with_sampled_production(
-    plant: Plant, question: Question, sampling: Sampling, by: Grouping, result: Availability
+    plant: Plant, question: Question, sampling: Sampling, by: Breakdown, result: Availability
 ) -> Availability:
     """Fill in the production where the availability is exact, but the flows are too many."""
     from plantrel.analyses.availability.sampled import sampled

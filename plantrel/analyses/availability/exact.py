@@ -16,7 +16,7 @@ from plantrel.analyses.availability.losses import losses
 from plantrel.analyses.availability.question import Question, year_ends
 from plantrel.analyses.availability.result import Availability, AvailabilityPoint, Year
 from plantrel.analyses.averaging import Averaging
-from plantrel.analyses.loss_rows import Grouping
+from plantrel.analyses.loss_rows import Breakdown
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.folded import FoldedDiagram
@@ -33,7 +33,7 @@ _NO_PRODUCTION = (
 )
 
 
-def exact(plant: Plant, question: Question, budget: Budget, by: Grouping | None) -> Availability:
+def exact(plant: Plant, question: Question, budget: Budget, by: Breakdown | None) -> Availability:
     """Return the figures. Without a grouping, leave out the losses and the failure frequency."""
     timeline, period = question.timeline(plant), question.period
     diagrams, has_flows = _diagrams(timeline.plant, budget)

@@ -17,7 +17,7 @@ import numpy as np
 
 from plantrel.analyses.availability.delivery import Batch, FlowAgainstDemand
 from plantrel.analyses.availability.result import LossShare
-from plantrel.analyses.loss_rows import SHORTFALL, Grouping, LossGroup, loss_groups
+from plantrel.analyses.loss_rows import SHORTFALL, Breakdown, LossGroup, loss_groups
 from plantrel.analyses.result import tie_rounded
 from plantrel.arrays import Floats, Probabilities
 from plantrel.model.operation.calendar import Shutdown
@@ -28,7 +28,7 @@ _AT_A_MOMENT, _OVER_A_PERIOD = 1e-10, 1e-7  # how far the sum may be from the lo
 _ROUNDING = 1e-13
 
 
-def losses(delivery: FlowAgainstDemand, total: float, by: Grouping) -> tuple[LossShare, ...]:
+def losses(delivery: FlowAgainstDemand, total: float, by: Breakdown) -> tuple[LossShare, ...]:
     """Return the unplanned rows by falling gain, then each shutdown, then any shortfall."""
     foreseen = list(_foreseen(delivery, 10 * _ROUNDING * total))
     unplanned = total - math.fsum(row.loss for row in foreseen)

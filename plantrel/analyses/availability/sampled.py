@@ -8,7 +8,7 @@ from plantrel.analyses.availability.question import Question
 from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.availability.sampled_losses import LossSampling
 from plantrel.analyses.averaging import ChancesOver
-from plantrel.analyses.loss_rows import Grouping, loss_groups
+from plantrel.analyses.loss_rows import Breakdown, loss_groups
 from plantrel.analyses.monte_carlo import run_notes
 from plantrel.analyses.result import OVERLAP
 from plantrel.arrays import Floats
@@ -27,7 +27,7 @@ from plantrel.solver.flow import intact_flow
 
 
 def sampled(
-    plant: Plant, question: Question, sampling: Sampling, by: Grouping | None
+    plant: Plant, question: Question, sampling: Sampling, by: Breakdown | None
 ) -> Availability:
     """Sample the plant at one moment, or each time at a random moment of the period."""
     timeline, period = question.timeline(plant), question.period

@@ -13,6 +13,7 @@ from plantrel.cli.options import (
     by_option,
     engine_from,
     engine_options,
+    only_option,
     over_option,
     points_option,
     top_option,
@@ -27,10 +28,12 @@ if TYPE_CHECKING:
 @analysis(
     "availability",
     "availability offshore_platform --over 20y --by type",
+    "availability lng_plant --only train/acid_gas",
     "availability lng_boil_off --until 200 -o curve.csv",
 )
 @over_option
 @by_option
+@only_option
 @click.option("--time", metavar="T", type=TIME, help="At this moment alone, such as 2y.")
 @click.option(
     "--until", metavar="T", type=POSITIVE_TIME, help="Add a curve from time 0 to this time."
@@ -41,7 +44,8 @@ if TYPE_CHECKING:
 def command(
     plant: Plant,
     over: float | str | None,
-    by: Grouping,
+    by: Grouping | None,
+    only: str | None,
     time: float | str | None,
     until: float | str | None,
     points: int,
@@ -58,6 +62,6 @@ def command(
 
     with engine_from(options) as engine:
         result = availability(
-            plant, time=time, until=until, points=points, over=over, by=by, **engine
+            plant, time=time, until=until, points=points, over=over, by=by, only=only, **engine
         )
-    return view(plant, result, top, by)
+    return view(plant, result, top, by, only)

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 def command(
     plant: Plant,
     over: float | str | None,
-    by: Grouping,
+    by: Grouping | None,
     events: Path | None,
     top: int | None,
     memory_mb: float,
@@ -63,8 +63,13 @@ def command(
     wants_events = bool(events or (asked["plot"] and not asked["sweep"]))
     with sampling_from(options) as sampling:
         result = simulate(
-            plant, sampling, over=over, by=by, events=wants_events, memory_mb=memory_mb
+            plant,
+            sampling,
+            over=over,
+            by=by or "variable",
+            events=wants_events,
+            memory_mb=memory_mb,
         )
     if events:
         deliver(to_csv(map(record, result.events)), events)
-    return view(plant, result, top, by)
+    return view(plant, result, top, by or "variable")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from plantrel.analyses.availability.result import Availability
-from plantrel.analyses.loss_rows import Grouping
+from plantrel.analyses.loss_rows import Breakdown, Grouping
 from plantrel.model.features import is_tested
 from plantrel.model.plant import Plant
 from plantrel.output.view import (
@@ -32,15 +32,19 @@ from plantrel.units import readable_unit
 
 
 def view(
-    plant: Plant, result: Availability, top: int | None = None, by: Grouping = "variable"
+    plant: Plant,
+    result: Availability,
+    top: int | None = None,
+    by: Grouping | None = None,
+    only: str | None = None,
 ) -> View:
-    unit = plant.time_unit
+    unit, breakdown = plant.time_unit, Breakdown.of(plant, by, only)
     gains = [row.gain if row.kind != "shortfall" else None for row in result.losses]
     more: dict[str, Sequence[Cell]] = {"Gain if perfect": gains}
     if result.production_interval:
         ends = [row.interval or (None, None) for row in result.losses]
         more = {"95% from": [low for low, _ in ends], "to": [high for _, high in ends]}
-    tables = [loss_table(plant, result.losses, by, top, more)]
+    tables = [loss_table(plant, result.losses, breakdown, top, more, _whole_loss(result))]
     if len(result.products) > 1:
         tables.insert(0, products_table(result.products))
     if len(result.years) > 1:
@@ -63,6 +67,10 @@ def view(
         else stacked(_charts(plant, result, top)) or loss_chart((), top),
         rows="curve" if result.curve else "summary",
     )
+
+
+def _whole_loss(result: Availability) -> float:
+    return result.lost_share or 1 - (result.production_availability or 0.0)
 
 
 def _title(plant: Plant, result: Availability) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from plantrel.analyses.loss_rows import Breakdown
 from plantrel.errors import listing
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import ProcessGraph
@@ -66,6 +67,18 @@ def assets_text(plant: Plant, variable: str) -> str:
     if assets == [variable]:
         return plant.assets[variable].label or ""
     return few_of(assets)
+
+
+def heading(breakdown: Breakdown) -> str:
+    """Return what each row of a breakdown stands for."""
+    if breakdown.level:
+        return "System" if breakdown.level == 1 else "Part"
+    return breakdown.by.capitalize()
+
+
+def titled(title: str, breakdown: Breakdown) -> str:
+    """Return a title that says if the rows are only some of the plant's."""
+    return f"{title} under {breakdown.only.path}" if breakdown.only else title
 
 
 def few_of(names: Sequence[str]) -> str:

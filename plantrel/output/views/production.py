@@ -1,11 +1,10 @@
 """The parts of a production study: losses, years, volumes and frequencies."""
 
 from collections.abc import Mapping, Sequence
-from typing import Protocol
 
 from plantrel.analyses.availability.products import ProductAvailability
 from plantrel.analyses.availability.result import Year
-from plantrel.analyses.loss_rows import Grouping, LossKind
+from plantrel.analyses.loss_rows import Breakdown, Grouping, Loss
 from plantrel.analyses.result import tie_rounded
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import ProcessGraph
@@ -23,35 +22,27 @@ from plantrel.output.view import (
     left_out,
     number,
 )
-from plantrel.output.views.common import assets_text, few_of
+from plantrel.output.views.common import assets_text, few_of, heading, titled
 from plantrel.units import HOURS, hours_in, symbol_of, volume_unit
 
 _MOST_YEARS = 50
 
 
-class _Loss(Protocol):
-    @property
-    def id(self) -> str: ...
-
-    @property
-    def assets(self) -> tuple[str, ...]: ...
-
-    @property
-    def loss(self) -> float: ...
-
-    @property
-    def kind(self) -> LossKind: ...
-
-
 def loss_table(
     plant: Plant,
-    losses: Sequence[_Loss],
-    by: Grouping,
+    losses: Sequence[Loss],
+    by: Breakdown | Grouping,
     top: int | None,
     more: Mapping[str, Sequence[Cell]],
+    whole: float = 0.0,
 ) -> Table:
-    """Return the largest losses, with ``more`` columns that hold a cell for each loss."""
-    shown, total = _largest(losses, top), sum(row.loss for row in losses) or 1.0
+    """Return the largest losses, with ``more`` columns that hold a cell for each loss.
+
+    ``whole`` is the loss of the plant, which rows under one path do not add up to.
+    """
+    breakdown = by if isinstance(by, Breakdown) else Breakdown(by)
+    shown = _largest(losses, top)
+    total = (whole if breakdown.only else sum(row.loss for row in losses)) or 1.0
     longest = max((losses[place].loss for place in shown), default=0) or 1.0
     rows = []
     for place in shown:
@@ -60,17 +51,30 @@ def loss_table(
             about: str = (
                 "with what is held failed" if row.kind == "shortfall" and plant.failed else row.kind
             )
-        elif by == "variable" and row.id in plant.ids:
+        elif breakdown.by == "variable" and row.id in plant.ids:
             about = assets_text(plant, row.id)
         else:
             about = "" if row.assets == (row.id,) else few_of(row.assets)
         figures = row.loss, Bar(row.loss / longest), 100 * row.loss / total
         rows.append((row.id, about, *figures, *(cells[place] for cells in more.values())))
-    columns = by.capitalize(), "Assets", "Loss", "", "% of all", *more
-    return Table("Lost production", columns, rows, left_out(len(shown), _count(losses), "rows"), 3)
+    columns = (
+        heading(breakdown),
+        "Assets",
+        "Loss",
+        "",
+        "% of plant" if breakdown.only else "% of all",
+        *more,
+    )
+    return Table(
+        titled("Lost production", breakdown),
+        columns,
+        rows,
+        left_out(len(shown), _count(losses), "rows"),
+        3,
+    )
 
 
-def loss_chart(losses: Sequence[_Loss], top: int | None) -> Ranking:
+def loss_chart(losses: Sequence[Loss], top: int | None) -> Ranking:
     """Return the largest losses as bars, and one more for all the rest."""
     rows = [losses[place] for place in _largest(losses, top)]
     bars = {r.id + ("" if r.kind == "unplanned" else f" ({r.kind})"): 100 * r.loss for r in rows}
@@ -79,7 +83,7 @@ def loss_chart(losses: Sequence[_Loss], top: int | None) -> Ranking:
     return Ranking("Lost production", "Loss (% of the demanded volume)", bars)
 
 
-def _largest(losses: Sequence[_Loss], top: int | None) -> list[int]:
+def _largest(losses: Sequence[Loss], top: int | None) -> list[int]:
     """Return the places of the rows to show: all that is foreseen, then the largest of the rest."""
     ranked = sorted(range(len(losses)), key=lambda place: -tie_rounded(losses[place].loss))
     foreseen = [place for place in ranked if losses[place].kind != "unplanned"]
@@ -87,7 +91,7 @@ def _largest(losses: Sequence[_Loss], top: int | None) -> list[int]:
     return foreseen + others[: top or TABLE_ROWS]
 
 
-def _count(losses: Sequence[_Loss]) -> int:
+def _count(losses: Sequence[Loss]) -> int:
     return sum(row.kind != "unplanned" or row.loss > 0 for row in losses)
 
 
