@@ -15,7 +15,10 @@ from plantrel.model.structure.assets import (
     ProcessGraph,
     System,
 )
-from plantrel.output.graphviz import statement
+from plantrel.output.blocks.contents import Contents
+from plantrel.output.blocks.marks import Condition, Marks, held_failed
+from plantrel.output.blocks.pages import stages_dot, with_assemblies
+from plantrel.output.graphviz import FONT, Attributes, digraph, statement
 from plantrel.output.overlays import Overlay
 from plantrel.output.palette import ALERT, FILLS, GREY, LINES, heat
 from plantrel.output.quick_layout import in_layers
@@ -23,26 +26,39 @@ from plantrel.output.tree_drawing import tree_statements
 from plantrel.output.view import number
 
 MOST_RANKED = 800
-"""Assets, beyond which a layout in ranks takes too long and a quicker one is used."""
+"""Top assets, beyond which a layout in ranks takes too long and a quicker one is used."""
 
-_FONT = "Helvetica,Arial,sans-serif"
 _BAR = "#222222"  # of an operating unit
 _SPACING = 1.5  # inches between the two nearest of the nodes that have positions
 _STACKED = 0.7  # inches between the assets of one `count`
 _CELL = 230, 70  # points, for each node of the quick layout
 _MOST_SPACINGS = 100  # across a whole drawing
 
-Attributes = dict[str, str | float]
+
+def plant_dot(plant: Plant, overlay: Overlay, depth: int = 1) -> str:
+    """Return the plant in the DOT language. Its top assets are the first of ``depth`` levels."""
+    system = plant.system
+    if (
+        plant.parts
+        and isinstance(system, FlowNetwork)
+        and system.edges is None
+        and not _places(plant)
+    ):
+        return stages_dot(plant, system, overlay, depth)
+    dot = digraph(_Drawing(plant, overlay).lines(), overlay.notes)
+    return with_assemblies(dot, plant, overlay, depth) if plant.parts and depth > 1 else dot
 
 
-def plant_dot(plant: Plant, overlay: Overlay) -> str:
-    """Return the plant in the DOT language."""
-    return "\n".join(_Drawing(plant, overlay).lines()) + "\n"
+def is_in_plain_layers(plant: Plant) -> bool:
+    """Whether it has too many top assets to be laid out in ranks, and gives them no places."""
+    assets = plant.system.assets
+    is_placed = plant.tree or any(a.position for a in assets if not isinstance(a, Edge))
+    return len(assets) > MOST_RANKED and not is_placed
 
 
 def _places(plant: Plant) -> dict[str, tuple[float, float]]:
     """Return the given positions in inches, spread so that the nearest two nodes have room."""
-    nodes = (asset for asset in plant.assets.values() if not isinstance(asset, Edge))
+    nodes = (asset for asset in plant.system.assets if not isinstance(asset, Edge))
     given = {node.id: node.position for node in nodes if node.position}
     points = list(given.values())
     distances = [math.dist(*pair) for pair in combinations(points[:1000], 2)]
@@ -60,9 +76,9 @@ def _places(plant: Plant) -> dict[str, tuple[float, float]]:
     return places
 
 
-def _with_condition(condition: str, figure: str) -> str:
+def _with_condition(condition: Condition, figure: str) -> str:
     """Return the note on an asset that is out or reduced. Only the latter still has a figure."""
-    return f"{condition}, {figure}" if figure and condition == "reduced" else condition
+    return f"{condition.text}, {figure}" if figure and not condition.is_out else condition.text
 
 
 class _Drawing:
@@ -72,34 +88,57 @@ class _Drawing:
         self._nodes: dict[object, str] = {}
         self._links: list[tuple[str, str]] = []
         self._places = _places(plant)
+        self._marks = Marks(plant) if plant.parts else None
 
     def lines(self) -> Iterator[str]:
         system = self._plant.system
-        is_ranked = self._plant.tree or len(self._plant.assets) <= MOST_RANKED
-        layout = (
-            "neato" if self._places else "dot" if is_ranked else "nop"
-        )  # as they are placed here
+        layout = "neato" if self._places else "nop" if is_in_plain_layers(self._plant) else "dot"
         product = f"for {self._plant.product} alone" if self._plant.product else ""
-        title = self._plant.name, product, self._overlay.caption
+        held = held_failed(self._plant) if self._plant.parts else []
+        title = self._plant.name, product, self._overlay.caption, *held, *self._overlay.remarks
         direction = "LR" if isinstance(system, FlowNetwork) else "TB"
-        yield "digraph plant {"
-        if self._overlay.notes:
-            yield statement("graph", comment=" ".join(self._overlay.notes).replace("*/", "* /"))
-        yield statement("graph", title, labelloc="t", fontname=_FONT, fontsize=16, pad=0.2)
+        yield statement("graph", title, labelloc="t", fontname=FONT, fontsize=16, pad=0.2)
         yield statement("graph", layout=layout, rankdir=direction, nodesep=0.22, ranksep=0.25)
         yield statement(
-            "node", fontname=_FONT, fontsize=11, margin="0.1,0.04", height=0.3, width=0.3
+            "node", fontname=FONT, fontsize=11, margin="0.1,0.04", height=0.3, width=0.3
         )
-        yield statement("edge", fontname=_FONT, fontsize=10, color=GREY, arrowsize=0.6)
+        yield statement("edge", fontname=FONT, fontsize=10, color=GREY, arrowsize=0.6)
         if self._plant.tree:
             yield from tree_statements(self._plant, self._plant.tree, self._overlay)
         elif isinstance(system, FlowNetwork):
             yield from self._network(system)
         else:
             yield from self._process(system)
+        if self._plant.parts and not self._plant.tree:
+            yield from self._utilities()
         if layout == "nop":
             yield from self._layers(system)
-        yield "}"
+
+    def _utilities(self) -> Iterator[str]:
+        """Draw what assets need beside them. Each asset names its needs, as lines would tangle."""
+        if not (blocks := Contents(self._plant, self._overlay).utilities(0)):
+            return
+        yield "  subgraph cluster_utilities {"
+        yield statement("graph", ["Utilities"], fontsize=12, color=GREY)
+        for block in blocks:
+            fill = heat(min(block.reading.value / self._highest, 1) * self._overlay.heated)
+            style: Attributes = {"shape": "box", "style": "filled,rounded", "fillcolor": fill}
+            style |= {"color": ALERT, "penwidth": 2} if block.condition.text else {}
+            label = [block.title, *block.details, block.condition.text, block.reading.text]
+            yield statement(self._node(("utility", block.title, "")), label, **style)
+        yield "  }"
+
+    def _condition(self, asset: Asset) -> Condition:
+        if self._marks:
+            return self._marks.condition(asset)
+        return Condition(held := self._plant.condition(asset), held == "failed")
+
+    def _details(self, asset: Asset) -> list[str]:
+        """Return what a nested plant's drawing adds to the name of an asset."""
+        if not (marks := self._marks):
+            return []
+        capacity = "" if isinstance(asset, OperatingUnit) else marks.capacity(asset)
+        return [*marks.contents(asset), capacity, *marks.role(asset), *marks.needs(asset)]
 
     def _node(self, key: object) -> str:
         return self._nodes.setdefault(key, f"n{len(self._nodes)}")
@@ -136,7 +175,7 @@ class _Drawing:
             key = (
                 frozenset((edge.tail, edge.head)),
                 edge.variable or edge.id,
-                self._plant.condition(edge),
+                self._condition(edge),
             )
             pipes.setdefault(key, []).append(edge)
         yield from map(self._pipe, pipes.values())
@@ -189,12 +228,14 @@ class _Drawing:
                 "penwidth": round(1 + 3 * share, 2),
                 "color": ALERT if overlay.heated else LINES[0],
             }
-        if held := self._plant.condition(first):
+        if (held := self._condition(first)).text:
             style, note = style | {"style": "dashed", "color": ALERT}, _with_condition(held, note)
         link = self._link(self._end(first.tail, "out"), self._end(first.head, "in"))
         names = ", ".join(edge.id for edge in edges)
         clearance = " " if figures else ""  # keeps the label off a thick line
-        return statement(link, [f"{names}: {note}" if note else names, clearance], **style)
+        return statement(
+            link, [f"{names}: {note}" if note else names, *self._details(first), clearance], **style
+        )
 
     def _process(self, graph: ProcessGraph | Balance) -> Iterator[str]:
         """Draw a P-graph: materials as discs, with a triangle if raw and a ring if a product."""
@@ -209,7 +250,8 @@ class _Drawing:
                 [f"{symbol} {material}", notes.get(material, "")],
                 shape="plain",
             )
-        for ids in (ids for ids in self._plant.groups.values() if ids[0] in self._plant.assets):
+        units = {unit.id for unit in graph.units}
+        for ids in (ids for ids in self._plant.groups.values() if ids[0] in units):
             yield f"  {{rank=same; {' '.join(map(self._node, ids))}}}"
         for unit in graph.units:
             share = (
@@ -237,14 +279,17 @@ class _Drawing:
         if overlay.heated:
             fill = heat(overlay.values.get(asset.id, 0) / self._highest)
         style: Attributes = {"shape": shape, "style": "filled", "fillcolor": fill, **more}
-        held = self._plant.condition(asset) or ("stopped" if asset.id in overlay.stopped else "")
-        if held:
+        held = self._condition(asset)
+        if asset.id in overlay.stopped and not held.text:
+            held = Condition("stopped", is_out=True)
+        if held.text:
             note = _with_condition(held, note)
-            line = "filled" if held == "reduced" else "filled,dashed"
+            line = "filled,dashed" if held.is_out else "filled"
             style |= {"style": line, "fillcolor": "white", "color": ALERT, "penwidth": 2}
         elif fill == _BAR:
             style["fontcolor"] = "white"
         if asset.id in self._places:
             x, y = self._places[asset.id]
             style["pos"] = f"{x:.3f},{y:.3f}!"
-        return statement(self._node(asset.id), [asset.id, asset.label or "", kind, note], **style)
+        label = [asset.id, asset.label or "", kind, *self._details(asset), note]
+        return statement(self._node(asset.id), label, **style)

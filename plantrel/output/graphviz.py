@@ -2,16 +2,21 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 from plantrel.errors import PlantrelError, import_extra
 from plantrel.output.escape import printable
 
+FONT = "Helvetica,Arial,sans-serif"
+
+Attributes: TypeAlias = dict[str, str | float]
+
 
 def render_dot(dot: str, form: str) -> bytes:
-    """Lay a graph out, and return it as ``svg``, ``png`` or ``pdf``."""
+    """Lay a graph out, and return it as ``svg``, ``png``, ``pdf`` or ``dot``."""
     graph = import_extra("pygraphviz", "plot").AGraph(string=dot)
     if form == "png":
         graph.graph_attr.update(dpi="110", size="100,100")
@@ -21,6 +26,14 @@ def render_dot(dot: str, form: str) -> bytes:
     except (OSError, ValueError) as error:
         raise PlantrelError(f"Graphviz could not draw this ({error}); write a .dot file") from error
     return picture
+
+
+def laid_out(dot: str) -> tuple[list[str], float, float]:
+    """Return the statements of a graph with all its places filled in, its width and its height."""
+    placed = render_dot(dot, "dot").decode()
+    graph = import_extra("pygraphviz", "plot").AGraph(string=placed)
+    width, height = map(float, graph.graph_attr["bb"].split(",")[2:])
+    return placed.strip().split("\n")[1:-1], width, height
 
 
 @contextmanager
@@ -40,6 +53,12 @@ def _quoted(*lines: str | float) -> str:
     texts = (printable(str(line)) for line in lines if line != "")
     escaped = (t.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for t in texts)
     return '"' + "\\n".join(escaped) + '"'
+
+
+def digraph(statements: Iterable[str], notes: Sequence[str] = ()) -> str:
+    """Return a whole graph, with some notes as its comment."""
+    comment = [statement("graph", comment=" ".join(notes).replace("*/", "* /"))] if notes else []
+    return "\n".join(["digraph plant {", *comment, *statements, "}", ""])
 
 
 def statement(subject: str, label: Sequence[str] = (), **attributes: str | float) -> str:

@@ -81,14 +81,14 @@ def report(
     simulated = cache(partial(simulate, plant, sampling, events=True, memory_mb=memory))
     _verdict(page, plant, _headline(plant, overall, simulated), overall, budget, sampling)
     drawing = page.section("The plant")
-    if len(plant.assets) <= MOST_RANKED:
+    if (size := len(plant.system.assets)) <= MOST_RANKED:
         add_picture(
             drawing,
             render_dot(plant_dot(plant, Overlay.by_default(plant)), "svg"),
             f"Drawing of {plant.name}",
         )
     else:
-        add(drawing, "p", f"With {len(plant.assets):,} assets, it is too large to draw on a page.")
+        add(drawing, "p", f"With {size:,} assets, it is too large to draw on a page.")
     section = partial(_section, page, plant)
     section(
         "Top event" if plant.tree else "Flow distribution",

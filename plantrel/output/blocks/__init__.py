@@ -1,0 +1,1 @@
+"""Nested plants as reliability block diagrams."""
