@@ -138,8 +138,9 @@ def _effects(delivery: FlowAgainstDemand, places: Sequence[float]) -> Floats:
         lines = [alike[id(best), id(real)] for best, real in zip(*ends, strict=True)]
         between = [probabilities for probabilities, _ in lines]
         for index, step in batch.diagram.slopes(between, np.tile(batch.loss, count)).items():
-            move = lines[index][1]
-            effects[index] += np.einsum("epc,ec->p", step.reshape(len(step), count, -1), move)
+            if len(step):  # a variable that is held failed has one state, and so no events
+                move = lines[index][1]
+                effects[index] += np.einsum("epc,ec->p", step.reshape(len(step), count, -1), move)
     return effects
 
 
