@@ -109,7 +109,7 @@ class _Drawing:
             yield from self._network(system)
         else:
             yield from self._process(system)
-        if self._plant.parts and not self._plant.tree:
+        if self._plant.parts:
             yield from self._utilities()
         if layout == "nop":
             yield from self._layers(system)
