@@ -306,3 +306,25 @@ def shuffled_tree(plant, rng):
         "fault_tree": {"top": new[plant["fault_tree"]["top"]], "gates": renamed},
         "variables": {new[name]: entry for name, entry in mixed(events.items())},
     }
+
+
+def lng_plants(count):
+    """Chain copies of the LNG plant, each with its own utilities. All keep the one calendar."""
+    one = shipped("lng_plant")
+    for name in one.pop("include"):
+        data = (find_plant("lng_plant").parent / name).read_text(encoding="utf-8")
+        one["types"] |= yaml.safe_load(data)["types"]
+
+    def copies(section):
+        return {
+            f"{key}_{k}": {
+                field: _renamed(value, k) if field in ("stage", "needs", "assets") else value
+                for field, value in entry.items()
+            }
+            for k in range(count)
+            for key, entry in one[section].items()
+        }
+
+    stages = [stage for k in range(count) for stage in _renamed(one["stages"], k)]
+    sections = {name: copies(name) for name in ("variables", "stations", "maintenance")}
+    return one | sections | {"stages": stages}

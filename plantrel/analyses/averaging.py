@@ -9,6 +9,7 @@ quadrature's own polynomial is integrated over each *stretch* of constant demand
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -74,7 +75,12 @@ class Averaging:
             points = rule.points.reshape(-1, POINTS_PER_PANEL)
             points = points[points[:, 0].argsort()]
             edges = np.append(points[:, 0], period.end)
-        times, cases = _distinct(timelines, from_within(points, period.end).ravel())
+        times, cases = _distinct(
+            timelines, from_within(points, period.end).ravel(), with_onsets=True
+        )
+        # A batch of cases then has few shutdowns, so most assets in it stay alike.
+        order = np.lexsort([times, *np.packbits(timeline.outages_on(times), axis=0)])
+        times, cases = times[order], order.argsort()[cases]
 
         steps = [demand.changes(period.start, period.end)] if demand else []
         bounds = np.unique(np.concatenate([points[:, 0], [period.end], *steps, cuts]))
@@ -138,18 +144,21 @@ def _check_size(timeline: Timeline, period: Period, demand: Demand | None) -> No
 def _mean(
     timeline: Timeline, diagram: Diagram | FoldedDiagram, values: Floats, times: Floats
 ) -> Floats:
-    distinct, cases = _distinct([timeline], times)
+    distinct, cases = _distinct([timeline], times, with_onsets=False)
     parts = (distinct[part] for part in diagram.batches(len(distinct)))
     means = [diagram.expectations(timeline.probabilities(t), values, len(t)) for t in parts]
     return np.concatenate(means)[cases]
 
 
-def _distinct(timelines: Sequence[Timeline], times: Floats) -> tuple[Floats, Ints]:
+def _distinct(
+    timelines: Sequence[Timeline], times: Floats, *, with_onsets: bool
+) -> tuple[Floats, Ints]:
     """Return one time for each case, and the case of each time. Cases go by a 64-bit hash."""
     keys = np.zeros(len(times), np.int64)
     for start in range(0, len(times), _TIMES_AT_ONCE):
         part = slice(start, start + _TIMES_AT_ONCE)
-        for mark in (mark for each in timelines for mark in each.marks(times[part])):
+        marks = (each.marks(times[part], with_onsets=with_onsets) for each in timelines)
+        for mark in chain.from_iterable(marks):
             mixed = (keys[part] ^ coarse(mark)) * _MIX
             keys[part] = mixed ^ (mixed >> 29 & (1 << 35) - 1)
     _, kept, cases = np.unique(keys, return_index=True, return_inverse=True)

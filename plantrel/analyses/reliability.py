@@ -12,7 +12,7 @@ from plantrel.analyses.result import ROWS, MaybeSampled, Method, exact_or_sample
 from plantrel.arrays import Floats, Probabilities
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.certain_events import certain_states, with_states_folded
-from plantrel.diagram.compile import block_diagrams, failure_diagram, flow_diagram
+from plantrel.diagram.compile import block_diagrams, failure_diagram, flow_diagram, folded_diagram
 from plantrel.diagram.layered import Diagram
 from plantrel.errors import TooLargeError
 from plantrel.model.plant import Plant
@@ -132,6 +132,10 @@ def _distribution(
     plant: Plant, intact: Fraction, tests: BetweenTests | None, budget: Budget
 ) -> tuple[Sequence[Fraction], Floats]:
     """Return every flow, and its probability. Tests on one calendar tie the blocks together."""
+    if tests is None and plant.parts:
+        folded = folded_diagram(plant, intact, budget)
+        one_case = [each[:, None] for each in plant.probabilities()]
+        return folded.outcomes, folded.distribution(one_case)[:, 0]
     if tests is None:
         return _least_of(block_diagrams(plant, intact, budget), plant.probabilities())
     diagram = flow_diagram(plant, intact, budget)

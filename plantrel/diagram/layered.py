@@ -21,6 +21,7 @@ from plantrel.diagram.distinct import distinct
 
 _BATCH_CELLS = 1 << 24  # the numbers that a pass over many cases may hold at once
 _CELLS_PER_NODE = 4  # what a pass upwards holds for each node of its widest level
+_NARROW = 32  # a level into which a product of matrices is the quicker way
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,6 +179,10 @@ def push(level: Ints, probabilities: Floats, reach: Floats, width: int) -> Float
     if reach.ndim == 1:
         return np.bincount(level.ravel(), weights, width).astype(float, copy=False)
     cases = reach.shape[1]
+    if width <= _NARROW:
+        leads_to = level.ravel() == np.arange(width)[:, None]
+        sums: Floats = leads_to.astype(float) @ weights.reshape(-1, cases)
+        return sums
     # Number each pair of a child and a case, so that one call sums them all.
     cells = (level[:, :, None].astype(np.intp) * cases + np.arange(cases)).ravel()
     return (

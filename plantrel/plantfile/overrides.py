@@ -1,6 +1,6 @@
 """Values that replace those of a plant file, as ``--set`` gives them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from plantrel.errors import KeyPath, PlantrelError, Problem
@@ -28,16 +28,21 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
     return document
 
 
-def path_of(document: Document, dotted: str) -> KeyPath:
-    """Return the keys that a dotted path stands for. It may lead into what is inherited."""
-    return _with_room(document, dotted)[1]
+def path_of(document: Document, dotted: str, listed: Sequence[Entry] = ()) -> KeyPath:
+    """Return the keys that a dotted path stands for. It may lead into what is inherited.
+
+    Giving the document's entries, as ``listed``, saves expanding it again.
+    """
+    return _with_room(document, dotted, listed)[1]
 
 
-def _with_room(document: Document, dotted: str) -> tuple[Document, KeyPath]:
+def _with_room(
+    document: Document, dotted: str, listed: Sequence[Entry] = ()
+) -> tuple[Document, KeyPath]:
     """Return the keys of a dotted path, and a document that has a mapping for the last of them."""
     document = _with_room_for_a_material(with_includes(document), dotted)
     is_nested = any(mark in dotted for mark in ("/", ".series.", ".parallel.", ".modes."))
-    if is_nested and (found := _entry_at(document, composed(dotted))):
+    if is_nested and (found := _entry_at(listed or _entries(document), composed(dotted))):
         entry, rest = found
         for end in range(2, len(entry.path) + 1):
             document = _as_mapping(document, entry.path[:end])
@@ -53,13 +58,17 @@ def _with_room(document: Document, dotted: str) -> tuple[Document, KeyPath]:
     return document, document.resolve(dotted)
 
 
-def _entry_at(document: Document, dotted: str) -> tuple[Entry, str] | None:
+def _entries(document: Document) -> Sequence[Entry]:
+    return expanded(document, validate(document).spec)
+
+
+def _entry_at(listed: Sequence[Entry], dotted: str) -> tuple[Entry, str] | None:
     """Return the innermost entry that a path leads into, and the keys within that.
 
     A part goes by its keys, or by its id with or without its section: ``train/lean/M.mttr``.
     """
     found = None
-    for entry in expanded(document, validate(document).spec):
+    for entry in listed:
         section = ".".join(map(str, entry.path[: len(entry.path) - 2 * entry.depth + 1]))
         starts = {".".join(map(str, entry.path)): entry.id}
         for form in entry.forms if entry.holder else ():

@@ -45,7 +45,7 @@ def uncertain_values(
     paths, problems = dict[str, KeyPath](), list[Problem]()
     for dotted, place in _named(spec):
         try:
-            path = path_of(document, dotted)
+            path = path_of(document, dotted, listed)
             if path in paths.values():
                 raise PlantrelError(f"{dotted} is uncertain twice; remove one")
             paths[dotted] = path

@@ -19,7 +19,7 @@ from plantrel.analyses.result import OVERLAP, Engine, Method, exact_or_sampled, 
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing
 from plantrel.model.plant import Plant
-from plantrel.model.structure.assets import FlowNetwork
+from plantrel.model.structure.assets import Balance, FlowNetwork
 from plantrel.sampling.settings import Sampling, aside, for_a_share
 
 DEFAULT_POINTS = 101
@@ -154,7 +154,8 @@ def _with_products(
         alone = plant.with_product(name)
         method: Method = "exact" if alone.demand and question.period else engine["method"]
         try:  # a demand cannot be sampled over a period
-            own = answer(alone, question, engine | {"method": method})
+            is_known = result.production_interval is None and _asks_the_same(alone, plant)
+            own = result if is_known else answer(alone, question, engine | {"method": method})
         except TooLargeError:
             inexact.append(name)
             continue
@@ -175,3 +176,11 @@ def _with_products(
         note = f"The figures of {listing(inexact)} alone are sampled or left out; raise --memory."
         result = replace(result, notes=(*result.notes, note))
     return replace(result, products=tuple(rows))
+
+
+def _asks_the_same(alone: Plant, plant: Plant) -> bool:
+    """Whether a product is all that the plant delivers, and counts in the same unit."""
+    if not isinstance(system := plant.system, Balance) or len(system.products) > 1:
+        return False
+    is_held_alike = (alone.target, alone.demand) == (plant.target, plant.demand)
+    return is_held_alike and system.material(system.products[0]).value == 1

@@ -15,6 +15,7 @@ from plantrel.arrays import Floats, Ints
 from plantrel.model.failure.durations import Duration
 
 STENCIL = 4
+_OFFSETS = np.arange(STENCIL)[:, None]
 _CUBICS = np.linalg.inv(np.vander(np.arange(float(STENCIL)))).T
 """Row k is the polynomial that is 1 at point k and 0 at the other three."""
 _SLOPES = np.array([np.polyder(cubic) for cubic in _CUBICS])
@@ -42,13 +43,11 @@ def on_lattice(duration: Duration, step: float, count: int, wait: float = 0.0) -
     places = (edges[:-1, None] + halves * (1 + _GAUSS_POINTS)).ravel()
     weights = (halves * _GAUSS_WEIGHTS).ravel()
     exposure = duration.cumulative_hazard((places * step - wait).clip(min=0))
-    first, size = _first_point(places), max(last, count) + STENCIL
+    (points, powers), size = _stencils(places), max(last, count) + STENCIL
 
     def shared_out(polynomials: Floats, amounts: Floats) -> Floats:
-        shares = (np.polyval(each, places - first) * amounts for each in polynomials)
-        rows = [np.bincount(first + k, each, size) for k, each in enumerate(shares)]
-        total: Floats = np.sum(rows, axis=0)
-        return total
+        shares = polynomials @ powers[-polynomials.shape[1] :] * amounts
+        return np.bincount(points.ravel(), shares.ravel(), size).astype(float, copy=False)
 
     # Integrating by parts needs no density, which a fixed duration lacks.
     ending = shared_out(_SLOPES, weights * np.expm1(-exposure))
@@ -57,16 +56,22 @@ def on_lattice(duration: Duration, step: float, count: int, wait: float = 0.0) -
     return OnLattice(ending[:count], lasting[:count])
 
 
-def interpolated(values: Floats, places: Floats) -> Floats:
-    """Return the values between the points, at places that count in steps."""
-    first = _first_point(places)
-    terms = [np.polyval(c, places - first) * values[first + k] for k, c in enumerate(_CUBICS)]
-    total: Floats = np.sum(terms, axis=0)
+def interpolated(values: Floats, places: Floats, starts: Ints | int = 0) -> Floats:
+    """Return the values between the points, at places that count in steps.
+
+    The values may be those of several lattices, end to end. Each place's own then ``starts`` there.
+    """
+    points, powers = _stencils(places)
+    total: Floats = (_CUBICS @ powers * values[starts + points]).sum(axis=0)
     return total
 
 
-def _first_point(places: Floats) -> Ints:
-    return np.maximum(places.astype(np.intp) - 1, 0)
+def _stencils(places: Floats) -> tuple[Ints, Floats]:
+    """Return the four points near each place, and the falling powers of its way past the first."""
+    first = np.maximum(places.astype(np.intp) - 1, 0)
+    way = places - first
+    square = way * way
+    return first + _OFFSETS, np.array([square * way, square, way, np.ones(len(way))])
 
 
 @lru_cache(maxsize=256)

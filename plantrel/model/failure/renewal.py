@@ -10,8 +10,8 @@ which is refined until the answer stands still. Once a whole span is steady, so 
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 from weakref import WeakValueDictionary
@@ -61,6 +61,17 @@ class _Span(NamedTuple):
     is_steady: bool
 
 
+class _Table(NamedTuple):
+    """The lattices of the spans so far, end to end, so that one interpolation serves all times."""
+
+    numbers: Ints
+    """Each span's number, in rising order."""
+    steps: Floats
+    starts: Ints
+    down: Floats
+    later_failures: Floats
+
+
 class Renewal:
     """An item with something random in its life or its downtime.
 
@@ -74,12 +85,14 @@ class Renewal:
         # No earlier span can be steady, or hold a second peak.
         self._first_span = _span_number(min(lifetime.mean, downtime.mean))
         self._spans: dict[int, _Span | None] = {}
+        self._table: _Table | None = None
 
     def down(self, times: Floats) -> Floats:
         """Return the chance that it is down at each time."""
         down = np.where(times > 0, self._steady_down, 0.0)
-        for lattice, inside in self._unsteady(times):
-            down[inside] = interpolated(self._smooth_part(lattice), times[inside] / lattice.step)
+        if (inside := self._unsteady(times)).any():
+            table, places, starts = self._located(times[inside])
+            down[inside] = interpolated(table.down, places, starts)
             if self._has_sharp_start:
                 down[inside] += self._sharp_start(times[inside])
         return down.clip(0, 1)
@@ -88,8 +101,9 @@ class Renewal:
         """Return how often it fails at each time, but for the end of its first life."""
         steady = self._steady_down / self._downtime.mean
         rates = np.where(times > 0, steady - self._share * self._lifetime.density(times), 0.0)
-        for lattice, inside in self._unsteady(times):
-            rates[inside] = interpolated(lattice.later_failures, times[inside] / lattice.step)
+        if (inside := self._unsteady(times)).any():
+            table, places, starts = self._located(times[inside])
+            rates[inside] = interpolated(table.later_failures, places, starts)
         return rates.clip(min=0)
 
     def peaks(self, until: float) -> Floats:
@@ -97,13 +111,30 @@ class Renewal:
         spans = self._spans_up_to(_span_number(until))
         return np.concatenate([np.zeros(0), *(span.peaks for span in spans)])
 
-    def _unsteady(self, times: Floats) -> Iterator[tuple[_Lattice, Bools]]:
-        """Yield each lattice that is needed, with the times that it serves."""
+    def _unsteady(self, times: Floats) -> Bools:
+        """Return which times need a lattice."""
         numbers = _span_numbers(times)
         spans = self._spans_up_to(int(numbers.max(initial=self._first_span - 1)))
-        needed = np.unique(numbers[(times > 0) & (numbers < self._first_span + len(spans))])
-        for number in needed.tolist():
-            yield self._span(number).lattice, (numbers == number) & (times > 0)
+        return (times > 0) & (numbers < self._first_span + len(spans))
+
+    def _located(self, times: Floats) -> tuple[_Table, Floats, Ints]:
+        """Return a table for some times, their places on their lattices, and where those start."""
+        numbers = _span_numbers(times)
+        needed = set(numbers.tolist())
+        if self._table is None or not needed.issubset(self._table.numbers.tolist()):
+            self._table = self._tabled(needed | {n for n, span in self._spans.items() if span})
+        rows = self._table.numbers.searchsorted(numbers)
+        return self._table, times / self._table.steps[rows], self._table.starts[rows]
+
+    def _tabled(self, numbers: set[int]) -> _Table:
+        lattices = [self._span(number).lattice for number in sorted(numbers)]
+        return _Table(
+            np.array(sorted(numbers)),
+            np.array([each.step for each in lattices]),
+            np.cumsum([0, *(len(each.first_down) for each in lattices)]),
+            np.concatenate([*map(self._smooth_part, lattices)]),
+            np.concatenate([each.later_failures for each in lattices]),
+        )
 
     def _spans_up_to(self, last: int) -> list[_Span]:
         """Return the spans from the first on, as far as the last or one that is steady."""
@@ -160,7 +191,7 @@ class Renewal:
         down[np.abs(down) < 10 * _ECHO * down.max()] = 0  # what cannot happen yet is exactly 0
         return _Lattice(step, down[0], down[1], rates)
 
-    @property
+    @cached_property
     def _has_sharp_start(self) -> bool:
         """Whether its first downtime has edges that a lattice would round. A formula has them."""
         return isinstance(self._lifetime, Fixed) or not self._downtime.random_parts

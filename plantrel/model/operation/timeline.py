@@ -6,9 +6,9 @@ without a variable that can do this gets a *switch*: one that never fails by its
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -51,10 +51,7 @@ class Timeline:
     ) -> None:
         self.outages = [_as_few_as_will_do(plant, outage) for outage in outages]
         self.plant, switch_of = _with_switches(plant, self.outages)
-        self._outages_of = defaultdict[int, list[int]](list)
-        for row, outage in enumerate(self.outages):
-            for asset in outage.assets:
-                self._outages_of[switch_of[asset]].append(row)
+        self._held_by = _by_outages(self.outages, switch_of)
         self.failures = [law_of(failure) for failure in self.plant.failures]
         self._variables = merged_by(self.failures, self.plant.variable_id)
 
@@ -115,27 +112,27 @@ class Timeline:
 
         By default, those are the ones that the calendar has at each time.
         """
-        states = self._by_law(times, lambda variable: variable.probabilities_at(times))
-        return self._held_out(states, self.outages_on(times) if on is None else on)
+        states = self._by_law(lambda variable: variable.probabilities_at(times))
+        return self._while_out(
+            states, self.outages_on(times) if on is None else on, _in_worst_state
+        )
 
     def planned(self, on: Bools) -> list[Floats]:
         """Return the same for a plant in which nothing ever fails."""
         sizes = [len(variable.states) for variable in self._variables]
         best = {size: np.repeat(np.eye(size, 1), on.shape[1], axis=1) for size in set(sizes)}
-        return self._held_out([best[size] for size in sizes], on)
+        return self._while_out([best[size] for size in sizes], on, _in_worst_state)
 
     def onsets(self, times: Floats, on: Bools) -> list[Floats]:
         """Return how often each ``[event, time]`` of each variable begins, while in service."""
-        rates = self._by_law(times, lambda variable: variable.onsets_at(times))
-        for index, is_out in self._out(on):
-            rates[index] = np.where(is_out, 0.0, rates[index])
-        return rates
+        rates = self._by_law(lambda variable: variable.onsets_at(times))
+        return self._while_out(rates, on, lambda each, is_out: np.where(is_out, 0.0, each))
 
-    def marks(self, times: Floats) -> Iterator[Floats]:
-        """Yield rows of numbers. Two times at which they all agree are alike in every way."""
-        for variable in {v.law: v for v in self._variables if v.law}.values():
+    def marks(self, times: Floats, *, with_onsets: bool) -> Iterator[Floats]:
+        """Yield rows of numbers. Two times at which they all agree have the same probabilities."""
+        for variable in (each for each in dict.fromkeys(self._first_alike) if each.law):
             yield from variable.probabilities_at(times)
-            yield from variable.onsets_at(times)
+            yield from variable.onsets_at(times) if with_onsets else ()
         yield from np.packbits(self.outages_on(times), axis=0).astype(float)
 
     def past_limits(self, times: Floats) -> InputError | None:
@@ -149,24 +146,33 @@ class Timeline:
         if error := self.past_limits(times):
             raise error
 
-    def _by_law(self, times: Floats, of: Callable[[Variable], Floats]) -> list[Floats]:
-        known: dict[Law | None, Floats] = {}  # many variables share the law of their type
-        for variable in self._variables:
-            if variable.law and variable.law not in known:
-                known[variable.law] = of(variable)
-        return [known[v.law] if v.law else of(v) for v in self._variables]
+    @cached_property
+    def _first_alike(self) -> list[Variable]:
+        """For each variable, the first that has its law. Many share that of their type."""
+        first: dict[Law, Variable] = {}
+        return [first.setdefault(law, v) if (law := v.law) else v for v in self._variables]
 
-    def _out(self, on: Bools) -> Iterator[tuple[int, Bools]]:
-        """Yield each variable that some outages hold, with the times at which they do."""
-        for index, rows in self._outages_of.items():
-            if (is_out := np.logical_or.reduce(on[rows])).any():
-                yield index, is_out
+    def _by_law(self, of: Callable[[Variable], Floats]) -> list[Floats]:
+        return [*map(cache(of), self._first_alike)]
 
-    def _held_out(self, states: list[Floats], on: Bools) -> list[Floats]:
-        for index, is_out in self._out(on):
-            states[index] = states[index] * ~is_out
-            states[index][-1] += is_out
-        return states
+    def _while_out(
+        self, rows: list[Floats], on: Bools, change: Callable[[Floats, Bools], Floats]
+    ) -> list[Floats]:
+        """Change the rows of the variables that are out. Those that are alike stay one array."""
+        result = list(rows)
+        for turns, held in self._held_by.items():
+            if (is_out := np.logical_or.reduce(on[[*turns]])).any():
+                alike = {id(rows[index]): rows[index] for index in held}
+                changed = {key: change(each, is_out) for key, each in alike.items()}
+                for index in held:
+                    result[index] = changed[id(rows[index])]
+        return result
+
+
+def _in_worst_state(states: Floats, is_out: Bools) -> Floats:
+    held = states * ~is_out
+    held[-1] += is_out
+    return held
 
 
 def _as_few_as_will_do(plant: Plant, outage: Outage) -> Outage:
@@ -188,6 +194,19 @@ def _with_switches(plant: Plant, outages: Sequence[Outage]) -> tuple[Plant, dict
             switches[names[asset.id]] = [asset.id]
     plant = with_switches(plant, switches)
     return plant, {asset: plant.index[name] for asset, name in names.items()}
+
+
+def _by_outages(
+    outages: Sequence[Outage], switch_of: Mapping[str, int]
+) -> dict[tuple[int, ...], list[int]]:
+    """Return the variables that the very same outages hold, by the rows of those."""
+    rows_of, held = defaultdict[int, list[int]](list), defaultdict[tuple[int, ...], list[int]](list)
+    for row, outage in enumerate(outages):
+        for asset in outage.assets:
+            rows_of[switch_of[asset]].append(row)
+    for index, rows in rows_of.items():
+        held[tuple(rows)].append(index)
+    return held
 
 
 def _renewed(variable: Variable, dates: tuple[Recurrence, ...]) -> Variable:
