@@ -43,7 +43,7 @@ def entry_lines(key: str, value: Any, depth: int, *, block: bool) -> Iterator[st
     items = (
         value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
     )
-    nested = any(isinstance(item, Mapping) for item in items) and not _is_distribution(value)
+    nested = any(isinstance(item, Mapping) for item in items) and not _is_compact(value)
     if isinstance(value, Mapping) and value and (block or nested or len(line) > _WIDTH):
         yield f"{indent}{flow_text(key)}:"
         for inner_key, inner in value.items():
@@ -55,9 +55,10 @@ def entry_lines(key: str, value: Any, depth: int, *, block: bool) -> Iterator[st
         yield line
 
 
-def _is_distribution(value: Any) -> bool:
-    """Whether it is as short as ``{gamma: {shape: 3}}``, which reads best on one line."""
-    return isinstance(value, Mapping) and list(value) in (["lognormal"], ["gamma"], ["beta"])
+def _is_compact(value: Any) -> bool:
+    """Whether it reads best on one line, as ``{gamma: {shape: 3}}`` and a short assembly do."""
+    keys = list(value) if isinstance(value, Mapping) else []
+    return keys in (["lognormal"], ["gamma"], ["beta"]) or "series" in keys or "parallel" in keys
 
 
 def flow_text(value: Any) -> str:

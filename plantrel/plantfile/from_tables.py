@@ -1,9 +1,8 @@
 """Build a plant from a table of equipment, with tables of pipes and of types."""
 
-import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from plantrel.errors import InputError, PlantrelError, Problem, listing
 from plantrel.files.document import REMOVED, Document, PlacedDict
@@ -13,16 +12,19 @@ from plantrel.model.plant import Plant
 from plantrel.plantfile.equipment.doubts import never_failing, uncounted, unplaced
 from plantrel.plantfile.equipment.entries import PlacedEntries
 from plantrel.plantfile.equipment.failure_modes import ListedItem, items_of
-from plantrel.plantfile.equipment.keys import FAILURE_DATA
+from plantrel.plantfile.equipment.keys import FAILURE_DATA, NO_STAGES
 from plantrel.plantfile.equipment.reader import EquipmentTable
+from plantrel.plantfile.equipment.spellings import Spellings
 from plantrel.plantfile.equipment.type_table import join_problems
 from plantrel.plantfile.equipment.units import TableUnits
 from plantrel.plantfile.equipment.upkeep import CrewsAndParts
 from plantrel.plantfile.load import build_plant
+from plantrel.plantfile.register.assemblies import AssemblyWriter
+from plantrel.plantfile.register.nodes import Node
+from plantrel.plantfile.register.register import Register
 from plantrel.schema.failure_data import FAILURE_KEYS, UPKEEP_KEYS
 
 _SECTIONS = ("types", "stations", "junctions", "edges", "variables")
-_KINDS = {"junction": "junctions", "variable": "variables"}
 
 
 class TableImport:
@@ -33,10 +35,11 @@ class TableImport:
         equipment: EquipmentTable,
         pipes: EquipmentTable | None,
         types: EquipmentTable | None,
+        assemblies: EquipmentTable | None,
         settings: Mapping[str, str],
         bare_unit: str | None,
     ) -> None:
-        tables = [table for table in (equipment, pipes, types) if table]
+        tables = [table for table in (equipment, pipes, types, assemblies) if table]
         self.problems = [problem for table in tables for problem in table.problems]
         self.notes = list(dict.fromkeys(note for table in tables for note in table.notes))
         self._stop_at_errors()
@@ -47,25 +50,34 @@ class TableImport:
             )
         self._entries, self._data = PlacedEntries(), PlacedDict()
         self._sections = {name: PlacedDict() for name in _SECTIONS}
-        self._has_pipes, self._stages = pipes is not None, dict[str, str]()
+        self._has_pipes, self._stages = pipes is not None, Spellings()
         self._start_file(tables, settings, bare_unit)
-        listed, piped, kinds = (
-            items_of(table, self.problems) if table else [] for table in (equipment, pipes, types)
+        listed, piped, kinds, described = (
+            items_of(table, self.problems) if table else []
+            for table in (equipment, pipes, types, assemblies)
         )
+        self._upkeep = CrewsAndParts([*listed, *piped, *kinds, *described])
+        register = None
+        if equipment.nesting_keys:
+            register = Register(equipment, listed, described, self.problems, self.notes)
+            listed = list(register.items())
         self.problems += join_problems(kinds, listed, piped) if types else ()
-        self._upkeep = CrewsAndParts([*listed, *piped, *kinds])
-        self.problems += [*unplaced(listed, piped), *uncounted(listed, kinds)]
+        self.problems += [*unplaced([] if register else listed, piped), *uncounted(listed, kinds)]
         self.problems += self._upkeep.problems
         self._stop_at_errors()
         if not types and not equipment.headings.keys().isdisjoint(FAILURE_DATA):
             self.problems += never_failing(listed)
         if not any("count" in item.cells for item in kinds):
             _drop_counts_of_one([*listed, *piped])
-        for item in listed:
-            self._add_equipment(item)
-        self._add_pipes(piped)
         for item in kinds:
-            self._add("types", item)
+            self._add("types", item.name, self._entry(item))
+        if register:
+            register.arrange(kinds, Fraction(settings["target"]))
+            self._add_register(register.roots)
+        else:
+            for item in listed:
+                self._add(self._settle_section(item), item.name, self._entry(item))
+        self._add_pipes(piped)
         if any("count" in item.cells for item in (*listed, *piped, *kinds)):
             self.notes.append(
                 "where there is a count, the capacity and failure data are each unit's"
@@ -74,7 +86,7 @@ class TableImport:
     def plant(self, stages: Sequence[str]) -> Plant:
         """Return the plant. Without ``stages``, they go by the table's order, or by number."""
         if not stages:
-            stages = list(self._stages.values())
+            stages = self._stages.names
             stages = sorted(stages, key=int) if all(map(str.isdecimal, stages)) else stages
             self.notes.append(f"the stages are {', '.join(stages)}; --stages reorders them")
         data = self._data
@@ -139,23 +151,30 @@ class TableImport:
             self._data["units"] = units.units
         self.problems += units.problems
 
-    def _add_equipment(self, item: ListedItem) -> None:
+    def _add_register(self, roots: Sequence[Node]) -> None:
+        self._stop_at_errors()
+        writer = AssemblyWriter(roots, self._sections["types"], self._entries, self._entry)
+        for root in roots:
+            self._add(self._settle_section(root.item), root.item.name, writer.entry(root))
+
+    def _settle_section(self, item: ListedItem) -> str:
+        """Return the section in which an item belongs. Only a station keeps its stage."""
         stage = item.cells.get("stage")
-        section = _KINDS.get(stage.text.lower(), "stations") if stage else "stations"
+        section = NO_STAGES.get(stage.text.lower(), "stations") if stage else "stations"
         if stage and section == "stations":
-            item.cells["stage"] = replace(stage, text=self._one_spelling(stage, self._stages))
+            item.cells["stage"] = replace(stage, text=self._stages.settle(stage, self.problems))
         elif stage:
             del item.cells["stage"]
-        self._add(section, item)
+        return section
 
     def _add_pipes(self, pipes: Sequence[ListedItem]) -> None:
         nodes = {*self._sections["stations"], *self._sections["junctions"]}
-        spellings, new = {_squeezed(name): name for name in sorted(nodes)}, list[str]()
+        spellings, new = Spellings(sorted(nodes)), list[str]()
         for pipe in pipes:
-            self._add("edges", pipe)
+            self._add("edges", pipe.name, self._entry(pipe))
             for end in (pipe.cells[key] for key in ("from", "to") if key in pipe.cells):
                 if end.text not in nodes and not self._is_one_of_a_count(end.text):
-                    self._one_spelling(end, spellings)
+                    spellings.settle(end, self.problems)
                     self._entries.put(self._sections["junctions"], end.text, PlacedDict(), end)
                     nodes.add(end.text)
                     new.append(end.text)
@@ -166,23 +185,18 @@ class TableImport:
         whole, _, number = name.rpartition("_")
         return number.isdecimal() and "count" in self._sections["stations"].get(whole, ())
 
-    def _one_spelling(self, cell: Cell, known: dict[str, str]) -> str:
-        """Refuse a second way to spell a name, which would silently be another stage or node."""
-        first = known.setdefault(_squeezed(cell.text), cell.text)
-        if first != cell.text:
-            message = f"there is no {cell.text}; did you mean {first}?"
-            self.problems.append(cell.problem("unknown-id", message))
-        return first
-
-    def _add(self, section: str, item: ListedItem) -> None:
-        name, entry = item.name, self._entries.entry(item)
+    def _add(self, section: str, name: Cell, entry: PlacedDict) -> None:
         if name.text in self._sections[section]:
             message = f"{name.text} is listed twice; rename or remove one"
             self.problems.append(name.problem("duplicate-id", message))
+        self._entries.put(self._sections[section], name.text, entry, name)
+
+    def _entry(self, item: ListedItem) -> PlacedDict:
+        entry = self._entries.entry(item)
         if variable := item.cells.get("variable"):
             for key in [key for key in entry if key in FAILURE_KEYS | UPKEEP_KEYS]:
                 self._share(variable, key, entry.pop(key), self._entries.cell_of(entry, key))
-        self._entries.put(self._sections[section], name.text, entry, name)
+        return entry
 
     def _share(self, variable: Cell, key: str, value: object, cell: Cell) -> None:
         """Move failure data from an asset's row to the variable that it shares."""
@@ -203,9 +217,3 @@ def _drop_counts_of_one(items: Iterable[ListedItem]) -> None:
     for item in items:
         if "count" in item.cells and item.cells["count"].number == 1:
             del item.cells["count"]
-
-
-def _squeezed(name: str) -> str:
-    """Return a name without its case, and without separators that do not part two digits."""
-    plain = unicodedata.normalize("NFKC", name).casefold()
-    return re.sub(r"(?<!\d)[\s_.,-]|[\s_.,-](?!\d)", "", plain)

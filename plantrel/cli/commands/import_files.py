@@ -25,6 +25,7 @@ from plantrel.units import HOURS, parse_as, symbol_of
 _TABLE = click.Path(allow_dash=True)
 _FOR_TABLES = {
     **{name: f"--{name}" for name in ("target", "types", "stages", "ignore", "decimal")},
+    **{name: f"--{name}" for name in ("levels", "assemblies")},
     "time_unit": "--time-unit",
     "mapped": "--map",
 }
@@ -51,6 +52,10 @@ def _unit_of_time(_: click.Context, __: click.Parameter, text: str | None) -> st
 )
 @click.option("--top", "top_event", metavar="GATE", help="The top event, if XML has several.")
 @click.option("--types", metavar="FILE", type=_TABLE, help="A table of failure data by type.")
+@click.option("--levels", metavar="A,B", help="Nest a register by these columns, outermost first.")
+@click.option(
+    "--assemblies", metavar="FILE", type=_TABLE, help="A table that adds to a nested register."
+)
 @click.option("--stages", metavar="A,B", help="The stages in order. [default: as in the table]")
 @click.option("--name", help="The plant's name.")
 @click.option("--mission-time", metavar="T", type=TIME, help="For assets without repair.")
@@ -79,7 +84,8 @@ def command(files: tuple[str, ...], output: Path | None, **options: Any) -> None
     Each table is a CSV file, a sheet such as book.xlsx:Pipes, or - for standard input. EQUIPMENT
     needs the columns id, stage and capacity, and PIPES the columns from and to. Other columns are
     named like the keys of a plant file. Without PIPES, every station feeds every station of the
-    next stage.
+    next stage. With --levels or a column Parent, EQUIPMENT is nested into assemblies, and needs
+    no stage or capacity.
 
     A fault tree is one or more files in the Open-PSA format.
     """
@@ -97,7 +103,7 @@ def command(files: tuple[str, ...], output: Path | None, **options: Any) -> None
     elif len(files) > 2 or options["top_event"]:
         raise click.UsageError("tables are EQUIPMENT and perhaps PIPES, and have no --top")
     else:
-        _from_tables(files[0], "".join(files[1:]), options["types"], output, options)
+        _from_tables(files[0], "".join(files[1:]), output, options)
 
 
 def _is_xml(file: str) -> bool:
@@ -128,42 +134,57 @@ def _from_a_tree(paths: list[Path], output: Path | None, options: dict[str, Any]
         say(f"note: {note}")
 
 
-def _from_tables(
-    equipment: str, pipes: str, types: str | None, output: Path | None, options: dict[str, Any]
-) -> None:
+def _from_tables(equipment: str, pipes: str, output: Path | None, options: dict[str, Any]) -> None:
     from plantrel.analyses.lint.warnings import lint
-    from plantrel.files.tables.grid import read_grid, table_source
+    from plantrel.files.tables.grid import Grid, read_grid, table_source
     from plantrel.plantfile.equipment.column_choices import ColumnChoices
+    from plantrel.plantfile.equipment.keys import OF_A_REGISTER
     from plantrel.plantfile.equipment.reader import EquipmentTable, read_equipment
     from plantrel.plantfile.from_tables import TableImport
+    from plantrel.plantfile.register.register import needs_its_parents
 
-    paths = [table_source(source)[0] for source in (equipment, pipes, types) if source]
+    types, assemblies = options["types"], options["assemblies"]
+    paths = [table_source(source)[0] for source in (equipment, pipes, types, assemblies) if source]
     guard_new_file(output, paths, force=options["force"])
     choices = ColumnChoices(options["mapped"], options["ignore"])
     target = Fraction(str(options["target"]))
 
-    def read(source: str, *required: str) -> EquipmentTable:
+    def load(source: str) -> Grid:
         grid = read_grid(*table_source(source), options["encoding"])
         for note in grid.notes:
             say(f"note: {grid.name}: {note}")
+        return grid
+
+    def read(grid: Grid, *required: str, levels: list[str] | None = None) -> EquipmentTable:
+        mark = options["decimal"]
         return read_equipment(
-            grid, required, choices, options["decimal"], typed=bool(types), target=target
+            grid, required, choices, mark, typed=bool(types), target=target, levels=levels
         )
 
-    tables = (
-        read(equipment, "id", "stage", "type" if types else "capacity"),
-        read(pipes, "from", "to") if pipes else None,
-        read(types, "type") if types else None,
-    )
+    grid, required = load(equipment), ("id", "stage", "type" if types else "capacity")
+    listed = read(grid, *required, levels=_names(options["levels"]))
+    piped = read(load(pipes), "from", "to") if pipes else None
+    kinds = read(load(types), "type") if types else None
+    is_asked_for = listed.levels or assemblies or choices.maps_to("parent")
+    is_nested = listed.nesting_keys and (is_asked_for or needs_its_parents(listed, kinds))
+    if not is_nested and not listed.headings.keys().isdisjoint(OF_A_REGISTER):
+        listed = read(grid, *required)
+    if assemblies and not is_nested:
+        raise click.UsageError("--assemblies is for a register; add --levels, or a column Parent")
+    described = read(load(assemblies), "id", levels=[]) if assemblies else None
     choices.check_all_met()
-    imported = TableImport(*tables, _settings(output or paths[0], options), options["time_unit"])
-    stages = options["stages"].split(",") if options["stages"] else []
-    plant = imported.plant([stage.strip() for stage in stages])
+    settings = _settings(output or paths[0], options)
+    imported = TableImport(listed, piped, kinds, described, settings, options["time_unit"])
+    plant = imported.plant(_names(options["stages"]))
     deliver_plant(imported.text(), output)
     for problem in [*sorted(set(imported.problems)), *imported.in_tables(lint(plant))]:
         say(str(problem))
     for note in imported.notes:
         say(f"note: {note}")
+
+
+def _names(text: str | None) -> list[str]:
+    return [name.strip() for name in text.split(",")] if text else []
 
 
 def _settings(namesake: Path, options: dict[str, Any]) -> dict[str, str]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from plantrel.errors import BadValueError, Problem
-from plantrel.files.tables.cells import NO_VALUE, NOTHING, Cell, is_yaml
+from plantrel.files.tables.cells import NO_VALUE, NOTHING, SHEET_ERROR, Cell, is_yaml
 from plantrel.files.tables.decimals import numbers_and_units
 from plantrel.files.tables.headings import heading_key
 from plantrel.files.tables.units import (
@@ -20,6 +20,7 @@ from plantrel.files.tables.units import (
 )
 from plantrel.plantfile.equipment.columns import Columns
 from plantrel.plantfile.equipment.keys import FAILURE_DATA, KEYS, NUMBERS, TIMED
+from plantrel.quantities import parse_number
 from plantrel.units import symbol_of
 
 OF_TARGET = "% of target"
@@ -87,6 +88,7 @@ class Amounts:
         if typed and not count and KEYS[key].kind not in ("duration", "rate", "flow", "volume"):
             message = f"{cell.text[:40]!r} is no {key}; give a plain number"
             raise BadValueError("bad-number", message)
+        parse_number(number.text.removesuffix("%").strip())
         if count:
             yield "count", replace(cell, text=count)
         if count and key == "count" and self._columns.is_mapped(key):
@@ -117,7 +119,7 @@ class Amounts:
     def _amount(self, key: str, number: Cell, typed: str, shown: str, of_column: str) -> Cell:
         kind = KEYS[key].kind
         if kind in ("flow", "volume") and number.text.endswith("%"):
-            return number
+            return replace(number, unit=OF_TARGET) if of_column == OF_TARGET else number
         if key == "capacity" and typed and typed != of_column and not is_flow_unit(typed):
             message = f"{typed[:40]!r} is no unit of flow; write the capacity as 50, 50 t/h or 50%"
             raise BadValueError("bad-number", message)
@@ -131,7 +133,8 @@ class Amounts:
             raise BadValueError("conflict", message)
         unit = own or of_column
         if (kind in ("share", "volume") and unit == PERCENT) or unit == OF_TARGET:
-            return replace(number, text=number.text.removesuffix("%").strip() + "%")
+            text = number.text.removesuffix("%").strip() + "%"
+            return replace(number, text=text, unit=unit if unit == OF_TARGET else "")
         return replace(number, unit=unit)
 
 
@@ -146,7 +149,7 @@ def _count_and_amount(key: str, text: str) -> tuple[str, str]:
 def _misfit(key: str, text: str) -> str | None:
     """Return why a cell is no number, with the remedy, if it is of a well-known kind."""
     start = f"{text[:40]!r} is no {key}"
-    if text.lower() in NO_VALUE:
+    if SHEET_ERROR.fullmatch(text) or text.lower() in NO_VALUE:
         blank = "; a row without failure data never fails" if key in FAILURE_DATA else ""
         return f"{start}; give the value, or leave the cell blank if none applies{blank}"
     if KEYS[key].kind == "count" and _SPARING.search(text):

@@ -32,6 +32,9 @@ class ColumnChoices:
             for column in _columns_called(name, headings)
         }
 
+    def maps_to(self, key: str) -> bool:
+        return any(choice and choice.key == key for choice in self._choices.values())
+
     def meet(self, headings: Sequence[str]) -> None:
         """Record a table's header."""
         self._seen += filter(None, headings)

@@ -4,16 +4,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from plantrel.errors import Problem
+from plantrel.errors import Problem, suggestion
 from plantrel.files.tables.cells import NOTHING, Cell, is_yaml
 from plantrel.files.tables.grid import SAMPLE_ROWS, Grid
 from plantrel.files.tables.head import head_of_list
-from plantrel.files.tables.headings import heading_key, squeezed
+from plantrel.files.tables.headings import columns_called, heading_key, squeezed
 from plantrel.files.tables.table import InputTable
 from plantrel.files.tables.units import SCALE, is_same_unit, is_unit, timed_unit
 from plantrel.plantfile.equipment.column_choices import ColumnChoices, column_name
 from plantrel.plantfile.equipment.headings import Heading, meaning_of, unit_in
-from plantrel.plantfile.equipment.keys import DESCRIBES, KEYS, NUMBERS, TIMED
+from plantrel.plantfile.equipment.keys import DESCRIBES, JOINTS, KEYS, NUMBERS, OF_A_REGISTER, TIMED
 from plantrel.plantfile.equipment.other_columns import (
     NEVER_WORDS,
     holds_numbers,
@@ -29,10 +29,19 @@ _NAMING = ("id", "from", "to", "stage", "type", "mode")
 
 
 class Columns:
-    """The columns of one table. ``required`` starts with ``type`` for a table of types."""
+    """The columns of one table. ``required`` starts with ``type`` for a table of types.
+
+    ``levels`` names the columns by which it is nested, and is ``None`` if it cannot be.
+    """
 
     def __init__(
-        self, grid: Grid, required: Sequence[str], choices: ColumnChoices, *, typed: bool
+        self,
+        grid: Grid,
+        required: Sequence[str],
+        choices: ColumnChoices,
+        levels: Sequence[str] | None,
+        *,
+        typed: bool,
     ) -> None:
         self._choices, self._foreign = choices, ("stage",) if "from" in required else _ENDS
         self.name_key = "type" if required[0] == "type" else "id"
@@ -41,26 +50,41 @@ class Columns:
         self._headings = [cell.strip() for cell in grid.rows[row]] if grid.rows else []
         choices.meet(self._headings)
         self._chosen, meanings = choices.among(self._headings), self._meanings(self._headings)
+        self.levels = [self._level_called(name, grid, row) for name in levels or ()]
+        meanings = {
+            column: meaning
+            for column, meaning in meanings.items()
+            if column not in self.levels or meaning.key in ("stage", "type")
+        }
         keys = {meaning.key for meaning in meanings.values()}
+        self._may_nest = levels is not None
+        if self.levels or (self._may_nest and "parent" in keys):
+            required = [key for key in required if key not in ("stage", "capacity")]
         keys |= {"capacity"} if "configuration" in keys else set()
         if lacking := [key for key in required if key not in keys]:
             message = (
                 f"found no column {' or '.join(lacking)}; the header needs {', '.join(required)}. "
                 f'If it has another name, add --map "HEADING={lacking[0]}"'
             )
+            if lacking[0] == "stage":
+                message += ". To nest a register by its columns, add --levels COLUMN,COLUMN"
             raise grid.error(row, 0, "missing-key", message)
         naming = [column for column, meaning in meanings.items() if meaning.key in _NAMING]
-        self.table = InputTable(grid, head_of_list(grid, row, naming))
+        self.table = InputTable(grid, head_of_list(grid, row, [*naming, *self.levels]))
         self.problems: list[Problem] = []
         self.of_key: dict[str, int] = {}
         self.units: dict[str, Cell] = {}
         self.unit_columns: dict[str, int] = {}
         """For some keys, the column that gives each row's unit."""
+        for column, meaning in meanings.items():
+            if meaning.key == "configuration" and self._may_nest and self._holds_joints(column):
+                meanings[column] = Heading("logic")
         unread = self._assign(meanings, typed=typed)
         for key, column in self.of_key.items():
             self._read_unit(key, meanings[column].unit)
         for column in unread:
-            self._settle_unread(column)
+            if column not in self.levels:
+                self._settle_unread(column)
 
     def heading(self, key: str) -> Cell:
         return self.table.heads[self.of_key[key]].heading
@@ -71,6 +95,21 @@ class Columns:
 
     def is_mapped(self, key: str) -> bool:
         return self.of_key[key] in self._chosen
+
+    def _level_called(self, name: str, grid: Grid, row: int) -> int:
+        found = columns_called(name, [[heading] for heading in self._headings])
+        if len(found) == 1:
+            return found[0]
+        if found:
+            message = f"several columns are called {name}; name one as 'column {found[0] + 1}'"
+            raise grid.error(row, found[1], "ambiguous", message)
+        remedy = suggestion(name, filter(None, self._headings))
+        message = f"--levels names {name!r}, but there is no such column; {remedy}"
+        raise grid.error(row, 0, "missing-key", message)
+
+    def _holds_joints(self, column: int) -> bool:
+        words = {cell.lower() for cell in self.table.column(column)}.difference(NOTHING)
+        return bool(words) and words <= set(JOINTS)
 
     def _row_of_headings(self, grid: Grid) -> int:
         """Return the first of the rows that name the most keys."""
@@ -102,6 +141,9 @@ class Columns:
                 self.problems.append(heading.warning("ignored-column", message))
             elif key not in self.of_key:
                 self.of_key[key], ranks[key] = column, rank
+            elif key == "source":  # there may be one beside each figure
+                message = f"the column {name!r} is not imported, since another gives the source"
+                self.problems.append(heading.warning("ignored-column", message))
             elif rank > ranks[key]:
                 spare.append(column)
             else:
@@ -112,15 +154,18 @@ class Columns:
                 self.problems.append(heading.problem("duplicate-key", message))
         if "label" not in self.of_key and spare:
             self.of_key["label"] = spare.pop()
-        settled = {column for _, column, _ in known}.union(self._chosen).difference(spare)
+        ignored = (column for column, choice in self._chosen.items() if choice is None)
+        settled = {column for _, column, _ in known}.union(ignored).difference(spare)
         return [column for column in range(self.table.width) if column not in settled]
 
     def _fits(self, column: int, meanings: dict[int, Heading]) -> bool:
         """Whether the cells bear out a heading that has an everyday meaning too."""
-        if column in self._chosen:
-            return True
         meaning, cells = meanings[column], self.table.column(column)
         key, keys = meaning.key, {each.key for each in meanings.values()}
+        if key in OF_A_REGISTER:
+            return self._may_nest
+        if column in self._chosen:
+            return True
         if key in _WEIBULL and not keys >= _WEIBULL:
             return squeezed(self._headings[column]).startswith("weibull")
         if DESCRIBES.get(key, key) not in keys:
@@ -135,7 +180,7 @@ class Columns:
         if key in NUMBERS and key not in NEVER_WORDS and holds_numbers(cells):
             return True
         is_plain = key in NEVER_WORDS or (key not in NUMBERS and KEYS[key].kind != "yaml")
-        return is_plain or any(map(is_yaml, cells))
+        return is_plain or any(_is_written_out(key, cell) for cell in cells)
 
     def _settle_unread(self, column: int) -> None:
         """Take a column that gives no key as one of units, or else leave it out or refuse it."""
@@ -186,6 +231,12 @@ class Columns:
             message = f"{self.name(column)} is said to be in {texts}; keep one, with its scale"
             self.problems.append(last.problem("conflict", message))
         self.units[key] = last if is_scaled else replace(last, text=" ".join([*scales, last.text]))
+
+
+def _is_written_out(key: str, cell: str) -> bool:
+    """Whether a cell holds a list or a mapping, and not a remark in brackets such as [spare]."""
+    may_be_a_list = KEYS[key].kind == "yaml" and len(KEYS[key].path) > 1
+    return is_yaml(cell) and (":" in cell or may_be_a_list)
 
 
 def _differ(key: str, one: str, other: str) -> bool:

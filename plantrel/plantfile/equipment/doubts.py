@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from plantrel.errors import Problem
 from plantrel.plantfile.equipment.failure_modes import IF_NO_EQUIPMENT, ListedItem
+from plantrel.plantfile.equipment.keys import NO_STAGES
 
 # As in P-101A/B, P-101 A-C, P-101A/P-101B or P-101/102.
 _SEVERAL_UNITS = re.compile(
@@ -28,7 +29,10 @@ def unplaced(equipment: Sequence[ListedItem], pipes: Sequence[ListedItem]) -> It
 def uncounted(equipment: Sequence[ListedItem], types: Sequence[ListedItem]) -> Iterator[Problem]:
     """Warn of a tag that names several units, but has no count."""
     counted = {each.name.text for each in types if "count" in each.cells}
+    tags = {item.name.text for item in equipment}
     for item in filter(_is_station, equipment):
+        if item.name.text.rpartition("-")[0] in tags:  # P-101A-M is the motor of P-101A
+            continue
         has_count = "count" in item.cells or (
             "type" in item.cells and item.cells["type"].text in counted
         )
@@ -43,7 +47,7 @@ def uncounted(equipment: Sequence[ListedItem], types: Sequence[ListedItem]) -> I
 def never_failing(equipment: Sequence[ListedItem]) -> Iterator[Problem]:
     """Warn of equipment whose failure data is blank."""
     for item in filter(_is_station, equipment):
-        if not item.has_failure_data and "variable" not in item.cells:
+        if not (item.has_failure_data or item.has_parts or "variable" in item.cells):
             message = (
                 f"{item.name.text} never fails by itself, since its row has no failure data; "
                 "fill that in, unless this is meant"
@@ -53,4 +57,4 @@ def never_failing(equipment: Sequence[ListedItem]) -> Iterator[Problem]:
 
 def _is_station(item: ListedItem) -> bool:
     stage = item.cells.get("stage")
-    return stage is None or stage.text.lower() not in ("junction", "variable")
+    return stage is None or stage.text.lower() not in NO_STAGES

@@ -64,10 +64,10 @@ class PlacedEntries:
                 if step not in holder:
                     self.put(holder, step, PlacedDict(), cell)
                 elif not isinstance(holder[step], PlacedDict):
-                    raise _given_twice(step, cell)
+                    raise given_twice(step, cell)
                 holder = holder[step]
             if key in holder:
-                raise _given_twice(key, cell)
+                raise given_twice(key, cell)
             self.put(holder, key, self._value(KEYS[name].kind, cell), cell)
         return mapping
 
@@ -91,6 +91,6 @@ def _parsed(cell: Cell) -> object:
     return json.loads(json.dumps(document.data))
 
 
-def _given_twice(key: str, cell: Cell) -> InputError:
+def given_twice(key: str, cell: Cell) -> InputError:
     message = f"this row gives {key} both as a whole and in parts; leave one of them blank"
     return InputError([cell.problem("conflict", message)])

@@ -23,6 +23,7 @@ class ListedItem:
     name: Cell
     cells: TableRow = field(default_factory=dict)
     modes: list[tuple[Cell, TableRow]] = field(default_factory=list)
+    has_parts: bool = False
 
     @property
     def has_failure_data(self) -> bool:
@@ -52,7 +53,9 @@ def items_of(table: EquipmentTable, problems: list[Problem]) -> list[ListedItem]
 
 
 def _rows_by_name(table: EquipmentTable, problems: list[Problem]) -> list[list[TableRow]]:
-    key, groups, last = table.name_key, dict[str, list[TableRow]](), list[TableRow]()
+    """Gather the rows of each name. In a register, a name may recur in other assemblies."""
+    key, last = table.name_key, list[TableRow]()
+    groups, latest = dict[tuple[str, ...], list[TableRow]](), dict[str, list[TableRow]]()
     ends_with_modes = set[tuple[str, str]]()
     for number, row in enumerate(table.rows, 1):
         first = next(iter(row.values()))
@@ -70,7 +73,11 @@ def _rows_by_name(table: EquipmentTable, problems: list[Problem]) -> list[list[T
         if "mode" in row:
             ends_with_modes.add((ends[0], ends[1]))
         name = row.get(key) or replace(first, text=f"pipe{number}")
-        last = groups.setdefault(name.text, [])
+        place = [row[each].text if each in row else "" for each in table.nesting_keys]
+        if "mode" in row and not any(place) and name.text in latest:
+            last = latest[name.text]
+        else:
+            last = latest[name.text] = groups.setdefault((name.text, *place), [])
         if last and "mode" not in row and "mode" not in last[-1]:
             message = (
                 f"{name.text} is listed twice; rename or remove one, or if the rows are its "
@@ -84,7 +91,8 @@ def _rows_by_name(table: EquipmentTable, problems: list[Problem]) -> list[list[T
 
 def _merge(item: ListedItem, cells: TableRow) -> Iterator[Problem]:
     for key, cell in cells.items():
-        if not (first := item.cells.setdefault(key, cell)).equals(cell):
+        first = item.cells.setdefault(key, cell)
+        if key != "source" and not first.equals(cell):
             message = (
                 f"{item.name.text} has {key} {first.text} in row {first.place.line}, but "
                 f"{cell.text} here; make them equal, or leave this one blank"

@@ -35,6 +35,8 @@ _NAMES = {
     "priority": "repair_priority",
     "part": "spare_part",
     "ageing": "aging",
+    "parent": "parent_tag parent_id parent_equipment parent_asset part_of",
+    "parallel_group": "redundancy_group",
 }
 # These give their key only where no column has a better name for it. Earlier ones come first.
 _LOOSE_NAMES = {

@@ -73,11 +73,15 @@ def _unwrapped(annotation: Any, marks: list[Any]) -> tuple[Any, list[Any]]:
 KEYS: dict[str, Key] = {
     "id": Key(("id",), "text"),
     **{"_".join(k.path): k for spec in (StationSpec, EdgeSpec, ModeSpec) for k in keys_of(spec)},
+    "in_series": Key(("in_series",), "count"),
     # The schema does not tell flows and volumes from other numbers.
     "capacity": Key(("capacity",), "flow"),
     "storage_volume": Key(("storage", "volume"), "volume"),
     "storage_initial": Key(("storage", "initial"), "volume"),
     # Only tables have these.
+    "parent": Key(("parent",), "text"),
+    "parallel_group": Key(("parallel_group",), "text"),
+    "logic": Key(("logic",), "text"),
     "mode": Key(("mode",), "text"),
     "configuration": Key(("configuration",), "number"),
     "cost": Key(("uses", "cost"), "number"),
@@ -88,7 +92,22 @@ KEYS: dict[str, Key] = {
 """By name, in which ``weibull_shape`` stands for the ``shape`` within ``weibull``."""
 del KEYS["modes"]  # each is a row
 
-DESCRIBES = {"crew_size": "crew", "stock": "part", "lead_time": "part", "initial": "states"}
+OF_A_REGISTER = ("parent", "parallel_group", "logic")
+"""Keys that are read only where the equipment is nested."""
+
+JOINTS = ("series", "parallel")
+NO_STAGES = {"junction": "junctions", "variable": "variables"}
+"""Words under Stage that name another section than the stations."""
+
+FREE_TEXT = ("label", "source")
+
+DESCRIBES = {
+    "crew_size": "crew",
+    "stock": "part",
+    "lead_time": "part",
+    "initial": "states",
+    "common_cause_staggered": "common_cause_alpha",
+}
 """Keys that mean nothing without another."""
 
 

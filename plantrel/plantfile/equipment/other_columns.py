@@ -60,6 +60,8 @@ def unknown_column(heading: Cell, name: str, cells: Sequence[str]) -> Problem:
         if word in NUMBERS:
             value = next(cell for cell in cells if cell not in NOTHING)
             message += f": {value[:40]!r} is no {word}; give numbers to import it"
+        if (meaning := meaning_of(heading.text)) and meaning.key == "parent":
+            message += f'; to nest the equipment by it, add --map "{name}=parent"'
         return heading.warning("ignored-column", message)
     if _LOSS.search(word):
         message = (

@@ -1,7 +1,7 @@
 """Read a table of equipment, pipes or types into rows whose keys are those of a plant file."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -14,7 +14,7 @@ from plantrel.plantfile.equipment.amounts import Amounts
 from plantrel.plantfile.equipment.column_choices import ColumnChoices
 from plantrel.plantfile.equipment.columns import Columns
 from plantrel.plantfile.equipment.double_entries import agreed, conflict
-from plantrel.plantfile.equipment.keys import NUMBERS
+from plantrel.plantfile.equipment.keys import FREE_TEXT, NUMBERS
 from plantrel.plantfile.equipment.stray_rows import StrayRows
 
 _DITTO = re.compile(r"""(?i)-? ?(["〃“”„]|'') ?-?|[,;|]+|ditto|dito|do\.|(same )?as above""")
@@ -28,9 +28,16 @@ class EquipmentTable:
     """The key that names what a row is about: ``id`` or ``type``."""
     headings: dict[str, Cell]
     """Each key's heading, with the unit that it gives to its column."""
+    levels: dict[str, Cell] = field(default_factory=dict)
+    """The heading of each level, outermost first, by the key that its cells have in a row."""
     rows: list[TableRow] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def nesting_keys(self) -> list[str]:
+        """The keys that say what holds a row. A flat table has none."""
+        return [*self.levels, *self.headings.keys() & {"parent"}]
 
 
 def read_equipment(
@@ -41,28 +48,32 @@ def read_equipment(
     *,
     typed: bool,
     target: Fraction,
+    levels: Sequence[str] | None = None,
 ) -> EquipmentTable:
     """Read a table whose header holds the ``required`` keys; titles above it are passed over.
 
     A column of types is read only if ``typed``. Percentages of capacity are of ``target``.
+    Without ``levels``, which may be empty, the columns that nest a register are not read.
     """
-    columns = Columns(grid, required, choices, typed=typed)
+    columns = Columns(grid, required, choices, levels, typed=typed)
     body, strays = columns.table, StrayRows(columns)
     strays.leave_out()
     body.check_width()
     amounts = Amounts(columns, decimal)
     headings = {key: columns.heading(key) for key in columns.of_key}
     headings |= {k: replace(headings[k], unit=c.unit) for k, c in amounts.column_units.items()}
+    of_level = {f"level {n}": column for n, column in enumerate(columns.levels, 1)}
     table = EquipmentTable(columns.name_key, headings)
+    table.levels = {key: body.heads[column].heading for key, column in of_level.items()}
     table.notes += [f"{grid.name}: {note}" for note in body.notes if note not in grid.notes]
     for row in range(len(body.rows)):
-        cells = dict(_words(columns, row, table.problems))
+        cells = dict(_words(body, columns.of_key | of_level, row, table.problems))
         for key, cell in amounts.of_row(row):
             if kept := agreed(cells[key], cell, target) if key in cells else cell:
                 cells[key] = kept
             else:
                 table.problems.append(conflict(columns, key, (cells[key], cell), target))
-        table.rows += [cells] if cells else []
+        table.rows += [cells] if cells.keys() - {"source"} else []
     table.problems += [*columns.problems, *strays.problems, *amounts.problems]
     table.problems += [*_unseen(grid, table), *_counted_twice(columns)]
     table.notes += _readings_to_check(columns)
@@ -78,16 +89,20 @@ def _readings_to_check(columns: Columns) -> Iterator[str]:
         yield f"the capacities are in {unit.text}, and so must --target be"
 
 
-def _words(columns: Columns, row: int, problems: list[Problem]) -> Iterator[tuple[str, Cell]]:
+def _words(
+    body: Grid, columns: Mapping[str, int], row: int, problems: list[Problem]
+) -> Iterator[tuple[str, Cell]]:
     """Yield the cells of a row that are no numbers."""
-    for key, column in columns.of_key.items():
-        cell = Cell.at(columns.table, row, column)
+    for key, column in columns.items():
+        cell = Cell.at(body, row, column)
         if key in NUMBERS or cell.text in NOTHING:
             continue
         if key in ("crew", "part") and cell.text.lower() in NO_VALUE:
             problems.append(cell.warning("doubtful-row", f"{cell.text} is read as no {key}"))
             continue
-        if key != "label" and (_DITTO.fullmatch(cell.text) or SHEET_ERROR.fullmatch(cell.text)):
+        if key not in FREE_TEXT and (
+            _DITTO.fullmatch(cell.text) or SHEET_ERROR.fullmatch(cell.text)
+        ):
             message = f"{cell.text} stands for no {key}; write out what is meant"
             problems.append(cell.problem("bad-id", message))
         yield key, replace(cell, text=re.sub(r"^'(?=[=+@-])", "", cell.text))  # a sheet's guard

@@ -21,12 +21,12 @@ def join_problems(
         elif item.has_failure_data and by_name[cell.text].has_failure_data:
             message = f"{item.name.text} has failure data of its own, which overrides {cell.text}'s"
             yield cell.warning("doubtful-row", message)
-        elif not item.has_failure_data and not by_name[cell.text].has_failure_data:
+        elif not (item.has_failure_data or item.has_parts or by_name[cell.text].has_failure_data):
             message = (
                 f"{item.name.text} never fails, since its type {cell.text} has no failure data"
             )
             yield cell.warning("never-fails", message)
-    for item in equipment:
+    for item in (item for item in equipment if not item.has_parts):
         if item.cells.keys().isdisjoint(("type", "variable")) and not item.has_failure_data:
             message = f"{item.name.text} never fails, since it has no type and no failure data"
             yield item.name.warning("never-fails", message)

@@ -92,7 +92,8 @@ class TableUnits:
     def _counts_flows_in_percent(self) -> bool:
         """Whether "Capacity (%)" names the unit of all flows, rather than shares of the target."""
         has_several = any(row[key].number != 1 for _, row, key in self._places(("count",)))
-        return not has_several and all(
+        is_nested = any(table.nesting_keys for table in self._tables)
+        return not (has_several or is_nested) and all(
             cell.unit == PERCENT or (not cell.unit and not cell.text.endswith("%"))
             for cell in self._capacities()
         )

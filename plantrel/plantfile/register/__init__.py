@@ -1,0 +1,1 @@
+"""Nest a register of equipment into assemblies, by its levels or its parents."""
