@@ -100,7 +100,7 @@ def test_counts_and_types_change_no_figure(seed, run):
     [
         ("Tag,Area,PoF\nP1,A,0.1\nP2,A,0.2\n", 0.28, "parts of A are taken to be in series"),
         ("Tag,Area,PoF\nP1A,A,0.1\nP1B,A,0.2\n", 0.28, "P1 (2 x 50%)"),
-        ("Tag,Area,PoF,Qty\nP1,A,0.1,3\n", 0.271, "P1 (3 x 33.34%)"),
+        ("Tag,Area,PoF,Qty\nP1,A,0.1,3E+00\n", 0.271, "P1 (3 x 33.34%)"),
         ("Tag,Area,PoF,In series\nV,A,0.1,3\n", 0.271, "taken as 100% of the target: A"),
         ("Tag,Area,PoF,Capacity\nP1,A,0.1,3 x 50%\n", 0.028, "P1 has 50% of A"),
         ("Tag,Area,PoF,Capacity (%)\nP1A,A,0.1,100\nP1B,A,0.2,100\n", 0.02, "side by side"),
@@ -162,6 +162,7 @@ DEEP = BY_PARENT + "N0,,\n" + "".join(f"N{n + 1},N{n},0.1\n" for n in range(2000
         (BY_PARENT + "A,,\nP,#N/A,0.1\n", (), "3:2", "stands for no parent"),
         pytest.param(DEEP, (), "22:1", "over 20 levels deep", id="deep"),
         ("Tag,Parent,Stage,PoF\nA,,s,\nP,A,,0.1\nM,,,0.1\n", (), "4:1", "no stage and no parent"),
+        (BY_PARENT + "A,,\nP,A,0.1\nChecked by JS,,\n", (), "4:1", "start the row with #"),
         (BY_LEVELS + "P,A,S,0.1\nQ,,S,0.1\n", LEVELS, "3:2", "Q has no Area"),
         (BY_LEVELS + "P,A,S,0.1\nQ,,,0.1\n", LEVELS, "3:2", "Q has no Area"),
         (BY_LEVELS + "P,A,Feed,0.1\nQ,A,feed,0.1\n", LEVELS, "3:3", "did you mean Feed?"),

@@ -28,7 +28,9 @@ PERCENT = "%"
 """The unit of a capacity whose heading says only that: of what, the table does not say."""
 
 _TIMES = re.compile(r"(\d+) ?[xX*\N{MULTIPLICATION SIGN}] ?(?=[\d.,]*\d)(?!10 ?[-^⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
-_SPARING = re.compile(r"(?i)\d ?(oo|out of|of|/) ?\d|[\dn][a-z ]*\+ ?\d|duty|stand-?by|spare")
+_SPARING = re.compile(
+    r"(?i)\d ?(oo|out of|of|/) ?\d|[\dn](?!e\+)[a-z ]*\+ ?\d|duty|stand-?by|spare"
+)
 _RANGE = re.compile(
     r"(?i)[\d.,]+(e[-+]?\d+)? ?([a-df-z%][a-z]* ?)?(-|\N{EN DASH}|to|\.\.+|±) ?[\d.,]*\d(?![⁰¹/]).*"
     r"|[<>≤≥~≈].*\d.*"

@@ -213,7 +213,8 @@ def _misplaced(stations: Sequence[Node]) -> Iterator[Problem]:
     """Refuse an item that may have lost its parent, and a parallel group that spans stages."""
     has_stages, first_of_group = any(map(_stage, stations)), dict[str, Node]()
     for station in stations:
-        if has_stages and not (_stage(station) or station.parts):
+        is_bare = not (station.item.cells or station.item.modes)  # as a footnote is
+        if (has_stages or is_bare) and not (_stage(station) or station.parts):
             message = f"{station.tag[:40]} has no stage and no parent; give it one, "
             yield station.item.name.problem("missing-key", message + IF_NO_EQUIPMENT)
         elif group := station.item.cells.get("parallel_group"):
