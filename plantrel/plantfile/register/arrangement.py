@@ -8,7 +8,7 @@ from fractions import Fraction
 from plantrel.errors import Problem, listing
 from plantrel.plantfile.equipment.failure_modes import IF_NO_EQUIPMENT
 from plantrel.plantfile.equipment.keys import JOINTS, NO_STAGES
-from plantrel.plantfile.register.banks import Bank, banks_of, counted, in_parallel
+from plantrel.plantfile.register.banks import UnitBank, banks_of, counted, in_parallel
 from plantrel.plantfile.register.nodes import Node, walk
 from plantrel.plantfile.register.shares import (
     copies_of,
@@ -108,7 +108,7 @@ class Arrangement:
                 self._note("letters", bank.name)
             for unit in bank.units:
                 unit.give("stage", bank.name + " stage" * (bank.name.lower() in NO_STAGES))
-        for bank in (*(Bank(name, units) for name, units in staged.items()), *unstaged):
+        for bank in (*(UnitBank(name, units) for name, units in staged.items()), *unstaged):
             self._fill_capacities(bank)
         for station in stations:
             if not station.cell("capacity"):
@@ -156,13 +156,13 @@ class Arrangement:
             self.problems.append(cell.problem("conflict", message))
         return None
 
-    def _fill_capacities(self, bank: Bank, *, is_stated: bool = False) -> None:
+    def _fill_capacities(self, bank: UnitBank, *, is_stated: bool = False) -> None:
         """Assume no spare capacity, unless the table says that units are in parallel."""
         lacking = [unit for unit in bank.units if not unit.cell("capacity")]
         if is_stated or (bank.is_stated and len(bank.units) > 1):
             for unit in lacking:
                 if copies_of(unit) > 1:
-                    self._share_duty(Bank(unit.name, [unit]))
+                    self._share_duty(UnitBank(unit.name, [unit]))
                 else:
                     self._note("full", unit.name)
         elif len(lacking) == len(bank.units):
@@ -172,7 +172,7 @@ class Arrangement:
                 message = f"{unit.tag} has no capacity, unlike others of {bank.name}; give it one"
                 self.problems.append(unit.item.name.problem("missing-key", message))
 
-    def _share_duty(self, bank: Bank) -> None:
+    def _share_duty(self, bank: UnitBank) -> None:
         if (number := sum(map(copies_of, bank.units))) == 1:
             return
         first = bank.units[0]
@@ -183,7 +183,9 @@ class Arrangement:
             unit.give("capacity", share)
         self._note("shared", f"{bank.name} ({number} x {share})")
 
-    def _check_series(self, node: Node, banks: Sequence[Bank], is_short: dict[Node, bool]) -> None:
+    def _check_series(
+        self, node: Node, banks: Sequence[UnitBank], is_short: dict[Node, bool]
+    ) -> None:
         """Ask about parts that cannot carry their assembly's flow, but might do so together."""
         if len(banks) > 1:
             self._note("series", node.name)
@@ -224,7 +226,7 @@ def _misplaced(stations: Sequence[Node]) -> Iterator[Problem]:
                 yield group.problem("conflict", message)
 
 
-def _joined(banks: Sequence[Bank], joint: str) -> Iterator[Node]:
+def _joined(banks: Sequence[UnitBank], joint: str) -> Iterator[Node]:
     """Yield the parts of an assembly, with one node for a bank where that needs or saves one."""
     taken = {unit.name for bank in banks for unit in bank.units}
     for bank in banks:

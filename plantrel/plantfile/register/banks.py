@@ -12,7 +12,7 @@ _STANDBY = within({"standby"})
 
 
 @dataclass
-class Bank:
+class UnitBank:
     """One node, or several in parallel."""
 
     name: str
@@ -21,22 +21,22 @@ class Bank:
     """Whether the table says that they are in parallel, and not only their tags."""
 
 
-def banks_of(nodes: Sequence[Node], *, by_letter: bool) -> list[Bank]:
+def banks_of(nodes: Sequence[Node], *, by_letter: bool) -> list[UnitBank]:
     """Sort nodes into banks by their parallel group, or else by their letters."""
-    groups: dict[str, Bank] = {}
-    banks: dict[Node, Bank] = {}
+    groups: dict[str, UnitBank] = {}
+    banks: dict[Node, UnitBank] = {}
     for node in nodes:
         if group := node.item.cells.pop("parallel_group", None):
-            banks[node] = groups.setdefault(group.text, Bank(group.text, [], is_stated=True))
+            banks[node] = groups.setdefault(group.text, UnitBank(group.text, [], is_stated=True))
             banks[node].units.append(node)
     if by_letter:
         for stem, units in lettered_sets([node for node in nodes if node not in banks]).items():
-            banks |= dict.fromkeys(units, Bank(stem, units))
-    in_order = (banks.get(node) or Bank(node.name, [node]) for node in nodes)
+            banks |= dict.fromkeys(units, UnitBank(stem, units))
+    in_order = (banks.get(node) or UnitBank(node.name, [node]) for node in nodes)
     return list({id(bank): bank for bank in in_order}.values())
 
 
-def counted(bank: Bank, taken: Collection[str]) -> Node | None:
+def counted(bank: UnitBank, taken: Collection[str]) -> Node | None:
     """Return one node with a count for a bank, if its units differ in nothing but their letter."""
     sets = lettered_sets(bank.units)
     if [*map(len, sets.values())] != [len(bank.units)] or any(map(_has_units, bank.units)):
@@ -50,7 +50,7 @@ def counted(bank: Bank, taken: Collection[str]) -> Node | None:
     return first
 
 
-def in_parallel(bank: Bank, taken: Collection[str]) -> Node:
+def in_parallel(bank: UnitBank, taken: Collection[str]) -> Node:
     """Return an assembly of a bank's units. It takes a rule of standby that they all give."""
     name = bank.name
     while name in taken:
