@@ -13,6 +13,7 @@ from plantrel.files.yaml_writer import dump_yaml
 
 FOLDER = tempfile.TemporaryDirectory(prefix="plantrel-bench-")
 CASES = []  # folders of public models, which are not part of the project
+OPTIONS = set()  # with "cpu", a process counts by its user and system time
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ def process(*command, repeats=3):
             child = subprocess.Popen([*map(str, command)], stdout=output, stderr=errors)
             _, status, usage = os.wait4(child.pid, 0)
             seconds, child.returncode = time.perf_counter() - start, status
+            seconds = usage.ru_utime + usage.ru_stime if "cpu" in OPTIONS else seconds
             output.seek(0)
             errors.seek(0)
             if status:

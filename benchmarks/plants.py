@@ -328,3 +328,39 @@ def lng_plants(count):
     stages = [stage for k in range(count) for stage in _renamed(one["stages"], k)]
     sections = {name: copies(name) for name in ("variables", "stations", "maintenance")}
     return one | sections | {"stages": stages}
+
+
+def stages_with_turnarounds(length):
+    """Stages of 3 x 50% over 20 years, each of its own type, whose rate of trips is uncertain."""
+    modes = [
+        {
+            "trip": {"failure_rate": f"{2 + k % 3}/y", "mttr": "6 h"},
+            "seal": {"mttf": f"{3 + k % 5} y", "mttr": "4 d"},
+        }
+        for k in range(length)
+    ]
+    spread = {"lognormal": {"error_factor": 3}}
+    return {
+        "units": {"time": "h"},
+        "life": "20 y",
+        "target": 100,
+        "stages": [f"s{k}" for k in range(length)],
+        "types": {
+            f"t{k}": {"capacity": "50%", "count": 3, "modes": m} for k, m in enumerate(modes)
+        },
+        "stations": {f"K{k}": {"stage": f"s{k}", "type": f"t{k}"} for k in range(length)},
+        "maintenance": {
+            "ta": {"assets": "all", "every": "4 y", "duration": "21 d", "renews": True}
+        },
+        "uncertainty": {f"types.t{k}.modes.trip.failure_rate": spread for k in range(length)},
+        "requirements": {"min_production_availability": 0.5},
+    }
+
+
+def stages_with_washes(length):
+    """The same, where every unit is also washed once a year, on a date of its own."""
+    data = stages_with_turnarounds(length)
+    wash = {"every": "1 y", "duration": "12 h", "stagger": "48 h"}
+    for k in range(length):
+        data["maintenance"][f"w{k}"] = wash | {"assets": [f"K{k}"], "first": f"{1000 + 13 * k} h"}
+    return data

@@ -1,6 +1,6 @@
 """Measure every speed target in one run, and print the tables of docs/performance.md.
 
-Usage: python -m benchmarks.run [--peers PYTHON] [--cases FOLDER] [GROUP ...]
+Usage: python -m benchmarks.run [--peers PYTHON] [--cases FOLDER] [--cpu] [GROUP ...]
 """
 
 import argparse
@@ -21,6 +21,7 @@ from benchmarks import plants
 from benchmarks.measure import (
     CASES,
     FOLDER,
+    OPTIONS,
     heading,
     plantrel,
     process,
@@ -30,6 +31,7 @@ from benchmarks.measure import (
     row,
     saved,
 )
+from benchmarks.real_size import calendars, real_size
 from benchmarks.trees_and_mains import fault_trees, growth, mains, uncertain_data
 from plantrel.model.structure.network import build_network
 from plantrel.solver.flow import FlowProgram
@@ -353,9 +355,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", help="the Python of an environment that holds the peers")
     parser.add_argument("--cases", help="a folder of public models; see docs/performance.md")
+    parser.add_argument("--cpu", action="store_true", help="count CPU time, on a busy machine")
     parser.add_argument("groups", nargs="*")
     options = parser.parse_args()
     CASES.extend(filter(None, [options.cases]))
+    OPTIONS.update(["cpu"] * options.cpu)
     compileall.compile_dir(Path(api.__file__).parent, quiet=1)  # as an installed copy is
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     groups = {
@@ -363,6 +367,7 @@ def main():
         for group in (main_job, structure, design, over_time, production, scale, balances, sampling)
     }
     groups |= {group.__name__: group for group in (fault_trees, mains, uncertain_data, growth)}
+    groups |= {group.__name__: group for group in (real_size, calendars)}
     groups |= {"simulation": lambda: simulation(options.peers)}
     groups |= {"peers": lambda: peers(options.peers)} if options.peers else {}
     for name in options.groups or groups:
