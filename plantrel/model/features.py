@@ -96,7 +96,12 @@ def is_tested(variable: Variable) -> bool:
 
 _OPERATION = (
     Feature("`storage`", ("storage",), _SIMULATING, lambda plant: plant.tanks),
-    Feature("`crews`", ("crews", "crew", "priority"), _SIMULATING, _any(lambda v: v.upkeep.crew)),
+    Feature(
+        "`crews`",
+        ("crews", "crew", "priority"),
+        (*_SIMULATING, "resilience"),
+        _any(lambda v: v.upkeep.crew),
+    ),
     Feature("`spare_parts`", ("spare_parts", "part"), _SIMULATING, _any(lambda v: v.upkeep.part)),
     Feature("`standby`", ("standby",), _SIMULATING, lambda plant: plant.standby),
     Feature("`ageing`", ("ageing",), _SIMULATING, _any(lambda v: v.upkeep.ages_only_running)),

@@ -173,6 +173,59 @@ def test_crews_work_in_the_best_order(units, crews):
     assert result.resilience == close(1 - min(map(lost, itertools.permutations(units))) / 50)
 
 
+@given(
+    st.lists(
+        st.tuples(st.integers(1, 6), st.integers(1, 9), st.sampled_from(["mech", "elec", None])),
+        min_size=2,
+        max_size=5,
+    ),
+    st.sampled_from([None, 1, 2]),
+)
+def test_each_repair_waits_for_its_own_crew_and_for_the_scenarios(units, in_all):
+    sizes, target = {"mech": 1, "elec": 2}, sum(capacity for _, capacity, _ in units)
+    stations = (
+        taking(hours, capacity=capacity, mttf=99, **({"crew": crew} if crew else {}))
+        for hours, capacity, crew in units
+    )
+    data = parallel(*stations, target=target, crews=sizes)
+
+    def lost(order):
+        """Play it hour by hour."""
+        ends = {}
+        for hour in range(31):
+            for place in order:
+                busy = [units[each][2] for each, end in ends.items() if end > hour]
+                crew = units[place][2]
+                has_room = len(busy) < (in_all or 9) and busy.count(crew) < sizes.get(crew, 9)
+                if has_room and place not in ends:
+                    ends[place] = hour + units[place][0]
+        return sum(end * units[place][1] for place, end in ends.items()) / target
+
+    result = plantrel.resilience(disrupted(data, horizon=50), response=Response(crews=in_all))
+    least = min(map(lost, itertools.permutations(range(len(units)))))
+    assert (result.resilience, result.optimal) == (close(1 - least / 50), True)
+    assert not any("`crews`" in note for note in result.notes)
+
+
+def test_a_crew_follows_its_priorities_though_another_order_is_better():
+    own = {"mttf": 99, "crew": "mech"}
+    stations = taking(1, capacity=9, **own), taking(5, capacity=1, priority=1, **own)
+    result = plantrel.resilience(disrupted(parallel(*stations, target=10, crews={"mech": 1})))
+    assert [(each.id, round(each.end, 9)) for each in result.repairs] == [("s1", 5), ("s0", 6)]
+
+
+def test_an_item_that_fails_as_a_whole_waits_for_the_crew_of_its_slowest_mode():
+    modes = {"trip": taking(1, mttf=9, crew="inst"), "seal": taking(4, mttf=9, crew="mech")}
+    data = series({"modes": modes}, {"modes": modes}, crews={"inst": 2, "mech": 1})
+    assert plantrel.resilience(disrupted(data)).recovery_time == close(8)
+
+
+@pytest.mark.parametrize(("size", "hours"), [(1, 6), (2, 3), (3, 2), (9, 2)])
+def test_a_crew_starts_on_as_many_spare_units_as_it_can(size, hours):
+    data = parallel(taking(6, mttf=99, installed=3, crew="mech"), crews={"mech": size})
+    assert plantrel.resilience(disrupted(data)).recovery_time == close(hours)
+
+
 def test_a_long_order_is_only_the_best_found():
     data = parallel(*(taking(5, capacity=k) for k in range(1, 10)), target=45)
     result = plantrel.resilience(disrupted(data, crews=1))

@@ -1,7 +1,7 @@
 """Play a scenario out: share the repairs among the crews, and follow the plant's performance."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -10,7 +10,7 @@ import numpy as np
 from plantrel.analyses.resilience.curve import Course, Measures
 from plantrel.analyses.resilience.damage import DamagedFlows
 from plantrel.analyses.resilience.lumped import course_of
-from plantrel.analyses.resilience.repairs import Repair, best_order, schedule
+from plantrel.analyses.resilience.repairs import Repair, RepairJob, Workforce, best_schedule
 from plantrel.errors import PlantrelError
 from plantrel.model.failure.variables import Variable
 from plantrel.model.plant import Plant
@@ -28,7 +28,7 @@ class Response:
     response_time : float or str, optional
         The time before repairs start: a number in the plant's unit, or text such as ``"4 h"``.
     crews : int, optional
-        How many repairs can run at once.
+        How many repairs can run at once in all. The plant's own ``crews`` still apply.
     horizon : float or str, optional
         The time over which to measure.
 
@@ -74,35 +74,49 @@ class Player:
         parameters = [p for name, p in self._plant.parameters.items() if only in (None, name)]
         return course_of(self.flows.during(repairs), float(self._plant.target), parameters)
 
-    def repairs(self, scenario: Scenario, horizon: float | None) -> tuple[list[Repair], bool]:
+    def repairs(self, scenario: Scenario, horizon: float | None) -> tuple[Sequence[Repair], bool]:
         """Return the best schedule, and whether that is proven."""
-        units = self._units_to_repair(scenario)
-        crews = min(self._response.crews or scenario.crews or math.inf, sum(units.values()))
-        start = scenario.response_time if self._start is None else self._start
-
-        def planned(order: Sequence[str], teams: Mapping[str, int], at_once: int) -> list[Repair]:
-            times = {n: self.repair_time(n, scenario.repair_confidence, teams[n]) for n in order}
-            return schedule(order, times, start, at_once)
-
-        names, teams = list(units), dict.fromkeys(units, 1)
-        if crews == sum(units.values()):
-            return planned(names, units, len(names)), True
-        one_by_one = planned(names, teams, 1)
+        units, workforce = self._units_to_repair(scenario), self._workforce(scenario)
+        whole = [self._job(name, scenario, count) for name, count in units.items()]
+        if not (short := workforce.overbooked(whole)):
+            return workforce.schedule(whole), True
+        singly = [self._job(name, scenario, 1) for name in units]
+        one_by_one = Workforce({None: 1}, workforce.start).schedule(singly)
         # Plans are compared over one time. Each over its own, it would pay to recover late.
         horizon = horizon or one_by_one[-1].end + self.course(one_by_one).settled
-        jobs = min(int(crews), len(names))
 
-        def merit_of(order: Sequence[str], teams: Mapping[str, int]) -> tuple[float, ...]:
-            return merit(self.course(planned(order, teams, jobs)).measures(horizon))
+        def merit_of(repairs: Sequence[Repair]) -> tuple[float, ...]:
+            return merit(self.course(repairs).measures(horizon))
 
-        spare = int(crews) - jobs
-        for _ in range(spare):  # each starts on another unit, wherever that helps most
-            larger = ({**teams, n: teams[n] + 1} for n in names if teams[n] < units[n])
-            teams = max(larger, key=lambda each: merit_of(names, each))
-        durations = {repair.id: repair.end - repair.start for repair in one_by_one}
-        order, proven = best_order(durations, jobs, lambda each: merit_of(each, teams))
-        no_choice = spare <= 1 or sum(count > 1 for count in units.values()) == 1
-        return planned(order, teams, jobs), proven and no_choice
+        def with_one_more_team(jobs: list[RepairJob]) -> Iterator[list[RepairJob]]:
+            for place, job in enumerate(jobs):
+                if job.teams < units[job.id]:
+                    more = [*jobs]
+                    more[place] = self._job(job.id, scenario, job.teams + 1)
+                    if workforce.overbooked(more).isdisjoint(workforce.limits_on(job)):
+                        yield more
+
+        pairs, spare = zip(singly, whole, strict=True), 0
+        jobs = [one if short & workforce.limits_on(one) else all_ for one, all_ in pairs]
+        while larger := list(with_one_more_team(jobs)):  # a team to spare goes where it helps most
+            jobs = max(larger, key=lambda each: merit_of(workforce.schedule(each)))
+            spare += 1
+        repairs, proven = best_schedule(jobs, workforce, merit_of)
+        all_tried = spare <= (0 if workforce.overbooked(jobs) else 1)
+        return repairs, proven and (all_tried or sum(count > 1 for count in units.values()) == 1)
+
+    def _workforce(self, scenario: Scenario) -> Workforce:
+        sizes = dict[str | None, int](self._plant.crews.items())
+        if in_all := self._response.crews or scenario.crews:
+            sizes[None] = in_all
+        return Workforce(sizes, scenario.response_time if self._start is None else self._start)
+
+    def _job(self, name: str, scenario: Scenario, teams: int) -> RepairJob:
+        variable, confidence = self._variable_of(name), scenario.repair_confidence
+        assert variable is not None
+        upkeep = variable.slowest_mode(confidence, self._response.repair_factor, teams).upkeep
+        duration = self.repair_time(name, confidence, teams)
+        return RepairJob(name, duration, upkeep.crew, upkeep.priority, teams)
 
     def _units_to_repair(self, scenario: Scenario) -> dict[str, int]:
         units = {}

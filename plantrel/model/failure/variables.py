@@ -200,14 +200,20 @@ class Variable:
         It works as soon as the first of the ``at_once`` units under repair does. ``factor``
         multiplies the repair rate.
         """
-        if self.modes:  # nothing says in which mode it failed, so take the slowest of the worst
-            worst = (mode for mode in self.modes if self.state_after(mode) == self.worst)
-            times = (mode.repair_time(confidence, factor, at_once) for mode in worst)
-            return max(filter(math.isfinite, times), default=math.inf)
+        if self.modes:
+            return self.slowest_mode(confidence, factor, at_once).repair_time(
+                confidence, factor, at_once
+            )
         each = -math.expm1(math.log1p(-confidence) / at_once)
         if isinstance(self.unit_law, Chain):
             return self.unit_law.repair_time(each, factor)
         return self.downtime.quantile(each, factor) if self.downtime else math.inf
+
+    def slowest_mode(self, confidence: float, factor: float, at_once: int) -> "Variable":
+        """Return the mode that it has failed in where nothing says: the slowest of the worst."""
+        worst = (mode for mode in self.modes if self.state_after(mode) == self.worst)
+        times = {mode: mode.repair_time(confidence, factor, at_once) for mode in worst}
+        return max(times, key=lambda mode: (times[mode] < math.inf, times[mode]), default=self)
 
     def held_failed(self) -> "Variable":
         """Return this variable with its worst state as the only one."""
