@@ -10,6 +10,10 @@ failed (worst) state, which has probability q:
 - risk reduction worth = F / F0
 - conditional = P(variable failed | plant failed) = q F1 / F
 
+A row for several variables holds them all in their best states, or all in their worst, and q is the
+chance that any has failed. The criticality of a common cause is the sum over its variables. That of
+an assembly is its Fussell-Vesely, since a sum would count a failure once for each redundant part.
+
 With proof tests, each numerator and each denominator is a mean over the cycle of the tests.
 """
 
@@ -17,11 +21,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from plantrel.analyses.between_tests import between_tests
+from plantrel.analyses.loss_rows import Breakdown, Grouping, LossGroup, loss_groups
 from plantrel.analyses.result import (
     ROWS,
     MaybeSampled,
@@ -38,10 +43,10 @@ from plantrel.diagram.layered import Diagram
 from plantrel.errors import PlantrelError, TooLargeError
 from plantrel.model.features import by_their_means
 from plantrel.model.plant import Plant
+from plantrel.model.source import is_hidden
 from plantrel.sampling.settings import Sampling
 
-_Subject: TypeAlias = tuple[str, list[int]]
-"""The name of a row, and the variables that it stands for."""
+GROUPINGS = ("variable", "group")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +80,8 @@ class Importance(MaybeSampled):
 def importance(
     plant: Plant,
     *,
-    by: Literal["variable", "group"] = "variable",
+    by: Grouping = "variable",
+    only: str | None = None,
     method: Method = "auto",
     memory_mb: float = DEFAULT_MEMORY_MB,
     sampling: Sampling | None = None,
@@ -89,8 +95,11 @@ def importance(
     Parameters
     ----------
     plant : Plant
-    by : "variable" or "group"
-        With ``group``, all the combinations and modes of a common cause share one row.
+    by : "variable", "group" or "level:N"
+        With ``group``, all the combinations and modes of a common cause share one row. With a
+        level, all that starts with the same N steps of a path does. Both need the exact method.
+    only : str, optional
+        Keep the rows under this path, such as ``"train/lean"``. All figures stay the plant's.
     method : "auto", "exact" or "sampled"
         By default the result is exact, and sampled only if the diagram is over its budget.
     memory_mb : float
@@ -110,12 +119,13 @@ def importance(
     ('X30', 0.8414)
     """
     probabilities = plant.probabilities()
-    if by not in ("variable", "group") or (by == "group" and method == "sampled"):
-        raise PlantrelError("importance goes --by variable, or with the exact method --by group")
+    breakdown = Breakdown.of(plant, by, only, GROUPINGS)
+    if by != "variable" and method == "sampled":
+        raise PlantrelError(f"importance goes --by variable, or with the exact method --by {by}")
     result = exact_or_sampled(
-        "exact" if by == "group" else method,
-        lambda: _exact(plant, probabilities, Budget(memory_mb), by_group=by == "group"),
-        lambda: _sampled(plant, probabilities, sampling or Sampling()),
+        method if by == "variable" else "exact",
+        lambda: _exact(plant, probabilities, Budget(memory_mb), breakdown),
+        lambda: _sampled(plant, probabilities, sampling or Sampling(), breakdown),
     )
     return with_caveats(plant, "birnbaum", result)
 
@@ -131,35 +141,40 @@ class _Effect(NamedTuple):
     both_failed: float  # q F1
 
 
+def _subjects(plant: Plant, breakdown: Breakdown) -> list[LossGroup]:
+    """Return the variables that each row stands for."""
+    groups = loss_groups(plant, plant.variables, breakdown)
+    return [group for group in groups if not is_hidden(group.id)]
+
+
 def _exact(
-    plant: Plant, probabilities: Probabilities, budget: Budget, *, by_group: bool
+    plant: Plant, probabilities: Probabilities, budget: Budget, breakdown: Breakdown
 ) -> Importance:
-    groups, tests = _groups(plant) if by_group else {}, between_tests(plant)
-    summed = {index for members in groups.values() for index in members}
-    subjects = [(name, [index]) for name, index in plant.index.items() if index not in summed]
-    subjects += groups.items()
-    rows = {}
+    subjects, tests, rows = _subjects(plant, breakdown), between_tests(plant), {}
     for diagram, served in _diagrams(plant, subjects, budget):
         if tests:
             failure, means = 0.0, np.zeros((len(served), len(_Effect._fields)))
             for cases, shares in tests.cases(diagram, diagram.values):
                 failure += float(diagram.expectations(cases, diagram.values, len(shares)) @ shares)
-                means += _joint_effects(plant, diagram, cases, served) @ shares
+                means += _joint_effects(plant, diagram, cases, served) @ shares if served else 0
         else:
             failure = diagram.probability(probabilities)
             means = _joint_effects(plant, diagram, probabilities, served)
-        for (name, members), effect in zip(served, means.tolist(), strict=True):
-            rows[name] = _measures(name, _assets(plant, members), failure, _Effect(*effect))
+        for subject, fields in zip(served, means.tolist(), strict=True):
+            effect = _Effect(*fields)
+            if breakdown.level and len(subject.members) > 1:
+                effect = effect._replace(critical=effect.removable)
+            rows[subject.id] = _measures(subject.id, subject.assets, failure, effect)
     return Importance(
         failure_probability=failure,
-        variables=_ranked(plant, [rows[name] for name, _ in subjects]),
+        variables=_ranked(plant, [rows[subject.id] for subject in subjects]),
         notes=tests.notes if tests else (),
     )
 
 
 def _diagrams(
-    plant: Plant, subjects: Sequence[_Subject], budget: Budget
-) -> Iterator[tuple[Diagram, Sequence[_Subject]]]:
+    plant: Plant, subjects: Sequence[LossGroup], budget: Budget
+) -> Iterator[tuple[Diagram, Sequence[LossGroup]]]:
     """Yield diagrams, each with the subjects whose effects it shows.
 
     One diagram serves them all, if it fits. Otherwise the certain events are folded, and each of
@@ -171,20 +186,20 @@ def _diagrams(
     except TooLargeError:
         if not (certain := certain_states(plant)):
             raise
-    needing = defaultdict[frozenset[str], list[_Subject]](list)
-    for name, members in subjects:
-        ids = (plant.variables[index].id for index in members)
-        needing[frozenset(filter(certain.__contains__, ids))].append((name, members))
-    for free, served in needing.items():
+    needing = defaultdict[frozenset[str], list[LossGroup]](list)
+    for subject in subjects:
+        ids = (plant.variables[index].id for index in subject.members)
+        needing[frozenset(filter(certain.__contains__, ids))].append(subject)
+    for free, served in (needing or {frozenset[str](): []}).items():
         states = {name: state for name, state in certain.items() if name not in free}
         yield failure_diagram(with_states_folded(plant, states), budget), served
 
 
 def _joint_effects(
-    plant: Plant, diagram: Diagram, cases: Probabilities, subjects: Sequence[_Subject]
+    plant: Plant, diagram: Diagram, cases: Probabilities, subjects: Sequence[LossGroup]
 ) -> Floats:
-    single = _effects(plant, diagram, cases)
-    return np.array([_together(diagram, cases, single, members) for _, members in subjects])
+    single, whole = _effects(plant, diagram, cases), _failure(diagram, cases)
+    return np.array([_together(diagram, cases, single, each.members, whole) for each in subjects])
 
 
 def _groups(plant: Plant) -> dict[str, list[int]]:
@@ -196,30 +211,35 @@ def _groups(plant: Plant) -> dict[str, list[int]]:
     return groups
 
 
-def _assets(plant: Plant, variables: Sequence[int]) -> tuple[str, ...]:
-    names = (name for index in variables for name in plant.governed[plant.variables[index].id])
-    return tuple(dict.fromkeys(names))
-
-
 def _together(
-    diagram: Diagram, cases: Probabilities, single: Sequence[Sequence[Floats]], members: list[int]
+    diagram: Diagram,
+    cases: Probabilities,
+    single: Sequence[Sequence[Floats]],
+    members: Sequence[int],
+    whole: Floats,
 ) -> Sequence[Floats]:
     """Return the joint effect: at best no member has failed, at worst all, and q is for any."""
     if len(members) == 1:
         return single[members[0]]
-
-    def failure(state: int | None) -> Floats:
-        held = list(cases)
-        for index in members if state is not None else ():
-            held[index] = np.zeros_like(cases[index])
-            held[index][state] = 1
-        return np.tensordot(diagram.values, diagram.distribution(held), 1)
-
-    whole, if_best, if_failed = failure(None), failure(0), failure(-1)
+    if_best, if_failed = (_failure(diagram, cases, members, state) for state in (0, -1))
     each = _Effect(*np.array([single[index] for index in members]).swapaxes(0, 1))
-    some = 1 - np.prod(1 - each.failed, axis=0)
-    critical, both_failed = np.sum(each.critical, axis=0), whole - (1 - some) * if_best
-    return some, if_best, if_failed - if_best, whole - if_best, critical, both_failed
+    impaired = np.maximum(each.failed, [cases[index][1:].sum(axis=0) for index in members])
+    with np.errstate(divide="ignore"):
+        some = -np.expm1(np.log1p(-impaired.clip(max=1)).sum(axis=0))
+    rise, removable = np.maximum(if_failed - if_best, 0), np.maximum(whole - if_best, 0)
+    critical = np.sum(each.critical, axis=0)
+    return some, if_best, rise, removable, critical, removable + some * if_best
+
+
+def _failure(
+    diagram: Diagram, cases: Probabilities, held: Sequence[int] = (), state: int = 0
+) -> Floats:
+    """Return the failure probability, with some variables held in one state."""
+    changed = list(cases)
+    for index in held:
+        changed[index] = np.zeros_like(cases[index])
+        changed[index][state] = 1
+    return np.tensordot(diagram.values, diagram.distribution(changed), 1)
 
 
 def _effects(
@@ -271,7 +291,9 @@ def _ranked(plant: Plant, rows: list[VariableImportance]) -> tuple[VariableImpor
     return tuple(sorted(rows, key=rank))
 
 
-def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> Importance:
+def _sampled(
+    plant: Plant, probabilities: Probabilities, sampling: Sampling, breakdown: Breakdown
+) -> Importance:
     """Estimate every measure from one set of samples, split by the state of each variable."""
     from plantrel.analyses.monte_carlo import run_notes
     from plantrel.model.failure.events import event_probabilities
@@ -283,10 +305,9 @@ def _sampled(plant: Plant, probabilities: Probabilities, sampling: Sampling) -> 
     judge = Judge(plant)
     run = run_experiment(PlainSampling(judge, event_probabilities(probabilities), True), sampling)
     overall, failure = np.array([run.tally.samples, run.tally.failures]), run.estimate.value
-    rows = []
-    for index, (variable, span) in enumerate(
-        zip(plant.variables, judge.events.spans(), strict=True)
-    ):
+    rows, spans = [], judge.events.spans()
+    for (index,) in (subject.members for subject in _subjects(plant, breakdown)):
+        variable, span = plant.variables[index], spans[index]
         # Samples and failures with the variable in each state or a worse one, and then in none.
         tails = np.vstack([overall, run.tally.details[:, span].T, [0, 0]])
         best, worst = (proportion(n, t) for t, n in (tails[0] - tails[1], tails[variable.worst]))

@@ -128,6 +128,8 @@ def _group(plant: Plant, variable: Variable, breakdown: Breakdown) -> str:
     if breakdown.level:
         return name_at_level(plant, variable.id, breakdown.level)
     cause = plant.causes.get(variable.id)
+    if breakdown.by == "group":
+        return cause.name if cause else variable.id
     positions = plant.members(cause) if cause else [variable]
     assets = plant.sharers(variable) or plant.dependants(variable.id)
     found: Collection[str | None]

@@ -176,7 +176,7 @@ over_option = click.option(
 by_option = click.option(
     "--by",
     type=SumBy("variable", "asset", "type", "mode", "stage"),
-    help="Sum the rows by this. [default: variable, or a nested plant's next level]",
+    help="Sum the rows by this.",
 )
 only_option = click.option(
     "--only", metavar="PATH", help="Keep the rows under this assembly, such as train/lean."

@@ -64,9 +64,38 @@ class Subtree:
         failures = [failure for name in named for failure in plant.failures_within(name)]
         ids = {*named, *assets, *(n for f in failures for n in (f.id, plant.variable_id(f)))}
         causes = [cause.id for cause in plant.common_causes if ids.issuperset(cause.members)]
-        return cls(path, len(lineage(plant, named[0])), frozenset(ids.union(causes)))
+        return cls(path, _depth(plant, path, named[0]), frozenset(ids.union(causes)))
 
     def holds_all(self, names: Iterable[str]) -> bool:
         """Whether there are any such ids, and all lie under the path."""
         wanted = set(names)
         return bool(wanted) and wanted <= self.ids
+
+
+def _depth(plant: Plant, path: str, named: str) -> int:
+    """Return the level of a path, given one id that it names."""
+    if named not in plant.causes:
+        return len(lineage(plant, named))
+    deepest = len(lineage(plant, plant.causes[named].members[0]))
+    steps = {level: name_at_level(plant, named, level).count("/") for level in range(1, deepest)}
+    return next((level for level in steps if steps[level] >= path.count("/")), deepest)
+
+
+class CopyNumbers:
+    """Tells the numbers that ``count`` and ``in_series`` put in a path from those of a name."""
+
+    def __init__(self, plant: Plant) -> None:
+        groups = plant.groups.items()
+        self._copies = {one for name, ids in groups for one in ids if one.startswith(f"{name}_")}
+
+    def left_out(self, path: str) -> str:
+        """Return the path that names every copy of something, as train/lean does."""
+        steps, reached = list[str](), ""
+        for step in path.split("/"):
+            if step == "common_cause" and f"{reached}_1" in self._copies:
+                reached += "_1"  # what follows is a path within each copy
+            else:
+                reached = f"{reached}/{step}" if steps else step
+            is_copy = reached in self._copies and step != "common_cause"
+            steps.append(step.rpartition("_")[0] if is_copy else step)
+        return "/".join(steps)

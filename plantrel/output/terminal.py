@@ -4,6 +4,7 @@ Tables are laid out here, and not by rich, which would take a tenth of a command
 small plant and seconds on a large one.
 """
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,9 +16,10 @@ from rich.cells import cell_len
 from plantrel.output.escape import log_line
 from plantrel.output.view import Bar, Cell, Series, Table, View, number
 
-_GAP = "  "
+_GAP, _GLUE = "  ", "\0"  # which no printable text holds
 _BAR_WIDTH = 8
 _SKETCH_ROWS, _SKETCH_COLUMNS = 6, 60
+_SPACES, _STEPS = re.compile(" "), re.compile(" |(?<=/)")
 _BOLD, _DIM, _YELLOW = 1, 2, 33
 
 
@@ -54,12 +56,13 @@ def render_view(view: View, subject: str, screen: Screen) -> str:
 def _table(table: Table, screen: Screen) -> list[str]:
     texts = [[_text(cell, table.digits, screen) for cell in row] for row in table.rows]
     filled = [column for column in range(len(table.columns)) if any(row[column] for row in texts)]
-    for shown in (filled, [column for column in filled if table.columns[column]]):
+    headed = [column for column in filled if table.columns[column]]
+    for shown, breaks in ((filled, _SPACES), (headed, _SPACES), (headed, _STEPS)):
         headings = [log_line(table.columns[column]) for column in shown]
         rows = [[row[column] for column in shown] for row in texts]
-        widths = _widths(headings, rows, screen.width)
+        widths = _widths(headings, rows, screen.width, breaks)
         if sum(widths) + len(_GAP) * (len(widths) - 1) <= screen.width:
-            break  # or else do without the bars
+            break  # or else do without the bars, and then break paths between their steps
     to_the_left = [table.is_text(column) for column in shown]
     rule = ("─" if screen.unicode else "-") * (sum(widths) + len(_GAP) * (len(widths) - 1))
     return [
@@ -71,10 +74,12 @@ def _table(table: Table, screen: Screen) -> list[str]:
     ]
 
 
-def _widths(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> list[int]:
+def _widths(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], total: int, breaks: re.Pattern[str]
+) -> list[int]:
     """Give every column its longest word, even past the screen; then share out what is left."""
     columns = list(zip(headings, *rows, strict=True))
-    widths = [max(cell_len(word) for word in " ".join(c).split(" ")) for c in columns]
+    widths = [max(map(cell_len, _words(c, breaks))) for c in columns]
     spare = max(total - sum(widths) - len(_GAP) * (len(widths) - 1), 0)
     for first_row in (1, 0):  # cells before headings, and narrow columns before wide ones
         wanted = [max(map(cell_len, column[first_row:])) for column in columns]
@@ -82,6 +87,10 @@ def _widths(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) 
             extra = min(spare, max(wanted[index] - widths[index], 0))
             widths[index], spare = widths[index] + extra, spare - extra
     return widths
+
+
+def _words(cells: Sequence[str], breaks: re.Pattern[str]) -> list[str]:
+    return [word.replace(_GLUE, " ") for word in breaks.split(" ".join(map(_glued, cells)))]
 
 
 def _row(cells: Sequence[str], widths: Sequence[int], to_the_left: Sequence[bool]) -> Iterator[str]:
@@ -97,8 +106,24 @@ def _wrapped(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
     characters = max(width * len(text) // cell_len(text), 1)
-    lines = textwrap.wrap(text, characters, break_long_words=False, break_on_hyphens=False)
-    return [log_line(line) for line in lines]  # any word may now start a line
+    lines = textwrap.wrap(_glued(text), characters, break_long_words=False, break_on_hyphens=False)
+    parts = (part for line in lines for part in _broken_at_steps(line, width))
+    return [log_line(part.replace(_GLUE, " ")) for part in parts]  # any word may now start a line
+
+
+def _glued(text: str) -> str:
+    """Make a short bracket, such as (each of 4), one word."""
+    return re.sub(r"\([^()]{,12}\)", lambda bracket: bracket[0].replace(" ", _GLUE), text)
+
+
+def _broken_at_steps(word: str, width: int) -> list[str]:
+    """Return a path that is too long as several lines, each of which ends with a slash."""
+    lines = [""]
+    for step in re.split("(?<=/)(?=.)", word):
+        if lines[-1] and cell_len(lines[-1] + step) > width:
+            lines.append("")
+        lines[-1] += step
+    return lines
 
 
 def _text(cell: Cell, digits: int, screen: Screen) -> str:

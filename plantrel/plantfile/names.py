@@ -50,6 +50,16 @@ class Names:
                 self.items[name] += () if entry.is_assembly else ids
             holder = holder.holder
 
+    def name_causes(self, listed: Iterable[Entry]) -> None:
+        """Let a path without numbers name the `common_cause` of a part in every copy."""
+        for entry in listed:
+            if entry.holder and entry.spec.common_cause:
+                own = part_id(entry.name, "common_cause")
+                for form, holders in entry.holder.forms.items():
+                    if holders != (form,):
+                        causes = self.each(part_id(holder, own) for holder in holders)
+                        self.groups[part_id(form, own)] = causes
+
     def failures_by_path(self, name: str) -> dict[str, str]:
         """Return each failure of a position or under an assembly, by what it adds to that name."""
         found = (each for item in self.assemblies.get(name, [name]) for each in self.failures(item))

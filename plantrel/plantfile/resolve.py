@@ -38,6 +38,7 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
     names = Names(every)
     causes = Causes(cause_groups(spec, every), names)
     names.groups |= causes.groups
+    names.name_causes(every)
     resolver = Resolver(spec, every, names, causes.resolved)
     assets, variables = resolver.resolved(listed)
     candidates = {

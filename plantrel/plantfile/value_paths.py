@@ -20,7 +20,8 @@ def inherited_uses(
     below = defaultdict[KeyPath, list[KeyPath]](list)
     for path in paths:
         for depth in range(2, len(path)):
-            below[path[:depth]].append(path[depth:])
+            if path[depth] not in ("series", "parallel"):  # a part's value is not its holder's
+                below[path[:depth]].append(path[depth:])
     for entry in listed:
         modes: list[KeyPath] = [("modes", mode) for mode in entry.modes]
         for within in modes or [()]:

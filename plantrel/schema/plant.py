@@ -131,7 +131,7 @@ class ScenarioSpec(Spec):
     repair_confidence: Confidence = key(
         "The chance of a repair being done in time; 0.9 by default.", REPAIR_CONFIDENCE
     )
-    crews: Maybe[Count] = key("How many repairs can run at once; all, if left out.")
+    crews: Maybe[Count] = key("How many repairs can run at once in all, whatever their `crew`.")
     horizon: Maybe[PositiveTime] = key("The time over which to measure; to recovery, if left out.")
 
 
@@ -215,4 +215,6 @@ class PlantSpec(Spec):
     requirements: Annotated[RequirementsSpec, Blank] = Field(
         {}, validate_default=True, description="What `check` enforces."
     )
-    ignore_warnings: Ids = key("Warning codes to silence, each as `code` or `code:id`.", ())
+    ignore_warnings: Ids = key(
+        "Warning codes to silence, each as `code`, `code:id` or `code:path`.", ()
+    )

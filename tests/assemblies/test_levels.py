@@ -1,4 +1,4 @@
-"""Losses by level and under a path, against enumeration."""
+"""Losses, importance and uncertainty by level and under a path, against enumeration."""
 
 import math
 import re
@@ -70,7 +70,14 @@ def test_a_nested_plant_shows_its_top_systems_with_their_gains():
 
 
 @pytest.mark.parametrize(
-    ("only", "level", "count"), [("B", 2, 8), ("B_2", 2, 4), ("B/lean", 3, 6), ("B_1/lean_2", 3, 1)]
+    ("only", "level", "count"),
+    [
+        ("B", 2, 8),
+        ("B_2", 2, 4),
+        ("B/lean", 3, 6),
+        ("B/lean/common_cause", 3, 2),
+        ("B_1/lean_2", 3, 1),
+    ],
 )
 def test_a_path_opens_the_next_level_and_changes_no_figure(only, level, count):
     found, every = losses(only=only), losses(by=f"level:{level}")
@@ -123,3 +130,99 @@ def test_a_slash_in_a_flat_id_is_no_step():
 def test_a_wrong_path_or_level_is_refused(options, message):
     with pytest.raises(plantrel.PlantrelError, match=message):
         losses(**options)
+
+
+@pytest.mark.parametrize("level", [1, 2])
+def test_the_importance_of_an_assembly_matches_enumeration(level):
+    oracle = Oracle(PLANT)
+    down = {failed: flow < 1 for failed, _, flow in oracle.states()}
+    chances = {failed: chance for failed, chance, _ in oracle.states()}
+    whole = sum(chances[failed] for failed in down if down[failed])
+    rows = plantrel.importance(build(PLANT), by=f"level:{level}").variables
+    assert {row.id for row in rows} == losses(by=f"level:{level}").keys()
+    for row in rows:
+        own = {name for name in oracle.chances if f"{name}/".startswith(f"{row.id}/")}
+        best = sum(chance for failed, chance in chances.items() if down[failed - own])
+        worst = sum(chance for failed, chance in chances.items() if down[failed | own])
+        both = sum(chance for failed, chance in chances.items() if down[failed] and failed & own)
+        expected = worst - best, 1 - best / whole, 1 - best / whole, worst / whole, both / whole
+        found = row.birnbaum, row.criticality, row.fussell_vesely, row.raw, row.conditional
+        assert found == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("method", ["exact", "sampled"])
+def test_importance_under_a_path_keeps_its_variables(method):
+    options = {"method": method, "sampling": plantrel.Sampling(samples=2000)}
+    every = plantrel.importance(build(PLANT), **options).variables
+    some = plantrel.importance(build(PLANT), only="B/lean", **options).variables
+    assert some == tuple(row for row in every if "/lean" in row.id)
+
+
+def test_uncertain_values_are_summed_where_they_count_in_one_system():
+    vessel, spread = {"type": "vessel"}, {"uniform": [0.01, 0.15]}
+    first = {"stage": "in", "capacity": 10, "series": {"V": vessel}}
+    parts = {"V": vessel, "P": {"reliability": 0.9}, "M": {"type": "motor"}}
+    second = {"stage": "out", "count": 2, "capacity": 5, "series": parts}
+    types = {name: {"failure_probability": 0.1} for name in ("vessel", "motor")}
+    values = {f"types.{name}.failure_probability": spread for name in types}
+    values["B/P.reliability"] = {"uniform": [0.8, 1]}
+    data = {"stages": ["in", "out"], "target": 10, "stations": {"A": first, "B": second}}
+    plant = build(data | {"types": types, "uncertainty": values})
+
+    def drivers(**options):
+        return {d.parameter: d for d in plantrel.uncertainty(plant, draws=2000, **options).drivers}
+
+    each, summed_up = drivers(), drivers(by="level:1")
+    shared = "types.vessel.failure_probability"
+    assert summed_up.keys() == {"B", shared}
+    assert summed_up[shared] == each[shared]
+    assert summed_up["B"].share == pytest.approx(sum(each[n].share for n in each if n != shared))
+    ends = [
+        1 - 0.9**3 * (pump * (1 - motor)) ** 2 for pump, motor in ((0.99, 0.017), (0.81, 0.143))
+    ]
+    assert [summed_up["B"].low, summed_up["B"].high] == pytest.approx(ends)
+    assert drivers(by="level:2").keys() == {"B/P", "B/M", shared}
+    assert drivers(only="A") == {shared: each[shared]}
+
+
+class TestForPeople:
+    def test_copies_that_tie_are_one_row_and_data_keep_them_all(self, run):
+        arguments = "availability", run.write("plant.yaml", PLANT), "--only", "B/lean"
+        table = run(*arguments).stdout
+        assert "Lost production under B/lean" in table
+        row = next(line for line in table.splitlines() if line.startswith("B/lean/P (each of 4)"))
+        data = run.json(*arguments)
+        loss = next(each["loss"] for each in data["losses"] if each["id"] == "B_2/lean_1/P")
+        assert f" {100 * loss / (1 - data['production_availability']):.3g} " in row
+        assert "B/lean/common_cause/P (each of 2)" in table
+        assert len(data["losses"]) == 6
+
+    def test_copies_that_differ_stay_apart(self, run):
+        table = run(
+            "birnbaum", run.write("plant.yaml", PLANT), "--fail", "B_1/lean_1", "--by", "level:2"
+        ).stdout
+        assert "B_1/lean_2 " in table
+        assert "B_2/lean (each of 2)" in table
+
+    def test_single_points_and_cut_sets_are_shortened(self, run):
+        text = " ".join(run("cutsets", run.write("plant.yaml", PLANT)).stdout.split())
+        assert "6, which are the failures of" in text
+        assert "B/V (2 copies)" in text
+        assert "B_1/lean_1/P/seal, B_1/lean_2/P/seal (+1 alike)" in text
+
+    def test_long_paths_fit_the_terminal(self, run):
+        lines = run(
+            "birnbaum", "lng_plant", "--only", "train/mixed_refrigerant"
+        ).stdout.splitlines()
+        assert max(map(len, lines)) <= 80
+        assert any(line.startswith("train/mixed_refrigerant/") for line in lines)
+
+    def test_a_path_without_losses_says_so(self, run):
+        plant = run.write("plant.yaml", PLANT)
+        text = run(
+            "availability", plant, "--only", "A", "--set", "A/V.failure_probability=0"
+        ).stdout
+        assert "No loss lies under A." in text
+
+    def test_a_level_needs_its_number(self, run):
+        assert "as in level:2" in run("availability", "starter", "--by", "level", status=2).stderr

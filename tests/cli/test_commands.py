@@ -59,6 +59,7 @@ def test_an_option_has_one_description_everywhere():
         for option in cli.get_command(None, name).params:
             meanings.setdefault(option.opts[-1], set()).add(getattr(option, "help", None))
     assert {name for name, texts in meanings.items() if len(texts) > 1} == {
+        "--only",
         "--output",
         "--target",
         "--top",

@@ -97,7 +97,7 @@ def availability(
     result = answer(plant, question, engine, breakdown)
     if result.production_availability is None and method == "auto":
         result = _with_sampled_production(plant, question, engine["sampling"], breakdown, result)
-    result = replace(result, losses=breakdown.kept(result.losses))
+    result = _under_its_path(result, breakdown)
     result = _with_products(plant, result, question, engine)
     notes = [*result.notes, *time_notes(plant, question)]
     if is_never_repaired(plant):
@@ -126,6 +126,15 @@ def answer(
     )
     over = question.period.length if question.period else None
     return replace(result, time=question.time, over=over, long_run=question.long_run)
+
+
+def _under_its_path(result: Availability, breakdown: Breakdown) -> Availability:
+    kept = breakdown.kept(result.losses)
+    if breakdown.only and result.losses and not any(row.loss for row in kept):
+        result = replace(
+            result, notes=(*result.notes, f"No loss lies under {breakdown.only.path}.")
+        )
+    return replace(result, losses=kept)
 
 
 def _with_sampled_production(

@@ -32,4 +32,4 @@ def calendar_doubts(plant: Plant) -> Iterator[Doubt]:
         tests = variable.unit_law.tests if isinstance(variable.unit_law, ProofTested) else ()
         if any(test.every * hours < _SHORTEST_TEST_HOURS for test in tests):
             message = f"{variable.id} is tested several times a day; give `test_interval` its unit"
-            yield "implausible", variable.path, message
+            yield "implausible", variable.path, message, variable.id

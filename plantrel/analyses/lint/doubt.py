@@ -7,8 +7,8 @@ from plantrel.errors import KeyPath
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Asset
 
-Doubt: TypeAlias = tuple[str, KeyPath, str]
-"""A warning's code, its place and its message."""
+Doubt: TypeAlias = tuple[str, KeyPath, str] | tuple[str, KeyPath, str, str]
+"""A warning's code, its place and its message, and then its subject's id if that may be a path."""
 
 
 def for_a_shortfall(plant: Plant, assets: Iterable[Asset]) -> str | None:

@@ -1,6 +1,6 @@
 """Gather the warnings of a plant, from its variables and from how it is connected."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from plantrel.analyses.lint.calendar import calendar_doubts
@@ -9,6 +9,7 @@ from plantrel.analyses.lint.plausibility import doubts
 from plantrel.analyses.lint.uncertainty import factor_doubts, uncertainty_doubts
 from plantrel.errors import Problem, listing
 from plantrel.model.features import is_aged, is_steady
+from plantrel.model.paths import Subtree
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Asset, Balance, Edge, FlowNetwork, ProcessGraph
 from plantrel.model.structure.fault_trees import FaultTree
@@ -39,12 +40,24 @@ def lint(plant: Plant) -> list[Problem]:
 
         found += operation_doubts(plant)
     # What an entry with a `count` or `modes` gets wrong, it gets wrong several times.
-    first = {(code, path): message for code, path, message in reversed(found)}
+    first = {(doubt[0], doubt[1]): doubt[2] for doubt in reversed(_unsilenced(plant, found))}
     return sorted(
         plant.source.problem(path, code, message, "warning")
         for (code, path), message in first.items()
-        if plant.silenced_warnings.isdisjoint((code, f"{code}:{path[-1]}"))
     )
+
+
+def _unsilenced(plant: Plant, found: Iterable[Doubt]) -> list[Doubt]:
+    """Leave out what `ignore_warnings` names: a code, with an entry or with all under a path."""
+    silenced = set(plant.silenced_warnings)
+    for code, _, path in (text.partition(":") for text in plant.silenced_warnings):
+        if path in plant.ids or not plant.ids.isdisjoint(plant.groups.get(path, ())):
+            silenced.update(f"{code}:{name}" for name in Subtree.of(plant, path).ids)
+    return [
+        doubt
+        for doubt in found
+        if silenced.isdisjoint([doubt[0], *(f"{doubt[0]}:{n}" for n in (doubt[1][-1], *doubt[3:]))])
+    ]
 
 
 def _planned_assets(plant: Plant) -> list[Asset]:
@@ -59,7 +72,7 @@ def _variables(plant: Plant) -> Iterator[Doubt]:
         if not plant.dependants(variable.id) and plant.variable_id(variable) not in reserved:
             user, keys = ("gate", "a gate") if plant.tree else ("asset", "`variable` or `needs`")
             message = f"no {user} uses {variable.id}; name it in {keys}, or remove it"
-            yield "unused-variable", variable.path, message
+            yield "unused-variable", variable.path, message, variable.id
     for variable in plant.positions:
         users = plant.dependants(variable.id)
         names = {variable.id, variable.type, *(asset.type for asset in users)}
@@ -67,11 +80,16 @@ def _variables(plant: Plant) -> Iterator[Doubt]:
             message = (
                 f"{variable.id} never fails; give it a `failure_probability` or `failure_rate`"
             )
-            yield "never-fails", variable.path, message
+            yield "never-fails", variable.path, message, variable.id
         if is_aged(variable) and variable.age is None:
-            yield "no-mission-time", variable.path, plant.lack_of_probability(variable).message
+            yield (
+                "no-mission-time",
+                variable.path,
+                plant.lack_of_probability(variable).message,
+                variable.id,
+            )
         for doubt in doubts(variable):
-            yield "implausible", variable.path, f"{variable.id} {doubt}"
+            yield "implausible", variable.path, f"{variable.id} {doubt}", variable.id
         if (
             variable.mode_of
             and variable.ratios[-1]
@@ -81,7 +99,7 @@ def _variables(plant: Plant) -> Iterator[Doubt]:
             message = (
                 f"{variable.id} has no effect: it lowers a `capacity`, and {users[0].id} has none"
             )
-            yield "no-capacity", variable.path, f"{message}; give it one, such as 100%"
+            yield "no-capacity", variable.path, f"{message}; give it one, such as 100%", variable.id
 
 
 def _assemblies(plant: Plant) -> Iterator[Doubt]:
@@ -93,7 +111,7 @@ def _assemblies(plant: Plant) -> Iterator[Doubt]:
     for part in plant.parts:
         if part.holder is None and part.id not in in_use:
             message = f"no asset uses {part.id}; name it in `needs`, or remove it"
-            yield "unused-variable", part.path, message
+            yield "unused-variable", part.path, message, part.id
     tree = CapacityTree(plant)
     for asset in plant.system.assets:
         is_nested = asset.parts or asset.utilities

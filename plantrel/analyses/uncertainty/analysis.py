@@ -1,15 +1,15 @@
 """The spread of a figure, what drives it, and the chance that each requirement is met."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import get_args
 
-import numpy as np
-
+from plantrel.analyses.loss_rows import Breakdown, Grouping
 from plantrel.analyses.requirements import judge_requirements
-from plantrel.analyses.result import INTERNAL, ROWS, Result, tie_rounded
+from plantrel.analyses.result import INTERNAL, ROWS, Result
 from plantrel.analyses.uncertainty.draws import Draws
+from plantrel.analyses.uncertainty.drivers import GROUPINGS, Driver, drivers_of, ranked_drivers
 from plantrel.analyses.uncertainty.figures import FigureName, figure_of
 from plantrel.analyses.uncertainty.gates import FIGURES, chance_met, check_is_exact
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
@@ -20,19 +20,6 @@ from plantrel.sampling.settings import Progress, Sampling
 
 _NEARLY_ALL = 0.999
 _COMMANDS = {"failure_probability": "reliability", "annual_rate": "hazard"}
-
-
-@dataclass(frozen=True)
-class Driver:
-    """One uncertain value."""
-
-    parameter: str
-    share: float
-    """The estimated share of the figure's variance that knowing this value would remove."""
-    low: float
-    """The figure with this value at its 5th percentile, and all others as they are stated."""
-    high: float
-    """The same at its 95th."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +57,8 @@ def uncertainty(
     *,
     of: FigureName = "failure_probability",
     hazard: str | None = None,
+    by: Grouping = "value",
+    only: str | None = None,
     draws: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -85,6 +74,12 @@ def uncertainty(
         The figure, as ``reliability``, ``availability`` or ``hazard`` gives it.
     hazard : str, optional
         Whose annual rate; needed only if the plant has several.
+    by : "value" or "level:N"
+        With a level, the values that count in one system alone share a row. One that counts in
+        several, as that of a type may, keeps its own.
+    only : str, optional
+        Keep the values that count under this path, such as ``"train/lean"``. Each row is still
+        about all that its value does in the plant.
     draws : int, optional
         By default 10,000, or 1,000 where each draw takes a calculation of its own.
     seed : int
@@ -115,12 +110,14 @@ def uncertainty(
         raise PlantrelError("--hazard goes with --of annual_rate; add that")
     if not plant.uncertainty:
         raise PlantrelError(f"nothing in {plant.name} is uncertain; add an `uncertainty` section")
-    budget = Budget(memory_mb)
+    breakdown, budget = Breakdown.of(plant, by, only, GROUPINGS), Budget(memory_mb)
     sampling = Sampling(samples=draws, seed=seed, time_limit=time_limit, progress=progress)
     figure = cache(lambda name: figure_of(plant, name, hazard, budget))
     drawn = cache(lambda name: Draws(plant.uncertainty, figure(name), sampling))
     found, reasons = drawn(of), list[str]()
-    drivers, chances = _drivers(plant, found), tuple(_chances(plant, drawn, budget, reasons))
+    drivers, chances = drivers_of(plant, found), tuple(_chances(plant, drawn, budget, reasons))
+    if not (ranked := ranked_drivers(plant, found, drivers, breakdown)):
+        reasons.insert(0, f"No uncertain value counts under {only}.")
     general = caveats_of_draws(plant, _COMMANDS.get(of, "availability"))
     return Uncertainty(
         method="sampled",
@@ -132,22 +129,12 @@ def uncertainty(
         std_error=found.std_error,
         interval=found.interval,
         percentiles={str(level): found.quantile(level / 100) for level in (5, 50, 95)},
-        drivers=drivers,
+        drivers=ranked,
         requirements=chances,
         draws=len(found.figures),
         seed=seed,
         figures=tuple(found.figures.tolist()),
     )
-
-
-def _drivers(plant: Plant, draws: Draws) -> tuple[Driver, ...]:
-    swings = draws.swings()
-    shares = np.where(swings[:, 0] == swings[:, 1], 0.0, draws.shares_of_variance())
-    if np.count_nonzero(matters := swings[:, 0] != swings[:, 1]) == 1:
-        shares = np.where(matters, 1.0, 0.0)
-    columns = zip(plant.uncertainty, shares.tolist(), swings.tolist(), strict=True)
-    rows = (Driver(value.name, share, *swing) for value, share, swing in columns)
-    return tuple(sorted(rows, key=lambda row: (-row.share, -tie_rounded(abs(row.high - row.low)))))
 
 
 def _chances(
@@ -168,7 +155,7 @@ def _chances(
         yield RequirementChance(name, float(limit), chance)
 
 
-def _notes(plant: Plant, drivers: tuple[Driver, ...]) -> Iterator[str]:
+def _notes(plant: Plant, drivers: Sequence[Driver]) -> Iterator[str]:
     for value in plant.uncertainty:
         if value.kept < _NEARLY_ALL:
             yield (

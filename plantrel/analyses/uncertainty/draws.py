@@ -7,7 +7,7 @@ Computer Code"). The scatter of the batches' means gives the error of the overal
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -107,3 +107,15 @@ class Draws:
         for number, value in enumerate(self._values):
             cases[number, number] = value.quantiles(_LOW_AND_HIGH)
         return self._figure.at(cases.reshape(len(cases), -1)).reshape(-1, 2)
+
+    def joint_swing(self, numbers: Sequence[int], falling: Collection[int]) -> tuple[float, float]:
+        """Return the figure with some values all at their 5th percentile, and all at their 95th.
+
+        Those that are ``falling`` go the other way.
+        """
+        cases = np.tile(self._stated[:, None], 2)
+        for number in numbers:
+            ends = self._values[number].quantiles(_LOW_AND_HIGH)
+            cases[number] = ends[::-1] if number in falling else ends
+        low, high = self._figure.at(cases).tolist()
+        return low, high

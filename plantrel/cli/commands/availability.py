@@ -56,6 +56,7 @@ def command(
 
     Every asset starts as new, and is repaired independently of the others. The figures are means
     over the plant's life, with its shutdowns, tests and demand, or else those of the long run.
+    The losses go by variable. In a nested plant they go by top system, or by the parts of --only.
     """
     from plantrel.analyses.availability.analysis import availability
     from plantrel.output.views.availability import view

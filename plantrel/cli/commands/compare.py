@@ -60,7 +60,7 @@ def command(
     with engine_from(options) as engine:
         result = compare(old, new, **engine)
     settings = settings_of(new, adjustments) | options
-    run = Run(new.name, new.source.name, settings, view(result, new.flow_unit))
+    run = Run(new.name, new.source.name, settings, view(result, old, new))
     present("compare", [run], form, output, rows)
     if fail_if_worse and result.worse:
         say(f"{after} fails the comparison with {before}: {'; '.join(result.regressions)}")

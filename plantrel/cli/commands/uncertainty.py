@@ -9,9 +9,11 @@ import click
 from plantrel.cli.analysis import analysis
 from plantrel.cli.console import progress_bar
 from plantrel.cli.options import (
+    SumBy,
     draws_option,
     hazard_option,
     memory_option,
+    only_option,
     seed_option,
     time_limit_option,
     top_option,
@@ -40,6 +42,8 @@ class _FigureName(click.Choice):  # type: ignore[type-arg,unused-ignore]
     help=f"One of {', '.join(_FIGURES)}. [default: the first]",
 )
 @hazard_option
+@click.option("--by", type=SumBy("value"), default="value", help="Sum the rows by this.")
+@only_option
 @draws_option
 @seed_option
 @time_limit_option()
@@ -50,10 +54,12 @@ def command(plant: Plant, top: int | None, **options: Any) -> View:
 
     Each draw takes every value of the file's `uncertainty` section from its distribution, and gives
     the exact figure. "If low" and "If high" are the figure with one value at its 5th or 95th
-    percentile, and the others as stated.
+    percentile, and the others as stated. With --by level:N, the values that count in one system
+    alone share a row.
     """
     from plantrel.analyses.uncertainty.analysis import uncertainty
     from plantrel.output.views.uncertainty import view
 
     with progress_bar("Drawing") as progress:
-        return view(plant, uncertainty(plant, progress=progress, **options), top)
+        result = uncertainty(plant, progress=progress, **options)
+    return view(plant, result, top, options["by"], options["only"])

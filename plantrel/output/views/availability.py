@@ -64,7 +64,7 @@ def view(
         tables=tables,
         chart=_curve_chart(plant, result)
         if result.curve
-        else stacked(_charts(plant, result, top)) or loss_chart((), top),
+        else stacked(_charts(plant, result, top, breakdown)) or loss_chart(plant, (), top),
         rows="curve" if result.curve else "summary",
     )
 
@@ -116,7 +116,9 @@ def _is_tested(plant: Plant) -> bool:
     return any(is_tested(variable.by_its_law()) for variable in plant.positions)
 
 
-def _charts(plant: Plant, result: Availability, top: int | None) -> Iterator[Curves | Ranking]:
+def _charts(
+    plant: Plant, result: Availability, top: int | None, by: Breakdown
+) -> Iterator[Curves | Ranking]:
     if result.course and _is_tested(plant):
         factor, unit = readable_unit(result.course[-1][0], plant.time_unit)
         times = [time * factor for time, _ in result.course]
@@ -125,7 +127,7 @@ def _charts(plant: Plant, result: Availability, top: int | None) -> Iterator[Cur
             Series("Its mean (PFDavg)", [times[0], times[-1]], [result.unavailability] * 2),
         ]
         yield Curves("Between proof tests", labelled("Time", unit), "Unavailability", series)
-    yield loss_chart(result.losses, top)
+    yield loss_chart(plant, result.losses, top, by)
     if len(result.years) > 1:
         yield years_chart(result.years)
 

@@ -8,6 +8,7 @@ from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import ProcessGraph
 from plantrel.model.structure.process import outage
 from plantrel.output.view import Cell, Table, amount, duration, number
+from plantrel.output.views.ties import shortened
 
 _CURVE_ROWS = 11
 
@@ -40,7 +41,7 @@ def conditions(
     if plant.product and not isinstance(plant.system, ProcessGraph):
         facts["Product"] = plant.product
     if plant.failed:
-        facts["Held failed"] = ", ".join(sorted(plant.failed))
+        facts["Held failed"] = ", ".join(shortened(plant, sorted(plant.failed)))
     if isinstance(plant.system, ProcessGraph):
         stopped, lost = outage(plant)
         names = (
@@ -67,6 +68,15 @@ def assets_text(plant: Plant, variable: str) -> str:
     if assets == [variable]:
         return plant.assets[variable].label or ""
     return few_of(assets)
+
+
+def about(plant: Plant, name: str, assets: Sequence[str], *, is_variable: bool) -> str:
+    """Say which assets a row is about, where its name does not. Paths are too long to list."""
+    if plant.parts and len(assets) > 1:
+        return "" if "/common_cause" in name else f"{len(assets)} items"
+    if is_variable and name in plant.ids:
+        return assets_text(plant, name)
+    return "" if [*assets] == [name] or name.startswith(f"{few_of(assets)}/") else few_of(assets)
 
 
 def heading(breakdown: Breakdown) -> str:

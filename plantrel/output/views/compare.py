@@ -2,10 +2,13 @@
 
 from plantrel.analyses.compare.analysis import Comparison
 from plantrel.errors import listing
+from plantrel.model.plant import Plant
 from plantrel.output.view import Cell, Table, View, labelled
+from plantrel.output.views.ties import shortened
 
 
-def view(result: Comparison, flow_unit: str) -> View:
+def view(result: Comparison, before: Plant, after: Plant) -> View:
+    flow_unit = after.flow_unit
     old, new = result.before, result.on_old_yardstick or result.after
     figures: list[tuple[str, float | None, float | None]] = [
         ("Failure probability", old.failure_probability, new.failure_probability),
@@ -41,10 +44,10 @@ def view(result: Comparison, flow_unit: str) -> View:
         low, high = result.difference_interval
         gain = new.production_availability - old.production_availability
         facts["Change in production"] = f"{gain:+.3g} (95% interval {low:+.3g} to {high:+.3g})"
-    for label, ours, theirs in ("Single points gone", old, new), ("New single points", new, old):
-        facts[label] = (
-            listing((n for n in ours.single_points if n not in theirs.single_points), 20) or "none"
-        )
+    sides = ("Single points gone", before, old, new), ("New single points", after, new, old)
+    for label, plant, ours, theirs in sides:
+        names = (name for name in ours.single_points if name not in theirs.single_points)
+        facts[label] = listing(shortened(plant, names), 20) or "none"
     return View(
         result=result,
         title="comparison",

@@ -1,12 +1,18 @@
 """The view of `cutsets`."""
 
+from collections.abc import Hashable, Sequence
+from functools import cache
+
 from plantrel.analyses.cut_sets import CutSets, MinimalSet
+from plantrel.analyses.result import tie_rounded
 from plantrel.errors import listing
+from plantrel.model.paths import CopyNumbers, lineage
 from plantrel.model.plant import Plant
 from plantrel.output.view import Ranking, Table, View, left_out, number
 from plantrel.output.views.common import conditions
+from plantrel.output.views.ties import shortened
 
-_ORDERS_SHOWN = 8
+_ORDERS_SHOWN, _POINTS_SHOWN = 8, 40
 
 
 def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
@@ -17,7 +23,19 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
     elif not result.count:
         count += f" (the plant {'always fails' if result.paths else 'cannot fail'})"
     eligible = sum(e.count for e in result.orders if max_order is None or e.order <= max_order)
-    rows = [(e.probability, e.order, _members(plant, e, paths=result.paths)) for e in result.sets]
+    rows = [
+        (
+            first.probability,
+            first.order,
+            _members(plant, first, paths=result.paths) + f" (+{len(like)} alike)" * bool(like),
+        )
+        for first, *like in _alike(plant, result.sets)
+    ]
+    footer = left_out(len(result.sets), eligible, "sets")
+    if len(rows) < len(result.sets):
+        footer = (
+            f"Sets that are alike hold other copies, and each is as probable. {footer}".rstrip()
+        )
     orders = [(entry.order, entry.count) for entry in result.orders]
     more = (
         f"Orders go up to {orders[-1][0]}; --format json has them all."
@@ -29,7 +47,7 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
         title=f"minimal {kind} sets",
         facts={
             f"Minimal {kind} sets": count,
-            "Single points of failure": listing(result.single_points, 40) or "none",
+            "Single points of failure": _single_points(plant, result.single_points) or "none",
         }
         | conditions(plant),
         headline={f"Minimal {kind} sets": result.count, "Single points": len(result.single_points)},
@@ -38,7 +56,7 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
                 f"Most probable {kind} sets",
                 ("Probability", "Order", "Working" if result.paths else "Failed"),
                 rows,
-                left_out(len(rows), eligible, "sets"),
+                footer,
             ),
             Table("Sets by order", ("Order", "Sets"), orders[:_ORDERS_SHOWN], more),
         ],
@@ -47,6 +65,32 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
         ),
         rows="sets",
     )
+
+
+def _alike(plant: Plant, sets: Sequence[MinimalSet]) -> list[list[MinimalSet]]:
+    """Gather the sets of a nested plant that differ only in the numbers of their copies."""
+    if not plant.parts:
+        return [[each] for each in sets]
+    numbers, found = CopyNumbers(plant), dict[Hashable, list[MinimalSet]]()
+    for each in sets:
+        members = sorted(zip(map(numbers.left_out, each.variables), each.states, strict=True))
+        found.setdefault((*members, tie_rounded(each.probability)), []).append(each)
+    return [*found.values()]
+
+
+def _single_points(plant: Plant, names: Sequence[str]) -> str:
+    """List them. In a nested plant, the largest part that holds nothing else stands for several."""
+    if not plant.parts or not names:
+        return listing(names, _POINTS_SHOWN)
+    points = set(names)
+
+    @cache
+    def holds_only_points(name: str) -> bool:
+        return points.issuperset(map(plant.variable_id, plant.failures_within(name)))
+
+    wholes = (next(filter(holds_only_points, lineage(plant, name)), name) for name in names)
+    listed = listing(shortened(plant, dict.fromkeys(wholes)), _POINTS_SHOWN)
+    return f"{number(len(names))}, which are the failures of {listed}"
 
 
 def _members(plant: Plant, entry: MinimalSet, *, paths: bool) -> str:

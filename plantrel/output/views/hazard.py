@@ -16,6 +16,7 @@ from plantrel.output.view import (
     number,
 )
 from plantrel.output.views.common import assets_text, conditions, thinned
+from plantrel.output.views.ties import ties
 
 _CONTRIBUTORS = 10
 
@@ -40,14 +41,15 @@ def view(plant: Plant, result: Hazard, top: int | None = None) -> View:
     for label, capacity in ("Median", result.median_capacity), ("1%", result.one_percent_capacity):
         facts[f"{label} capacity"] = f"{measure} {number(capacity, 4)}" if capacity else "none"
     facts["Failure without the hazard"] = number(result.baseline, min(digits, 6))
-    shown = result.contributors[: top or _CONTRIBUTORS]
-    longest = max((c.share for c in shown), default=0) or 1
+    every = ties(plant, result.contributors, lambda c: c.id, lambda c: [c.share])
+    shown = {tie.label: tie.first for tie in every[: top or _CONTRIBUTORS]}
+    longest = max((c.share for c in shown.values()), default=0) or 1
     ends = ("95% from", "to") if result.method == "sampled" else ()
     rows: list[tuple[Cell, ...]] = [
-        (c.id, assets_text(plant, c.id), c.share, *(c.interval or ()), Bar(c.share / longest))
-        for c in shown
+        (label, assets_text(plant, c.id), c.share, *(c.interval or ()), Bar(c.share / longest))
+        for label, c in shown.items()
     ]
-    footer = left_out(len(shown), len(result.contributors), "variables")
+    footer = left_out(len(shown), len(every), "variables")
     points = [
         (p.intensity, p.fragility, p.failure_probability, p.expected_flow) for p in result.curve
     ]

@@ -22,7 +22,8 @@ from plantrel.output.view import (
     left_out,
     number,
 )
-from plantrel.output.views.common import assets_text, few_of, heading, titled
+from plantrel.output.views.common import about, heading, titled
+from plantrel.output.views.ties import Tie, ties
 from plantrel.units import HOURS, hours_in, symbol_of, volume_unit
 
 _MOST_YEARS = 50
@@ -41,58 +42,49 @@ def loss_table(
     ``whole`` is the loss of the plant, which rows under one path do not add up to.
     """
     breakdown = by if isinstance(by, Breakdown) else Breakdown(by)
-    shown = _largest(losses, top)
+    shown, rest = _largest(plant, losses, top)
     total = (whole if breakdown.only else sum(row.loss for row in losses)) or 1.0
-    longest = max((losses[place].loss for place in shown), default=0) or 1.0
+    longest = max((losses[tie.first].loss for tie in shown), default=0) or 1.0
     rows = []
-    for place in shown:
-        row = losses[place]
-        if row.kind != "unplanned":
-            about: str = (
+    for tie in shown:
+        row = losses[tie.first]
+        if row.kind == "unplanned":
+            text = about(plant, row.id, row.assets, is_variable=breakdown.by == "variable")
+        else:
+            text = (
                 "with what is held failed" if row.kind == "shortfall" and plant.failed else row.kind
             )
-        elif breakdown.by == "variable" and row.id in plant.ids:
-            about = assets_text(plant, row.id)
-        else:
-            about = "" if row.assets == (row.id,) else few_of(row.assets)
         figures = row.loss, Bar(row.loss / longest), 100 * row.loss / total
-        rows.append((row.id, about, *figures, *(cells[place] for cells in more.values())))
-    columns = (
-        heading(breakdown),
-        "Assets",
-        "Loss",
-        "",
-        "% of plant" if breakdown.only else "% of all",
-        *more,
-    )
-    return Table(
-        titled("Lost production", breakdown),
-        columns,
-        rows,
-        left_out(len(shown), _count(losses), "rows"),
-        3,
-    )
+        rows.append((tie.label, text, *figures, *(cells[tie.first] for cells in more.values())))
+    share = "% of plant" if breakdown.only else "% of all"
+    columns = heading(breakdown), "Assets", "Loss", "", share, *more
+    footer = left_out(len(shown), len(shown) + len(rest), "rows")
+    return Table(titled("Lost production", breakdown), columns, rows, footer, 3)
 
 
-def loss_chart(losses: Sequence[Loss], top: int | None) -> Ranking:
+def loss_chart(
+    plant: Plant, losses: Sequence[Loss], top: int | None, by: Breakdown | None = None
+) -> Ranking:
     """Return the largest losses as bars, and one more for all the rest."""
-    rows = [losses[place] for place in _largest(losses, top)]
-    bars = {r.id + ("" if r.kind == "unplanned" else f" ({r.kind})"): 100 * r.loss for r in rows}
-    if rest := _count(losses) - len(rows):
-        bars[f"{rest} more"] = 100 * sum(row.loss for row in losses) - sum(bars.values())
-    return Ranking("Lost production", "Loss (% of the demanded volume)", bars)
+    (shown, rest), bars = _largest(plant, losses, top), dict[str, float]()
+    for tie in shown:
+        row = losses[tie.first]
+        bars[tie.label + ("" if row.kind == "unplanned" else f" ({row.kind})")] = 100 * row.loss
+    if rest:
+        bars[f"{len(rest)} more"] = 100 * sum(losses[p].loss for tie in rest for p in tie.rows)
+    title = titled("Lost production", by or Breakdown())
+    return Ranking(title, "Loss (% of the demanded volume)", bars)
 
 
-def _largest(losses: Sequence[Loss], top: int | None) -> list[int]:
-    """Return the places of the rows to show: all that is foreseen, then the largest of the rest."""
+def _largest(
+    plant: Plant, losses: Sequence[Loss], top: int | None
+) -> tuple[list[Tie[int]], list[Tie[int]]]:
+    """Return the places of the rows to show, and of the rest. All that is foreseen is shown."""
     ranked = sorted(range(len(losses)), key=lambda place: -tie_rounded(losses[place].loss))
-    foreseen = [place for place in ranked if losses[place].kind != "unplanned"]
-    others = [p for p in ranked if losses[p].kind == "unplanned" and losses[p].loss]
-    return foreseen + others[: top or TABLE_ROWS]
-
-
-def _count(losses: Sequence[Loss]) -> int:
-    return sum(row.kind != "unplanned" or row.loss > 0 for row in losses)
+    foreseen = [Tie(losses[p].id, [p]) for p in ranked if losses[p].kind != "unplanned"]
+    unplanned = [p for p in ranked if losses[p].kind == "unplanned" and losses[p].loss]
+    others = ties(plant, unplanned, lambda p: losses[p].id, lambda p: [losses[p].loss])
+    return foreseen + others[: top or TABLE_ROWS], others[top or TABLE_ROWS :]
 
 
 def products_table(products: Sequence[ProductAvailability]) -> Table:

@@ -20,6 +20,7 @@ from plantrel.output.view import (
     number,
 )
 from plantrel.output.views.common import conditions
+from plantrel.output.views.ties import ties
 from plantrel.units import readable_unit
 
 
@@ -80,7 +81,8 @@ def course_view(
 
 def ranking_view(plant: Plant, result: ScenarioRanking, top: int | None = None) -> View:
     """Show scenarios from the worst to the best."""
-    unit, shown = plant.time_unit, result.scenarios[: top or TABLE_ROWS]
+    unit, every = plant.time_unit, ties(plant, result.scenarios, lambda e: e.scenario, _figures)
+    shown = [replace(tie.first, scenario=tie.label) for tie in every[: top or TABLE_ROWS]]
     longest = max(entry.recovery_time or entry.limit_time or 0 for entry in shown)
     factor, column_unit = readable_unit(longest, unit)
     rows = [
@@ -96,16 +98,19 @@ def ranking_view(plant: Plant, result: ScenarioRanking, top: int | None = None) 
         else {}
     )
     return View(
-        result=replace(result, scenarios=shown) if top else result,
+        result=replace(result, scenarios=result.scenarios[:top]) if top else result,
         title="resilience",
         facts=facts | conditions(plant),
-        headline={"Lowest resilience": shown[0].resilience, "Worst scenario": shown[0].scenario},
+        headline={
+            "Lowest resilience": shown[0].resilience,
+            "Worst scenario": every[0].first.scenario,
+        },
         tables=[
             Table(
                 "Scenarios, worst first",
                 columns,
                 rows,
-                left_out(len(shown), len(result.scenarios), "scenarios"),
+                left_out(len(shown), len(every), "scenarios"),
                 4,
             )
         ],
@@ -116,6 +121,11 @@ def ranking_view(plant: Plant, result: ScenarioRanking, top: int | None = None) 
         ),
         rows="scenarios",
     )
+
+
+def _figures(row: Measures) -> tuple[float | None, ...]:
+    times = row.recovery_time, row.limit_time, row.center
+    return 1 - row.resilience, row.absorption, row.min_performance, *times
 
 
 def _headline(measures: Measures, unit: str, factor: float = 1.0) -> dict[str, Cell]:

@@ -132,7 +132,7 @@ def _charts(plant: Plant, result: Simulation, top: int | None) -> Iterator[Curve
     series = [Series("Lives", lives, percent), Series("Years", years, percent)]
     label = "% that do at least as well"
     yield Curves("Spread of the results", "Production availability", label, series)
-    yield loss_chart(result.losses, top)
+    yield loss_chart(plant, result.losses, top)
 
 
 def _window(events: Sequence[Event]) -> Sequence[Event]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from plantrel.analyses.loss_rows import Grouping
 from plantrel.analyses.uncertainty.analysis import Uncertainty
 from plantrel.model.plant import Plant
 from plantrel.output.view import (
@@ -22,14 +23,28 @@ from plantrel.output.view import (
 from plantrel.output.views.common import conditions
 
 _BINS, _DIGITS = 40, 4
+_SUMMED = (
+    "A system has the values that count in it alone, and spans them all at their 5th "
+    "or 95th percentile."
+)
 
 
-def view(plant: Plant, result: Uncertainty, top: int | None = None) -> View:
+def view(
+    plant: Plant,
+    result: Uncertainty,
+    top: int | None = None,
+    by: Grouping = "value",
+    only: str | None = None,
+) -> View:
     shown, figure = result.drivers[: top or TABLE_ROWS], result.of.replace("_", " ")
     digits = 6 if result.of == "production_availability" else _DIGITS
     drivers = [(d.parameter, round(100 * d.share), d.low, d.high) for d in shown]
     columns = "Value", "Share (%)", "If low", "If high"
     footer = left_out(len(shown), len(result.drivers), "values")
+    if by != "value":
+        columns = "System, or shared value", "Share (%)", "From", "To"
+        footer = f"{_SUMMED} {left_out(len(shown), len(result.drivers), 'rows')}".rstrip()
+    title = "What drives the variance" + f", of the values that count under {only}" * bool(only)
     chances = [(row.name, row.limit, row.probability) for row in result.requirements]
     low, median, high = (number(each, digits) for each in result.percentiles.values())
     return View(
@@ -48,14 +63,16 @@ def view(plant: Plant, result: Uncertainty, top: int | None = None) -> View:
         | {f"{level}%": value for level, value in result.percentiles.items()},
         tables=[
             Table("Requirements", ("Requirement", "Limit", "Chance that it is met"), chances),
-            Table("What drives the variance", columns, drivers, footer, digits),
+            Table(title, columns, drivers, footer, digits),
         ][not chances :],
-        chart=stacked(_charts(result, figure.capitalize(), len(shown))),
+        chart=stacked(_charts(result, figure.capitalize(), len(shown), by)),
         band=result.interval,
     )
 
 
-def _charts(result: Uncertainty, label: str, count: int) -> Iterator[Curves | Ranking]:
+def _charts(
+    result: Uncertainty, label: str, count: int, by: Grouping
+) -> Iterator[Curves | Ranking]:
     low, high = np.quantile(result.figures, [0.001, 0.999]).tolist()
     if low >= high:
         return
@@ -78,7 +95,7 @@ def _charts(result: Uncertainty, label: str, count: int) -> Iterator[Curves | Ra
     )
     widest = sorted(result.drivers, key=lambda row: -abs(row.high - row.low))[:count]
     yield Ranking(
-        "Each value alone, at its 5th and 95th percentile",
+        f"Each {'value' if by == 'value' else 'row'} alone, at its 5th and 95th percentile",
         label,
         {row.parameter: row.high for row in widest},
         [(row.low, row.high) for row in widest],
