@@ -75,12 +75,18 @@ class FoldedDiagram:
     def size(self) -> int:
         return sum(module.diagram.size for module in (*self.modules, self.top))
 
-    def flat(self, budget: Budget) -> Diagram:
-        """Return the diagram with a level for each variable that has an effect."""
+    def flat(self, budget: Budget, only: Iterable[int] | None = None) -> Diagram:
+        """Return the diagram with a level for each variable that has an effect.
+
+        If ``only`` some variables need one, a module without any of them stays a single level.
+        """
+        wanted = set(range(self.count) if only is None else only)
+        opened: dict[int, Module] = {}
+        for number, module in enumerate(self.modules, self.count):
+            if only is None or any(n in wanted or n in opened for n in module.inputs):
+                opened[number] = module
         diagram = self.top.placed()
-        while inner := {
-            n: self.modules[n - self.count].placed() for n in diagram.variables if n >= self.count
-        }:
+        while inner := {n: opened[n].placed() for n in diagram.variables if n in opened}:
             diagram = with_modules(diagram, inner, budget)
         return diagram
 
@@ -134,6 +140,10 @@ class FoldedDiagram:
         """
         steps = self._steps(self._with_modules(probabilities, {}), values)
         return {number: each for number, each in steps if number < self.count}
+
+    def with_modules(self, probabilities: Probabilities) -> Mapping[int, Floats]:
+        """Return the probabilities of every variable and module, by its number."""
+        return self._with_modules(probabilities, {})
 
     @property
     def _top_number(self) -> int:

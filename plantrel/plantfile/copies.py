@@ -57,10 +57,14 @@ class Copier:
         section.clear()
         section.update(entries)
 
+    def _paths_under(self, name: str) -> list[str]:
+        entries = (e for e in self._draft.entries.values() if e.holder and e.top.id == name)
+        return [path for entry in entries for path in entry.names]
+
     def _inherit(self, original: str, copy: str) -> None:
-        """Give a copy, and each of its modes, all that names its original."""
+        """Give a copy, and each of its modes and parts, all that names its original."""
         modes = (failure.id for failure in self._plant.failures_of(original))
-        for old in dict.fromkeys([original, *modes]):
+        for old in dict.fromkeys([original, *modes, *self._paths_under(original)]):
             new = copy + old.removeprefix(original)
             self.originals[new] = old
             for name, group in self._spec.common_causes.items():

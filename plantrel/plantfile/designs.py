@@ -10,10 +10,13 @@ from plantrel.files.yaml_editor import edited_yaml
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, FlowNetwork
 from plantrel.model.structure.equipment import Equipment, freed_with, pieces_of_equipment
+from plantrel.plantfile.banks import banks_of
 from plantrel.plantfile.candidates import with_candidates
 from plantrel.plantfile.copies import Copier
 from plantrel.plantfile.edits import Draft
+from plantrel.plantfile.inner_changes import Changes, placed, with_changes, with_new_members
 from plantrel.plantfile.kept_demand import retargeted
+from plantrel.plantfile.kept_includes import without_included
 from plantrel.plantfile.kept_uncertainty import (
     leading_ids,
     with_uncertainty_kept,
@@ -24,26 +27,15 @@ from plantrel.plantfile.longhand import texts, without_counts
 from plantrel.plantfile.removals import Remover
 from plantrel.plantfile.written import document_of, spec_of
 from plantrel.quantities import decimal, parse_quantity
-from plantrel.schema.entries import Entry, entries
+from plantrel.schema.entries import Entry, entries, part_id
 from plantrel.schema.scalars import ANY
 
 
 def file_with_units(
-    plant: Plant, installed: Mapping[str, Sequence[int]], command: str = "redundancy"
+    plant: Plant, installed: Mapping[str, Sequence[int]], copied: Sequence[Equipment] = ()
 ) -> str:
-    """Return the plant's file, with other numbers of units in some positions."""
-    stocks: dict[KeyPath, set[Sequence[int]]] = {}
-    for name, position in plant.equipment.items():
-        stocks.setdefault(position.path, set()).add(tuple(installed.get(name, position.installed)))
-    unequal = {path for path, each in stocks.items() if len(each) > 1}
-    document = without_uncertainty(document_of(plant))
-    document = without_counts(document, unequal) if unequal else document
-    for name, counts in installed.items():
-        position = plant.equipment[name]
-        path = (*position.path[:-1], name) if position.path in unequal else position.path
-        value = list(counts) if position.has_choices else counts[0]
-        document = document.with_value((*path, "installed"), value)
-    return _text(plant, document, command, {})
+    """Return the plant's file, with other numbers of units, and with some assemblies copied."""
+    return _file(plant, "redundancy", _stocks(plant, installed), (), copied, ())
 
 
 def file_with_layout(
@@ -53,8 +45,36 @@ def file_with_layout(
     if plant.tree:  # an event has no capacity, so its copy is one more unit
         copies = Counter(piece.id for piece in copied)
         units = {n: [(1 + k) * x for x in plant.equipment[n].installed] for n, k in copies.items()}
-        return file_with_units(plant, units, "layout")
-    document, counts = without_uncertainty(document_of(plant)), _new_counts(plant, copied, removed)
+        return _file(plant, "layout", _stocks(plant, units), (), (), ())
+    return _file(plant, "layout", {}, built, copied, removed)
+
+
+def _stocks(plant: Plant, installed: Mapping[str, Sequence[int]]) -> Changes:
+    paths = {name: bank.path for bank in banks_of(plant) for name in bank.members}
+    changes: dict[KeyPath, object] = {}
+    for name, counts in installed.items():
+        position = plant.equipment[name]
+        path = paths.get(name, (*position.path[:-1], name))
+        changes[*path, "installed"] = list(counts) if position.has_choices else counts[0]
+    return changes
+
+
+def _file(
+    plant: Plant,
+    command: str,
+    changes: Changes,
+    built: Sequence[str],
+    copied: Sequence[Equipment],
+    removed: Sequence[Equipment],
+) -> str:
+    """Copy and remove whole assets first, so that a copy has none of the other changes."""
+    grown = Counter(piece.bank for piece in copied if piece.bank)
+    changes = {**changes, **{(*b.path, "count"): len(b.rows[0]) + n for b, n in grown.items()}}
+    copied = [piece for piece in copied if not piece.bank]
+    touched = {path for piece in (*copied, *removed) for path in piece.paths}
+    changes, unequal = placed(plant, changes, touched)
+    document = without_uncertainty(document_of(plant))
+    counts = {p: n for p, n in _new_counts(plant, copied, removed).items() if p not in unequal}
     for path, count in counts.items():
         document = document.with_value((*path, "count"), count)
     copied, removed = ([p for p in each if p.path not in counts] for each in (copied, removed))
@@ -62,7 +82,24 @@ def file_with_layout(
     touched |= {variable.path for piece in removed for variable in freed_with(plant, piece)}
     document = with_candidates(document, built)
     if plant.groups:
-        document = without_counts(document, touched, leaving=[piece.id for piece in removed])
+        document = without_counts(document, touched | unequal, [piece.id for piece in removed])
+    originals: Mapping[str, str] = {}
+    if built or copied or removed:
+        document, originals = _with_whole_assets(plant, document, built, copied, removed)
+    document = with_changes(document, changes)
+    for bank, more in grown.items():
+        document = with_new_members(document, plant, bank, more)
+    return _text(plant, document, command, originals)
+
+
+def _with_whole_assets(
+    plant: Plant,
+    document: Document,
+    built: Sequence[str],
+    copied: Sequence[Equipment],
+    removed: Sequence[Equipment],
+) -> tuple[Document, Mapping[str, str]]:
+    """Return the document with entries added and removed, and what each copy was made of."""
     rebuilt = build_plant(document) if built or plant.groups or plant.uncertainty else plant
     draft, pieces = Draft(rebuilt), {piece.id: piece for piece in (*copied, *removed)}
     if plant.groups:  # their entries may have moved
@@ -73,7 +110,7 @@ def file_with_layout(
     for piece in copied:
         copier.copy(pieces[piece.id])
     Remover(draft, leading_ids(plant)).remove([pieces[piece.id] for piece in removed])
-    return _text(plant, _with_the_same_outlets(plant, draft.document), "layout", copier.originals)
+    return _with_the_same_outlets(plant, draft.document), copier.originals
 
 
 def _with_the_same_outlets(plant: Plant, document: Document) -> Document:
@@ -125,9 +162,11 @@ def _may_recount(plant: Plant, entry: Entry, count: int, *, by_removal: bool) ->
     named |= {name for hazard in spec_of(plant).hazards.values() for name in hazard.fragilities}
     named |= {name for group in plant.standby.values() for name in group.members if by_removal}
     named |= {name for joint in plant.joint_failures for name in joint.variables}
-    named |= {name for asset in whole.assets.values() for name in asset.needs}
+    named |= {name for asset in whole.assets.values() for name in (*asset.needs, *asset.utilities)}
     new = {f"{entry.id}_{number + 1}" for number in range(len(entry.ids), count)}
     is_free = new.isdisjoint([*whole.ids, *plant.groups, *plant.candidates, *spec_of(plant).types])
+    inside = tuple(part_id(name, "") for name in entry.ids) if entry.is_assembly else ()
+    is_free &= not any(name.startswith(inside) for name in named)
     return is_free and named.isdisjoint(name for name in entry.names if name not in plant.groups)
 
 
@@ -140,7 +179,7 @@ def _text(plant: Plant, document: Document, command: str, originals: Mapping[str
     comment = f"{PurePath(document.name).name}, as improved by `plantrel {command}`."
     if options := options_not_written(plant):
         comment += f"\nIt was designed with {options}."
-    return edited_yaml(document.text, document.data, comment)
+    return edited_yaml(document.text, without_included(plant, document).data, comment)
 
 
 def options_not_written(plant: Plant) -> str:

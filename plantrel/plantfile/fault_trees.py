@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from plantrel.model.source import hidden_id
 from plantrel.model.structure.assets import OperatingUnit, ProcessGraph
 from plantrel.model.structure.fault_trees import FaultTree, Gate
 from plantrel.plantfile.names import Names
@@ -38,8 +39,8 @@ def _units(name: str, gate: Gate) -> Iterator[OperatingUnit]:
 
     yield unit(name, gate.inputs if gate.needed <= 1 else (_votes(name),), name)
     for each in gate.inputs if gate.needed > 1 else ():
-        yield unit(f"{name}\0{each}", (each,), _votes(name))
+        yield unit(name + hidden_id(each), (each,), _votes(name))
 
 
 def _votes(gate: str) -> str:
-    return f"\0{gate}"  # which no user's id can be
+    return hidden_id(f"votes {gate}")

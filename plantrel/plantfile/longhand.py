@@ -1,6 +1,6 @@
 """Write a file's short forms out, where a design leaves them no longer true."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -10,23 +10,48 @@ from plantrel.files.document import REMOVED, Document
 from plantrel.plantfile.candidates import by_id
 from plantrel.plantfile.names import Names
 from plantrel.quantities import composed, decimal, parse_number, recurring
-from plantrel.schema.assets import JunctionSpec
-from plantrel.schema.entries import Entry, every_entry
+from plantrel.schema.assets import JunctionSpec, PartSpec
+from plantrel.schema.entries import Entry, every_entry, part_id
 from plantrel.schema.validate import validate
 
 _LISTS_OF_IDS = ("needs", "members", "fails", "variables", "assets", "and", "or", "of")
 _NODES = ("from", "to", "parallel_to")
 
 
+def with_key(document: Document, path: KeyPath, value: object) -> Document:
+    """Return a document with a key of an entry or a part set. A bare name stays its `type`."""
+    for depth in range(1, len(path)):
+        if isinstance(bare := document.get(path[:depth]), str) and bare:
+            document = document.with_value(path[:depth], {"type": bare})
+    return document.with_value(path, value)
+
+
 def with_flows_for_percentages(document: Document, target: Fraction) -> Document:
-    """Return a document whose capacities stay as they are when its target changes."""
+    """Return a document whose capacities stay as they are when its target changes.
+
+    That of a part is a share of what holds it, and so stays a percentage, as do those of included
+    types. An asset of such a type gets a capacity of its own.
+    """
 
     def as_flow(key: str, value: Any) -> Any:
         if not _is_percentage(key, value):
             return value
         return decimal(recurring(parse_number(value, percent=True)) * target)
 
-    return replace(document, data=_rewritten(document.data, as_flow))
+    listed = every_entry(validate(document).spec)
+    kept = {*document.included, *(p for e in listed if _is_part(e) for p, _ in e.layers)}
+    moved = replace(document, data=_rewritten(document.data, as_flow))
+    for path in (path for path in kept if document.get(path) is not None):
+        moved = moved.with_value(path, document.get(path))
+    for entry in (entry for entry in listed if not _is_part(entry)):
+        origin = entry.origin("capacity")
+        if origin[:-1] in kept and _is_percentage("capacity", share := document.get(origin)):
+            moved = with_key(moved, (*entry.path, "capacity"), as_flow("capacity", share))
+    return moved
+
+
+def _is_part(entry: Entry) -> bool:
+    return isinstance(entry.spec, PartSpec)
 
 
 def has_percentages(document: Document) -> bool:
@@ -57,11 +82,11 @@ def without_counts(
     counted = [entry for entry in listed if entry.path in paths and entry.spec.count]
     if not counted:
         return document
-    typed = {entry.spec.type or "" for entry in counted} & spec.types.keys()
-    for name in (name for name in typed if spec.types[name].count):
-        document = document.with_value(("types", name, "count"), REMOVED)
-        for user in (entry for entry in listed if entry.spec.type == name):
-            document = document.with_value((*user.path, "count"), str(user.spec.count))
+    typed = {path for entry in counted for path, layer in entry.layers[1:] if layer.count}
+    for path in typed:
+        document = document.with_value((*path, "count"), REMOVED)
+    for user in (e for e in listed if e.spec.count and e.origin("count")[:-1] in typed):
+        document = with_key(document, (*user.path, "count"), str(user.spec.count))
     sites = {e.id: next((n for n in e.ids if n not in leaving), e.ids[0]) for e in counted}
     for entry in counted:
         shares_edges = spec.edges is not None and isinstance(entry.spec, JunctionSpec)
@@ -71,7 +96,18 @@ def without_counts(
         # Without its `count`, a lone member needs `installed` to stay in a common cause.
         if is_alone and entry.spec.count == 1 and not entry.spec.installed:
             document = document.with_value((*entry.path[:-1], entry.ids[0], "installed"), "1")
-    return replace(document, data=_renamed(document.data, Names(counted), sites, spec.types))
+    names = _first_steps(counted, listed)
+    return replace(document, data=_renamed(document.data, names, sites, spec.types))
+
+
+def _first_steps(counted: Sequence[Entry], listed: Sequence[Entry]) -> Names:
+    """Return what the names of some counted entries stand for: K/M is K_1/M and K_2/M."""
+    names, tops = Names([]), {entry.id for entry in counted}
+    for entry in listed:
+        for name in entry.names if (top := entry.top).id in tops else ():
+            if name == top.id or name.startswith(part_id(top.id, "")):
+                names.groups[name] = tuple(one + name.removeprefix(top.id) for one in top.ids)
+    return names
 
 
 def texts(value: Any) -> Iterator[str]:

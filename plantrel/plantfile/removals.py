@@ -27,7 +27,8 @@ class Remover:
         while orphans := {*self._orphans(gone)} - gone:
             gone |= orphans
         paths = {self._plant.assets[name].path for name in gone}
-        names = {name for path in paths for name in self._draft.entries[path].names}
+        names = {n for e in self._draft.entries.values() if e.top.path in paths for n in e.names}
+        gone |= {part.id for name in gone for part in self._plant.within(name)}
         for path in paths:
             del self._draft.section(str(path[-2]))[str(path[-1])]
         made = self._still_made(gone)
@@ -45,8 +46,8 @@ class Remover:
 
     def _leave_standby(self, gone: set[str]) -> None:
         """Take assets out of their groups, in which no more can then run than are left."""
-        for name, group in self._plant.standby.items():
-            entry = self._data["standby"][name]
+        for name in self._spec.standby:
+            group, entry = self._plant.standby[name], self._data["standby"][name]
             left = [member for member in texts(entry["members"]) if member not in gone]
             count = sum(len(self._plant.groups.get(member, [member])) for member in left)
             if not left:
@@ -88,9 +89,8 @@ class Remover:
     def _tidy_variables(self, gone: set[str]) -> set[str]:
         """Keep a removed asset's variable only if something needs it; return the names that go."""
         plant, variables, lost = self._plant, self._draft.section("variables"), list[Entry]()
-        for entry in (
-            e for e in self._draft.entries.values() if e.is_variable and e.ids[0] in plant.equipment
-        ):
+        own = (e for e in self._draft.entries.values() if e.is_variable and not e.holder)
+        for entry in (e for e in own if e.ids[0] in plant.equipment):
             users = {asset.id for name in entry.ids for asset in plant.dependants(name)}
             if users and users <= gone:
                 lost.append(entry)
@@ -123,12 +123,10 @@ class Remover:
                 del self._data["common_causes"][cause]
                 self._forget({cause, *self._plant.groups.get(cause, ())})
             elif len(left) == 1:
-                last = next(
-                    e for e in self._draft.entries.values() if e.is_variable and left[0] in e.names
-                )
+                last = next(e for e in self._draft.entries.values() if left[0] in e.names)
                 written = Document("", self._data).get(last.path)
                 written = self._draft.section("variables").get(last.id, written)  # if it has moved
-                if last.spec.installed is None and written is not None:
+                if last.is_variable and last.spec.installed is None and isinstance(written, dict):
                     written["installed"] = 1
 
     def _causes(self) -> dict[str, Any]:

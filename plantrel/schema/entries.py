@@ -57,6 +57,11 @@ class Entry:
         return self.layers[0].path
 
     @property
+    def top(self) -> "Entry":
+        """The asset or variable that it is, or that it is a part of."""
+        return self.holder.top if self.holder else self
+
+    @property
     def depth(self) -> int:
         return self.holder.depth + 1 if self.holder else 1
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from plantrel.analyses.design import resources
 from plantrel.analyses.design.cause_levels import level_uses
-from plantrel.analyses.design.problem import TIE, Position, Uses, undominated
+from plantrel.analyses.design.problem import TIE, Uses, undominated
 from plantrel.analyses.design.resources import RISK, SPARES
 from plantrel.arrays import Floats, Ints
 from plantrel.errors import PlantrelError
@@ -27,9 +27,10 @@ _MOST_ALLOCATIONS = 20_000
 
 @dataclass(frozen=True)
 class Allocations:
-    """A position, and for each of its options the number of units of each model."""
+    """The options of a position: its probabilities, its uses, and the units of each model."""
 
-    position: Position
+    probabilities: Floats
+    uses: Sequence[Uses]
     counts: Sequence[tuple[int, ...]]
 
 
@@ -40,18 +41,28 @@ def max_units(plant: Plant, variable: Variable) -> int | None:
 
 
 def allocations(
-    plant: Plant, variable: Variable, most: int, room: Uses, tracked: Sequence[str]
+    plant: Plant, members: Sequence[Variable], most: int, room: Uses, tracked: Sequence[str]
 ) -> Allocations:
     """Return the allocations of up to ``most`` units that fit ``room``, and that no other beats.
 
     The first is the position as it is. ``tracked`` names what matters besides reliability.
+    Several ``members`` are alike, and all take the same allocation.
     """
-    uses, present = resources.model_uses(variable, plant.sharers(variable)), variable.installed
+    variable, present = members[0], members[0].installed
+    each_own = (resources.model_uses(member, plant.sharers(member)) for member in members)
+    uses = [resources.total(model) for model in zip(*each_own, strict=True)]
+
+    def levels_of(counts: Sequence[int]) -> Uses:
+        return resources.total(level_uses(plant, member.id, counts) for member in members)
+
+    def risk_of(counts: Sequence[int]) -> float:
+        return sum(sum(resources.risk(plant, member, counts)) for member in members)
+
     priced = [name for name in tracked if name not in (RISK, SPARES)]
     prices = np.array([[float(each.get(name, 0)) for name in priced] for each in uses])
     affordable = np.array([float(room.get(name, np.inf)) * (1 + TIE) for name in priced])
     chances = np.array([tails(np.array(model)) for model in variable.model_probabilities])
-    is_tied = bool(level_uses(plant, variable.id, present))
+    is_tied = bool(levels_of(present))
 
     def events(counts: Ints) -> Floats:
         """Return the chance that all units are in each state or worse, as ``[row, event]``."""
@@ -62,7 +73,7 @@ def allocations(
         """Return the rows that no other beats in prices, in reliability and in ``more``."""
         criteria = np.hstack([counts @ prices, more, events(counts)])
         if is_tied and len(counts):
-            levels = [[*level_uses(plant, variable.id, row).values()] for row in counts]
+            levels = [[*levels_of(row).values()] for row in counts]
             criteria = np.hstack([criteria, np.array(levels, float)])
         order = np.lexsort(criteria.T[::-1]) if criteria.size else np.arange(len(counts))
         return counts[np.sort(order[undominated(criteria[order])])]
@@ -83,7 +94,7 @@ def allocations(
         layer = np.unique((layer[:, None] + one_more).reshape(-1, len(uses)), axis=0)
     found = np.vstack([np.array([present]), *layers])
     units = found.sum(axis=1, keepdims=True) * (SPARES in tracked)
-    risks = [[sum(resources.risk(plant, variable, row)) if RISK in tracked else 0] for row in found]
+    risks = [[risk_of(row) if RISK in tracked else 0] for row in found]
     best = unbeaten(found, np.hstack([units, risks])).tolist()
     counts = list(dict.fromkeys([present, *map(tuple, best)]))
     probabilities = from_tails(events(np.array(counts)).T).T
@@ -91,10 +102,10 @@ def allocations(
     options = [
         {
             **resources.total(map(resources.times, row, uses)),
-            **level_uses(plant, variable.id, row),
-            SPARES: sum(row) - sum(present),
-            RISK: sum(resources.risk(plant, variable, row)),
+            **levels_of(row),
+            SPARES: len(members) * (sum(row) - sum(present)),
+            RISK: risk_of(row),
         }
         for row in counts
     ]
-    return Allocations(Position(plant.index[variable.id], probabilities, options), counts)
+    return Allocations(probabilities, options, counts)

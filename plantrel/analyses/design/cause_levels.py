@@ -14,6 +14,7 @@ from itertools import product
 from plantrel.analyses.design.problem import Uses
 from plantrel.model.failure.common_causes import CommonCause
 from plantrel.model.plant import Plant
+from plantrel.model.source import hidden_id
 from plantrel.quantities import as_decimal
 
 
@@ -52,4 +53,4 @@ def level_uses(plant: Plant, name: str, counts: Sequence[int]) -> Uses:
 
 
 def _resource(cause: CommonCause) -> str:
-    return f"\0{cause.id}"  # which no user's resource can be called
+    return hidden_id(cause.id)

@@ -34,6 +34,7 @@ def copy_notes(
     """
     open_ids = set(positions.ids)
     pieces = (p for p in pieces_of_equipment(plant) if p.variable and p.variable.id in open_ids)
+    pieces = (piece for piece in pieces if not piece.assets[0].parts)  # which it does weigh
     partial = [p.id for p in pieces if any(_may_fall_short(plant, asset) for asset in p.assets)]
     with suppress(PlantrelError):  # then there is no copy to recommend
         if partial:
@@ -63,12 +64,15 @@ def _may_fall_short(plant: Plant, asset: Asset) -> bool:
 
 
 def _with_best_spare(plant: Plant, positions: OpenPositions) -> float:
-    probabilities, diagram = plant.probabilities(), positions.diagram
+    probabilities, diagram = positions.probabilities(plant), positions.diagram
     steps = diagram.steps(probabilities, diagram.values)[1]
+    single = {
+        name: positions.index[name] for name, *twins in positions.members.values() if not twins
+    }
     gains = (
         steps[index] @ (tails(probabilities[index]) * (1 - tails(np.array(model))))
-        for index in map(plant.index.__getitem__, positions.ids)
-        for model in plant.variables[index].model_probabilities
+        for name, index in single.items()
+        for model in plant.variable(name).model_probabilities
     )
     return diagram.probability(probabilities) - float(max(gains, default=0.0))
 

@@ -23,7 +23,7 @@ def taken_as_consumers(plant: Plant) -> set[str]:
     stations = _rivals(network)
     if _capacity(stations) == plant.target and not _are_alike(network, stations):
         return {station.id for station in stations}
-    return {station.id for station in stations if station.variable is None}
+    return {station.id for station in stations if not _can_fail(station)}
 
 
 def may_be_consumers(plant: Plant) -> set[str]:
@@ -56,9 +56,13 @@ def _are_alike(network: FlowNetwork, stations: Sequence[Station]) -> bool:
     neighbours = defaultdict[str, set[str]](set)
     sites = {station.site for station in stations}
     for edge in network.edges or ():
-        if edge.variables and not sites.isdisjoint((edge.tail, edge.head)):
+        if (edge.variables or edge.parts) and not sites.isdisjoint((edge.tail, edge.head)):
             return False
         neighbours[edge.tail].add(edge.head)
         neighbours[edge.head].add(edge.tail)
     kinds = {(s.capacity, frozenset(neighbours[s.site] & junctions)) for s in stations}
-    return len(kinds) == 1 and all(station.variable for station in stations)
+    return len(kinds) == 1 and all(map(_can_fail, stations))
+
+
+def _can_fail(station: Station) -> bool:
+    return bool(station.variable or station.parts)

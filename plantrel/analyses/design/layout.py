@@ -1,42 +1,55 @@
 """Layout improvement: which assets to copy or remove, and which candidates to build."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from plantrel.analyses.design import resources
-from plantrel.analyses.design.last_stage import taken_as_consumers
+from plantrel.analyses.design.decisions import (
+    BY_FACTORS,
+    Decision,
+    left_alone,
+    notes_on_ties,
+    on_piece,
+    with_exclusions,
+)
+from plantrel.analyses.design.design_diagram import DesignDiagram
 from plantrel.analyses.design.layout_notes import layout_notes
 from plantrel.analyses.design.objectives import (
     Objective,
     as_scored,
-    objective_diagram,
     production,
     score,
 )
-from plantrel.analyses.design.positions import BY_FACTORS, BY_MODES, needed_by_mode
-from plantrel.analyses.design.problem import Clock, DesignProblem, Position, Uses
-from plantrel.analyses.design.result import Design, search_notes
+from plantrel.analyses.design.positions import BY_MODES, needed_by_mode
+from plantrel.analyses.design.problem import Clock, DesignProblem, Picks, Uses
+from plantrel.analyses.design.result import Design, as_written, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
 from plantrel.analyses.design.superstructure import Superstructure
 from plantrel.analyses.result import with_caveats
-from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
 from plantrel.model.failure.common_causes import level_setters
 from plantrel.model.plant import Plant
-from plantrel.model.structure.equipment import Equipment, pieces_of_equipment
+from plantrel.model.source import hidden_id
+from plantrel.model.structure.equipment import (
+    Bank,
+    Equipment,
+    contents,
+    freed_with,
+    most_copies,
+    needed_elsewhere,
+    pieces_of_equipment,
+)
+from plantrel.plantfile.banks import banks_of
 from plantrel.plantfile.designs import file_with_layout
-from plantrel.plantfile.load import loads
 from plantrel.sampling.settings import Progress
 
 DEFAULT_SECONDS = 15.0
-_ADDED, _REMOVED = "\0added", "\0removed"
-_CONSUMERS = (
-    "a copy of a consumer would only add demand (if these are equipment, add a last stage for what "
-    "they feed)"
-)
+_ADDED, _REMOVED = hidden_id("added"), hidden_id("removed")
+_ONE_OF_SEVERAL = "their variable is one of several copies that stay alike"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,21 +57,8 @@ class Layout(Design):
     """The best layout."""
 
     added: tuple[str, ...]
-    """Each asset that is copied, once for every copy, and each candidate that is built."""
+    """Each asset or part that is copied, once for every copy, and each candidate that is built."""
     removed: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class _Decision:
-    """What to do with one piece of equipment, or without a ``piece`` with one candidate."""
-
-    id: str
-    piece: Equipment | None
-    switch: str
-    probabilities: Floats
-    """Those of the switch's states, for each option."""
-    options: Mapping[int, Uses]
-    """What each option takes, by how many it adds; -1 is a removal."""
 
 
 def layout(
@@ -75,8 +75,8 @@ def layout(
 ) -> Layout:
     """Choose the assets to copy or remove, and the candidates to build.
 
-    A copy fails by itself and adds capacity. The best layout is found by branch and bound on one
-    decision diagram, and is then checked on the rebuilt plant.
+    A copy fails by itself, has all the original's parts, and adds capacity. The best layout is
+    found by branch and bound on one decision diagram, and is then checked on the rebuilt plant.
 
     Parameters
     ----------
@@ -89,7 +89,7 @@ def layout(
     limits : mapping, optional
         The most that the whole plant may use of each resource, or of ``units``.
     only : sequence of str
-        The ids or types that may change; all, if empty.
+        The ids, paths or types that may change; all, if empty.
     objective : "reliability" or "production"
         Whether to make failure least likely, or to lose least production in the steady state.
     time_limit : float
@@ -153,19 +153,20 @@ def layout(
                 "time ran out before any layout that works was found; raise --time-limit"
             )
         raise NoDesignError(f"no layout works with {remove} removed; remove fewer")
-    changes = [(d, list(d.options)[pick]) for d, pick in zip(decisions, outcome.picks, strict=True)]
+    picks = _without_wasted(plant, decisions, outcome.picks)
+    changes = [(d, d.change(pick)) for d, pick in zip(decisions, picks, strict=True)]
     added = [decision for decision, change in changes for _ in range(change)]
     removed = [decision.piece for decision, change in changes if decision.piece and change < 0]
     built, copied = [d.id for d in added if not d.piece], [d.piece for d in added if d.piece]
     text = file_with_layout(plant, built, copied, removed)
-    improved = _asked_alike(loads(text, plant.source.name), plant)
+    improved = as_written(text, plant)
     if not math.isclose(
         scored := score(improved, objective, budget), outcome.failure, rel_tol=1e-9
     ):
         raise SolverError(
             "the layout failed its check against the rebuilt plant, so there is no result"
         )
-    used = dict.fromkeys(stated, 0.0) | problem.used(outcome.picks)
+    used = dict.fromkeys(stated, 0.0) | problem.used(picks)
     notes += tuple(layout_notes(plant, improved, built, copied, removed))
     result = Layout(
         notes=notes + search_notes(outcome.proven),
@@ -173,7 +174,7 @@ def layout(
         before=before,
         optimal=outcome.proven,
         bound=min(outcome.bound, scored),
-        added=tuple(decision.id for decision in added),
+        added=tuple(name for d in added for name in (d.piece.copied if d.piece else [d.id])),
         removed=tuple(piece.id for piece in removed),
         used={name: amount for name, amount in used.items() if name not in (_ADDED, _REMOVED)},
         limits={name: float(limit) for name, limit in stated.items()},
@@ -185,11 +186,15 @@ def layout(
     return with_caveats(plant, "layout", result)
 
 
-def _asked_alike(improved: Plant, plant: Plant) -> Plant:
-    """Return a plant that was read from a design's file, with the same question put to it."""
-    if plant.product is not None:
-        improved = improved.with_product(plant.product)
-    return replace(improved, target=plant.target).with_failed(*plant.failed & improved.ids)
+def _without_wasted(plant: Plant, decisions: Sequence[Decision], picks: Picks) -> Picks:
+    """Return a design that adds nothing inside an assembly which it removes."""
+    pairs = list(zip(decisions, picks, strict=True))
+    gone = (d.piece for d, pick in pairs if d.piece and d.change(pick) < 0)
+    inside = {part.id for piece in gone for part in contents(plant, piece)}
+    return tuple(
+        0 if d.piece and d.piece.bank and d.piece.assets[0].id in inside else pick
+        for d, pick in pairs
+    )
 
 
 def _pose(
@@ -199,72 +204,103 @@ def _pose(
     only: Sequence[str],
     objective: Objective,
     budget: Budget,
-) -> tuple[DesignProblem, list[_Decision], tuple[str, ...]]:
+) -> tuple[DesignProblem, list[Decision], tuple[str, ...]]:
     """Return the problem, what each of its positions decides, and notes on what cannot change."""
-    pieces = pieces_of_equipment(plant)
+    banks = banks_of(plant)
+    pieces = pieces_of_equipment(plant, banks)
     names = {piece.id: piece.names for piece in pieces}
     wanted = resources.selection(plant, only, names | {name: [name] for name in plant.candidates})
     candidates = [name for name in plant.candidates if name in wanted]
     largest = as_scored(plant.with_candidates(candidates), objective)
     largest.probabilities()  # raises if a candidate lacks any
+    _refuse_larger_groups(plant)
     pieces = [piece for piece in pieces if piece.id in wanted and (add or remove)]
-    fixed = _left_alone(plant, largest, pieces)
+    fixed = _left_alone(plant, pieces, banks)
     barred = {name for names in fixed.values() for name in names}
     pieces = [piece for piece in pieces if piece.id not in barred]
-    setters = _setters_of_causes(plant, largest)
-    kept = [p.id for p in pieces if remove and p.variable and p.variable.id in setters]
+    kept = _never_removed(plant, largest, pieces if remove else (), banks)
     # A node whose edges another shares must stay, or the other would lose them.
     anchors = {a.parallel_to for a in plant.with_candidates(plant.candidates).assets.values()}
     anchors |= _last_at_shared_sites(plant)
-    removable = {piece.id for piece in pieces if remove} - anchors - set(kept)
+    removable = {piece.id for piece in pieces if remove}.difference(anchors, *kept.values())
     if remove > len(removable):
         raise NoDesignError(f"cannot remove {remove} assets; only {len(removable)} can be")
-    superstructure = Superstructure(largest)
-    decisions = [
-        *(_on_piece(largest, superstructure, p, add or 0, removable) for p in pieces),
-        *(_on_candidate(plant, superstructure, name) for name in candidates),
-    ]
+    superstructure, decisions = Superstructure(largest), list[Decision]()
+    for piece in pieces:
+        copies = most_copies(largest, piece, (add or 0) // len(piece.copied))
+        removal = {_REMOVED: Fraction(1)} if piece.id in removable else None
+        if copies or not piece.bank:
+            decisions.append(on_piece(largest, superstructure, piece, copies, _ADDED, removal))
+    decisions += [_on_candidate(plant, superstructure, name) for name in candidates]
     whole = superstructure.build()
+    scorer = DesignDiagram(whole, [decision.switch for decision in decisions], objective, budget)
     problem = DesignProblem(
-        objective_diagram(whole, objective, budget),
-        whole.probabilities(),
-        [
-            Position(whole.index[d.switch], d.probabilities, [*d.options.values()])
-            for d in decisions
-        ],
+        scorer.diagram,
+        scorer.probabilities(whole),
+        with_exclusions(
+            plant,
+            [decision.position(scorer.index) for decision in decisions],
+            [d.piece.assets[0].id if d.piece else d.id for d in decisions],
+            [d.piece.bank if d.piece else None for d in decisions],
+        ),
         {_ADDED: Fraction(len(candidates) if add is None else add), _REMOVED: Fraction(remove)},
         resources.plant_uses(plant),
         exact=frozenset([_REMOVED]),
     )
     reasons = {
-        "Never removed, since each sets the rate of a common cause": kept,
+        **{f"Never removed, since {reason}": names for reason, names in kept.items()},
         **{f"Left as they are, since {reason}": names for reason, names in fixed.items()},
     }
-    return problem, decisions, tuple(f"{r}: {listing(ids)}." for r, ids in reasons.items() if ids)
+    notes = [f"{reason}: {listing(ids)}." for reason, ids in reasons.items() if ids]
+    notes += notes_on_ties([piece.id for piece in pieces if add and len(piece.copied) > 1])
+    return problem, decisions, tuple(notes)
 
 
-def _left_alone(plant: Plant, largest: Plant, pieces: Sequence[Equipment]) -> dict[str, list[str]]:
+def _left_alone(
+    plant: Plant, pieces: Sequence[Equipment], banks: Sequence[Bank]
+) -> dict[str, list[str]]:
     """Return the pieces that can be neither copied nor removed, by the reason."""
-    consumers = taken_as_consumers(plant)
-    by_position = {BY_FACTORS: _in_combinations(plant, largest)}
+    by_position = {_ONE_OF_SEVERAL: {name for bank in banks for name in bank.members}}
     if plant.tree:  # the copy of an event is a spare unit
         by_position[BY_MODES] = needed_by_mode(plant)
         by_position["a member of a standby group has no spare units"] = {
             name for group in plant.standby.values() for name in group.members
         }
-    return {_CONSUMERS: [piece.id for piece in pieces if piece.id in consumers]} | {
+    return left_alone(plant, pieces) | {
         reason: [piece.id for piece in pieces if piece.variable and piece.variable.id in positions]
         for reason, positions in by_position.items()
     }
 
 
-def _in_combinations(plant: Plant, largest: Plant) -> set[str]:
-    """Return the positions in groups with alpha or MGL factors, which no candidate may join."""
-    causes = [cause for cause in plant.common_causes if cause.group]
-    for cause in (cause for cause in causes if not plant.ids.issuperset(cause.members)):
-        message = "alpha and MGL factors hold for a group of one size; take the candidate out of it"
-        raise plant.source.error((*cause.path, "members"), "common-cause", message)
-    return {member.owner for cause in causes for member in largest.members(cause)}
+def _never_removed(
+    plant: Plant, largest: Plant, pieces: Sequence[Equipment], banks: Sequence[Bank]
+) -> dict[str, list[str]]:
+    """Return the pieces that may be copied but must stay, by the reason."""
+    setters, needed = _setters_of_causes(plant, largest), needed_elsewhere(plant)
+    outer = {name for bank in banks for name in bank.members if name not in plant.assets}
+    found = defaultdict[str, list[str]](list)
+    for piece in pieces:
+        parts = contents(plant, piece)
+        if piece.bank:
+            reason = "they are parts, or have a `standby` or `common_cause` of their own"
+        elif any(part.variable in setters for part in parts):
+            reason = "each sets the rate of a common cause"
+        elif any(part.id in needed for part in parts if part not in piece.assets):
+            reason = "other entries name their parts"
+        elif outer and any(variable.id in outer for variable in freed_with(plant, piece)):
+            reason = _ONE_OF_SEVERAL
+        else:
+            continue
+        found[reason].append(piece.id)
+    return found
+
+
+def _refuse_larger_groups(plant: Plant) -> None:
+    """Raise an error if a candidate would join a group that has alpha or MGL factors."""
+    for cause in (c for c in plant.common_causes if c.group and c.path[0] == "common_causes"):
+        if not plant.ids.issuperset(cause.members):
+            message = f"{BY_FACTORS}; take the candidate out of it"
+            raise plant.source.error((*cause.path, "members"), "common-cause", message)
 
 
 def _last_at_shared_sites(plant: Plant) -> set[str]:
@@ -277,7 +313,7 @@ def _last_at_shared_sites(plant: Plant) -> set[str]:
 def _setters_of_causes(plant: Plant, largest: Plant) -> set[str]:
     """Return the variables whose removal would change a common cause. No candidate may do so."""
     found = set()
-    for cause in largest.common_causes:
+    for cause in (cause for cause in largest.common_causes if cause.path[0] == "common_causes"):
         setters = level_setters(cause, largest.members(cause))
         new = [variable.id for variable in setters if variable.id not in plant.ids]
         if new and (len(new) == len(setters) or len({v.is_stated for v in setters}) > 1):
@@ -290,31 +326,12 @@ def _setters_of_causes(plant: Plant, largest: Plant) -> set[str]:
     return found
 
 
-def _on_piece(
-    largest: Plant,
-    superstructure: Superstructure,
-    piece: Equipment,
-    add: int,
-    removable: set[str],
-) -> _Decision:
-    # The copy of an event goes into its `installed`, so there each of its units counts.
-    size = piece.variable.unit_count if largest.tree and piece.variable else 1
-    copies = min([add, *(most // size - 1 for most in piece.max_units)])
-    switch, probabilities = superstructure.add_piece(piece, copies)
-    each = {**resources.copy_uses(piece), _ADDED: Fraction(1)}
-    options = {count: resources.times(count, each) for count in range(copies + 1)}
-    if piece.id in removable:
-        freed = resources.times(-1, resources.freed_uses(largest, piece))
-        options[-1] = {**freed, _REMOVED: Fraction(1)}
-    return _Decision(piece.id, piece, switch, probabilities[list(options)], options)
-
-
-def _on_candidate(plant: Plant, superstructure: Superstructure, name: str) -> _Decision:
+def _on_candidate(plant: Plant, superstructure: Superstructure, name: str) -> Decision:
     candidate = plant.candidates[name]
     with_it, without = (
         resources.plant_uses(plant.with_candidates([name])),
         resources.plant_uses(plant),
     )
     parts = with_it, resources.times(-1, without), candidate.uses, {_ADDED: Fraction(1)}
-    switch = superstructure.add_candidate(name, [asset.id for asset in candidate.assets])
-    return _Decision(name, None, *switch, {0: {}, 1: resources.total(parts)})
+    switch = superstructure.add_candidate(name, candidate.assets)
+    return Decision(name, None, *switch, {0: {}, 1: resources.total(parts)})

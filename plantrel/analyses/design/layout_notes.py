@@ -6,7 +6,7 @@ from plantrel.analyses.design.last_stage import may_be_consumers, taken_as_consu
 from plantrel.errors import listing
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, FlowNetwork
-from plantrel.model.structure.equipment import Equipment
+from plantrel.model.structure.equipment import Equipment, contents, freed_with
 from plantrel.model.structure.products import consumers
 from plantrel.solver.flow import intact_flow
 
@@ -25,6 +25,7 @@ def layout_notes(
     yield from _knock_on(plant, improved, built)
     yield from _given_up(plant, improved) if removed else ()
     yield from _in_the_last_stage(plant, built, [*copied, *removed])
+    yield from _shared_drivers(plant, copied)
     yield from _shut_down_together(plant, improved)
     if plant.standby and intact_flow(improved.as_started()) < plant.target <= intact_flow(improved):
         yield (
@@ -50,7 +51,7 @@ def _in_the_last_stage(
     plant: Plant, built: Sequence[str], changed: Sequence[Equipment]
 ) -> Iterator[str]:
     """Point out a change that is real only if the stations of the last stage are equipment."""
-    doubtful = may_be_consumers(plant) & {piece.id for piece in changed}
+    doubtful = may_be_consumers(plant) & {asset.id for piece in changed for asset in piece.assets}
     if taken_as_consumers(plant) and isinstance(plant.system, FlowNetwork):
         new = plant.system.of([asset for name in built for asset in plant.candidates[name].assets])
         doubtful |= {station.id for station in consumers(new) if station.capacity}
@@ -62,8 +63,20 @@ def _in_the_last_stage(
         )
 
 
+def _shared_drivers(plant: Plant, copied: Sequence[Equipment]) -> Iterator[str]:
+    """Point out a need that looks like a part of the original, since nothing else has it."""
+    for piece in {piece.id: piece for piece in copied if not piece.bank}.values():
+        own = {asset.variable for asset in contents(plant, piece)}
+        if shared := [each.id for each in freed_with(plant, piece) if each.id not in own]:
+            yield (
+                f"The copy of {piece.id} shares {listing(shared)} with it. If a copy would have "
+                f"its own, make {piece.id} an assembly, with both in its `series`."
+            )
+
+
 def _shut_down_together(plant: Plant, improved: Plant) -> Iterator[str]:
     earlier = {name for shutdown in plant.shutdowns for name in shutdown.subjects or ()}
+    earlier |= {improved.groups[n][0] for n in earlier if n in improved.groups}  # now numbered
     for shutdown in improved.shutdowns:
         joined = [name for name in shutdown.subjects or () if name not in earlier]
         if joined and shutdown.duration and not shutdown.stagger:

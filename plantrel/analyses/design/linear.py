@@ -5,7 +5,7 @@ its options, and a row for each limit. It minimises the use of a resource. It al
 reliable design of a series system: reliabilities in series multiply, so their logarithms add.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,6 +79,8 @@ def _solve(
     unit = ceiling / _SCALE or 1.0
     scaled_costs = [costs[position][option] / unit for position, option in options]
     program.add_columns(columns, scaled_costs, 1, integer=True)
+    for both in _exclusive_columns(problem, options):
+        program.add_row([(column, 1.0) for column in both], 0, 1)
     while True:
         solution = program.solve_integer(clock.left, clock.report)
         if solution.values is None:
@@ -89,6 +91,18 @@ def _solve(
             return Cheapest(picks, solution.bound * unit, solution.finished)
         # The design fits only within the solver's tolerance: forbid it, and solve again.
         program.add_row([(column, 1.0) for column in chosen], 0, count - 1)
+
+
+def _exclusive_columns(
+    problem: DesignProblem, options: Sequence[tuple[int, int]]
+) -> Iterator[list[int]]:
+    """Yield the columns that change either of two positions which exclude each other."""
+    changes: list[list[int]] = [[] for _ in problem.positions]
+    for column, (position, option) in enumerate(options):
+        changes[position] += [column] if option else []
+    for position, own in enumerate(changes):
+        others = (changes[n] for n in problem.positions[position].excludes if n > position)
+        yield from (own + other for other in others if own and other)
 
 
 def fatal_states(diagram: Diagram) -> dict[int, Bools] | None:
@@ -119,7 +133,10 @@ def best_in_series(
         costs: Floats = -np.log1p(-np.minimum(failure, _NEARLY_CERTAIN))
         return costs
 
-    costs = [cost(position.variable, position.probabilities) for position in problem.positions]
+    costs = [
+        np.sum([cost(variable, position.probabilities) for variable in position.variables], axis=0)
+        for position in problem.positions
+    ]
     found = cheapest(problem, costs, clock.patient())
     picks = start if found.picks is None else found.picks
     if problem.failure(start) < problem.failure(picks) or not problem.reliability(picks):
@@ -127,6 +144,6 @@ def best_in_series(
     failure = problem.failure(picks)
     if found.finished:
         return Outcome(picks, failure, failure, proven=True)
-    settled = fatal.keys() - {position.variable for position in problem.positions}
+    settled = fatal.keys() - {v for position in problem.positions for v in position.variables}
     rest = sum(float(cost(variable, problem.probabilities[variable])) for variable in settled)
     return Outcome(picks, failure, min(float(-np.expm1(-found.bound - rest)), failure), False)

@@ -44,6 +44,14 @@ class Position:
     """Indexed ``[option, state]``."""
     uses: Sequence[Uses]
     """What each option uses of each resource."""
+    twins: tuple[int, ...] = ()
+    """Other variables that take the same option. The ``uses`` are those of them all."""
+    excludes: tuple[int, ...] = ()
+    """The positions that must stay as they are if this one changes. They exclude it in turn."""
+
+    @property
+    def variables(self) -> tuple[int, ...]:
+        return self.variable, *self.twins
 
 
 @dataclass(frozen=True)
@@ -85,18 +93,23 @@ class DesignProblem:
         return {name: float(total) for name, total in totals.items()}
 
     def fits(self, picks: Picks) -> bool:
-        """Return whether a design meets every limit."""
+        """Return whether a design meets every limit, and no two of its changes clash."""
         used = self.used(picks)
-        return all(
+        return not any(pick and self.is_excluded(n, picks) for n, pick in enumerate(picks)) and all(
             used[name] == limit if name in self.exact else used[name] <= limit * (1 + TIE)
             for name, limit in self.limits.items()
         )
+
+    def is_excluded(self, position: int, picks: Sequence[int]) -> bool:
+        """Return whether some other change keeps a position as it is."""
+        return any(picks[other] for other in self.positions[position].excludes)
 
     def states(self, picks: Picks) -> Probabilities:
         """Return the probabilities of every variable in a design."""
         probabilities = list(self.probabilities)
         for position, pick in zip(self.positions, picks, strict=True):
-            probabilities[position.variable] = position.probabilities[pick]
+            for variable in position.variables:
+                probabilities[variable] = position.probabilities[pick]
         return probabilities
 
     def failure(self, picks: Picks) -> float:

@@ -1,5 +1,6 @@
 """Redundancy allocation: how many units each asset or variable should have."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -12,20 +13,21 @@ from plantrel.analyses.design.least_cost import least_costly
 from plantrel.analyses.design.objectives import (
     Objective,
     as_scored,
-    objective_diagram,
     production,
     score,
 )
 from plantrel.analyses.design.positions import OpenPositions, ready_for_spares
 from plantrel.analyses.design.problem import Clock, Uses
 from plantrel.analyses.design.resources import RISK, SPARES, UNITS
-from plantrel.analyses.design.result import Design, search_notes
+from plantrel.analyses.design.result import Design, as_written, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
-from plantrel.analyses.result import ROWS, with_caveats
+from plantrel.analyses.result import ROWS, added_in, with_caveats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.diagram.compile import failure_diagram
-from plantrel.errors import NoDesignError, PlantrelError, listing
+from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
 from plantrel.model.plant import Plant
+from plantrel.model.source import is_hidden
+from plantrel.model.structure.equipment import Equipment
 from plantrel.plantfile.designs import file_with_units
 from plantrel.quantities import as_decimal
 from plantrel.sampling.settings import Progress
@@ -65,6 +67,8 @@ class Redundancy(Design):
     minimised: str | None
     """The resource that was minimised, if a reliability was required."""
     allocation: tuple[Allocation, ...] = field(metadata=ROWS)
+    added: tuple[str, ...] = field(default=(), metadata=added_in(0, 3))
+    """Each assembly that gets a whole copy, once for every copy."""
 
 
 def redundancy(
@@ -83,7 +87,8 @@ def redundancy(
     """Choose how many units, and of which models, each position should have.
 
     A position works if any of its units does. The result is the most reliable design within the
-    limits, or with ``min_reliability`` the cheapest one that is reliable enough.
+    limits, or with ``min_reliability`` the cheapest one that is reliable enough. The spare of an
+    assembly is one more copy beside it, with all its parts.
 
     Parameters
     ----------
@@ -93,7 +98,7 @@ def redundancy(
     spares : int, optional
         The most units beyond those installed.
     only : sequence of str
-        The ids or types that may change; all, if empty.
+        The ids, paths or types that may change; all, if empty.
     min_reliability : float, optional
         The reliability to reach at the least cost.
     minimise : str, optional
@@ -128,7 +133,7 @@ def redundancy(
     (0.3922, 3)
     """
     clock, budget = Clock(time_limit, progress), Budget(memory_mb)
-    as_written, plant = plant, ready_for_spares(plant)
+    original, plant = plant, ready_for_spares(plant)
     equipment = plant.equipment.values()
     models = (uses for v in equipment for uses in resources.model_uses(v, plant.sharers(v)))
     known = {UNITS, *resources.plant_uses(plant), *(name for uses in models for name in uses)}
@@ -147,12 +152,12 @@ def redundancy(
     elif minimise is not None:
         raise PlantrelError("--minimise needs a reliability to reach; add --min-reliability")
     (scored := as_scored(plant, objective)).probabilities()  # raises if any are missing
-    diagram = objective_diagram(scored, objective, budget)
-    positions = OpenPositions(scored, diagram, [*stated, *filter(None, [minimise])], only)
+    positions = OpenPositions(scored, stated, minimise, only, objective, budget)
     found = _best_at_any_level(scored, positions, stated, goal, clock)
     notes = positions.notes + search_notes(found.proven)
+    notes += tuple(positions.spare.notes(found.copied))
     if spares != 0:
-        notes += tuple(copy_notes(as_written, scored, positions, objective, limits or {}, budget))
+        notes += tuple(copy_notes(original, scored, positions, objective, limits or {}, budget))
     return _result(plant, found, stated, minimise, objective, budget, notes)
 
 
@@ -168,6 +173,7 @@ class _Found:
     """A design, with what is known of its quality."""
 
     installed: Mapping[str, tuple[int, ...]]
+    copied: Sequence[Equipment]
     used: Mapping[str, float]
     failure: float
     bound: float
@@ -207,9 +213,28 @@ def _best(
         bound = outcome.bound
     else:
         outcome, bound = least_costly(problem, start, goal.resource, goal.allowed, clock)
-    counts = (each.counts[pick] for each, pick in zip(options, outcome.picks, strict=True))
-    installed = dict(zip(positions.ids, counts, strict=True))
-    return _Found(installed, problem.used(outcome.picks), outcome.failure, bound, outcome.proven)
+    chosen = zip(positions.members.values(), options, outcome.picks[: len(options)], strict=True)
+    installed = {name: each.counts[pick] for ids, each, pick in chosen for name in ids}
+    wholes = zip(positions.assemblies, outcome.picks[len(options) :], strict=True)
+    copied = [d.piece for d, pick in wholes if d.piece for _ in range(d.change(pick))]
+    used = problem.used(outcome.picks)
+    return _Found(installed, copied, used, outcome.failure, bound, outcome.proven)
+
+
+def _rebuilt(plant: Plant, text: str, found: _Found, objective: Objective, budget: Budget) -> Plant:
+    """Return the plant of a design's file, once it has the figure that the search found.
+
+    It may do better only if time ran out, with a common cause held above the design's own level.
+    """
+    rebuilt = as_written(text, plant)
+    scored = score(rebuilt, objective, budget)
+    if not math.isclose(scored, found.failure, rel_tol=1e-9) and (
+        found.proven or scored > found.failure
+    ):
+        raise SolverError(
+            "the design failed its check against the rebuilt plant, so there is no result"
+        )
+    return rebuilt
 
 
 def _result(
@@ -223,8 +248,6 @@ def _result(
 ) -> Redundancy:
     changed = {n: new for n, new in found.installed.items() if new != plant.variable(n).installed}
     improved = plant.with_each(lambda v: replace(v, installed=changed.get(v.owner, v.installed)))
-    before, after = plant.probabilities(), improved.probabilities()
-    diagram = failure_diagram(plant, budget)
     rows = tuple(
         Allocation(
             id=old.id,
@@ -236,7 +259,13 @@ def _result(
         )
         for old, new in zip(plant.equipment.values(), improved.equipment.values(), strict=True)
     )
-    shown = {name for name, amount in found.used.items() if amount and name[0] != "\0"}
+    text, diagram = file_with_units(plant, changed, found.copied), failure_diagram(plant, budget)
+    before = diagram.probability(plant.probabilities())
+    if plant.parts:
+        improved = _rebuilt(plant, text, found, objective, budget)
+        diagram = failure_diagram(improved, budget)
+    after = improved.probabilities()
+    shown = {name for name, amount in found.used.items() if amount and not is_hidden(name)}
     # The search may have held a common cause at a level above the design's own.
     failure, risk = diagram.probability(after), resources.plant_risk(improved)
     used = {**dict.fromkeys(limits, 0.0), **found.used, RISK: sum(risk)}
@@ -250,7 +279,7 @@ def _result(
         notes=notes,
         reliability=min(diagram.expectation(after, 1 - diagram.values), 1.0),
         failure_probability=failure,
-        before=diagram.probability(before),
+        before=before,
         optimal=found.proven,
         bound=found.bound if minimised else min(found.bound, score(improved, objective, budget)),
         units={row.id: row.units for row in rows},
@@ -260,7 +289,8 @@ def _result(
         risk_before=Risk(*resources.plant_risk(plant)),
         minimised=minimised,
         allocation=rows,
-        plant_file=file_with_units(plant, changed),
+        added=tuple(name for piece in found.copied for name in piece.copied),
+        plant_file=text,
         objective=objective,
         production_availability=production(improved, objective, budget),
         production_before=production(plant, objective, budget),

@@ -44,7 +44,8 @@ class Relaxation:
 
         Args:
             problem: The design problem.
-            extras: For each position, ``[option, limit]`` uses beyond the least of its options.
+            extras: For each position, ``[option, limit]`` uses beyond the least of its options,
+                for each of its variables. These choose one by one, and nothing is excluded.
             room: What each limit leaves for those extras.
             steps: The spacing of the grid along each limit. Infinity ignores that limit.
             clock: Raises ``TimeoutError`` when time is up.
@@ -58,7 +59,11 @@ class Relaxation:
         unmet = grid[:, [name in problem.exact for name in problem.limits]].any(axis=1)
         diagram = problem.diagram
         table = diagram.values[:, None] + _INFEASIBLE * unmet
-        positions = {p.variable: (p, e) for p, e in zip(problem.positions, extras, strict=True)}
+        positions = {
+            variable: (position, extra)
+            for position, extra in zip(problem.positions, extras, strict=True)
+            for variable in position.variables
+        }
         self._tables: dict[int, Floats] = {}  # for the nodes just below each position
         for variable, level in zip(diagram.variables[::-1], diagram.children[::-1], strict=True):
             clock.tick()

@@ -9,7 +9,7 @@ from plantrel.errors import PlantrelError, suggestion
 from plantrel.model.failure.variables import Consequence, Variable
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Asset
-from plantrel.model.structure.equipment import Equipment, freed_with
+from plantrel.model.structure.equipment import Equipment, contents, freed_with
 from plantrel.quantities import parse_quantity
 
 UNITS, RISK, SPARES = "units", "risk", "spares"
@@ -49,18 +49,32 @@ def plant_uses(plant: Plant, but: Iterable[str] = ()) -> Uses:
     return total([*parts, *stateless, plant.uses])
 
 
-def copy_uses(piece: Equipment) -> Uses:
-    """Return what a copy takes. It fails by itself, so it needs its own of any shared variable."""
+def copy_uses(plant: Plant, piece: Equipment) -> Uses:
+    """Return what a copy takes, with all its parts.
+
+    An asset fails by itself, so its copy needs its own of any shared variable. That of a part
+    shares the original's.
+    """
+    assets = contents(plant, piece)
     if piece.variable:
-        return installed_uses(piece.variable, piece.assets)
-    return total(asset.design.uses for asset in piece.assets)
+        own = [installed_uses(piece.variable, piece.assets)]
+        assets = [asset for asset in assets if asset not in piece.assets]
+    else:
+        own = []
+    own += [installed_uses(plant.equipment[a.id], ()) for a in assets if a.variable == a.id]
+    return total([*own, *(_asset_uses(plant, asset) for asset in assets)])
 
 
 def freed_uses(plant: Plant, piece: Equipment) -> Uses:
     """Return what a removal frees. A variable that other assets depend on has to stay."""
-    units = piece.variable.unit_count if piece.variable else 1
-    assets = times(units, total(asset.design.uses for asset in piece.assets))
-    return total([assets, *(installed_uses(each, ()) for each in freed_with(plant, piece))])
+    assets = (_asset_uses(plant, asset) for asset in contents(plant, piece))
+    return total([*assets, *(installed_uses(each, ()) for each in freed_with(plant, piece))])
+
+
+def _asset_uses(plant: Plant, asset: Asset) -> Uses:
+    """Return what an asset uses besides its variable, which is once for each unit of that."""
+    units = plant.equipment[asset.variable].unit_count if asset.variable else 1
+    return times(units, asset.design.uses)
 
 
 def consequences(plant: Plant, variable: Variable) -> list[Consequence]:
@@ -111,15 +125,21 @@ def read_limits(limits: Mapping[str, float | str], known: Iterable[str]) -> dict
 def selection(
     plant: Plant, only: Sequence[str], names: Mapping[str, Iterable[str | None]]
 ) -> set[str]:
-    """Return the positions that go by any of the ids or types in ``only``; all, if it is empty."""
-    group_of = {name: group for group, ids in plant.groups.items() for name in ids}
+    """Return the positions that go by any id, path or type in ``only``; all, if it is empty.
+
+    A path names all that is under it.
+    """
+    if not only:
+        return set(names)
     aliases = {position: set(filter(None, known)) for position, known in names.items()}
     for known in aliases.values():
-        known.update([group_of[name] for name in known & group_of.keys()])
-    every = sorted({alias for known in aliases.values() for alias in known})
+        known.update([a.id for name in known & plant.assets.keys() for a in plant.holders(name)])
+    every = {alias for known in aliases.values() for alias in known}
+    every |= {group for group, ids in plant.groups.items() if not every.isdisjoint(ids)}
     for name in only:
         if name not in every:
             raise PlantrelError(
-                f"{name} is no id or type that can be changed; {suggestion(name, every)}"
+                f"{name} is no id or type that can be changed; {suggestion(name, sorted(every))}"
             )
-    return {position for position, known in aliases.items() if not only or known.intersection(only)}
+    wanted = {*only, *(one for name in only for one in plant.groups.get(name, ()))}
+    return {position for position, known in aliases.items() if not wanted.isdisjoint(known)}

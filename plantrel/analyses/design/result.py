@@ -1,10 +1,12 @@
 """What both kinds of design return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from plantrel.analyses.design.objectives import Objective
 from plantrel.analyses.result import INTERNAL, Result
+from plantrel.model.plant import Plant
+from plantrel.plantfile.load import loads
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,14 @@ class Design(Result):
     production_availability: float | None = None
     production_before: float | None = None
     """Both are those of the steady state, and are given where production is the objective."""
+
+
+def as_written(text: str, plant: Plant) -> Plant:
+    """Return the plant of a design's file, with the same question put to it as to the original."""
+    improved = loads(text, plant.source.name)
+    if plant.product is not None:
+        improved = improved.with_product(plant.product)
+    return replace(improved, target=plant.target).with_failed(*plant.failed & improved.ids)
 
 
 def search_notes(proven: bool) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ That is a beam search, and finds good designs early. The width grows from sweep 
 design that was left out for lack of width could have won, the result is proven optimal.
 """
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -45,10 +46,13 @@ class _Designs:
     """The design that each one extends, among those kept at the previous position."""
     options: Ints
     """The option that each one takes at this position."""
+    binding: Mapping[int, Ints]
+    """The same for each position so far that has a twin, or excludes a position, further down."""
 
     def take(self, kept: Ints) -> "_Designs":
         rest = self.left[kept], self.bounds[kept], self.parents[kept], self.options[kept]
-        return _Designs(self.reach[:, kept], *rest)
+        binding = {position: options[kept] for position, options in self.binding.items()}
+        return _Designs(self.reach[:, kept], *rest, binding)
 
 
 class Search:
@@ -58,12 +62,17 @@ class Search:
         self._problem, self._clock = problem, clock
         matrices = problem.matrices()
         # Every design pays each position's least use, so count only the extra of each option.
-        self._extras = [matrix - matrix.min(axis=0) for matrix in matrices]
+        # Twins pay it in equal shares.
+        self._extras = [
+            (matrix - matrix.min(axis=0)) / len(position.variables)
+            for matrix, position in zip(matrices, problem.positions, strict=True)
+        ]
         self._room = problem.room() - sum(matrix.min(axis=0) for matrix in matrices)
         self._exact = np.array([name in problem.exact for name in problem.limits], bool)
         self._bad_sets = _bad_sets(problem.diagram)
         self._bounds: list[Relaxation] = []
-        self._index = {position.variable: i for i, position in enumerate(problem.positions)}
+        self._index = {v: i for i, each in enumerate(problem.positions) for v in each.variables}
+        self._binds_until = _last_depths(problem)
 
     def run(self, start: Picks, cutoff: float = 1.0) -> Outcome:
         """Improve on a design. Any that fails more often than ``cutoff`` is ignored."""
@@ -94,31 +103,39 @@ class Search:
         """
         problem, diagram = self._problem, self._problem.diagram
         reach, left, unexplored = np.ones((1, 1)), self._room[None], np.inf
-        history = []
+        history, binding = [], dict[int, Ints]()
         for depth, (level, variable, nodes) in enumerate(diagram.levels()):
             if variable not in self._index:
                 probabilities = problem.probabilities[variable][:, None]
                 reach = push(level, probabilities, reach, nodes)
                 continue
-            designs = self._extend(variable, level, nodes, reach, left, threshold)
+            designs = self._extend(depth, nodes, reach, left, binding, threshold)
             kept = undominated(self._criteria(depth, designs), width + 1, clock)
             if len(kept) > width:
                 unexplored = min(unexplored, float(designs.bounds[kept[-1]]))
             if not len(kept):
                 return None, unexplored
             designs = designs.take(kept[:width])
-            reach, left = designs.reach, designs.left
+            reach, left, binding = designs.reach, designs.left, dict(designs.binding)
             history.append((self._index[variable], designs.parents, designs.options))
         # Trace the first design, which is the best, back through its parents.
-        picks, design = [0] * len(history), 0
+        picks, design = [0] * len(problem.positions), 0
         for position, parents, options in reversed(history):
             picks[position], design = int(options[design]), parents[design]
         return tuple(picks), unexplored
 
     def _extend(
-        self, variable: int, level: Ints, nodes: int, reach: Floats, left: Floats, threshold: float
+        self,
+        depth: int,
+        nodes: int,
+        reach: Floats,
+        left: Floats,
+        binding: Mapping[int, Ints],
+        threshold: float,
     ) -> _Designs:
         """Give every partial design every option of a position that fits and may still win."""
+        diagram = self._problem.diagram
+        variable, level = diagram.variables[depth], diagram.children[depth]
         position = self._index[variable]
         probabilities, extras = (
             self._problem.positions[position].probabilities,
@@ -126,24 +143,40 @@ class Search:
         )
         # [state, node, design]: what would reach the next level, were the state certain.
         by_state = np.array([push(row[None], np.ones((1, 1)), reach, nodes) for row in level])
-        options, parents = np.nonzero((left[None] >= extras[:, None]).all(axis=2))
+        allowed = (left[None] >= extras[:, None]).all(axis=2)  # as [option, design]
+        if position in binding:
+            allowed &= np.arange(len(extras))[:, None] == binding[position]
+        for other in binding.keys() & self._problem.positions[position].excludes:
+            allowed[1:] &= binding[other] == 0
+        options, parents = np.nonzero(allowed)
+        taken = {n: each[parents] for n, each in binding.items()} | {position: options}
+        binding = {n: each for n, each in taken.items() if self._binds_until[n] > depth}
         reach = np.tensordot(probabilities, by_state, 1)[options, :, parents].T
         left = left[parents] - extras[options]
         bounds = np.max([each.bounds(variable, reach, left) for each in self._bounds], axis=0)
         hopeful = np.flatnonzero(bounds < threshold)
         # Among equal bounds, the design that has used least comes first.
         order = np.lexsort((-left[hopeful].sum(axis=1), _coarse_rank(bounds[hopeful])))
-        return _Designs(reach, left, bounds, parents, options).take(hopeful[order])
+        return _Designs(reach, left, bounds, parents, options, binding).take(hopeful[order])
 
     def _criteria(self, depth: int, designs: _Designs) -> Floats:
         """Return a row for each design. One dominates another if it is no larger in any column.
 
         A limit that must be met exactly appears with both signs, so only equal uses compare.
+        So do the options that still bind.
         """
         sets = self._bad_sets[depth]
         masses = designs.reach if sets is None else sets @ designs.reach
         used = self._room - designs.left
-        return np.hstack([used, -used[:, self._exact], masses.T])
+        bound = [sign * each[:, None] for each in designs.binding.values() for sign in (1, -1)]
+        return np.hstack([used, -used[:, self._exact], masses.T, *bound])
+
+
+def _last_depths(problem: DesignProblem) -> list[int]:
+    """Return, for each position, the last level whose choice depends on its option."""
+    depths = {variable: depth for depth, variable in enumerate(problem.diagram.variables)}
+    own = [max(map(depths.__getitem__, each.variables)) for each in problem.positions]
+    return [max(own[n] for n in (i, *each.excludes)) for i, each in enumerate(problem.positions)]
 
 
 def _coarse_rank(bounds: Floats) -> Ints:

@@ -1,7 +1,8 @@
 """Choose the method for a design problem, and explain a problem that has no solution.
 
 A series system goes to the integer program of ``linear.py``. Any other plant goes to the branch and
-bound of ``search.py``, which starts from a greedy design.
+bound of ``search.py``, which starts from a greedy design. Where the limits leave room for one
+change only, ``single_change.py`` weighs them all instead.
 """
 
 import math
@@ -14,6 +15,7 @@ from plantrel.analyses.design.greedy import greedy
 from plantrel.analyses.design.linear import best_in_series, cheapest, fatal_states
 from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Outcome, Picks, Uses
 from plantrel.analyses.design.search import Search
+from plantrel.analyses.design.single_change import best_single_change
 from plantrel.errors import NoDesignError, PlantrelError
 
 _GRACE_SECONDS = 10.0  # to find any design at all, however short the time limit
@@ -50,6 +52,8 @@ def most_reliable(
         weights = 1 / np.maximum(problem.room(), _LEAST_ROOM) * (problem.room() > 0)
         costs = [matrix @ weights for matrix in problem.matrices()]
         start = greedy(problem, start, costs, Clock(clock.patient().left / _GREEDY_TIME_PARTS))
+    if (best := best_single_change(problem, start)) is not None:
+        return best
     return Search(problem, clock).run(start, cutoff)
 
 

@@ -4,6 +4,7 @@ The core is a plant like any other, but flat. Only it needs a flow to be solved,
 compiled. Engines take the states or the probabilities of its variables from the tree.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -18,6 +19,7 @@ from plantrel.model.structure.capacity_tree import (
     Block,
     Leaf,
     Node,
+    from_amounts,
     in_parallel,
     in_series,
 )
@@ -27,6 +29,14 @@ _WHOLE = Fraction(1)
 
 def _leaf_of(index: int, variable: Variable) -> Leaf:
     return Leaf(index, variable.ratios, variable.id)
+
+
+def _as_seen_by(asset: Asset, node: Node) -> Node:
+    """Return a node, or for one of an asset's ``switches`` the block that has its own ratios."""
+    if not isinstance(node, Leaf) or not (ratios := dict(asset.switches).get(node.name)):
+        return node
+    full = math.lcm(*(ratio.denominator for ratio in ratios))
+    return from_amounts({node: tuple(int(r * full) for r in ratios)}, full, is_parallel=False)
 
 
 class CapacityTree:
@@ -40,7 +50,8 @@ class CapacityTree:
 
     def block(self, name: str) -> Block:
         if name not in self.blocks:
-            factors = ((_WHOLE, node) for node in self.factors(self.plant.assets[name]))
+            asset = self.plant.assets[name]
+            factors = ((_WHOLE, _as_seen_by(asset, node)) for node in self.factors(asset))
             self.blocks[name] = in_series(factors, Fraction(name not in self.plant.failed))
         return self.blocks[name]
 

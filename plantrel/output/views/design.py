@@ -36,11 +36,12 @@ def redundancy_view(plant: Plant, result: Redundancy) -> View:
         parts = zip(("Maintenance", "Lost production", "Total"), *risks, strict=True)
         tables.append(Table("Risk", ("Part", "Before", "After"), list(parts)))
     facts = {"Reliability": _change(1 - result.before, result.reliability)}
+    added = {"Add": _additions(plant, result.added)} if result.added else {}
     goal = result.minimised
     return View(
         result=result,
         title="redundancy",
-        facts=facts | _outcome(result, goal) | conditions(plant),
+        facts=facts | _outcome(result, goal) | added | conditions(plant),
         headline=({goal: result.used.get(goal, 0.0)} if goal else {})
         | _production(result)
         | {"Reliability": result.reliability}
