@@ -88,7 +88,8 @@ def _file(
         document, originals = _with_whole_assets(plant, document, built, copied, removed)
     document = with_changes(document, changes)
     for bank, more in grown.items():
-        document = with_new_members(document, plant, bank, more)
+        document, named = with_new_members(document, plant, bank, more)
+        originals = {**originals, **named}
     return _text(plant, document, command, originals)
 
 

@@ -51,9 +51,14 @@ def with_changes(document: Document, changes: Changes) -> Document:
     return document
 
 
-def with_new_members(document: Document, plant: Plant, bank: Bank, more: int) -> Document:
-    """Name the new copies of a bank wherever its first copies are named by number."""
-    spec = spec_of(plant)
+def with_new_members(
+    document: Document, plant: Plant, bank: Bank, more: int
+) -> tuple[Document, dict[str, str]]:
+    """Name the new copies of a bank wherever its first copies are named by number.
+
+    Also return the name from which each new fragility was taken.
+    """
+    spec, originals = spec_of(plant), dict[str, str]()
     numbered = bank.rows if bank.is_counted else ()
 
     def heirs(name: str) -> Iterator[str]:
@@ -74,6 +79,8 @@ def with_new_members(document: Document, plant: Plant, bank: Bank, more: int) ->
             document = document.with_value(path, [*dict.fromkeys(names + new)])
     for path in (("hazards", name, "fragilities") for name in spec.hazards):
         given: Mapping[str, Any] = document.get(path) or {}
-        if inherited := {heir: each for name, each in given.items() for heir in heirs(name)}:
-            document = document.with_value(path, {**given, **inherited})
-    return document
+        if inherited := {heir: name for name in given for heir in heirs(name)}:
+            new_ones = {heir: given[name] for heir, name in inherited.items()}
+            document = document.with_value(path, {**given, **new_ones})
+            originals |= inherited
+    return document, originals

@@ -35,16 +35,21 @@ def with_uncertainty_kept(plant: Plant, edited: Document, originals: Mapping[str
     ``originals`` says what each copy was made of.
     """
     before, old, spec = document_of(plant), spec_of(plant), validate(edited).spec
-    earlier, listed = {entry.path: entry.id for entry in entries(old)}, entries(spec)
-    parents = {one: group for group, ids in plant.groups.items() for one in ids} | dict(originals)
+    earlier, listed = {entry.path: entry for entry in entries(old)}, entries(spec)
+    tops = [entry for entry in earlier.values() if entry.holder is None]
+    parents = {one: top.id for top in tops for one in top.ids if one != top.id} | dict(originals)
 
     def ancestor(name: str, among: Collection[str]) -> str:
-        while name not in among and name in parents:
-            name = parents[name]
+        """Return the name of which this is a copy, or which was written out as this and others."""
+        while name not in among:
+            ends = (end for end in range(len(name), 0, -1) if name[end : end + 1] in ("", "/"))
+            if not (end := next((end for end in ends if name[:end] in parents), 0)):
+                break
+            name = parents[name[:end]] + name[end:]
         return name
 
     def heirs(path: KeyPath) -> Iterator[KeyPath]:
-        depth = next((n for n in (2, 3) if path[:n] in earlier), None)
+        depth = next((n for n in range(len(path), 1, -1) if path[:n] in earlier), None)
         if depth is None and path[0] == "hazards":
             known, subjects = (each.hazards[str(path[1])].fragilities for each in (old, spec))
             names = (name for name in subjects if ancestor(name, known) == path[3])
@@ -52,8 +57,8 @@ def with_uncertainty_kept(plant: Plant, edited: Document, originals: Mapping[str
         elif depth is None:
             yield from [path] if value_at(spec, path) is not None else []
         else:
-            ids = set(earlier.values())
-            for entry in (e for e in listed if ancestor(e.id, ids) == earlier[path[:depth]]):
+            ids = {entry.id for entry in earlier.values()}
+            for entry in (e for e in listed if ancestor(e.id, ids) == earlier[path[:depth]].id):
                 if value_at(entry.spec, path[depth:]) is not None:
                     yield *entry.path, *path[depth:]
 

@@ -8,7 +8,7 @@ from plantrel.model.failure.common_causes import level_setters
 from plantrel.model.structure.assets import Edge, OperatingUnit
 from plantrel.model.structure.equipment import Equipment
 from plantrel.plantfile.edits import Draft
-from plantrel.plantfile.longhand import texts
+from plantrel.plantfile.longhand import texts, with_key
 from plantrel.schema.entries import Entry
 
 
@@ -27,7 +27,9 @@ class Remover:
         while orphans := {*self._orphans(gone)} - gone:
             gone |= orphans
         paths = {self._plant.assets[name].path for name in gone}
-        names = {n for e in self._draft.entries.values() if e.top.path in paths for n in e.names}
+        entries = [entry for entry in self._draft.entries.values() if entry.top.path in paths]
+        names = {name for entry in entries for name in entry.names}
+        self._leave_causes({name for entry in entries if entry.holder for name in entry.names})
         gone |= {part.id for name in gone for part in self._plant.within(name)}
         for path in paths:
             del self._draft.section(str(path[-2]))[str(path[-1])]
@@ -124,10 +126,17 @@ class Remover:
                 self._forget({cause, *self._plant.groups.get(cause, ())})
             elif len(left) == 1:
                 last = next(e for e in self._draft.entries.values() if left[0] in e.names)
-                written = Document("", self._data).get(last.path)
-                written = self._draft.section("variables").get(last.id, written)  # if it has moved
-                if last.is_variable and last.spec.installed is None and isinstance(written, dict):
-                    written["installed"] = 1
+                if last.is_variable and last.spec.installed is None:
+                    self._stock(last)
+
+    def _stock(self, entry: Entry) -> None:
+        """State that a variable has one unit, wherever its entry is by now."""
+        document = Document("", self._data)
+        moved = ("variables", entry.id) if entry.id in self._draft.section("variables") else None
+        if moved or document.get(entry.top.path) is not None:
+            edited = with_key(document, (*(moved or entry.path), "installed"), 1)
+            holder, name = (moved or entry.top.path)[:-1], entry.top.id
+            document.get(holder)[name] = edited.get((*holder, name))
 
     def _causes(self) -> dict[str, Any]:
         causes: dict[str, Any] = self._data["common_causes"] if self._spec.common_causes else {}

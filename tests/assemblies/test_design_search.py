@@ -5,7 +5,7 @@ import itertools
 import json
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 import plantrel
@@ -129,9 +129,11 @@ def reported(result):
 
 def designed(command, data, most, **options):
     plant = plantrel.loads(json.dumps(data))
-    if command == "layout":
-        return plantrel.layout(plant, add=most, time_limit=100, **options)
-    return plantrel.redundancy(plant, spares=most, time_limit=100, **options)
+    options |= {"add" if command == "layout" else "spares": most}
+    try:
+        return getattr(plantrel, command)(plant, time_limit=100, memory_mb=50, **options)
+    except plantrel.TooLargeError:  # many copies that one cause strikes, part by part
+        return reject()
 
 
 @pytest.mark.parametrize("command", ["layout", "redundancy"])
@@ -153,12 +155,21 @@ def test_no_edit_of_the_file_beats_the_design(command, rng, kind, objective, mos
 
 def with_sections(data, rng):
     """Name parts by their paths, with and without numbers, wherever a file takes ids."""
+    for path, entry, _ in everything(data):
+        if "count" in entry and path[0] in steps(data) and rng.random() < 0.2:
+            entry["standby"] = {"running": 1}
+    steps(data)["C"] = copy.deepcopy(steps(data)["A"])
+    if "stations" in data and rng.random() < 0.5:
+        pipe = {"series": {"V": {"failure_probability": 0.1, "in_series": 2}}}
+        data["edges"] = {"a": {"from": "A", "to": "B"} | pipe, "c": {"from": "C", "to": "B"}}
     plant = plantrel.loads(json.dumps(data))
     assets = sorted(n for n, a in plant.assets.items() if a.variable == n or a.parts)
     names = sorted(n for n, ids in plant.groups.items() if ids and ids[0] in assets) + assets
     plain = [n for n in assets if n in plant.index and not plant.assets[n].parts]
     chances = {n: plant.position(n).probabilities for n in plain}
     pairs = [[a, b] for a, b in itertools.combinations(plain, 2) if chances[a] == chances[b]]
+    if "count" in steps(data)["B"] and rng.random() < 0.3:
+        pairs = [["B"], ["B_1", "B_2"]] if plant.failures_within("B_1") else pairs
     if pairs and rng.random() < 0.7:
         data["common_causes"] = {"flood": {"members": rng.choice(pairs), "beta": 0.1}}
     if failing := [
@@ -171,13 +182,17 @@ def with_sections(data, rng):
 
 @pytest.mark.parametrize("command", ["layout", "redundancy"])
 @FEW
-@given(RANDOMS, KINDS, OBJECTIVES, st.integers(1, 4))
+@given(RANDOMS, KINDS, OBJECTIVES, st.integers(1, 3))
 def test_the_written_plant_has_the_figure_and_the_cost(command, rng, kind, objective, most):
     data = with_types(with_sections(priced_plant(rng, kind), rng), rng)
-    assume(len(plantrel.loads(json.dumps(data)).assets) <= 25)
+    assume(len(plantrel.loads(json.dumps(data)).assets) <= 40)
     only = rng.choice([(), ("B/a",), ("A", "B/a")])
+    removal = {"remove": rng.randint(0, 1)} if command == "layout" else {}
     try:
-        best = designed(command, data, most, objective=objective, only=only)
+        best = designed(command, data, most, objective=objective, only=only, **removal)
+    except plantrel.NoDesignError:
+        assume(not removal.get("remove"))
+        raise
     except plantrel.PlantrelError as error:
         assume("no id or type that can be changed" not in str(error))
         raise

@@ -128,6 +128,7 @@ hazards:
     fragilities: {T/lean_1/M: {median: 1, beta: 0.5}, T_2: {median: 2, beta: 0.5}}
 uncertainty:
   types.pump.failure_probability: {uniform: [0.05, 0.15]}
+  stations.T.series.C.failure_probability: {uniform: [0.0005, 0.0015]}
 """
 
 
@@ -140,7 +141,9 @@ def test_a_copy_joins_all_that_names_its_original(site, only, new):
     assert f"{new}/P" in after.scenarios["fire"].fails
     before, now = (each.hazards["quake"].fragilities for each in (plant, after))
     assert now == {**before, f"{new}/M": before["T_1/lean_1/M"]}
-    assert len(after.uncertainty) == 1
+    columns = [name for name in after.assets if name.endswith("/C")]
+    drawn = yaml.safe_load(after.source.text)["uncertainty"]
+    assert len(drawn["stations.T_1.series.C.failure_probability"]["also"]) == len(columns) - 1
 
 
 def test_a_removed_assembly_frees_its_parts_and_is_forgotten(site):

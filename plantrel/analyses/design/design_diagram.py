@@ -12,6 +12,7 @@ from plantrel.arrays import Floats
 from plantrel.diagram.budget import Budget
 from plantrel.diagram.folded import FoldedDiagram
 from plantrel.diagram.unfolding import unfolded
+from plantrel.errors import TooLargeError
 from plantrel.model.plant import Plant
 from plantrel.model.structure.folding import assemblies_folded
 
@@ -30,8 +31,14 @@ class DesignDiagram:
         self._inputs = list[int]()
         if plant.parts:
             wanted = [plant.index[name] for name in changeable]
-            self._folded = unfolded(self.diagram, roots, len(plant.variables), budget)
-            flat = self._folded.flat(budget, only=wanted)
+            try:
+                self._folded = unfolded(self.diagram, roots, len(plant.variables), budget)
+                flat = self._folded.flat(budget, only=wanted)
+            except TooLargeError as error:
+                raise TooLargeError(
+                    f"the diagram of all these designs would exceed {budget.megabytes:g} MB; "
+                    "narrow the choice with --only, allow fewer additions, or raise --memory"
+                ) from error
             self._inputs = [*dict.fromkeys([*flat.variables, *wanted])]
             numbers = {variable: number for number, variable in enumerate(self._inputs)}
             self.index = {name: numbers[plant.index[name]] for name in changeable}

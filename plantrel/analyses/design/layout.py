@@ -31,7 +31,7 @@ from plantrel.analyses.design.superstructure import Superstructure
 from plantrel.analyses.result import with_caveats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import NoDesignError, PlantrelError, SolverError, listing
-from plantrel.model.failure.common_causes import level_setters
+from plantrel.model.failure.common_causes import CommonCause, level_setters
 from plantrel.model.plant import Plant
 from plantrel.model.source import hidden_id
 from plantrel.model.structure.equipment import (
@@ -285,6 +285,8 @@ def _never_removed(
             reason = "they are parts, or have a `standby` or `common_cause` of their own"
         elif any(part.variable in setters for part in parts):
             reason = "each sets the rate of a common cause"
+        elif any(_is_matched(plant, piece, cause) for cause in plant.common_causes):
+            reason = "a common cause matches their parts with those of another assembly"
         elif any(part.id in needed for part in parts if part not in piece.assets):
             reason = "other entries name their parts"
         elif outer and any(variable.id in outer for variable in freed_with(plant, piece)):
@@ -293,6 +295,12 @@ def _never_removed(
             continue
         found[reason].append(piece.id)
     return found
+
+
+def _is_matched(plant: Plant, piece: Equipment, cause: CommonCause) -> bool:
+    """Whether a cause strikes a part of an assembly because its `members` name the whole."""
+    member = piece.id + (cause.group or cause.id).removeprefix(cause.name)
+    return member in cause.members and plant.position(member).owner != piece.id
 
 
 def _refuse_larger_groups(plant: Plant) -> None:
