@@ -79,7 +79,7 @@ def without_counts(
     """
     spec = validate(document).spec
     listed = every_entry(spec)
-    counted = [entry for entry in listed if entry.path in paths and entry.spec.count]
+    counted = [e for e in listed if e.path in paths and e.spec.count and e.holder is None]
     if not counted:
         return document
     typed = {path for entry in counted for path, layer in entry.layers[1:] if layer.count}

@@ -135,7 +135,7 @@ def layout(
         )
     before = score(plant, "reliability", budget)
     problem, decisions, notes = _pose(
-        as_scored(plant, objective), add, remove, only, objective, budget
+        as_scored(plant, objective), add, remove, limits or {}, only, objective, budget
     )
     names = {*problem.fixed, *(n for p in problem.positions for uses in p.uses for n in uses)}
     stated = resources.read_limits(limits or {}, (names | {resources.UNITS}) - {_ADDED, _REMOVED})
@@ -201,6 +201,7 @@ def _pose(
     plant: Plant,
     add: int | None,
     remove: int,
+    limits: Mapping[str, float | str],
     only: Sequence[str],
     objective: Objective,
     budget: Budget,
@@ -225,9 +226,12 @@ def _pose(
     removable = {piece.id for piece in pieces if remove}.difference(anchors, *kept.values())
     if remove > len(removable):
         raise NoDesignError(f"cannot remove {remove} assets; only {len(removable)} can be")
+    # Copies that cannot be paid for would only swell the diagram. A removal may pay for any.
+    room = {} if remove else resources.left_of(plant, resources.read_limits(limits, limits))
     superstructure, decisions = Superstructure(largest), list[Decision]()
     for piece in pieces:
-        copies = most_copies(largest, piece, (add or 0) // len(piece.copied))
+        most = (add or 0) // len(piece.copied)
+        copies = most_copies(largest, piece, resources.affordable(largest, piece, room, most))
         removal = {_REMOVED: Fraction(1)} if piece.id in removable else None
         if copies or not piece.bank:
             decisions.append(on_piece(largest, superstructure, piece, copies, _ADDED, removal))
@@ -287,8 +291,8 @@ def _never_removed(
             reason = "each sets the rate of a common cause"
         elif any(_is_matched(plant, piece, cause) for cause in plant.common_causes):
             reason = "a common cause matches their parts with those of another assembly"
-        elif any(part.id in needed for part in parts if part not in piece.assets):
-            reason = "other entries name their parts"
+        elif any(part.id in needed for part in parts) and piece.assets[0].parts:
+            reason = "other entries name them or their parts"
         elif outer and any(variable.id in outer for variable in freed_with(plant, piece)):
             reason = _ONE_OF_SEVERAL
         else:

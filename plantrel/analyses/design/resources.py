@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from plantrel.analyses.design.problem import Uses
+from plantrel.analyses.design.problem import TIE, Uses
 from plantrel.errors import PlantrelError, suggestion
 from plantrel.model.failure.variables import Consequence, Variable
 from plantrel.model.plant import Plant
@@ -63,6 +63,19 @@ def copy_uses(plant: Plant, piece: Equipment) -> Uses:
         own = []
     own += [installed_uses(plant.equipment[a.id], ()) for a in assets if a.variable == a.id]
     return total([*own, *(_asset_uses(plant, asset) for asset in assets)])
+
+
+def left_of(plant: Plant, limits: Uses) -> Uses:
+    """Return what some limits leave beyond the plant as it is."""
+    used = plant_uses(plant)
+    return {name: limit - used.get(name, 0) for name, limit in limits.items()}
+
+
+def affordable(plant: Plant, piece: Equipment, room: Uses, most: int) -> int:
+    """Return how many copies fit into some room, up to ``most``."""
+    uses = copy_uses(plant, piece) if room else {}
+    fitting = (int(left * (1 + TIE) / uses[name]) for name, left in room.items() if uses.get(name))
+    return max(min([most, *fitting]), 0)
 
 
 def freed_uses(plant: Plant, piece: Equipment) -> Uses:

@@ -27,7 +27,9 @@ class SpareAssemblies:
     def __init__(
         self, plant: Plant, pieces: Sequence[Equipment], limits: Uses, tracked: Sequence[str]
     ) -> None:
-        self._plant, self._limits, self._tracked = plant, limits, tracked
+        self._plant, self._tracked = plant, tracked
+        may_save = any(variable.has_choices for variable in plant.positions)
+        self._room = limits if may_save else resources.left_of(plant, limits)
         self.left = left_alone(plant, pieces)
         """The ids of those that cannot be added, by the reason."""
         barred = {name for names in self.left.values() for name in names}
@@ -75,6 +77,7 @@ class SpareAssemblies:
         return most_copies(self._plant, piece, _ENDLESS) < _ENDLESS
 
     def _most(self, piece: Equipment) -> int:
-        uses = {**resources.copy_uses(self._plant, piece), SPARES: len(piece.copied)}
-        affordable = (int(limit / uses[n]) for n, limit in self._limits.items() if uses.get(n))
-        return most_copies(self._plant, piece, min(affordable, default=_ENDLESS))
+        most = int(self._room[SPARES] / len(piece.copied)) if SPARES in self._room else _ENDLESS
+        return most_copies(
+            self._plant, piece, resources.affordable(self._plant, piece, self._room, most)
+        )
