@@ -24,7 +24,7 @@ from plantrel.analyses.design.objectives import (
     score,
 )
 from plantrel.analyses.design.positions import BY_MODES, needed_by_mode
-from plantrel.analyses.design.problem import Clock, DesignProblem, Picks, Uses
+from plantrel.analyses.design.problem import TIE, Clock, DesignProblem, Picks, Uses
 from plantrel.analyses.design.result import Design, as_written, search_notes
 from plantrel.analyses.design.solve import any_design, most_reliable, no_design
 from plantrel.analyses.design.superstructure import Superstructure
@@ -153,7 +153,7 @@ def layout(
                 "time ran out before any layout that works was found; raise --time-limit"
             )
         raise NoDesignError(f"no layout works with {remove} removed; remove fewer")
-    picks = _without_wasted(plant, decisions, outcome.picks)
+    picks = _without_wasted(problem, decisions, outcome.picks)
     changes = [(d, d.change(pick)) for d, pick in zip(decisions, picks, strict=True)]
     added = [decision for decision, change in changes for _ in range(change)]
     removed = [decision.piece for decision, change in changes if decision.piece and change < 0]
@@ -186,15 +186,14 @@ def layout(
     return with_caveats(plant, "layout", result)
 
 
-def _without_wasted(plant: Plant, decisions: Sequence[Decision], picks: Picks) -> Picks:
-    """Return a design that adds nothing inside an assembly which it removes."""
-    pairs = list(zip(decisions, picks, strict=True))
-    gone = (d.piece for d, pick in pairs if d.piece and d.change(pick) < 0)
-    inside = {part.id for piece in gone for part in contents(plant, piece)}
-    return tuple(
-        0 if d.piece and d.piece.bank and d.piece.assets[0].id in inside else pick
-        for d, pick in pairs
-    )
+def _without_wasted(problem: DesignProblem, decisions: Sequence[Decision], picks: Picks) -> Picks:
+    """Return a design without the parts that it adds in vain, as in an assembly that it removes."""
+    failure = problem.failure(picks)
+    for index, decision in enumerate(decisions):
+        if picks[index] and decision.piece and decision.piece.bank:
+            fewer = (*picks[:index], 0, *picks[index + 1 :])
+            picks = fewer if problem.failure(fewer) <= failure * (1 + TIE) else picks
+    return picks
 
 
 def _pose(

@@ -261,7 +261,7 @@ def _result(
     )
     text, diagram = file_with_units(plant, changed, found.copied), failure_diagram(plant, budget)
     before = diagram.probability(plant.probabilities())
-    if plant.parts:
+    if plant.parts or plant.source.includes:
         improved = _rebuilt(plant, text, found, objective, budget)
         diagram = failure_diagram(improved, budget)
     after = improved.probabilities()
