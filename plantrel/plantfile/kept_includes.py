@@ -22,8 +22,19 @@ def without_included(plant: Plant, edited: Document) -> Document:
                 f"this design would have to change {path[1]}, which is in {file.name}; "
                 "move that entry into the plant's own file"
             )
+        if before.get(path) is not file.get(path) and _has_other_units(file, before):
+            raise PlantrelError(
+                f"a design cannot hold what --set makes of {path[1]}, since {file.name} has other "
+                "`units` than the plant; make the change in that file"
+            )
         edited = edited.with_value(path, before.get(path))  # the very same, for `as_written`
     return edited.as_written()
+
+
+def _has_other_units(file: Document, plant: Document) -> bool:
+    return any(
+        unit != plant.get(("units", key)) for key, unit in (file.get(("units",)) or {}).items()
+    )
 
 
 def _plain(entry: object) -> str:

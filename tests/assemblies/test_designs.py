@@ -209,6 +209,16 @@ def test_another_folder_needs_a_copy_of_the_included_files(run, site):
     assert failure(plantrel.load("other/new.yaml")) == pytest.approx(1 - train(3) ** 2)
 
 
+def test_an_included_type_that_is_set_is_written_only_in_its_own_units(site):
+    changed = {"types.pump.failure_probability": 0.2}
+    best = plantrel.layout(plantrel.load(site / "plant.yaml", changed), add=1)
+    assert [*yaml.safe_load(best.plant_file)["types"]] == ["pump"]
+    (site / "data/types.yaml").write_text(DATA + "units: {time: d}")
+    (site / "plant.yaml").write_text(TRAINS + "units: {time: h}")
+    with pytest.raises(plantrel.PlantrelError, match="other `units`"):
+        plantrel.layout(plantrel.load(site / "plant.yaml", changed), add=1)
+
+
 def test_an_included_file_is_never_overwritten(run, site):
     run("layout", "site/plant.yaml", "--add", 1, "--write", "site/data/types.yaml", status=2)
     assert (site / "data/types.yaml").read_text() == DATA
