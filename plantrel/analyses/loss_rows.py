@@ -97,16 +97,10 @@ class LossGroup:
     assets: tuple[str, ...]
 
 
-def check_grouping(plant: Plant, by: Grouping) -> None:
-    """Raise an error if the plant cannot be broken down that way."""
-    Breakdown.of(plant, by)
-
-
 def loss_groups(
-    plant: Plant, variables: Sequence[Variable], by: Breakdown | Grouping
+    plant: Plant, variables: Sequence[Variable], breakdown: Breakdown
 ) -> list[LossGroup]:
     """Return the groups of some variables. One that has no single group keeps its own row."""
-    breakdown = by if isinstance(by, Breakdown) else Breakdown(by)
     members: dict[str, list[int]] = {}
     for place, variable in enumerate(variables):
         if not is_hidden(variable.id):

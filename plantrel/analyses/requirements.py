@@ -1,6 +1,6 @@
 """Hold a plant to the ``requirements`` of its file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -21,6 +21,8 @@ from plantrel.analyses.performance import (
 from plantrel.analyses.reliability import reliability
 from plantrel.analyses.result import INTERNAL, Engine, Method, tie_rounded
 from plantrel.analyses.simulate.idle import without_idle_operation
+from plantrel.analyses.simulate.runs import sharing_runs
+from plantrel.analyses.simulate.unseen import note_on_the_unseen
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, TooLargeError, listing, reason
 from plantrel.model.features import has_calendar, has_operation, is_steady, is_tested
@@ -30,7 +32,6 @@ from plantrel.solver.flow import intact_flow
 
 _ROUNDING = 1 + 1e-12  # a figure equal to its limit meets it
 _MOST_RESPONSIBLE = 8
-_NOTICEABLE = 0.25  # of the width of an interval
 _SUBJECTS = {
     "max_failure_probability": "the failure probability",
     "min_availability": "the availability",
@@ -77,6 +78,7 @@ class _Finding:
     notes: tuple[str, ...] = ()
 
 
+@sharing_runs()
 def judge_requirements(
     plant: Plant,
     budget: Budget,
@@ -194,16 +196,10 @@ def _at_most(figure: Figure) -> Lost:
     return lost
 
 
-def _of_the_unseen(simulated: Simulated | None) -> Iterator[str]:
-    """Yield a note if the exact losses have widened the interval noticeably."""
+def _of_the_unseen(simulated: Simulated | None) -> tuple[str, ...]:
     if simulated is None:
-        return
-    unseen, lost = simulated.unseen, simulated.lost
-    if sum(unseen.values()) > _NOTICEABLE * (lost.most - lost.least):
-        yield (
-            f"The histories cannot vouch for {listing(sorted(unseen, key=lambda n: -unseen[n]))}, "
-            "so the interval allows for their exact losses; more --histories may narrow it."
-        )
+        return ()
+    return note_on_the_unseen(simulated.unseen, simulated.lost.most - simulated.lost.least)
 
 
 def _with_confidence(plant: Plant, name: str, engine: Engine, confidence: Confidence) -> _Finding:

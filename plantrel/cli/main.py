@@ -125,13 +125,29 @@ def _defect_report(error: BaseException) -> list[str]:
     return [summary, f"To get the traceback for a report, run again with {TRACEBACK_VARIABLE}=1."]
 
 
+def _show_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked and not context.resilient_parsing:
+        from plantrel.simulation.core import IS_COMPILED
+
+        caveat = "" if IS_COMPILED else " (uncompiled, so simulations are slow)"
+        click.echo(f"plantrel, version {__version__}{caveat}")
+        context.exit()
+
+
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="\b\nPLANT is a YAML file, - for standard input, or the name of a shipped plant.\n"
     "Start with:\n  plantrel birnbaum gas_supply",
 )
-@click.version_option(__version__, prog_name="plantrel")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and exit.",
+)
 def cli() -> None:
     """How likely a process plant is to deliver its target, why it fails, and what to change."""
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from plantrel.cli.console import progress_bar
 from plantrel.files.shipped import shipped_plants
@@ -240,7 +241,7 @@ run_options = together(
         metavar="J",
         type=Number(1, 512, whole=True),
         default=1,
-        help="Sample in J local processes.",
+        help="Sample in J local processes. [default: 1, or every core for a long simulation]",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Sample on this Dask cluster."),
 )
@@ -266,10 +267,11 @@ def sampling_from(options: Mapping[str, Any]) -> Iterator["Sampling"]:
     from plantrel.sampling.settings import Sampling
 
     names = "samples", "histories", "seed", "rel_error", "time_limit", "jobs", "scheduler"
+    given = {name: options[name] for name in names if name in options}
+    if click.get_current_context().get_parameter_source("jobs") is ParameterSource.DEFAULT:
+        given["jobs"] = None if given["jobs"] == 1 else given["jobs"]  # a sweep may have set it
     with progress_bar("Sampling") as progress:
-        yield Sampling(
-            **{name: options[name] for name in names if name in options}, progress=progress
-        )
+        yield Sampling(**given, progress=progress)
 
 
 @contextmanager

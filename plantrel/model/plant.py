@@ -60,6 +60,8 @@ class Plant:
     """The names that stand for several ids, as K does for K_1 and K_2."""
     common_causes: tuple[CommonCause, ...] = ()
     failed: frozenset[str] = frozenset()
+    perfect: frozenset[str] = frozenset()
+    """The failures that a simulation is to leave out."""
     product: str | None = None
     """The one product or consumer that is asked about."""
     flow_unit: str = ""
@@ -354,6 +356,8 @@ class Plant:
 
     def at_interval_end(self, end: int) -> "Plant":
         """Return the plant with every interval replaced by its low (0) or high (1) end."""
+        if not any(variable.unit_interval for variable in self.positions):
+            return self
         return self.with_each(lambda variable: variable.at_interval_end(end))
 
     def by_its_rates(self) -> "Plant":

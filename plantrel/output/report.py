@@ -18,6 +18,7 @@ from plantrel.analyses.requirements import judge_requirements
 from plantrel.analyses.resilience.scenarios import rank_scenarios, resilience
 from plantrel.analyses.simulate.analysis import simulate
 from plantrel.analyses.simulate.result import Simulation
+from plantrel.analyses.simulate.runs import sharing_runs
 from plantrel.analyses.uncertainty.analysis import uncertainty
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, Problem, listing, reason
@@ -67,6 +68,7 @@ _SIMULATION = (
 )
 
 
+@sharing_runs()
 def report(
     plant: Plant,
     warnings: Sequence[Problem],

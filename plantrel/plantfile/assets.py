@@ -7,11 +7,12 @@ from fractions import Fraction
 
 from plantrel.model.failure.common_causes import CommonCause
 from plantrel.model.failure.variables import DesignData, Variable
+from plantrel.model.operation.resources import Storage
 from plantrel.model.structure.assets import Asset, OperatingUnit, Part
 from plantrel.plantfile.names import Names
 from plantrel.plantfile.processes import rate_of
 from plantrel.plantfile.variables import design_data, resolve_variables
-from plantrel.schema.assets import AssetSpec, JunctionSpec, UnitSpec
+from plantrel.schema.assets import AssetSpec, JunctionSpec, StationSpec, UnitSpec
 from plantrel.schema.entries import Entry, part_id
 from plantrel.schema.failure_rules import numbered
 from plantrel.schema.groups import parts_by_holder, side_by_side
@@ -69,6 +70,12 @@ class Resolver:
             return rate_of(self._plant.process, spec)
         return spec.flow(self._plant.target)
 
+    def _storage(self, spec: AssetSpec) -> dict[str, Storage]:
+        if not isinstance(spec, StationSpec) or spec.storage is None:
+            return {}
+        units = self._plant.units
+        return {"storage": spec.storage.storage(units.flow, units.time, self._plant.target)}
+
     def _copies(self, entry: Entry, spec: AssetSpec) -> Iterator[Asset]:
         if entry.holder is None:
             yield from (self._asset(name, entry, spec) for name in entry.ids)
@@ -102,6 +109,7 @@ class Resolver:
         site = (spec.parallel_to or entry.id) if isinstance(spec, JunctionSpec) else name
         return spec.asset(
             self._stages,
+            **self._storage(spec),
             id=name,
             capacity=self._capacity(spec),
             variables=self._governing(needs if own is None else (own, *needs)),

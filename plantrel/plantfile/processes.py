@@ -8,7 +8,7 @@ from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, Material, ProcessGraph
 from plantrel.model.structure.process import loops
 from plantrel.schema.assets import UnitSpec
-from plantrel.schema.plant import MaterialSpec, PlantSpec, ProcessSpec
+from plantrel.schema.plant import MaterialSpec, PlantSpec, ProcessSpec, UnitsSpec
 from plantrel.schema.scalars import ANY, Percentage
 
 
@@ -23,7 +23,7 @@ def empty_process(plant: PlantSpec, process: ProcessSpec) -> ProcessGraph | Bala
     in_use = _in_use(planned) | _in_use(built) | dict.fromkeys(process.products, True)
     in_use |= dict.fromkeys(process.raw, True)
     return Balance(
-        tuple(_material(process, name, used) for name, used in sorted(in_use.items())),
+        tuple(_material(plant.units, process, name, used) for name, used in sorted(in_use.items())),
         process.products,
     )
 
@@ -33,7 +33,7 @@ def _in_use(units: list[UnitSpec]) -> dict[str, bool]:
     return made | {material: True for unit in units for material in unit.inputs}
 
 
-def _material(process: ProcessSpec, name: str, is_used: bool) -> Material:
+def _material(units: UnitsSpec, process: ProcessSpec, name: str, is_used: bool) -> Material:
     spec = process.materials.get(name) or MaterialSpec()
     surplus = (Fraction(0) if is_used else ANY) if spec.surplus is None else spec.surplus
     return Material(
@@ -43,7 +43,7 @@ def _material(process: ProcessSpec, name: str, is_used: bool) -> Material:
         demand=spec.demand or Fraction(0),
         value=spec.value,
         surplus=surplus if isinstance(surplus, Fraction) else None,
-        storage=spec.storage.storage() if spec.storage else None,
+        storage=spec.storage.storage(units.flow, units.time, spec.demand) if spec.storage else None,
     )
 
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from plantrel.errors import InputError, listing
+from plantrel.errors import InputError, Problem, listing, suggestion
 from plantrel.files.document import Document
 from plantrel.model.failure.durations import AT_ONCE
 from plantrel.model.operation.resources import SparePart, StandbyGroup
+from plantrel.model.operation.standby import start_failures
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, FlowNetwork, Part, System
 from plantrel.model.study import (
@@ -93,7 +94,7 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
         requirements={name: Fraction(x) for name, x in spec.requirements if x is not None},
         silenced_warnings=frozenset(spec.ignore_warnings),
     )
-    if problems := list(perpetual_loops(plant)):
+    if problems := [*perpetual_loops(plant), *_unknown_start_modes(plant)]:
         raise InputError(problems)
     return plant
 
@@ -161,7 +162,27 @@ def _standby(group: Group[StandbyRulesSpec], names: Names) -> StandbyGroup:
     rules = group.rules
     switch_time = rules.switch_time.duration() if rules.switch_time else AT_ONCE
     members = names.each(group.members) if group.path[0] == "standby" else group.members
-    return StandbyGroup(group.path, members, rules.running, rules.fail_to_start, switch_time)
+    return StandbyGroup(
+        group.path,
+        members,
+        rules.running,
+        rules.fail_to_start,
+        switch_time,
+        float(rules.dormancy),
+        rules.hand_back,
+        rules.start_mode,
+    )
+
+
+def _unknown_start_modes(plant: Plant) -> Iterator[Problem]:
+    for group in (group for group in plant.standby.values() if group.start_mode):
+        built = (member for member in group.members if member in plant.assets)
+        if member := next((m for m in built if not start_failures(plant, group, m)), None):
+            able = start_failures(plant, replace(group, start_mode=None), member)
+            modes = (failure.id.removeprefix(f"{member}/") for failure in able)
+            remedy = suggestion(group.start_mode or "", modes)
+            message = f"{member} has no mode {group.start_mode} that stops it; {remedy}"
+            yield plant.source.problem((*group.path, "start_mode"), "unknown-id", message)
 
 
 def _parameter(spec: ParameterSpec) -> ProcessParameter:

@@ -75,7 +75,9 @@ def _two_states(spec: TwoStateSpec) -> dict[str, Any]:
     if not spec.model_fields_set.isdisjoint(UPKEEP_KEYS):
         crew, part = (spec.crew, spec.part) if law and downtime else (None, None)
         priority = math.inf if spec.priority is None else spec.priority
-        fields["upkeep"] = Upkeep(crew, priority, part, spec.ageing == "running")
+        fields["upkeep"] = Upkeep(
+            crew, priority, part, spec.ageing == "running", spec.ageing == "calendar"
+        )
     if (stated := _stated_failure(spec)) and stated[0] == stated[1]:
         return fields | {"models": (EquipmentModel(two_states(stated[0])),)}
     return fields | {"unit_interval": stated}

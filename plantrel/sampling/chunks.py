@@ -26,11 +26,19 @@ _MOST_BITS = 1 << 27
 _worker = threading.local()
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C in the middle of a chunk, some of whose samples are finished."""
+
+    def __init__(self, finished: Tally) -> None:
+        super().__init__()
+        self.finished = finished
+
+
 class Experiment(Protocol):
     """A way to draw and score samples."""
 
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
-        """Draw and judge some samples, or raise ``TimeoutError`` past the deadline."""
+        """Draw and judge some samples. Past the deadline, stop short or raise ``TimeoutError``."""
 
     def estimate(self, tally: Tally) -> Estimate:
         """Return the main figure that a tally implies."""

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from plantrel.sampling.chunks import Chunk, Experiment, JudgedExperiment, chunks
+from plantrel.sampling.chunks import Chunk, Experiment, Interrupted, JudgedExperiment, chunks
 from plantrel.sampling.settings import Sampling
 from plantrel.sampling.tally import Estimate, Tally
 
@@ -40,13 +40,13 @@ def run_chunks(
     """Run an experiment in chunks of its own choosing."""
     start = time.monotonic() - spent
     deadline = start + sampling.seconds
-    if sampling.scheduler or sampling.jobs > 1:
+    if sampling.scheduler or (sampling.jobs or 1) > 1:
         from plantrel.sampling import workers
 
         if sampling.scheduler:
             tallies = workers.on_cluster(experiment, todo, deadline, sampling.scheduler)
         else:
-            tallies = workers.on_processes(experiment, todo, deadline, sampling.jobs)
+            tallies = workers.on_processes(experiment, todo, deadline, sampling.jobs or 1)
     else:
         tallies = (chunk.run(experiment, deadline - time.monotonic()) for chunk in todo)
     total, history = Tally(), list[Estimate]()
@@ -64,7 +64,9 @@ def run_chunks(
                 if reached := [limit for limit, share in shares.items() if share >= 1]:
                     stopped = reached[0]
                     break
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
+        if isinstance(interrupt, Interrupted) and interrupt.finished.samples:
+            total += interrupt.finished
         if not total.samples or not sampling.partial:
             raise
         stopped = "interrupted"

@@ -34,9 +34,10 @@ class Sampling:
         Stop once the standard error is this share of the estimate: 0.01 asks for 1%.
     time_limit : float, optional
         Stop after this many seconds. The first 256 samples are always finished.
-    jobs : int, default 1
+    jobs : int or None, default 1
         The number of local processes; on Windows, at most 61 are used. A script that asks for more
-        than one must do its work under ``if __name__ == "__main__":``.
+        than one must do its work under ``if __name__ == "__main__":``. With ``None``, a long
+        simulation takes every core, and anything else one.
     scheduler : str, optional
         The address of a Dask scheduler, such as ``"tcp://127.0.0.1:8786"``. Its workers then take
         the samples, and ``jobs`` is ignored. They need the same plantrel and NumPy as the caller.
@@ -65,7 +66,7 @@ class Sampling:
     seed: int = 0
     rel_error: float | None = None
     time_limit: float | None = None
-    jobs: int = 1
+    jobs: int | None = 1
     scheduler: str | None = None
     progress: Progress | None = None
     partial: bool = True

@@ -67,8 +67,7 @@ class StationSpec(JunctionSpec):
     storage: Maybe[StorageSpec] = key("Makes it a tank, which `simulate` fills and empties.")
 
     def asset(self, stages: Mapping[str, int], **common: Any) -> Asset:
-        storage = self.storage.storage() if self.storage else None
-        return Station(stage=stages[self.stage or ""], storage=storage, **common)
+        return Station(stage=stages[self.stage or ""], **common)
 
 
 class _Routed(AssetSpec):

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from plantrel.schema.base import Maybe, Spec, key
 from plantrel.schema.durations import RandomDuration
-from plantrel.schema.scalars import Count, Flag, Ids, Probability
+from plantrel.schema.scalars import Count, Flag, Ids, Probability, Reference
 
 
 class StandbyRulesSpec(Spec):
@@ -13,6 +13,14 @@ class StandbyRulesSpec(Spec):
     running: Count = key("How many should run.", ...)
     fail_to_start: Probability = key("The chance that one fails as it is started.", Fraction(0))
     switch_time: Maybe[RandomDuration] = key("How long a start takes, as a random duration.")
+    start_mode: Maybe[Reference] = key(
+        "The mode into which a failed start goes; by default the first that stops the member."
+    )
+    hand_back: Maybe[Flag] = key(
+        "Whether an earlier member takes its place back as soon as it can run. By default it does "
+        "where the members differ."
+    )
+    dormancy: Probability = key("How fast an idle member ages, from 0 to 1.", Fraction(0))
 
 
 class StandbySpec(StandbyRulesSpec):

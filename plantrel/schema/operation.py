@@ -1,26 +1,83 @@
-"""The keys of a plant's operation: tanks, spare parts and standby."""
+"""The keys of a plant's operation: tanks and spare parts."""
 
+import re
+from fractions import Fraction
+from typing import Annotated, NamedTuple
+
+from plantrel.errors import BadValueError
 from plantrel.model.operation.resources import Storage
+from plantrel.quantities import NUMBER, parse_number
 from plantrel.schema.base import Maybe, Spec, key
 from plantrel.schema.durations import RandomDuration
 from plantrel.schema.scalars import (
+    UNSIGNED,
     Capacity,
-    NonNegative,
     Percentage,
+    Read,
     Whole,
+    numeric,
+    scalar_text,
 )
+from plantrel.units import hours_in, volume_unit
+
+_WITH_ITS_UNIT = re.compile(rf"\s*({NUMBER})\s*([^\W\d].*?)?\s*")
+
+
+class Volume(NamedTuple):
+    """A volume as it is written. Its unit may be none, a quantity such as t, or a time."""
+
+    number: Fraction
+    unit: str
+
+    def in_flow_times_time(self, flow_unit: str, time_unit: str, flow: Fraction | None) -> float:
+        """Return it in the plant's own terms. ``flow`` is what a time of cover is taken at."""
+        if not self.unit:
+            return float(self.number)
+        factor, quantity = volume_unit(flow_unit, time_unit)
+        if self.unit == quantity:
+            return float(self.number) / factor
+        hours, own = hours_in(self.unit), hours_in(time_unit)
+        if hours and own and flow:
+            return float(self.number * hours / own * flow)
+        if not own:
+            reason = "needs the plant's unit of time; add `units: {time: h}`"
+        elif hours:
+            reason = "is a time, but nothing says at what flow; give it as a quantity"
+        else:
+            wanted = f"in {quantity}" if quantity else "as a plain number"
+            reason = f"is not in the quantity of `units.flow`; give it {wanted}, or as a time"
+        raise BadValueError("conflict", f"a volume of {float(self.number):g} {self.unit} {reason}")
+
+
+def _volume(value: object) -> Volume:
+    text = scalar_text(value, "a volume, 0 or more")
+    match = _WITH_ITS_UNIT.fullmatch(text)
+    number = parse_number(match[1] if match else text)
+    if number < 0:
+        raise BadValueError("out-of-range", f"{text} is out of range; give a number, 0 or more")
+    return Volume(number, (match and match[2]) or "")
 
 
 class StorageSpec(Spec):
     """A tank."""
 
-    volume: NonNegative = key("What it holds: a flow times `units.time`.", ...)
-    initial: Maybe[Capacity] = key("Its first contents, or a percentage; full by default.")
+    volume: Annotated[
+        Volume, Read(_volume, **numeric(rf"{UNSIGNED}(?:\s*[^\d\s%.].*)?", minimum=0))
+    ] = key(
+        "What it holds: a quantity such as `2400 t`, or a time at the target such as `12 h`. A "
+        "plain number is a flow times `units.time`.",
+        ...,
+    )
+    initial: Maybe[Capacity] = key(
+        "Its first contents, in the unit of the volume or as a percentage; full by default."
+    )
 
-    def storage(self) -> Storage:
-        if isinstance(self.initial, Percentage):
-            return Storage(self.volume, self.volume * float(self.initial.share))
-        return Storage(self.volume, self.volume if self.initial is None else float(self.initial))
+    def storage(self, flow_unit: str, time_unit: str, flow: Fraction | None) -> Storage:
+        initial = self.volume.number if self.initial is None else self.initial
+        if isinstance(initial, Percentage):
+            initial = initial.share * self.volume.number
+        amounts = self.volume, Volume(initial, self.volume.unit)
+        return Storage(*(each.in_flow_times_time(flow_unit, time_unit, flow) for each in amounts))
 
 
 class SparePartSpec(Spec):

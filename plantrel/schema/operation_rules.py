@@ -1,8 +1,9 @@
 """The rules for tanks, crews, spare parts and standby."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
-from plantrel.errors import KeyPath
+from plantrel.errors import BadValueError, KeyPath
 from plantrel.schema.assets import AssetSpec, StationSpec
 from plantrel.schema.dependence import StandbyRulesSpec
 from plantrel.schema.entries import Entry, candidate_entries
@@ -17,12 +18,13 @@ def check_operation(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
     """Check all that only `simulate` follows."""
     for entry in entries:
         if isinstance(entry.spec, StationSpec) and entry.spec.storage:
-            _check_tank(found, entry.origin("storage"), entry.spec.storage)
+            _check_tank(found, entry.origin("storage"), entry.spec.storage, plant, plant.target)
         if found.intact(entry.place, ("types",), ("crews",), ("spare_parts",)):
             _check_upkeep(found, plant, entry)
     for name, material in plant.process.materials.items() if plant.process else ():
         if material.storage:
-            _check_tank(found, ("process", "materials", name, "storage"), material.storage)
+            path = ("process", "materials", name, "storage")
+            _check_tank(found, path, material.storage, plant, material.demand)
     listed = [*entries, *candidate_entries(plant, *plant.candidates)]
     if groups := standby_groups(plant, listed):
         members = _Members(plant, listed)
@@ -30,8 +32,15 @@ def check_operation(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
             members.check(found, group)
 
 
-def _check_tank(found: Findings, path: KeyPath, spec: StorageSpec) -> None:
-    if spec.storage().initial > spec.volume:
+def _check_tank(
+    found: Findings, path: KeyPath, spec: StorageSpec, plant: PlantSpec, flow: Fraction | None
+) -> None:
+    try:
+        storage = spec.storage(plant.units.flow, plant.units.time, flow)
+    except BadValueError as error:
+        found.add((*path, "volume"), error.code, str(error))
+        return
+    if storage.initial > storage.volume:
         found.add((*path, "initial"), "out-of-range", "this is more than the `volume`; lower it")
 
 

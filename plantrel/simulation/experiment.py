@@ -1,30 +1,27 @@
 """A simulation as an experiment for the sampling workers: chunks of histories, and their sums."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.diagram.budget import Budget
 from plantrel.model.plant import Plant
-from plantrel.sampling.chunks import Chunk, generator
-from plantrel.sampling.settings import Progress
+from plantrel.sampling.chunks import Chunk, Interrupted, generator
 from plantrel.sampling.tally import Estimate, Tally
-from plantrel.simulation.agenda import slot_bits
-from plantrel.simulation.blame import Blame
-from plantrel.simulation.histories import Histories, Simulator
-from plantrel.simulation.log import Log
+from plantrel.simulation.schedule import Schedule
+from plantrel.simulation.simulator import Simulator
 from plantrel.simulation.statistics import Spread, buckets, histogram
 from plantrel.simulation.streams import Keys
 
 LOSS, DOWNTIME, DOWN_AT_END = range(3)
 """The places of the shares in ``Sums.whole``, and in ``Sums.buckets`` after its counts."""
 
-_FIRST, _LARGEST = 256, 2048
-_MOST_CELLS = 1 << 23  # histories times slots, variables or years, in one batch
+_FIRST, _LARGEST = 256, 2048  # histories in a chunk
+_EVENTS_IN_A_CHUNK = 400_000
 
 
 @dataclass(frozen=True)
@@ -63,85 +60,108 @@ class EachPlant(tuple[Sums, ...]):
 
 
 class SimulationExperiment:
-    """Plays the same histories on a plant, and on the plant as each of its products sees it."""
+    """Plays the same histories on a plant, and on some variants of it."""
 
-    def __init__(
-        self, plants: Sequence[Plant], year_ends: Floats, budget: Budget, *, blames: bool
-    ) -> None:
-        self._plants, self._year_ends = plants, year_ends
-        self._budget, self._blames = budget, blames
-        self.on_progress: Progress | None = None
-        """Hears how many histories' worth of work is done, where they run in this process."""
-        self._done = 0.0
+    def __init__(self, plants: Sequence[Plant], year_ends: Floats, *, blames: bool) -> None:
+        self._plants, self._year_ends, self._blames = plants, year_ends, blames
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out what a worker builds for itself."""
-        state = {name: value for name, value in vars(self).items() if name != "simulators"}
-        return state | {"on_progress": None}
+        return {name: value for name, value in vars(self).items() if name != "simulators"}
 
     @cached_property
     def simulators(self) -> list[Simulator]:
-        return [Simulator(plant, self._year_ends, self._budget) for plant in self._plants]
+        return [
+            Simulator(plant, self._year_ends, blames=self._blames and place == 0)
+            for place, plant in enumerate(self._plants)
+        ]
 
     def run(self, samples: int, rng: np.random.Generator, deadline: float) -> Tally:
-        keys, sums = _histories(rng, samples), []
-        for simulator in self.simulators:
-            slots = 1 << slot_bits(simulator.slots)
-            cells = slots + simulator.tables.variable_count + len(self._year_ends)
-            batches = np.array_split(keys, min(samples * cells // _MOST_CELLS + 1, samples))
-            first, *rest = (self._play(simulator, each, deadline) for each in batches)
-            sums.append(sum(rest, first))
-        losing = samples - int(sums[0].lives[0, 0])
-        return Tally(samples, losing, details=EachPlant(sums))
+        """Play some histories. At the deadline or on Ctrl-C, keep those that are finished."""
+        keys, finished = _histories(rng, samples), list[tuple[_Outcome, ...]]()
+        try:
+            for outcomes in zip(*(_outcomes(each, keys) for each in self.simulators), strict=True):
+                finished.append(outcomes)
+                if time.monotonic() > deadline:
+                    break
+        except KeyboardInterrupt as interrupt:
+            del self.simulators  # one of them stands in the middle of a history
+            raise Interrupted(self._tally(keys, finished) if finished else Tally()) from interrupt
+        return self._tally(keys, finished)
 
     def estimate(self, tally: Tally) -> Estimate:
         """Return the share of production that is lost."""
         sums: Sums = tally.details[0]
-        return sums.whole.estimate(LOSS, is_random=self.simulators[0].parts.is_random)
+        return sums.whole.estimate(LOSS, is_random=self.simulators[0].roster.is_random)
 
-    def _play(self, simulator: Simulator, keys: Keys, deadline: float) -> Sums:
-        is_blamed = self._blames and simulator is self.simulators[0]
-        rng = np.random.default_rng(keys[0])
-        blame = Blame(simulator.parts, simulator.tables, rng) if is_blamed else None
-        histories, work = Histories(simulator, keys, Log(), blame), len(keys) / len(self._plants)
-        tell = self.on_progress
-        histories.run(deadline, tell and (lambda share: tell(self._done + share * work)))
-        self._done += work
+    def _tally(self, keys: Keys, finished: Sequence[tuple["_Outcome", ...]]) -> Tally:
+        by_plant = zip(self.simulators, zip(*finished, strict=True), strict=True)
+        sums = EachPlant(_summed(each.schedule, keys[: len(own)], own) for each, own in by_plant)
+        return Tally(len(finished), len(finished) - int(sums[0].lives[0, 0]), details=sums)
 
-        ledger, schedule, tanks = histories.ledger, simulator.schedule, histories.tanks
-        loss = ledger.lost.sum(axis=1) / (schedule.volumes.sum() or 1)
-        downtime = ledger.down.sum(axis=1) / schedule.dates[-1]
-        shares = loss, downtime, (histories.flows.demand > histories.flows.delivered).astype(float)
-        yearly = ledger.lost / np.where(schedule.volumes > 0, schedule.volumes, 1)
-        is_whole = schedule.lengths >= schedule.lengths[0] * (1 - 1e-9)
-        return Sums(
-            whole=Spread.of(np.stack(shares, axis=1)),
-            yearly=Spread.of(yearly),
-            yearly_downtime=ledger.down.sum(axis=0),
-            lives=histogram(loss),
-            years=histogram(yearly[:, is_whole]),
-            buckets=buckets(keys, *shares),
-            outages=np.array([ledger.outages.sum(), np.count_nonzero(ledger.outages == 0)]),
-            charges=blame.charges if blame else np.zeros(0),
-            crews=histories.lifecycles.crews.totals(),
-            stores=histories.lifecycles.stores.totals(),
-            tanks=tanks.totals() if tanks else np.zeros((0, 4)),
+
+class _Outcome(NamedTuple):
+    """The accounts of one history."""
+
+    lost: list[float]
+    down: list[float]
+    ends_short: bool
+    outages: int
+    charges: list[float]
+    crews: list[list[float]]
+    stores: list[list[float]]
+    tanks: list[list[float]]
+
+
+def _outcomes(simulator: Simulator, keys: Keys) -> Iterator[_Outcome]:
+    history = simulator.history
+    for ledger in simulator.play(keys):
+        yield _Outcome(
+            ledger.lost,
+            ledger.down,
+            history.flows.case.delivered < history.flows.case.demand,
+            ledger.outages,
+            ledger.blame.volumes if ledger.blame else [],
+            [crew.accounts() for crew in history.crews],
+            [store.accounts() for store in history.stores],
+            [tank.accounts() for tank in history.tanks],
         )
 
 
-def history_chunks(seed: int, histories: int, *, may_stop: bool) -> Iterator[Chunk]:
-    """Yield the chunks of a run. However it is cut into them, its histories are the same.
+def _summed(schedule: Schedule, keys: Keys, outcomes: Sequence[_Outcome]) -> Sums:
+    lost, down, ends_short, outages, charges, crews, stores, tanks = (
+        np.array(column, float) for column in zip(*outcomes, strict=True)
+    )
+    loss = lost.sum(axis=1) / (schedule.volumes.sum() or 1)
+    shares = loss, down.sum(axis=1) / schedule.lengths.sum(), ends_short
+    yearly = lost / np.where(schedule.volumes > 0, schedule.volumes, 1)
+    is_whole = schedule.lengths >= schedule.lengths[0] * (1 - 1e-9)
+    return Sums(
+        whole=Spread.of(np.stack(shares, axis=1)),
+        yearly=Spread.of(yearly),
+        yearly_downtime=down.sum(axis=0),
+        lives=histogram(loss),
+        years=histogram(yearly[:, is_whole]),
+        buckets=buckets(keys, *shares),
+        outages=np.array([outages.sum(), np.count_nonzero(outages == 0)]),
+        charges=charges.sum(axis=0),
+        crews=crews.sum(axis=0),
+        stores=stores.sum(axis=0),
+        tanks=tanks.sum(axis=0),
+    )
 
-    Each step costs much the same for one history as for a few hundred, so a short run is one or two
-    chunks. One that is long, or that may stop early, starts small.
+
+def history_chunks(seed: int, histories: int, events: float) -> Iterator[Chunk]:
+    """Yield the chunks of a run whose histories have so many events each.
+
+    However it is cut into chunks, its histories are the same. The first is short, since a time
+    limit always waits for it.
     """
+    largest = int(min(max(_EVENTS_IN_A_CHUNK / events, 1), _LARGEST))
     number = done = 0
     while done < histories:
-        if may_stop or histories > 2 * _LARGEST:
-            size = min(max(_FIRST, done), _LARGEST)
-        else:
-            size = histories if histories <= _LARGEST else -(-histories // 2)
-        yield Chunk(seed, number, min(size, histories - done), skipped=done)
+        size = min(largest if number else min(max(largest // 8, 2), _FIRST), histories - done)
+        yield Chunk(seed, number, size, skipped=done)
         number, done = number + 1, done + size
 
 

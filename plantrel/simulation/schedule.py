@@ -1,47 +1,70 @@
-"""The dates that every history meets: shutdowns, changes of demand, and the end of each year."""
+"""The dates of a plant's calendar over one period, for the core to carry out."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.model.operation.dates import JUST_BEFORE, edges
-from plantrel.simulation.items import Parts
-from plantrel.simulation.tables import Lists, distinct, where
+from plantrel.model.operation.outages import Outage
+from plantrel.simulation.core.calendar import Date
+from plantrel.simulation.core.items import Item
+from plantrel.simulation.core.tree import Leaf
+from plantrel.simulation.roster import Roster
 
 
 class Schedule:
-    """What happens at each date. The first is time 0, and the last is the end of the period."""
+    """The first date is time 0, and the last is the end of the period."""
 
-    def __init__(self, parts: Parts, year_ends: Floats) -> None:
-        plant, outages, end = parts.plant, parts.outages, float(year_ends[-1])
-        turning = edges(0, end, [each for o in outages for each in (o.starts, o.ends)])
+    def __init__(self, roster: Roster, year_ends: Floats) -> None:
+        self._roster, plant, end = roster, roster.plant, float(year_ends[-1])
+        self._turning = edges(0, end, [each for o in roster.outages for each in (o.starts, o.ends)])
         steps = plant.demand.changes(0, end) if plant.demand else np.zeros(0)
-        self.year_ends = year_ends
-        self.dates = distinct(np.concatenate([turning, steps, year_ends]))
-        middles = np.append((self.dates[:-1] + self.dates[1:]) / 2, end * (1 - JUST_BEFORE))
-        target = np.full(len(middles), float(plant.target))
-        self.demands = plant.demand.at(middles) if plant.demand else target
-        volumes = np.diff(self.dates) * self.demands[:-1]
-        years = np.searchsorted(year_ends, self.dates[1:])
-        self.volumes = np.bincount(years, volumes, len(year_ends)).astype(float)
+        self._times = times = np.unique(np.concatenate([self._turning, steps, year_ends]))
+        self._middles = np.append((times[:-1] + times[1:]) / 2, end * (1 - JUST_BEFORE))
+        target = np.full(len(times), float(plant.target))
+        demands = plant.demand.at(self._middles) if plant.demand else target
+        self.levels, self._level_at = np.unique(demands, return_inverse=True)
+        """The distinct demands."""
+        self._years = np.searchsorted(year_ends, self._middles)
+        volumes = np.diff(times) * demands[:-1]
+        self.volumes = np.bincount(self._years[:-1], volumes, len(year_ends)).astype(float)
         """What is demanded in each year."""
         self.lengths = np.diff(year_ends, prepend=0)
 
-        toggles: list[list[int]] = [[] for _ in self.dates]  # twice the outage, plus 1 if it starts
-        renewed: list[set[int]] = [set() for _ in self.dates]
-        for number, outage in enumerate(outages):
-            is_on = outage.is_on(middles[:-1])
-            for date in where(np.diff(is_on, prepend=False)):
-                toggles[date].append(2 * number + int(is_on[date]))
-            items = (i for name in outage.renewed for i in parts.items_by_failure.get(name, ()))
-            timed = [item for item in items if not parts.items[item].chances]
-            if timed:
-                ends = outage.ends.between(0, end) - 10 * JUST_BEFORE * end
-                for date in np.searchsorted(turning[:-1], ends).tolist():
-                    if date < len(turning) - 1:
-                        renewed[int(np.searchsorted(self.dates, turning[date]))].update(timed)
-        self.toggles, self.renewals = Lists(toggles), Lists([*map(sorted, renewed)])
-        self.switches = np.array([*map(parts.outage_switch, range(len(outages)))], np.intp)
-        rises = np.diff(self.demands, prepend=self.demands[0]) > 0
-        stops = np.array([any(toggle % 2 for toggle in each) for each in toggles])
-        self.outage_dates = self.dates[rises | stops]
-        """Those at which the calendar can begin an outage."""
+    def dates(
+        self, level: Leaf, leaves: Sequence[Leaf], items_of: Mapping[str, Sequence[Item]]
+    ) -> list[Date]:
+        """Return the dates, given the leaf of the demand, and the leaves and items of the plant."""
+        dates = [*map(Date, self._times.tolist(), self._years.tolist())]
+        steps = np.diff(self._level_at, prepend=self._level_at[0])
+        dates[0].settings.append((level, int(self._level_at[0])))
+        for place in np.flatnonzero(steps).tolist():
+            dates[place].settings.append((level, int(self._level_at[place])))
+            dates[place].events.append(("", "demand_changed"))
+            dates[place].may_begin_an_outage = bool(steps[place] > 0)
+        for number, outage in enumerate(self._roster.outages):
+            self._add_stops(dates, outage, leaves[self._roster.switch("out", number)])
+            renewed = [item for name in outage.renewed for item in items_of.get(name, ())]
+            for place in self._ends_of(outage) if renewed else ():
+                dates[place].renewed = [*dict.fromkeys([*dates[place].renewed, *renewed])]
+        dates[-1].events.append(("", "end"))
+        return dates
+
+    def _add_stops(self, dates: Sequence[Date], outage: Outage, switch: Leaf) -> None:
+        is_on, is_one = outage.is_on(self._middles[:-1]), outage.shutdown.stagger and outage.assets
+        name = outage.assets[0] if is_one else outage.shutdown.id
+        dates[0].settings.append((switch, 0))
+        for place in np.flatnonzero(np.diff(is_on, prepend=False)).tolist():
+            dates[place].settings.append((switch, int(is_on[place])))
+            dates[place].events.append((name, "shut_down" if is_on[place] else "restarted"))
+            dates[place].may_begin_an_outage |= bool(is_on[place])
+
+    def _ends_of(self, outage: Outage) -> list[int]:
+        """Return the places of the dates at which an outage ends, before the period does."""
+        end, turning = float(self._times[-1]), self._turning[:-1]
+        near = np.searchsorted(turning, outage.ends.between(0, end) - 10 * JUST_BEFORE * end)
+        places: list[int] = np.searchsorted(
+            self._times, turning[near[near < len(turning)]]
+        ).tolist()
+        return places

@@ -53,7 +53,7 @@ class Spread:
         mean = min(float(self.total[place]) / count, 1.0)
         excess = mean - least
         if excess <= _NOISE * mean:
-            unseen = is_random * (1 - 0.025 ** (1 / count))  # the chance of another outcome
+            unseen = is_random * _chance_of_another(count)
             return Estimate(count, mean, 0.0, (mean * (1 - unseen), mean + (1 - mean) * unseen))
         spread = max(float(self.squares[place]) / count - mean**2, (_NOISE * mean) ** 2)
         variance, usual = spread / (count - 1), excess + spread / excess
@@ -62,6 +62,11 @@ class Spread:
         low = least + _gamma_quantile(excess, variance, -Z95)
         high = least + _gamma_quantile(excess + one_more, variance + one_more**2, Z95)
         return Estimate(count, mean, math.sqrt(variance), (max(low, 0.0), min(high, 1.0)))
+
+
+def _chance_of_another(count: int) -> float:
+    """Return how likely an outcome may be that none of so many histories had."""
+    return float(1 - 0.025 ** (1 / count))
 
 
 def _gamma_quantile(mean: float, variance: float, score: float) -> float:
@@ -101,8 +106,11 @@ def after_warm_up(whole: Floats, early: Floats, part: float) -> Floats:
     return np.array([whole[0], rest / (1 - part)])
 
 
-def difference(first: Floats, second: Floats) -> Estimate:
-    """Return how much higher the mean of a share is in the second buckets than in the first."""
+def difference(first: Floats, second: Floats, *, may_differ: bool = False) -> Estimate:
+    """Return how much higher the mean of a share is in the second buckets than in the first.
+
+    If no history saw a difference where there ``may`` be one, the interval allows for that.
+    """
     counts, count = first[0], int(first[0].sum())
     if np.array_equal(counts, second[0]):
         changes = second[1] - first[1]
@@ -116,7 +124,7 @@ def difference(first: Floats, second: Floats) -> Estimate:
         mean = second[1].sum() / second[0].sum() - first[1].sum() / count
         error = math.hypot(_error(counts, first[1]), _error(second[0], second[1]))
         seen = np.count_nonzero(first[1] + second[1])
-    half = error * (Z95 + _UNSEEN / max(int(seen), 1))
+    half = error * (Z95 + _UNSEEN / seen) if seen else may_differ * _chance_of_another(count)
     return Estimate(count, float(mean), error, (float(mean - half), float(mean + half)))
 
 

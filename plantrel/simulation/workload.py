@@ -1,22 +1,24 @@
 """How many events a history would have, so that an absurd run is refused before it starts."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from plantrel.errors import KeyPath
 from plantrel.model.failure.chains import Chain
-from plantrel.model.failure.laws import TwoState
+from plantrel.model.failure.laws import Law, TwoState
 from plantrel.model.failure.proof_tests import ProofTested
-from plantrel.model.failure.variables import Variable
 from plantrel.model.operation.outages import outages
 from plantrel.model.plant import Plant
 
 MOST_EVENTS = 2_000_000
+_UPKEEP = 20  # the events that starting a history and summing it up are worth
 
 
-def check_workload(plant: Plant, period: float) -> None:
-    """Raise an error that names what causes most events, if there would be too many."""
+def events_in_a_history(plant: Plant, period: float) -> float:
+    """Return about how many there are. If too many, raise an error that names their main cause."""
     paces: dict[tuple[str, KeyPath], float] = {
-        (failure.id, failure.path): failure.unit_count * _pace(failure)
+        (failure.id, failure.path): failure.unit_count * changes_per_time(failure.unit_law)
         for failure in plant.failures
     }
     for outage in outages(plant):
@@ -32,11 +34,12 @@ def check_workload(plant: Plant, period: float) -> None:
             "simulate more histories over a shorter period"
         )
         raise plant.source.error(path, "limit", message)
+    return events + len(paces) + _UPKEEP
 
 
-def _pace(failure: Variable) -> float:
-    """Return about how many events one unit has in a unit of time."""
-    law = failure.unit_law
+@lru_cache(maxsize=4096)
+def changes_per_time(law: Law | None) -> float:
+    """Return about how often in a unit of time one unit changes its state."""
     if isinstance(law, Chain) and not law.beyond_limits(np.array([np.inf])):
         chances = law.probabilities(np.array([np.inf]))[:, 0]
         return float(sum(chances[tail] * rate for tail, _, rate in law.transitions))

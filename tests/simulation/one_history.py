@@ -41,7 +41,10 @@ def _plant(seed):
         if len(names) > 1 and rng.random() < 0.4:
             group = {"members": names, "running": len(names) - 1}
             group |= rng.choice([{}, {"switch_time": length(1, 9)}, {"fail_to_start": 1}])
-            data["standby"][f"{stage} group"] = group
+            data["standby"][f"{stage} group"] = group | {
+                "hand_back": rng.random() < 0.5,
+                "dormancy": rng.choice([0, 0, 0.25]),
+            }
     if rng.random() < 0.5:
         stop = {"first": length(5, 50), "every": length(60, 150), "duration": length(3, 20)}
         stop |= {"assets": [rng.choice(sorted(data["stations"]))], "renews": rng.random() < 0.5}
@@ -98,7 +101,8 @@ class OneHistory:
         self.left = {name: entry["lifetime"] for name, entry in self.stations.items()}
         self.free = data["crews"] | {"kit": data["spare_parts"]["kit"]["stock"]}
         self.queues, self.orders, self.out = {name: [] for name in self.free}, [], set()
-        self.role = {m: "away" for group in data["standby"].values() for m in group["members"]}
+        self.group_of = {m: group for group in data["standby"].values() for m in group["members"]}
+        self.role = dict.fromkeys(self.group_of, "away")
         self.starting, self.step, self.cold = {}, 0, set()
         self.steps = data.get("demand", [{"duration": math.inf, "target": data["target"]}])
         self.step_ends = self.steps[0]["duration"]
@@ -131,18 +135,29 @@ class OneHistory:
             ),
             demand,
         )
-        flowing = {m for m, a, b in zip(stages, inflow, outflow, strict=True) if a + b > 0}
-
-        def ticks(name):
-            if self.phase[name] != "working":
-                return not self.phase[name].startswith("waiting")
-            if name in self.cold:
-                return False
-            return "ageing" not in self.stations[name] or (is_on[name] and int(name[1]) in flowing)
-
-        ticking = list(filter(ticks, names))
         nets = {n: inflow[names.index(n)] - outflow[names.index(n)] for n in self.level}
-        due = [(self.left[name], self.item_due, name) for name in ticking]
+        open_stages = {m for m, name in zip(stages, names, strict=True) if is_on[name]}
+        delivered = outflow[np.array(stages) == max(stages)].sum()
+        sources = [-1, *(int(name[1]) for name, net in nets.items() if net < 0)]
+        sinks = [int(name[1]) for name, net in nets.items() if net > 0]
+        sinks += [max(stages) + 1] if delivered else []
+
+        def runs(name):
+            stage, net = int(name[1]), nets.get(name, 0)
+            fed = any(m < stage and open_stages >= {*range(m + 1, stage)} for m in sources)
+            drained = any(m > stage and open_stages >= {*range(stage + 1, m)} for m in sinks)
+            return is_on[name] and (net != 0 or (fed and drained))
+
+        def pace(name):
+            entry = self.stations[name]
+            if self.phase[name] != "working":
+                return float(not self.phase[name].startswith("waiting"))
+            if name in self.cold:
+                return 1 if "test_interval" in entry else self.group_of[name]["dormancy"]
+            return float("ageing" not in entry or runs(name))
+
+        ticking = {name: pace(name) for name in names if pace(name)}
+        due = [(self.left[name] / own, self.item_due, name) for name, own in ticking.items()]
         due += [
             ((self.volume[n] * (x > 0) - self.level[n]) / x, self.tank_due, n)
             for n, x in nets.items()
@@ -156,9 +171,9 @@ class OneHistory:
         ]
         length, action, subject = min([(END - self.now, None, 0), *due], key=lambda each: each[0])
         self.now = self.now + length if action else END
-        self.lost += length * (demand - outflow[np.array(stages) == max(stages)].sum())
-        for name in ticking:
-            self.left[name] -= length
+        self.lost += length * (demand - delivered)
+        for name, own in ticking.items():
+            self.left[name] -= length * own
         for name, net in nets.items():
             self.level[name] += length * net
         if action:
@@ -181,15 +196,17 @@ class OneHistory:
         self.out ^= {name}
         self.stop_changes += stop["duration"] if self.out else stop["every"] - stop["duration"]
         if not self.out and stop["renews"]:
-            for queue in self.queues.values():
-                queue[:] = [other for other in queue if other != name]
-            self.restore(name)
+            if self.phase[name] in ("hidden", "delay") and not self.gets_part(name):
+                return
+            if name not in self.queues["kit"]:
+                for queue in self.queues.values():
+                    queue[:] = [other for other in queue if other != name]
+                self.restore(name)
 
     def part_due(self, time):
         self.orders.remove(time)
         if name := self.next_served("kit"):
             self.ask_for_crew(name)
-        self.free["kit"] = min(self.free["kit"], self.data["spare_parts"]["kit"]["stock"])
 
     def start_due(self, name):
         del self.starting[name]
@@ -206,12 +223,13 @@ class OneHistory:
             self.reveal(name)
         elif phase == "repair":
             self.restore(name)
-        else:
-            self.orders += [self.now + self.data["spare_parts"]["kit"]["lead_time"]] * (
-                "part" in entry
-            )
-            if self.gets(name, entry.get("part")):
-                self.ask_for_crew(name)
+        elif self.gets_part(name):
+            self.ask_for_crew(name)
+
+    def gets_part(self, name):
+        if part := self.stations[name].get("part"):
+            self.orders.append(self.now + self.data["spare_parts"][part]["lead_time"])
+        return self.gets(name, part)
 
     def reveal(self, name):
         self.phase[name], self.left[name] = "delay", self.stations[name].get("delay", 0)
@@ -249,26 +267,37 @@ class OneHistory:
 
     def fill_places(self):
         for group in self.data["standby"].values():
-            members = group["members"]
+            self.fill(group, group["members"])
 
-            def has_room(group=group, members=members):
-                return (
-                    sum(self.role[m] in ("running", "starting") for m in members) < group["running"]
-                )
+    def fill(self, group, members):
+        def having(*roles):
+            return [name for name in members if self.role[name] in roles]
 
-            for name in (name for name in members if not self.is_up(name)):
-                self.role[name] = "away"
-                self.starting.pop(name, None)
-            for name in (
-                name for name in members if self.role[name] == "away" and self.is_up(name)
-            ):
-                self.role[name] = "running" if has_room() else "idle"
-                (self.cold.add if self.role[name] == "idle" else self.cold.discard)(name)
-            for name in (name for name in members if self.role[name] == "idle" and has_room()):
-                if group.get("fail_to_start"):
-                    self.tell(name, "failed")
-                    self.role[name] = "away"
-                    self.reveal(name)
-                else:
-                    self.role[name] = "starting"
-                    self.starting[name] = self.now + group.get("switch_time", 0)
+        def has_room():
+            return len(having("running", "starting")) < group["running"]
+
+        def assign(name, role):
+            self.role[name] = role
+            self.starting.pop(name, None)
+            if role != "away":
+                (self.cold.discard if role == "running" else self.cold.add)(name)
+
+        for name in (name for name in members if not self.is_up(name)):
+            assign(name, "away")
+        for name in sorted(filter(self.is_up, having("away")), key=self.cold.__contains__):
+            if not has_room() and having("starting"):
+                assign(having("starting")[-1], "idle")
+            assign(name, "running" if has_room() else "idle")
+        for name in having("idle") if group["hand_back"] else ():
+            later = [m for m in having("running", "starting") if m > name]
+            if later:
+                assign(later[-1], "idle")
+                assign(name, "running")
+        for name in (name for name in having("idle") if has_room()):
+            if group.get("fail_to_start"):
+                self.tell(name, "failed")
+                assign(name, "away")
+                self.reveal(name)
+            else:
+                assign(name, "starting")
+                self.starting[name] = self.now + group.get("switch_time", 0)

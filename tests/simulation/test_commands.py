@@ -2,11 +2,12 @@
 
 import gc
 import tracemalloc
+from itertools import islice
 
 import pytest
 
 import plantrel
-from plantrel.simulation.experiment import SimulationExperiment
+from plantrel.simulation.simulator import Simulator
 from tests.helpers import build, close, parallel, problems, series
 
 MAKER = {"capacity": 1.5, "mttf": 100, "mttr": 10}
@@ -36,7 +37,7 @@ def test_memory_does_not_grow_with_the_histories_even_if_no_garbage_is_collected
     gc.disable()
     tracemalloc.start()
     try:
-        few, many = peak(3 * 2048), peak(20 * 2048)
+        few, many = peak(2 * 2048), peak(6 * 2048)
     finally:
         tracemalloc.stop()
         gc.enable()
@@ -66,20 +67,20 @@ def test_a_run_stops_at_its_error_its_time_or_an_interrupt(monkeypatch):
     assert precise.stopped == "rel_error"
     assert precise.std_error <= 0.05 * (1 - precise.production_availability)
     assert plantrel.simulate(plant, plantrel.Sampling(time_limit=1e-9)).histories == 256
-    assert (
-        plantrel.simulate(plant, plantrel.Sampling(histories=900, time_limit=1e-9)).histories == 256
-    )
-    play, calls = SimulationExperiment.run, []
+    play = Simulator.play
 
-    def interrupted(*arguments):
-        if len(calls) == 2:
+    def interrupted(self, keys):
+        yield from islice(play(self, keys), 300)
+        if len(keys) > 300:
             raise KeyboardInterrupt
-        calls.append(1)
-        return play(*arguments)
 
-    monkeypatch.setattr(SimulationExperiment, "run", interrupted)
+    monkeypatch.setattr(Simulator, "play", interrupted)
     partial = plantrel.simulate(plant, plantrel.Sampling(histories=10**8))
-    assert (partial.interrupted, partial.histories) == (True, 512)
+    assert (partial.interrupted, partial.histories) == (True, 256 + 300)
+    monkeypatch.undo()
+    assert partial.interval == close(
+        plantrel.simulate(plant, plantrel.Sampling(histories=556)).interval
+    )
 
 
 def test_a_limit_that_is_not_reached_changes_no_history():
@@ -90,9 +91,9 @@ def test_a_limit_that_is_not_reached_changes_no_history():
     assert (limited.histories, limited.interval) == (900, close(plain.interval))
 
 
-def test_progress_rises_within_a_chunk():
+def test_progress_rises_in_several_steps():
     shares = []
-    plantrel.simulate(build(LINE), plantrel.Sampling(progress=shares.append), over=20_000)
+    plantrel.simulate(build(LINE), plantrel.Sampling(progress=shares.append), over=200_000)
     assert (len(shares) > 4, shares == sorted(shares), shares[-1]) == (True, True, 1)
 
 

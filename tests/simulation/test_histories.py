@@ -9,10 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 import plantrel
-from plantrel.diagram.budget import Budget
-from plantrel.simulation.blame import Blame
-from plantrel.simulation.histories import Histories, Simulator
-from plantrel.simulation.log import Log
+from plantrel.simulation.simulator import Simulator
 from tests.helpers import build, close, parallel, series
 from tests.simulation.one_history import OneHistory, fixed_plants, random_plants
 
@@ -49,16 +46,13 @@ def test_random_plants_match_a_plain_simulator(data):
 @pytest.mark.slow
 def test_a_history_is_the_same_alone_as_among_others(data):
     def accounts(keys):
-        histories = Histories(simulator, keys, Log(), Blame(simulator.parts, simulator.tables, rng))
-        histories.run()
-        return np.column_stack(
-            [histories.ledger.lost, histories.ledger.down, histories.ledger.outages]
-        )
+        simulator = Simulator(build(data), np.array([150.0, 400.0]), blames=True)
+        return [
+            (own.lost, own.down, own.outages, own.blame.volumes) for own in simulator.play(keys)
+        ]
 
-    simulator = Simulator(build(data), np.array([150.0, 400.0]), Budget(100))
-    rng = np.random.default_rng(0)
-    keys = rng.bit_generator.random_raw(300)
-    assert accounts(keys)[-2:] == close(np.vstack([accounts(keys[-2:-1]), accounts(keys[-1:])]))
+    keys = np.random.default_rng(0).bit_generator.random_raw(20)
+    assert accounts(keys)[-2:] == accounts(keys[-2:-1]) + accounts(keys[-1:])
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from plantrel.analyses.lint.doubt import Doubt
-from plantrel.diagram.budget import Budget
 from plantrel.errors import KeyPath
 from plantrel.model.failure.laws import TwoState
 from plantrel.model.operation.outages import outages
@@ -17,8 +14,6 @@ from plantrel.model.structure.assets import Asset, Balance, Edge, OperatingUnit,
 from plantrel.model.structure.folding import core_of
 from plantrel.model.structure.graphs import reachable
 from plantrel.solver.flow import intact_flow
-
-_NO_DIAGRAMS = Budget(0)  # one state is quicker to solve than to compile
 
 
 def operation_doubts(plant: Plant) -> Iterator[Doubt]:
@@ -74,13 +69,13 @@ def _crew_doubts(plant: Plant) -> Iterator[Doubt]:
 
 def _tank_doubts(plant: Plant) -> Iterator[Doubt]:
     """Yield each tank that the intact plant cannot fill, even at its lowest offtake."""
-    from plantrel.simulation.dispatch import dispatch_of
+    from plantrel.simulation.dispatch.base import Situation
+    from plantrel.simulation.dispatch.choice import dispatch_of
 
     # A balance is given the benefit of the doubt: its lowest offtake may be of any of its products.
     is_balance = isinstance(plant.system, Balance)
-    dispatch = dispatch_of(replace(plant, demand=None) if is_balance else plant, _NO_DIAGRAMS)
-    intact = np.zeros((1, len(plant.variables)), np.intp)
-    capacities = [min(g.read(intact)[0][0] for g in segment) for segment in dispatch.segments]
+    dispatch = dispatch_of(replace(plant, demand=None) if is_balance else plant)
+    intact = [0] * len(dispatch.roots)
     lowest = Fraction(min(plant.demand.levels)) if plant.demand else plant.target
     for place, name in enumerate(dispatch.tanks):
         if isinstance(station := plant.assets.get(name), Station) and station.stage == 0:
@@ -91,8 +86,8 @@ def _tank_doubts(plant: Plant) -> Iterator[Doubt]:
         # Other tanks may compete with it, or give room for what is made together with its contents.
         every, others = [True] * len(dispatch.tanks), [other != name for other in dispatch.tanks]
         cases = others, [False] * len(others)
-        most = max(dispatch.solve(capacities, offtake, every, full)[1 + place] for full in cases)
-        if most < 1e-12 * float(plant.target):
+        flows = (dispatch.operate(Situation(intact, offtake, every, full)) for full in cases)
+        if max(each.inflows[place] for each in flows) <= 0:
             path: KeyPath = ("process", "materials", name)
             message = (
                 f"nothing can refill {name}, so it helps only until it is first empty; "

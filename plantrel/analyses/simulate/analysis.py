@@ -11,11 +11,14 @@ from plantrel.analyses.availability.exact import exact
 from plantrel.analyses.availability.products import ProductAvailability, listed_products
 from plantrel.analyses.availability.question import Question, year_ends
 from plantrel.analyses.availability.result import Availability
-from plantrel.analyses.loss_rows import Grouping, check_grouping
+from plantrel.analyses.loss_rows import Breakdown, Grouping
 from plantrel.analyses.result import with_caveats
+from plantrel.analyses.simulate.gains import with_gains
+from plantrel.analyses.simulate.gates import Trial
 from plantrel.analyses.simulate.result import SimulatedYear, Simulation
 from plantrel.analyses.simulate.rows import crew_rows, loss_rows, part_rows, tank_rows
 from plantrel.analyses.simulate.runs import Played, play
+from plantrel.analyses.simulate.unseen import note_on_the_unseen, unseen
 from plantrel.arrays import Floats
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB, Budget
 from plantrel.errors import PlantrelError
@@ -23,6 +26,7 @@ from plantrel.model.failure.proof_tests import ProofTested
 from plantrel.model.operation.timeline import Period
 from plantrel.model.plant import Plant
 from plantrel.sampling.settings import Sampling
+from plantrel.sampling.tally import Estimate
 from plantrel.simulation.experiment import DOWNTIME, LOSS, first_history
 from plantrel.simulation.statistics import difference, quantiles
 
@@ -37,7 +41,9 @@ def simulate(
     sampling: Sampling | None = None,
     *,
     over: float | str | None = None,
-    by: Grouping = "variable",
+    by: Grouping | None = None,
+    only: str | None = None,
+    gains: int = 0,
     events: bool = False,
     memory_mb: float = DEFAULT_MEMORY_MB,
 ) -> Simulation:
@@ -53,12 +59,16 @@ def simulate(
         The number of ``histories``, the seed, the workers, and when to stop.
     over : float or str, optional
         The length of each history, such as ``"20 y"``, in place of the plant's ``life``.
-    by : "variable", "asset", "type", "mode" or "stage"
-        What each row of the unplanned losses stands for.
+    by : "variable", "asset", "type", "mode", "stage" or "level:N", optional
+        What each row of the unplanned losses stands for, as in ``availability``.
+    only : str, optional
+        Keep the rows under this path.
+    gains : int
+        For so many of the largest rows, play the same histories again without their failures.
     events : bool
         Whether to keep the events of the first history.
     memory_mb : float
-        The budget of the decision diagrams from which flows are read.
+        The budget of the decision diagram of the exact figures.
 
     Returns
     -------
@@ -75,17 +85,17 @@ def simulate(
     length = None if over is None else plant.duration(over)
     if length is not None and not 0 < length < math.inf:
         raise PlantrelError("the period must be finite, and above 0")
-    check_grouping(plant, by)
+    breakdown = Breakdown.of(plant, by, only)
     sampling, budget = sampling or Sampling(), Budget(memory_mb)
     products = [plant.with_product(name) for name in listed_products(plant)]
-    played = play([plant, *products], length, sampling, budget)
+    played = play([plant, *products], length, sampling)
     sums, count, period = played.sums[0], played.run.tally.samples, played.period
-    loss, downtime, losses = played.estimate(LOSS), played.estimate(DOWNTIME), loss_rows(played, by)
-    reference = _without_operation(plant, period, budget)
+    losses, reference = loss_rows(played, breakdown), _without_operation(plant, period, budget)
+    loss, downtime, doubts = _estimates(played, reference)
     lives, years = (1 - quantiles(each, _DRAWN) for each in (sums.lives, sums.years))
     result = Simulation(
         method="sampled",
-        notes=(*played.notes, *(reference.notes if reference else [_NO_EXACT_FIGURE])),
+        notes=(*played.notes, *doubts),
         production_availability=1 - loss.value,
         std_error=loss.std_error,
         interval=loss.complement,
@@ -106,7 +116,7 @@ def simulate(
         seed=sampling.seed,
         stopped=played.run.stopped,
         interrupted=played.run.stopped == "interrupted",
-        losses=losses,
+        losses=with_gains(breakdown.kept(losses), gains, played, breakdown, sampling),
         years=tuple(_years(played)) if len(year_ends(plant, Period(0.0, period))) else (),
         products=tuple(_product(played, place) for place in range(1, len(played.sums))),
         crews=crew_rows(played),
@@ -121,7 +131,8 @@ def simulate(
 
 def against(first: Simulation, result: Simulation) -> Simulation:
     """Return a result with its difference from another, history by history."""
-    gain = difference(result.buckets, first.buckets)
+    may_differ = result is not first and result.interval[0] < result.interval[1]
+    gain = difference(result.buckets, first.buckets, may_differ=may_differ)
     return replace(result, difference=gain.value + 0.0, difference_interval=gain.interval)
 
 
@@ -132,9 +143,27 @@ def _without_operation(plant: Plant, period: float, budget: Budget) -> Availabil
         laws = (failure.unit_law for failure in question.timeline(plant).plant.failures)
         if any(isinstance(law, ProofTested) and law.is_slow(period) for law in laws):
             return None
-        result = exact(plant, question, Budget(_EXACT_SHARE * budget.megabytes), None)
-        return replace(result, notes=())
+        return exact(plant, question, Budget(_EXACT_SHARE * budget.megabytes), Breakdown())
     return None
+
+
+def _estimates(
+    played: Played, reference: Availability | None
+) -> tuple[Estimate, Estimate, tuple[str, ...]]:
+    """Return the loss and the downtime, allowing for the failures that were seldom met."""
+    loss, downtime = played.estimate(LOSS), played.estimate(DOWNTIME)
+    if reference is None:
+        return loss, downtime, (_NO_EXACT_FIGURE,)
+    exact_losses = {row.id: row.loss for row in reference.losses if row.kind == "unplanned"}
+    trial = Trial(played.simulators[0].roster.original, played)
+    missed = unseen(trial, exact_losses) if played.is_random else {}
+
+    def widened(found: Estimate) -> Estimate:
+        low, high = found.interval
+        return replace(found, interval=(low, min(high + sum(missed.values()), 1.0)))
+
+    width = loss.interval[1] - loss.interval[0]
+    return widened(loss), widened(downtime), note_on_the_unseen(missed, width)
 
 
 def _exceeded(bins: Floats) -> dict[str, float]:
@@ -146,14 +175,14 @@ def _years(played: Played) -> Iterator[SimulatedYear]:
     sums, simulator = played.sums[0], played.simulators[0]
     schedule, downtimes = simulator.schedule, sums.yearly_downtime / played.run.tally.samples
     for year, (volume, length) in enumerate(zip(schedule.volumes, schedule.lengths, strict=True)):
-        loss = sums.yearly.estimate(year, is_random=simulator.parts.is_random)
+        loss = sums.yearly.estimate(year, is_random=played.is_random)
         figures = 1 - downtimes[year] / length, 1 - loss.value, downtimes[year], loss.value * volume
         up, made, down, lost = map(float, figures)
         yield SimulatedYear(year + 1, up, made, down, lost, loss.complement)
 
 
 def _product(played: Played, place: int) -> ProductAvailability:
-    plant = played.simulators[place].parts.original
+    plant = played.simulators[place].roster.original
     loss, downtime = played.estimate(LOSS, place), played.estimate(DOWNTIME, place)
     figures = 1 - downtime.value, 1 - loss.value, downtime.complement, loss.complement
     return ProductAvailability(plant.product or "", float(plant.target), *figures)

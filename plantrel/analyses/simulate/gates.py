@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from plantrel.analyses.loss_rows import Breakdown
 from plantrel.analyses.result import Engine
 from plantrel.analyses.simulate.idle import with_empty_tanks
 from plantrel.analyses.simulate.long_run import horizon, settling_times, warm_up_of
 from plantrel.analyses.simulate.rows import crew_rows, loss_rows
 from plantrel.analyses.simulate.runs import Played, play
 from plantrel.arrays import Floats
-from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, listing
 from plantrel.model.features import is_tested
 from plantrel.model.plant import Plant
@@ -100,7 +100,7 @@ class Trial:
 
     def causes(self) -> tuple[str, ...]:
         """Return the causes of loss, from the greatest. The trial must have kept the blames."""
-        rows = sorted(loss_rows(self.played, "variable"), key=lambda row: -row.loss)
+        rows = sorted(loss_rows(self.played, Breakdown()), key=lambda row: -row.loss)
         return tuple(row.id for row in rows if row.loss)
 
     def buckets(self, share: int) -> Floats:
@@ -115,11 +115,11 @@ class Trial:
         """Return the mean of ``LOSS``, ``DOWNTIME`` or ``DOWN_AT_END``."""
         if self.warm_up is None:
             return self.played.estimate(share)
-        is_random = self.played.simulators[0].parts.is_random
+        is_random = self.played.is_random
         return Spread.of_buckets(self.buckets(share)).estimate(is_random=is_random)
 
 
 def _play(plant: Plant, engine: Engine, over: float, *, blames: bool = False) -> Played:
     if engine["method"] == "exact":
         raise PlantrelError("no exact figure covers all of this plant; leave out --method exact")
-    return play([plant], over, engine["sampling"], Budget(engine["memory_mb"]), blames=blames)
+    return play([plant], over, engine["sampling"], blames=blames)

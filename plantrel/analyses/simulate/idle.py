@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 from plantrel.model.failure.laws import TwoState
 from plantrel.model.failure.variables import Variable
@@ -23,7 +24,8 @@ def without_idle_operation(plant: Plant) -> Plant:
     parts = [name for name, part in plant.spare_parts.items() if not part.lead_time.mean]
     tanks = [name for name, tank in plant.tanks.items() if not tank.volume]
     standby = {name: g for name, g in plant.standby.items() if g.running < len(g.members)}
-    return replace(without_tanks(without_waits(plant, crews, parts), tanks), standby=standby)
+    active = without_tanks(without_waits(plant, crews, parts), tanks)
+    return active if len(standby) == len(plant.standby) else replace(active, standby=standby)
 
 
 def without_waits(plant: Plant, crews: Collection[str], parts: Collection[str]) -> Plant:
@@ -35,7 +37,8 @@ def without_waits(plant: Plant, crews: Collection[str], parts: Collection[str]) 
         part = None if upkeep.part in parts else upkeep.part
         return replace(variable, upkeep=replace(upkeep, crew=crew, part=part))
 
-    return plant.with_each(freed) if crews or parts else plant
+    is_used = any(v.upkeep.crew in crews or v.upkeep.part in parts for v in plant.positions)
+    return plant.with_each(freed) if is_used else plant
 
 
 def without_tanks(plant: Plant, names: Collection[str]) -> Plant:
@@ -43,6 +46,7 @@ def without_tanks(plant: Plant, names: Collection[str]) -> Plant:
     return _with_tanks(plant, {n: tank for n, tank in plant.tanks.items() if n not in names})
 
 
+@lru_cache(maxsize=2)  # so that it is the same plant, whose runs can be shared
 def with_empty_tanks(plant: Plant) -> Plant:
     """Return the plant in which every tank starts empty."""
     return _with_tanks(plant, {n: replace(tank, initial=0.0) for n, tank in plant.tanks.items()})
@@ -63,6 +67,8 @@ def stock_out_chance(plant: Plant, part: str) -> float:
 
 
 def _with_tanks(plant: Plant, tanks: Mapping[str, Storage]) -> Plant:
+    if tanks == plant.tanks:
+        return plant
     system = plant.system
     if isinstance(system, FlowNetwork):
         stations = (replace(each, storage=tanks.get(each.id)) for each in system.stations)

@@ -16,7 +16,7 @@ from plantrel.model.operation.timeline import Timeline
 from plantrel.model.plant import Plant
 from plantrel.units import HOURS, hours_in
 
-_USUAL_YEARS = 20
+USUAL_YEARS = 20
 _FILLING_SHARE = 0.25  # of the usual period, in which empty tanks fill
 _MOST_FAILURES_AND_DATES = 2000  # in a warm-up that is longer than the usual period
 _MOST_WINDOWS_IN_A_CYCLE = 5
@@ -32,7 +32,7 @@ class Horizon(NamedTuple):
 
 def usual_period(plant: Plant) -> float:
     """Return the length of a history where the file has no ``life``."""
-    return float(_USUAL_YEARS * HOURS["y"] / (hours_in(plant.time_unit) or 1))
+    return float(USUAL_YEARS * HOURS["y"] / (hours_in(plant.time_unit) or 1))
 
 
 def never_repaired(plant: Plant) -> list[str]:

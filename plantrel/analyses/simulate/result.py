@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from plantrel.analyses.availability.products import ProductAvailability
 from plantrel.analyses.availability.result import Year
 from plantrel.analyses.loss_rows import LossKind
-from plantrel.analyses.result import INTERNAL, ROWS, ROWS_ALONE, Result
+from plantrel.analyses.result import INTERNAL, ROWS, ROWS_ALONE, Result, added_in
 from plantrel.arrays import Floats
 from plantrel.sampling.run import Stop
-from plantrel.simulation.log import Event
+from plantrel.simulation.simulator import Event
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,9 @@ class SimulatedLoss:
     assets: tuple[str, ...]
     loss: float
     kind: LossKind
+    gain: float | None = field(default=None, metadata=added_in(0, 3))
+    """How much more is delivered without these failures, if that was asked for."""
+    gain_interval: tuple[float, float] | None = field(default=None, metadata=added_in(0, 3))
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,11 @@ class TankUse:
     times_emptied: float
     """In one history."""
     mean_level: float
+    quantity: float = field(default=0.0, metadata=added_in(0, 3))
+    """The volume in the ``unit`` of the flow's quantity, such as t."""
+    unit: str = field(default="", metadata=added_in(0, 3))
+    cover: float | None = field(default=None, metadata=added_in(0, 3))
+    """How long it lasts at the target, or at its material's demand."""
 
 
 @dataclass(frozen=True, kw_only=True)

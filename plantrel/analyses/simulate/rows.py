@@ -1,34 +1,44 @@
 """The tables of a simulation: its losses, crews, spare parts and tanks."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import replace
 
-from plantrel.analyses.loss_rows import SHORTFALL, Grouping, loss_groups
+from plantrel.analyses.loss_rows import SHORTFALL, Breakdown, loss_groups
 from plantrel.analyses.simulate.result import CrewUse, PartUse, SimulatedLoss, TankUse
 from plantrel.analyses.simulate.runs import Played
+from plantrel.model.failure.durations import AT_ONCE
 from plantrel.model.operation.outages import subjects_of
+from plantrel.model.paths import name_at_level
+from plantrel.model.plant import Plant
+from plantrel.model.source import hidden_id
+from plantrel.model.structure.assets import Balance
+from plantrel.units import volume_unit
 
 
-def loss_rows(played: Played, by: Grouping) -> tuple[SimulatedLoss, ...]:
+def loss_rows(played: Played, by: Breakdown) -> tuple[SimulatedLoss, ...]:
     """Return the unplanned rows by falling loss, then each shutdown, then any shortfall."""
     simulator = played.simulators[0]
-    parts, plant = simulator.parts, simulator.parts.plant
+    roster, plant = simulator.roster, simulator.roster.plant
     demanded = played.run.tally.samples * simulator.schedule.volumes.sum() or 1
     shares = (played.sums[0].charges / demanded).tolist()
 
-    def unplanned() -> Iterator[SimulatedLoss]:
-        for group in loss_groups(plant, plant.variables, by):
-            loss = sum(shares[place] for place in group.members)
-            yield SimulatedLoss(group.id, group.assets, loss, "unplanned")
-        for name, members in parts.members.items():
-            if starting := [m.starting for m in members if m.starting is not None]:
-                loss, assets = sum(shares[each] for each in starting), parts.groups[name].members
-                yield SimulatedLoss(f"{name}/switching", assets, loss, "unplanned")
-
-    planned = dict.fromkeys((outage.shutdown for outage in parts.outages), 0.0)
-    for number, outage in enumerate(parts.outages):
-        planned[outage.shutdown] += shares[parts.outage_switch(number)]
+    unplanned = {
+        group.id: SimulatedLoss(
+            group.id, group.assets, sum(shares[k] for k in group.members), "unplanned"
+        )
+        for group in loss_groups(plant, plant.variables, by)
+    }
+    for name, standby in roster.groups.items():
+        if standby.switch_time != AT_ONCE:
+            loss = sum(shares[roster.switch("starting", each)] for each in standby.members)
+            row = _switching(plant, name, standby.members, by)
+            known = unplanned.get(row.id, row)
+            unplanned[row.id] = replace(known, loss=known.loss + loss)
+    planned = dict.fromkeys((outage.shutdown for outage in roster.outages), 0.0)
+    for number, outage in enumerate(roster.outages):
+        planned[outage.shutdown] += shares[roster.switch("out", number)]
     return (
-        *sorted(unplanned(), key=lambda row: -row.loss),
+        *sorted(unplanned.values(), key=lambda row: -row.loss),
         *(
             SimulatedLoss(s.id, tuple(subjects_of(plant, s)), loss, "planned")
             for s, loss in planned.items()
@@ -37,8 +47,18 @@ def loss_rows(played: Played, by: Grouping) -> tuple[SimulatedLoss, ...]:
     )
 
 
+def _switching(plant: Plant, group: str, members: Sequence[str], by: Breakdown) -> SimulatedLoss:
+    """Return the row, as yet without a loss, that a standby group's changeovers count in."""
+    name = f"{group}/switching"
+    if by.level and len(holders := {name_at_level(plant, m, by.level) for m in members}) == 1:
+        name = holders.pop()
+    if by.only and not by.only.holds_all(members):
+        name = hidden_id(name)
+    return SimulatedLoss(name, tuple(members), 0.0, "unplanned")
+
+
 def crew_rows(played: Played) -> tuple[CrewUse, ...]:
-    count, crews = played.run.tally.samples, played.simulators[0].parts.plant.crews
+    count, crews = played.run.tally.samples, played.simulators[0].roster.plant.crews
     return tuple(
         CrewUse(
             name,
@@ -55,7 +75,7 @@ def crew_rows(played: Played) -> tuple[CrewUse, ...]:
 
 
 def part_rows(played: Played) -> tuple[PartUse, ...]:
-    count, parts = played.run.tally.samples, played.simulators[0].parts.plant.spare_parts
+    count, parts = played.run.tally.samples, played.simulators[0].roster.plant.spare_parts
     return tuple(
         PartUse(
             name,
@@ -73,12 +93,26 @@ def part_rows(played: Played) -> tuple[PartUse, ...]:
 
 def tank_rows(played: Played) -> tuple[TankUse, ...]:
     simulator, count = played.simulators[0], played.run.tally.samples
-    sums = dict(zip(simulator.tables.dispatch.tanks, played.sums[0].tanks.tolist(), strict=True))
-    time, rows = count * played.period, []
-    for name, tank in simulator.parts.plant.tanks.items():
+    sums = dict(
+        zip(
+            [tank.name for tank in simulator.history.tanks],
+            played.sums[0].tanks.tolist(),
+            strict=True,
+        )
+    )
+    time, plant, rows = count * played.period, simulator.roster.plant, []
+    factor, unit = volume_unit(plant.flow_unit, plant.time_unit)
+    for name, tank in plant.tanks.items():
         empty, full, emptied, level = sums[name]
         shares = min(empty / time, 1.0), min(full / time, 1.0)
-        rows.append(TankUse(name, tank.volume, *shares, emptied / count, level / time))
+        flow = (
+            plant.system.material(name).demand
+            if isinstance(plant.system, Balance)
+            else plant.target
+        )
+        cover = tank.volume / float(flow) if flow else None
+        use = TankUse(name, tank.volume, *shares, emptied / count, level / time)
+        rows.append(replace(use, quantity=factor * tank.volume, unit=unit, cover=cover))
     return tuple(rows)
 
 

@@ -9,11 +9,13 @@ from collections.abc import Mapping
 from plantrel.analyses.simulate.gates import Trial
 from plantrel.analyses.simulate.idle import stock_out_chance
 from plantrel.analyses.simulate.long_run import hidden, stays
+from plantrel.errors import listing
 from plantrel.model.failure.chains import Chain
 from plantrel.model.failure.variables import Variable
 
 _SELDOM = 10  # outages in all the histories together
 _STANDARD_ERRORS = 3
+_NOTICEABLE = 0.25  # of the width of an interval
 
 
 def unseen(trial: Trial, exact: Mapping[str, float]) -> dict[str, float]:
@@ -42,6 +44,16 @@ def unseen(trial: Trial, exact: Mapping[str, float]) -> dict[str, float]:
     return whole | {name: missed * share for name, share in seldom.items()}
 
 
+def note_on_the_unseen(shares: Mapping[str, float], width: float) -> tuple[str, ...]:
+    """Return a note if some unseen shares widen an interval noticeably."""
+    if sum(shares.values()) <= _NOTICEABLE * width:
+        return ()
+    return (
+        f"The histories cannot vouch for {listing(sorted(shares, key=lambda n: -shares[n]))}, "
+        "so the interval allows for their exact losses; more --histories may narrow it.",
+    )
+
+
 def _time_down(failure: Variable) -> float:
     """Return about how long one failure lasts, without any wait for a crew or a part."""
     law = failure.unit_law
@@ -49,6 +61,6 @@ def _time_down(failure: Variable) -> float:
         known = stays(law)
         reduced = (state for state, ratio in enumerate(law.ratios) if ratio < law.ratios[0])
         return max((known.get(state, math.inf) for state in reduced), default=0.0)
-    if law is None or not law.repairable:  # a bare probability is drawn once for each history
+    if not (law.repairable if law else failure.downtime):  # a bare probability is drawn just once
         return math.inf
     return hidden(failure) / 2 + (failure.downtime.mean if failure.downtime else 0)

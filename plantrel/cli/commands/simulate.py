@@ -14,6 +14,7 @@ from plantrel.cli.options import (
     by_option,
     histories_option,
     memory_option,
+    only_option,
     over_option,
     run_options,
     sampling_from,
@@ -33,6 +34,10 @@ if TYPE_CHECKING:
 )
 @over_option
 @by_option
+@only_option
+@click.option(
+    "--gains", is_flag=True, help="Add each listed row's gain if perfect, from paired runs."
+)
 @click.option("--events", type=FILE, help="Write the first history to this CSV file.")
 @top_option
 @histories_option
@@ -42,6 +47,8 @@ def command(
     plant: Plant,
     over: float | str | None,
     by: Grouping | None,
+    only: str | None,
+    gains: bool,
     events: Path | None,
     top: int | None,
     memory_mb: float,
@@ -53,6 +60,7 @@ def command(
     """
     from plantrel.analyses.simulate.analysis import simulate
     from plantrel.output.data import record, to_csv
+    from plantrel.output.view import TABLE_ROWS
     from plantrel.output.views.simulate import view
 
     if events and events.suffix.lower() in (".xlsx", ".xls", ".json"):
@@ -66,10 +74,12 @@ def command(
             plant,
             sampling,
             over=over,
-            by=by or "variable",
+            by=by,
+            only=only,
+            gains=(top or TABLE_ROWS) if gains else 0,
             events=wants_events,
             memory_mb=memory_mb,
         )
     if events:
         deliver(to_csv(map(record, result.events)), events)
-    return view(plant, result, top, by or "variable")
+    return view(plant, result, top, by, only)

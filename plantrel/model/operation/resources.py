@@ -24,6 +24,8 @@ class Upkeep:
     priority: float = math.inf
     part: str | None = None
     ages_only_running: bool = False
+    ages_while_idle: bool = False
+    """Whether it ages at the full pace even while its asset stands by."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,13 @@ class SparePart:
 
 @dataclass(frozen=True)
 class StandbyGroup:
-    """Assets of which only some run. The others wait, and do not age."""
+    """Assets of which only some run. The others stand by."""
 
     path: KeyPath = field(compare=False, repr=False)
     members: tuple[str, ...]
     running: int
     fail_to_start: Fraction
     switch_time: Duration
+    dormancy: float = 0.0
+    hand_back: bool | None = None
+    start_mode: str | None = None

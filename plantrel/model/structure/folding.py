@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from plantrel.model.failure.variables import Variable
+from plantrel.model.failure.variables import ALL_OR_NOTHING, Variable
 from plantrel.model.plant import Plant
 from plantrel.model.source import hidden_id
 from plantrel.model.structure.assets import Asset, System
@@ -23,6 +23,9 @@ from plantrel.model.structure.capacity_tree import (
     in_parallel,
     in_series,
 )
+
+NO_VARIABLE = -1
+"""Stands for the variable of a leaf that always stays at its best."""
 
 _WHOLE = Fraction(1)
 
@@ -132,6 +135,22 @@ def assemblies_folded(plant: Plant) -> Folded:
         )
 
     return builder.folded(plant.system.of([*map(flat, plant.system.assets)]))
+
+
+def assets_folded(plant: Plant) -> Folded:
+    """Return the core in which each asset has just one variable, whose block is all of the asset.
+
+    Every such block can stop, so that even one whose failures only derate it stays in the tree.
+    """
+    tree, builder = CapacityTree(plant), CoreBuilder(plant)
+
+    def whole(asset: Asset) -> Asset:
+        if not (factors := tree.factors(asset)):
+            return asset
+        block = in_series((_WHOLE, node) for node in [*factors, Leaf(NO_VARIABLE, ALL_OR_NOTHING)])
+        return replace(asset, variables=builder.variables([block]), parts=(), utilities=())
+
+    return builder.folded(plant.system.of([*map(whole, plant.system.assets)]))
 
 
 def core_of(plant: Plant) -> Plant:

@@ -19,7 +19,7 @@ def reduced(network: Network, *, threshold: bool, kept: Collection[str] = ()) ->
     """Return a network with the same flows, or with ``threshold`` one that is full just as often.
 
     The network must be pruned. A threshold's limit may change. The arcs of ``kept`` assets are
-    not merged in series.
+    not merged.
     """
     demands = [arc.capacity for arc in network.arcs if arc.head == SINK]
     is_tight = threshold and sum(demands) == network.limit > 1 and len(demands) > 1
@@ -80,7 +80,7 @@ class _Merger:
     ) -> None:
         self.fatal = dict[int, tuple[int, ...]]()
         """For each variable that stops a consumer: 1 for each state that does not, or else 0."""
-        self._limit, self._is_tight = limit, is_tight
+        self._limit, self._kept, self._is_tight = limit, kept, is_tight
         self._uses = Counter(variable for arc in arcs for variable, _ in arc.limits)
         self._links, self._at = dict[_Link, None](), defaultdict[int, dict[_Link, None]](dict)
         self._steady = dict[tuple[int, int, bool], _Link]()
@@ -113,7 +113,7 @@ class _Merger:
                 self.fatal[variable] = tuple(map(min, own, self.fatal.get(variable, own)))
             self._uses.subtract(link.limits.keys())
             link = _Link(arc, {}, set())
-        if not link.limits:
+        if not link.limits and arc.asset not in self._kept:
             key = arc.tail, arc.head, arc.both_ways
             if (twin := self._steady.get(key)) in self._links and twin:
                 total = min(twin.arc.capacity + arc.capacity, self._limit)

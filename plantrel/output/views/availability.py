@@ -64,7 +64,8 @@ def view(
         tables=tables,
         chart=_curve_chart(plant, result)
         if result.curve
-        else stacked(_charts(plant, result, top, breakdown)) or loss_chart(plant, (), top),
+        else stacked(_charts(plant, result, top, breakdown))
+        or loss_chart(plant, (), top, breakdown),
         rows="curve" if result.curve else "summary",
     )
 

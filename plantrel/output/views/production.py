@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from plantrel.analyses.availability.products import ProductAvailability
 from plantrel.analyses.availability.result import Year
-from plantrel.analyses.loss_rows import Breakdown, Grouping, Loss
+from plantrel.analyses.loss_rows import Breakdown, Loss
 from plantrel.analyses.result import tie_rounded
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import ProcessGraph
@@ -32,7 +32,7 @@ _MOST_YEARS = 50
 def loss_table(
     plant: Plant,
     losses: Sequence[Loss],
-    by: Breakdown | Grouping,
+    breakdown: Breakdown,
     top: int | None,
     more: Mapping[str, Sequence[Cell]],
     whole: float = 0.0,
@@ -41,7 +41,6 @@ def loss_table(
 
     ``whole`` is the loss of the plant, which rows under one path do not add up to.
     """
-    breakdown = by if isinstance(by, Breakdown) else Breakdown(by)
     shown, rest = _largest(plant, losses, top)
     total = (whole if breakdown.only else sum(row.loss for row in losses)) or 1.0
     longest = max((losses[tie.first].loss for tie in shown), default=0) or 1.0
@@ -63,7 +62,7 @@ def loss_table(
 
 
 def loss_chart(
-    plant: Plant, losses: Sequence[Loss], top: int | None, by: Breakdown | None = None
+    plant: Plant, losses: Sequence[Loss], top: int | None, breakdown: Breakdown
 ) -> Ranking:
     """Return the largest losses as bars, and one more for all the rest."""
     (shown, rest), bars = _largest(plant, losses, top), dict[str, float]()
@@ -72,7 +71,7 @@ def loss_chart(
         bars[tie.label + ("" if row.kind == "unplanned" else f" ({row.kind})")] = 100 * row.loss
     if rest:
         bars[f"{len(rest)} more"] = 100 * sum(losses[p].loss for tie in rest for p in tie.rows)
-    title = titled("Lost production", by or Breakdown())
+    title = titled("Lost production", breakdown)
     return Ranking(title, "Loss (% of the demanded volume)", bars)
 
 

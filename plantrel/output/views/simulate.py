@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from plantrel.analyses.loss_rows import Grouping
+from plantrel.analyses.loss_rows import Breakdown, Grouping
 from plantrel.analyses.simulate.analysis import against
-from plantrel.analyses.simulate.result import Simulation
+from plantrel.analyses.simulate.result import SimulatedLoss, Simulation
 from plantrel.model.plant import Plant
 from plantrel.output.view import (
     Cell,
@@ -28,16 +28,22 @@ from plantrel.output.views.production import (
     volume_text,
     years_table,
 )
-from plantrel.simulation.log import Event
-from plantrel.units import readable_unit
+from plantrel.simulation.simulator import Event
+from plantrel.units import readable_unit, volume_unit
 
 _MOST_EVENTS_DRAWN = 400
 
 
 def view(
-    plant: Plant, result: Simulation, top: int | None = None, by: Grouping = "variable"
+    plant: Plant,
+    result: Simulation,
+    top: int | None = None,
+    by: Grouping | None = None,
+    only: str | None = None,
 ) -> View:
-    tables = [_spread(result), loss_table(plant, result.losses, by, top, {})]
+    whole, breakdown = 1 - result.production_availability, Breakdown.of(plant, by, only)
+    losses = loss_table(plant, result.losses, breakdown, top, _gains(result.losses), whole)
+    tables = [_spread(result), losses]
     tables += [products_table(result.products)] * (len(result.products) > 1)
     tables += _operation(plant, result)
     tables += [years_table(plant, result.years)] * (len(result.years) > 1)
@@ -58,11 +64,19 @@ def view(
         facts=dict(_facts(plant, result)) | conditions(plant, over_time=True),
         headline=headline,
         tables=tables,
-        chart=stacked(_charts(plant, result, top)),
+        chart=stacked(_charts(plant, result, top, breakdown)),
         band=result.interval,
         compared=compared,
     )
     return shown
+
+
+def _gains(losses: Sequence[SimulatedLoss]) -> dict[str, list[Cell]]:
+    if all(row.gain is None for row in losses):
+        return {}
+    ends = (row.gain_interval for row in losses)
+    margins = [float(f"{(each[1] - each[0]) / 2:.2g}") if each else None for each in ends]
+    return {"Gain if perfect": [row.gain for row in losses], "+/-": [*margins]}
 
 
 def _facts(plant: Plant, result: Simulation) -> Iterator[tuple[str, str]]:
@@ -94,9 +108,12 @@ def _operation(plant: Plant, result: Simulation) -> list[Table]:
     def wait(length: float | None) -> str:
         return time_text(plant, length and float(f"{length:.3g}"), digits=3)
 
+    factor, unit = volume_unit(plant.flow_unit, plant.time_unit)
     tanks = [
-        (t.id, t.volume, t.mean_level, t.empty, t.full, t.times_emptied) for t in result.storage
+        (t.id, t.quantity, wait(t.cover), factor * t.mean_level, t.empty, t.full, t.times_emptied)
+        for t in result.storage
     ]
+    sizes = labelled("Volume", unit), "Cover", "Mean level"
     crews = [
         (c.id, c.size, c.load, c.repairs, c.wait_probability, wait(c.mean_wait))
         for c in result.crews
@@ -105,7 +122,7 @@ def _operation(plant: Plant, result: Simulation) -> list[Table]:
     return [
         Table(
             "Tanks",
-            ("Tank", "Volume", "Mean level", "Time empty", "Time full", "Emptied in a life"),
+            ("Tank", *sizes, "Time empty", "Time full", "Emptied in a life"),
             tanks,
             digits=4,
         ),
@@ -124,7 +141,9 @@ def _operation(plant: Plant, result: Simulation) -> list[Table]:
     ]
 
 
-def _charts(plant: Plant, result: Simulation, top: int | None) -> Iterator[Curves | Ranking]:
+def _charts(
+    plant: Plant, result: Simulation, top: int | None, by: Breakdown
+) -> Iterator[Curves | Ranking]:
     if result.events:
         yield from _history(plant, result.events)
     shares, lives, years = zip(*result.exceedance, strict=True)
@@ -132,7 +151,7 @@ def _charts(plant: Plant, result: Simulation, top: int | None) -> Iterator[Curve
     series = [Series("Lives", lives, percent), Series("Years", years, percent)]
     label = "% that do at least as well"
     yield Curves("Spread of the results", "Production availability", label, series)
-    yield loss_chart(plant, result.losses, top)
+    yield loss_chart(plant, result.losses, top, by)
 
 
 def _window(events: Sequence[Event]) -> Sequence[Event]:

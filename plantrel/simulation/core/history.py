@@ -1,0 +1,87 @@
+"""One history: take the next timer, let it act, and work out all that follows at once."""
+
+from collections.abc import Callable
+
+from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda
+from plantrel.simulation.core.calendar import Calendar
+from plantrel.simulation.core.clocks import Clock
+from plantrel.simulation.core.draws import RandomDraws
+from plantrel.simulation.core.flows import Flows
+from plantrel.simulation.core.items import Item
+from plantrel.simulation.core.ledger import Ledger
+from plantrel.simulation.core.resources import Crew, Store
+from plantrel.simulation.core.standby import Group
+from plantrel.simulation.core.tanks import Tank
+from plantrel.simulation.core.tree import Watcher, attend
+
+
+class History:
+    """All the parts of a simulated plant. Each history begins by resetting them."""
+
+    def __init__(self, agenda: Agenda, flows: Flows, ledger: Ledger) -> None:
+        self.agenda, self.flows, self.ledger = agenda, flows, ledger
+        self.calendar = Calendar(agenda, 0, [], ledger)
+        self.draws: list[RandomDraws] = []
+        self.items: list[Item] = []
+        self.crews: list[Crew] = []
+        self.stores: list[Store] = []
+        self.groups: list[Group] = []
+        self.tanks: list[Tank] = []
+        self.clocks: list[Clock] = []
+        self.clock_keepers: list[Watcher] = []
+        self.alerted_groups: list[Watcher] = []
+        self.alerted_clocks: list[Watcher] = []
+
+    def play(self, numbers: list[float], after_step: Callable[[], None] | None = None) -> None:
+        """Play from new to the end, with these random numbers."""
+        agenda, tree, calendar = self.agenda, self.flows.tree, self.calendar
+        self._start(numbers)
+        while True:
+            self._settle()
+            if after_step is not None:
+                after_step()
+            if calendar.is_over():
+                break
+            timer = agenda.take_next()
+            if tree.is_altered and timer.time > agenda.now * (1 + SAME_MOMENT):
+                self.ledger.begin_stretch()
+            agenda.now = max(agenda.now, timer.time)
+            timer.fire()
+        for resource in self.crews + self.stores:
+            resource.book()
+        for tank in self.tanks:
+            tank.book()
+
+    def _start(self, numbers: list[float]) -> None:
+        self.agenda.reset()
+        self.ledger.reset()
+        self.flows.forget()
+        for draws in self.draws:
+            draws.reset(numbers)
+        for resource in self.crews + self.stores:
+            resource.reset()
+        for tank in self.tanks:
+            tank.reset()
+        for clock in self.clocks:
+            clock.reset()
+        for watcher in self.clock_keepers:
+            watcher.alert()
+        for group in self.groups:  # before any item can, so that their order is always the same
+            group.alert()
+        for group in self.groups:
+            for member in group.members:
+                member.reset()
+        for item in self.items:
+            item.show(0)
+        self.agenda.tell("", "start")
+        for item in self.items:
+            item.start()
+        self.calendar.start()
+
+    def _settle(self) -> None:
+        attend(self.alerted_groups)
+        while self.flows.update():
+            inflows = self.flows.case.inflows
+            for place, tank in enumerate(self.tanks):
+                tank.follow(inflows[place])
+        attend(self.alerted_clocks)

@@ -1,0 +1,135 @@
+"""Put the core together for one plant, and play histories on it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from plantrel.arrays import Floats
+from plantrel.model.operation.calendar import exact_level
+from plantrel.model.plant import Plant
+from plantrel.simulation.core.agenda import Agenda
+from plantrel.simulation.core.calendar import Calendar
+from plantrel.simulation.core.flows import Case, Flows
+from plantrel.simulation.core.history import History
+from plantrel.simulation.core.ledger import Blame, Ledger
+from plantrel.simulation.core.tanks import EMPTY, FULL, Tank
+from plantrel.simulation.core.tree import Leaf, Tree
+from plantrel.simulation.dispatch.base import Situation
+from plantrel.simulation.dispatch.choice import dispatch_of
+from plantrel.simulation.groups import Standby
+from plantrel.simulation.ranks import Rank
+from plantrel.simulation.roster import Roster
+from plantrel.simulation.schedule import Schedule
+from plantrel.simulation.staffing import Staffing
+from plantrel.simulation.streams import Keys, Streams
+from plantrel.simulation.wiring import Wiring
+from plantrel.simulation.workload import events_in_a_history
+
+_EVENTS_IN_A_SLOT = 3
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened, and the plant just after it."""
+
+    time: float
+    id: str
+    event: str
+    flow: float
+    demand: float
+    level: dict[str, float]
+    """Of each tank."""
+
+
+class Simulator:
+    """One plant, ready to be played over a period. The cases that it solves serve every history."""
+
+    def __init__(self, plant: Plant, year_ends: Floats, *, blames: bool = False) -> None:
+        self.roster = roster = Roster(plant)
+        self.schedule = Schedule(roster, year_ends)
+        by_flow = any(failure.upkeep.ages_only_running for failure in plant.failures)
+        self._dispatch = dispatch_of(roster.plant, tells_running=by_flow)
+        self._demands = (
+            [*map(exact_level, self.schedule.levels)] if plant.demand else [plant.target]
+        )
+        self._patterns: dict[tuple[bool, ...], tuple[bool, ...]] = {}
+
+        end = float(year_ends[-1])
+        agenda = Agenda(end, math.ceil(events_in_a_history(plant, end) / _EVENTS_IN_A_SLOT))
+        flows = Flows(Tree(), self._case)
+        self.history = history = History(agenda, flows, Ledger(agenda, flows, len(year_ends)))
+        self._streams = Streams()
+        wiring = Wiring(roster.plant, self._dispatch.roots, history)
+        staffing = Staffing(roster, history, wiring, self._streams)
+        standby = Standby(roster, history, wiring, self._dispatch)
+        standby.equip(staffing, self._streams)
+        standby.set_clocks()
+        self._add_blame(wiring, standby.key_as_started(), is_kept=blames)
+        dates = self.schedule.dates(
+            self._input(len(self._demands)), wiring.leaves, staffing.items_of
+        )
+        history.calendar = Calendar(agenda, Rank.DATE.of(0), dates, history.ledger)
+        self._add_tanks()
+        history.draws = self._streams.draws
+
+    def play(self, keys: Keys) -> Iterator[Ledger]:
+        """Play the history of each key, and yield its ledger."""
+        ledger = self.history.ledger
+        for key, numbers in zip(keys.tolist(), self._streams.numbers(keys), strict=True):
+            if ledger.blame:
+                ledger.blame.reset(key >> 2)
+            self.history.play(numbers)
+            yield ledger
+
+    def events(self, key: Keys) -> list[Event]:
+        """Return all that happens in one history."""
+        history, log, events = self.history, list[tuple[str, str]](), list[Event]()
+
+        def note() -> None:
+            case, levels = history.flows.case, {tank.name: tank.level() for tank in history.tanks}
+            now = history.agenda.now
+            events.extend(Event(now, *each, case.delivered, case.demand, levels) for each in log)
+            log.clear()
+
+        history.agenda.log = log
+        history.play(next(self._streams.numbers(key)), note)
+        history.agenda.log = None
+        return events
+
+    def _add_blame(self, wiring: Wiring, key_as_started: int, *, is_kept: bool) -> None:
+        roster, history = self.roster, self.history
+        for number in range(len(roster.outages)):
+            wiring.leaves[roster.switch("out", number)].turn = number
+        idle = (roster.switch("idle", m) for group in roster.groups.values() for m in group.members)
+        for index in idle if is_kept else range(len(wiring.leaves)):
+            wiring.leaves[index].account = -1
+        if is_kept:
+            history.ledger.blame = blame = Blame(history.flows, len(wiring.leaves))
+            blame.roots_radix, blame.key_as_started = history.flows.radix, key_as_started
+
+    def _add_tanks(self) -> None:
+        history = self.history
+        for number, name in enumerate(self._dispatch.tanks):
+            tank = Tank(history.agenda, Rank.TANK.of(number), name, self._input(1 + EMPTY + FULL))
+            storage = self.roster.plant.tanks[name]
+            tank.volume, tank.initial, tank.all = storage.volume, storage.initial, history.tanks
+            history.tanks.append(tank)
+
+    def _input(self, states: int) -> Leaf:
+        """Return one more leaf that the flows depend on, and that is never to blame."""
+        leaf = Leaf(self.history.flows.tree, states, -1)
+        self.history.flows.add(leaf, states)
+        return leaf
+
+    def _case(self, states: list[int]) -> Case:
+        """Solve the core, given the states of the roots, then of the demand, then of the tanks."""
+        count = len(self._dispatch.roots)
+        demand, limits = self._demands[states[count]], states[count + 1 :]
+        empty, full = ([bool(state & limit) for state in limits] for limit in (EMPTY, FULL))
+        found = self._dispatch.operate(Situation(states[:count], demand, empty, full))
+        case = Case(
+            float(demand), float(min(found.delivered, demand)), [*map(float, found.inflows)]
+        )
+        running = tuple(root in found.running for root in range(count))
+        case.running = self._patterns.setdefault(running, running)
+        return case
