@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 END = 400
 
 
-def _plant(seed):
+def fixed_plant(seed):
     rng = random.Random(seed)
 
     def length(low, high):  # no two events then fall together
@@ -56,21 +56,22 @@ def _plant(seed):
     return data
 
 
+def random_plant(seed):
+    """The same plant, but with random lives and failures to start."""
+    data = fixed_plant(seed)
+    for entry in data["stations"].values():
+        entry["weibull"] = {"shape": 2, "scale": entry.pop("lifetime")}
+    for group in data["standby"].values():
+        group["fail_to_start"] = 0.3
+    return data
+
+
 def fixed_plants():
-    return st.integers(0, 2**32).map(_plant)
+    return st.integers(0, 2**32).map(fixed_plant)
 
 
 def random_plants():
-    """The same plants, but with random lives and failures to start."""
-
-    def loosened(data):
-        for entry in data["stations"].values():
-            entry["weibull"] = {"shape": 2, "scale": entry.pop("lifetime")}
-        for group in data["standby"].values():
-            group["fail_to_start"] = 0.3
-        return data
-
-    return fixed_plants().map(loosened)
+    return st.integers(0, 2**32).map(random_plant)
 
 
 @cache

@@ -21,7 +21,7 @@ def with_volume(volume):
 
 
 def test_one_seed_gives_one_result_on_any_number_of_jobs(run):
-    arguments = "simulate", run.write("p.json", LINE), "--histories", 5000, "--over", 300
+    arguments = "simulate", run.write("p.json", LINE), "--histories", 5000, "--over", 300, "--gains"
     one, two = (run.json(*arguments, "--jobs", jobs) for jobs in (1, 2))
     assert one | {"settings": 0} == two | {"settings": 0}
     assert run.json(*arguments, "--seed", 1)["interval"] != one["interval"]

@@ -12,16 +12,9 @@ import plantrel
 from plantrel.simulation.simulator import Simulator
 from tests.helpers import build, close, parallel, series
 from tests.simulation.one_history import OneHistory, fixed_plants, random_plants
+from tests.simulation.sampled import history, times
 
 SOME = settings(max_examples=settings().max_examples // 2)
-
-
-def history(data, **options):
-    return plantrel.simulate(build(data), plantrel.Sampling(histories=2), events=True, **options)
-
-
-def times(result, event):
-    return [(each.time, each.id) for each in result.events if each.event == event]
 
 
 @SOME

@@ -11,15 +11,10 @@ from plantrel.simulation.statistics import Spread, buckets, difference
 from tests.calendar.brute_force import scheduled_plants
 from tests.features.mixed import mixed_plants
 from tests.helpers import build, close, failing, parallel, series
+from tests.simulation.sampled import simulate
 
 SOME = settings(max_examples=settings().max_examples // 3)
 UNIT, MACHINE = {"failure_rate": 0.001, "mttr": 100}, {"failure_rate": 0.01, "repair_rate": 0.1}
-
-
-def simulate(data, histories=1000, seed=0, **options):
-    return plantrel.simulate(
-        build(data), plantrel.Sampling(histories=histories, seed=seed), **options
-    )
 
 
 def bank(count, running=None, crews=None, **standby):
