@@ -5,7 +5,6 @@ import random
 from functools import cache
 
 import numpy as np
-from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 END = 400
@@ -64,14 +63,6 @@ def random_plant(seed):
     for group in data["standby"].values():
         group["fail_to_start"] = 0.3
     return data
-
-
-def fixed_plants():
-    return st.integers(0, 2**32).map(fixed_plant)
-
-
-def random_plants():
-    return st.integers(0, 2**32).map(random_plant)
 
 
 @cache

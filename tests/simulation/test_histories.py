@@ -7,20 +7,19 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import plantrel
 from plantrel.simulation.simulator import Simulator
 from tests.helpers import build, close, parallel, series
-from tests.simulation.one_history import OneHistory, fixed_plants, random_plants
+from tests.simulation.one_history import OneHistory, fixed_plant, random_plant
 from tests.simulation.sampled import history, times
 
 SOME = settings(max_examples=settings().max_examples // 2)
+SEEDS = st.integers(0, 2**32)
 
 
-@SOME
-@given(fixed_plants())
-@pytest.mark.slow
-def test_random_plants_match_a_plain_simulator(data):
+def assert_matches_a_plain_simulator(data):
     plain, result = OneHistory(data), history(data)
     for kind in ("failed", "restored", "empty", "full"):
         expected = sorted((name, time) for time, name, event in plain.events if event == kind)
@@ -34,10 +33,7 @@ def test_random_plants_match_a_plain_simulator(data):
     assert result.interval == pytest.approx((result.production_availability,) * 2)
 
 
-@settings(max_examples=settings().max_examples // 4)
-@given(random_plants())
-@pytest.mark.slow
-def test_a_history_is_the_same_alone_as_among_others(data):
+def assert_a_history_is_the_same_alone_as_among_others(data):
     def accounts(keys):
         simulator = Simulator(build(data), np.array([150.0, 400.0]), blames=True)
         return [
@@ -46,6 +42,26 @@ def test_a_history_is_the_same_alone_as_among_others(data):
 
     keys = np.random.default_rng(0).bit_generator.random_raw(20)
     assert accounts(keys)[-2:] == accounts(keys[-2:-1]) + accounts(keys[-1:])
+
+
+@pytest.mark.parametrize("seed", [2, 4, 5, 7, 8])
+def test_both_hold_for_a_few_small_plants(seed):
+    assert_matches_a_plain_simulator(fixed_plant(seed))
+    assert_a_history_is_the_same_alone_as_among_others(random_plant(seed))
+
+
+@SOME
+@given(SEEDS)
+@pytest.mark.slow
+def test_random_plants_match_a_plain_simulator(seed):
+    assert_matches_a_plain_simulator(fixed_plant(seed))
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(SEEDS)
+@pytest.mark.slow
+def test_a_history_is_the_same_alone_as_among_others(seed):
+    assert_a_history_is_the_same_alone_as_among_others(random_plant(seed))
 
 
 @pytest.mark.parametrize(
