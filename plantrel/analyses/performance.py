@@ -20,7 +20,7 @@ from plantrel.analyses.result import Engine, tie_rounded
 from plantrel.analyses.simulate.idle import without_tanks, without_waits
 from plantrel.errors import PlantrelError
 from plantrel.model.failure.variables import Variable
-from plantrel.model.features import is_aged
+from plantrel.model.features import has_calendar, is_aged
 from plantrel.model.plant import Plant
 
 if TYPE_CHECKING:
@@ -172,7 +172,10 @@ def simulated_failure(plant: Plant, engine: Engine, warm_up: float = 0) -> Simul
     from plantrel.analyses.simulate.gates import Trial
     from plantrel.simulation.experiment import DOWN_AT_END, DOWNTIME
 
-    plant = replace(plant, life=None, shutdowns=(), demand=None).with_each(_as_stated)
+    if has_calendar(plant):
+        plant = replace(plant, life=None, shutdowns=(), demand=None)
+    if any(_as_stated(variable) is not variable for variable in plant.positions):
+        plant = plant.with_each(_as_stated)
     plant.probabilities()  # raises if the mission time is missing
     parts = partial(_parts_of_failure, plant, engine)
     if plant.mission_time and any(map(is_aged, plant.positions)):

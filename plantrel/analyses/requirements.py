@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from plantrel.analyses.availability.notes import needs_simulation
@@ -90,8 +91,10 @@ def judge_requirements(
     engine = Engine(
         method=method, memory_mb=budget.megabytes, sampling=replace(sampling, partial=False)
     )
-    verdicts, active = [], without_idle_operation(plant)
-    for name, limit in plant.requirements.items():
+    verdicts, active = {}, without_idle_operation(plant)
+    # The failure probability comes last: it can use the others' histories, which keep more.
+    for name in sorted(plant.requirements, key=lambda name: _TESTS[name] is _failure):
+        limit = plant.requirements[name]
         try:
             if confidence and plant.uncertainty and name in _SUBJECTS:
                 found = _with_confidence(plant, name, engine, confidence)
@@ -105,8 +108,8 @@ def judge_requirements(
             message = f"{name} cannot be checked: {reason(error)}"
         how: Literal["exact", "sampled"] = "sampled" if found.interval else "exact"
         figures = found.actual, how, found.interval, found.responsible, message, found.notes
-        verdicts.append(Verdict(plant.source.name, name, float(limit), found.met, *figures))
-    return verdicts
+        verdicts[name] = Verdict(plant.source.name, name, float(limit), found.met, *figures)
+    return [verdicts[name] for name in plant.requirements]
 
 
 def _describe(plant: Plant, found: _Finding) -> str:
@@ -131,7 +134,7 @@ def _failure(plant: Plant, limit: Fraction, engine: Engine) -> _Finding:
         subject = f"{subject.removesuffix(',')}, without the `maintenance`,"
     if (bound := _bound(plant, engine, is_static=True)) is not None:
         return _at_worst(plant, subject, bound <= limit * _ROUNDING, bound)
-    plant = plant.at_interval_end(1)
+    plant = _at_high_ends(plant)
     result = reliability(plant, **engine, distribution=False)
     if has_operation(plant):
         simulated = simulated_failure(plant, engine)
@@ -171,7 +174,7 @@ def _delivered(
     bound = _bound(plant.by_its_rates(), engine, is_static=not has_calendar(plant))
     if bound is not None:
         return _at_worst(plant, subject, bound <= allowed, 1 - bound)
-    plant = plant.at_interval_end(1)
+    plant = _at_high_ends(plant)
     method = Performance.simulated if needs_simulation(plant) else Performance.exact
     found = method(plant, engine, blames=True)
     if found.loss.reported is None and not of_time and engine["method"] == "auto":
@@ -182,6 +185,11 @@ def _delivered(
     responsible = () if met else found.responsible[:_MOST_RESPONSIBLE]
     subject += found.period
     return _Finding(subject, met, 1 - lost.value, flipped(lost.interval), responsible, basis, notes)
+
+
+@lru_cache(maxsize=1)  # so that it is the same plant, whose runs can be shared
+def _at_high_ends(plant: Plant) -> Plant:
+    return plant.at_interval_end(1)
 
 
 def _at_most(figure: Figure) -> Lost:

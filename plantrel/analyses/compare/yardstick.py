@@ -57,7 +57,8 @@ def over_the_period_of(reference: Plant, plant: Plant) -> Plant:
         return plant
     if never_repaired(reference):  # so it has no long run
         return replace(plant, life=usual_period(plant))
-    return plant.with_failed(*never_repaired(plant))
+    lasting = never_repaired(plant)
+    return plant.with_failed(*lasting) if lasting else plant
 
 
 def _yardstick(plant: Plant) -> object:

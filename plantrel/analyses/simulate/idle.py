@@ -12,6 +12,7 @@ from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, FlowNetwork
 
 
+@lru_cache(maxsize=2)  # so that it is the same plant, whose runs can be shared
 def without_idle_operation(plant: Plant) -> Plant:
     """Return the plant without the crews, parts, tanks and standby that can never act.
 

@@ -1,7 +1,7 @@
 """One run of the simulation, for `simulate` and for the gates."""
 
 import os
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ import numpy as np
 
 from plantrel.analyses.availability.question import year_ends
 from plantrel.analyses.monte_carlo import stop_notes
+from plantrel.analyses.simulate.idle import without_idle_operation
 from plantrel.analyses.simulate.long_run import USUAL_YEARS, usual_period
 from plantrel.errors import InputError, PlantrelError, listing
 from plantrel.model.operation.timeline import Period
@@ -54,7 +55,26 @@ class Played:
         return self.sums[plant].whole.estimate(share, is_random=self.is_random)
 
 
-_shared = ContextVar[dict[Hashable, Played]]("shared runs")
+@dataclass(frozen=True)
+class _Request:
+    """All that decides a run. Plants are told apart by identity."""
+
+    plants: tuple[Plant, ...]
+    period: float
+    sampling: Sampling
+    blames: bool
+
+    def covers(self, other: "_Request") -> bool:
+        """Whether its run has all that another asks for."""
+        first = self.plants[0]
+        return (
+            (self.period, self.sampling) == (other.period, other.sampling)
+            and (self.blames or not other.blames)
+            and other.plants in (self.plants, (first,), (without_idle_operation(first),))
+        )
+
+
+_shared = ContextVar[dict[_Request, Played]]("shared runs")
 
 
 @contextmanager
@@ -76,15 +96,18 @@ def play(
 ) -> Played:
     """Simulate the same histories on each of some forms of a plant."""
     period, known = over or plants[0].life or usual_period(plants[0]), _shared.get({})
-    key = *plants, period, sampling, blames
-    if key not in known:
-        known[key] = _play_anew(plants, period, sampling, blames=blames)
+    request = _Request(tuple(plants), period, sampling, blames)
+    played = next((run for asked, run in known.items() if asked.covers(request)), None)
+    if played is None:
+        played = known[request] = _play_anew(plants, period, sampling, blames=blames)
+    count = len(plants)
+    played = replace(played, simulators=played.simulators[:count], sums=played.sums[:count])
     if over or plants[0].life:
-        return known[key]
+        return played
     unit = plants[0].time_unit or "h"
     length = f"{USUAL_YEARS} years" if hours_in(unit) else f"{period:g} {unit}"
     note = f"The file has no `life`, so each history lasts {length}."
-    return replace(known[key], notes=(*known[key].notes, note))
+    return replace(played, notes=(*played.notes, note))
 
 
 def _play_anew(
