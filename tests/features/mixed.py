@@ -113,12 +113,33 @@ def _operate_network(data, rated, rng):
         data["demand"] = [{"duration": 10, "target": share} for share in ("100%", "50%")]
     last = [name for name, s in stations.items() if s["stage"] == data["stages"][-1]]
     if len(data["stages"]) > 1 and rng.random() < 0.5:
-        stations[last[0]]["storage"] = {"volume": 4 * data["target"], "initial": "100%"}
+        volume = rng.choice([4 * data["target"], "4 y", "1460 d"])
+        stations[last[0]]["storage"] = {"volume": volume, "initial": "100%"}
     members = [n for n in rated if n in stations and "installed" not in stations[n]]
     members = [n for n in members if "mttr" in stations[n] and "storage" not in stations[n]]
     if len(members) > 1 and rng.random() < 0.7:
         group = {"members": members, "running": len(members) - 1}
+        if rng.random() < 0.6:
+            group["dormancy"] = rng.choice([0, 0.3])
+        if rng.random() < 0.6:
+            group["hand_back"] = rng.random() < 0.5
+        if "common_causes" not in data and rng.random() < 0.6:
+            group["start_mode"] = "trip"
+            for name in members:
+                _add_a_slow_mode(stations[name])
         data["standby"] = {"group": group | {"fail_to_start": 0.05, "switch_time": 0.5}}
+
+
+def _add_a_slow_mode(entry):
+    trip = {key: entry.pop(key) for key in (*FAILURE_KEYS, "test_interval") if key in entry}
+    entry["modes"] = {"trip": trip, "seizure": {"mttf": 3000, "mttr": 40}}
+
+
+def _a_third(amount):
+    if isinstance(amount, str):
+        number, unit = amount.split()
+        return f"{float(number) / 3} {unit}"
+    return amount / 3
 
 
 def operated_plants():
@@ -128,8 +149,8 @@ def operated_plants():
 
 WORSE = {
     **dict.fromkeys(("failure_rate", "mttr", "delay", "lead_time", "switch_time"), lambda x: 3 * x),
-    **dict.fromkeys(("mttf", "scale", "capacity", "volume", "median"), lambda x: x / 3),
-    **dict.fromkeys(("failure_probability", "fail_to_start"), lambda x: (1 + x) / 2),
+    **dict.fromkeys(("mttf", "scale", "capacity", "volume", "median"), _a_third),
+    **dict.fromkeys(("failure_probability", "fail_to_start", "dormancy"), lambda x: (1 + x) / 2),
     **dict.fromkeys(("stock", "fitters", "installed"), lambda x: x - 1),
     "reliability": lambda x: x / 2,
     "beta": lambda x: 2 * x,
@@ -138,8 +159,12 @@ WORSE = {
     "initial": lambda _: "0%",
     "ageing": lambda _: "calendar",
     "renews": lambda _: False,
+    "start_mode": lambda _: "seizure",
+    "hand_back": lambda x: not x,
 }
-"""How to make each key that has a direction worse."""
+"""How to make each key worse. Which way that is for `hand_back` depends on the members."""
+
+MAY_BE_NONE = ("stock", "renews", "hand_back")
 
 
 def worsenings(node, path=()):
@@ -148,7 +173,7 @@ def worsenings(node, path=()):
         if isinstance(value, dict | list):
             found = () if key == "demand" else worsenings(value, (*path, key))
         elif key in WORSE and (worse := WORSE[key](value)) != value:
-            found = [((*path, key), worse)] if worse != 0 or key in ("stock", "renews") else []
+            found = [((*path, key), worse)] if worse != 0 or key in MAY_BE_NONE else []
         else:
             continue
         for place, changed in found:

@@ -3,11 +3,13 @@
 import json
 import random
 
+import numpy as np
 import pytest
-from hypothesis import Phase, assume, given, settings
+from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import plantrel
+from plantrel.analyses.simulate import runs
 from tests.features.mixed import operated_plants, shuffled, worsenings
 from tests.helpers import build, close, failing, parallel, series
 
@@ -80,6 +82,113 @@ def test_standby_members_start_in_the_order_given():
     assert_only_this_way_is_worse(plant("s0", "s1"), plant("s1", "s0"), "availability is lower")
     (change,) = compare(plant("s0", "s1"), plant("s1", "s0")).changes
     assert (change.section, change.keys) == ("standby", ("members",))
+
+
+def standing_by(*members, **rules):
+    """A group that loses so seldom that no history ever sees it."""
+    group = {"members": [f"s{k}" for k in range(len(members))], "running": 1} | rules
+    return parallel(*members, life="20 y", standby={"g": group})
+
+
+TWO_MODES = {"modes": {"trip": PUMP, "seizure": {"mttf": "50 y", "mttr": "2 d"}}}
+NESTED = parallel(
+    {"count": 3, "standby": {"running": 1}, "series": {"pump": PUMP, "motor": PUMP}}, life="20 y"
+)
+
+
+@pytest.mark.parametrize(
+    ("before", "key", "value", "reason"),
+    [
+        (standing_by(*[PUMP] * 3), "standby.g.dormancy", 0.2, "a higher dormancy for s0, s1, s2"),
+        (standing_by(*[PUMP] * 3), "stations.s2.ageing", "calendar", "ageing while idle for s2"),
+        (NESTED, "stations.s0.standby.dormancy", 1, "a higher dormancy for s0_1"),
+        (NESTED, "stations.s0.series.pump.ageing", "calendar", "while idle for s0_1/pump"),
+        (
+            standing_by(*[TWO_MODES] * 3, fail_to_start=1e-4),
+            *("standby.g.start_mode", "seizure", "a slower start_mode for s0, s1, s2"),
+        ),
+        (
+            standing_by(PUMP, PUMP, PUMP | {"mttf": "2 y"}),
+            *("standby.g.hand_back", False, "more running time for s2"),
+        ),
+        (
+            standing_by(PUMP | {"mttr": "9 h"}, PUMP, PUMP, hand_back=False),
+            *("standby.g.hand_back", True, "more running time for s0"),
+        ),
+        (
+            standing_by(PUMP, PUMP, PUMP | {"mttf": "2 y"}),
+            *("standby.g.members", ["s2", "s0", "s1"], "more running time for s2"),
+        ),
+    ],
+)
+def test_a_rule_of_standby_whose_effect_no_history_sees(before, key, value, reason):
+    after = changed(before, {key: value})
+    assert_only_this_way_is_worse(before, after, reason)
+    assert compare(before, after).after.production_availability == 1
+
+
+def test_where_neither_member_is_the_better_hand_back_needs_a_gain_either_way():
+    one = standing_by(PUMP, PUMP, {"mttf": "2 y", "mttr": "1 h"})
+    other = changed(one, {"standby.g.hand_back": False})
+    assert (compare(one, other).worse, compare(other, one).worse) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("before", "change"),
+    [
+        (standing_by(*[PUMP] * 3), {"standby.g.hand_back": True}),
+        (standing_by(*[PUMP] * 3), {"stations.s2.mttf": "6 y"}),
+        (standing_by(*[TWO_MODES] * 3), {"standby.g.start_mode": "seizure"}),
+        (standing_by(*[TWO_MODES] * 3, fail_to_start=1e-4), {"standby.g.start_mode": "trip"}),
+        (standing_by(*[PUMP] * 3, running=3), {"standby.g.dormancy": 1}),
+    ],
+    ids=["alike", "better-data", "starts-never-fail", "same-mode", "none-is-idle"],
+)
+def test_a_rule_of_standby_that_changes_nothing_is_no_cut(before, change):
+    assert compare(before, changed(before, change)).regressions == ()
+
+
+@pytest.mark.parametrize(
+    ("volume", "worse"),
+    [(2, False), ("48 t", False), ("48 h", False), ("47 t", True), ("47 h", True), ("2 t", True)],
+)
+def test_volumes_are_compared_by_what_they_hold(volume, worse):
+    tank = {"capacity": 2, "storage": {"volume": "2 d"}}
+    feed = PUMP | {"capacity": 2, "count": 3}
+    before = series(feed, tank, life="20 y", units={"flow": "t/h", "time": "d"})
+    after = changed(before, {"stations.s1.storage.volume": volume})
+    assert ("a smaller tank at s1" in "".join(compare(before, after).regressions)) == worse
+    assert compare(after, before).regressions == ()
+
+
+def test_a_difference_that_no_history_saw_is_not_ruled_out():
+    result = compare(TRIPLE, changed(TRIPLE, {"stations.s0.mttr": "7 h"}))
+    missed_by_all = 1 - 0.025 ** (1 / FEW.histories)
+    assert result.difference_interval == close((-missed_by_all, missed_by_all))
+    assert not result.worse
+
+
+def test_there_is_none_between_the_same_plants_or_where_nothing_is_random():
+    assert compare(TRIPLE, TRIPLE).difference_interval == (0, 0)
+    fixed = standing_by(*[{"lifetime": "1 y", "repair_time": "8 h"}] * 2)
+    quicker = changed(fixed, {"stations.s0.repair_time": "7 h", "stations.s1.repair_time": "7 h"})
+    assert compare(fixed, quicker).difference_interval == (0, 0)
+
+
+def test_a_late_part_helps_where_it_keeps_a_useless_member_from_running():
+    """While s0 runs, the only station of the next stage stands by."""
+
+    def plant(lead_time):
+        useless = {"lifetime": 70, "repair_time": 10, "part": "kit"}
+        data = series(
+            useless, {}, life=1000, standby={"g": {"members": ["s0", "s1"], "running": 1}}
+        )
+        data["stations"]["feed"] = {"stage": "m0", "capacity": 1, "lifetime": 5000, "mttr": 1}
+        return data | {"spare_parts": {"kit": {"stock": 0, "lead_time": lead_time}}}
+
+    result = compare(plant(45), plant(20))
+    assert (result.before.availability, result.after.availability) == close((55 / 125, 30 / 100))
+    assert "the availability is lower" in result.regressions
 
 
 def test_a_new_life_hides_no_longer_turnaround():
@@ -232,10 +341,21 @@ def effect_of(before, after):
     return signs
 
 
-def check_one_worsening(data, rng):
+def gains_clearly(before, after):
+    """Whether paired histories, other than the gate's and ten times as many, show a gain."""
+    sampling = plantrel.Sampling(histories=10 * FEW.histories, seed=99)
+    played = runs.play([build(before), build(after)], before.get("life", 600), sampling)
+    old, new = (sums.buckets[1:3, sums.buckets[0] > 0] for sums in played.sums)
+    saved = old - new
+    return (saved.sum(axis=1) > 4 * np.sqrt((saved**2).sum(axis=1))).any()
+
+
+def check_one_worsening(data, rng, keys=None):
     options = {}
     for path, worse in worsenings(data):
-        options.setdefault(path[-1], []).append((path, worse))
+        if keys is None or path[-1] in keys:
+            options.setdefault(path[-1], []).append((path, worse))
+    assume(options)
     path, worse = rng.choice(options[rng.choice(sorted(options))])
     try:
         signs = effect_of(data, worse)
@@ -248,8 +368,11 @@ def check_one_worsening(data, rng):
     leads_a_cause = any(
         set(path) & set(c["members"]) for c in data.get("common_causes", {}).values()
     )
-    if -1 not in signs and new >= old * (1 - 1e-9) and not leads_a_cause:
-        assert compare(worse, data).regressions == (), path
+    if path[-1] == "hand_back":  # either way may be the worse one
+        assert -1 not in signs or compare(worse, data).worse
+    elif -1 not in signs and new >= old * (1 - 1e-9) and not leads_a_cause:
+        # The gate pairs its histories, so it may find a real loss that `effect_of` cannot.
+        assert compare(worse, data).regressions == () or gains_clearly(data, worse), path
 
 
 @settings(max_examples=settings().max_examples // 10, phases=[Phase.generate])  # too slow to shrink
@@ -263,3 +386,10 @@ def test_one_thing_made_worse_fails_the_gate_and_the_reverse_passes(data, rng):
 @given(operated_plants(), st.randoms(use_true_random=True))
 def test_the_same_more_widely(data, rng):
     check_one_worsening(data, rng)
+
+
+@pytest.mark.slow
+@settings(phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+@given(operated_plants(), st.randoms(use_true_random=True))
+def test_the_same_for_standby_rules_and_volumes(data, rng):
+    check_one_worsening(data, rng, ("dormancy", "hand_back", "start_mode", "volume"))

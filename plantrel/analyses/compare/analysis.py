@@ -11,6 +11,7 @@ from plantrel.analyses.compare.yardstick import easings, on_the_yardstick_of
 from plantrel.analyses.hazard.result import Hazard
 from plantrel.analyses.performance import flipped
 from plantrel.analyses.result import ROWS, Engine, Method, Result, added_in
+from plantrel.analyses.simulate.runs import sharing_runs
 from plantrel.diagram.budget import DEFAULT_MEMORY_MB
 from plantrel.errors import listing
 from plantrel.model.features import caveats, is_aged
@@ -64,6 +65,7 @@ class Comparison(Result):
     """The second plant as it was judged, if its own file asks something else of it."""
 
 
+@sharing_runs()
 def compare(
     before: Plant,
     after: Plant,
@@ -104,12 +106,16 @@ def compare(
     engine = Engine(method=method, memory_mb=memory_mb, sampling=sampling)
     judged = on_the_yardstick_of(before, after)
     scope = Scope.of(before, after, judged)
-    pair = _Pair(*(Assessment(plant, before, scope, engine) for plant in (before, judged)))
+    changed = tuple(changes(before, after))
+    is_changed = bool(changed) or before.failed != after.failed
+    sides = (Assessment(plant, before, scope, engine) for plant in (before, judged))
+    pair = _Pair(*sides, is_changed=is_changed)
     hazards = _hazards(pair.old.plant, pair.new.plant, engine)
     beside = [*easings(before, after), *_of_hazards(pair, hazards)]
     regressions = [*pair.regressions(), *beside]
     if not regressions and (histories := pair.histories_for_a_second_look()):
-        pair = _Pair(*(side.with_histories(histories) for side in (pair.old, pair.new)))
+        sides = (side.with_histories(histories) for side in (pair.old, pair.new))
+        pair = _Pair(*sides, is_changed=is_changed)
         regressions = [*pair.regressions()]
 
     old, new = pair.old, pair.new
@@ -140,7 +146,7 @@ def compare(
         after=on_its_own,
         worse=bool(regressions),
         regressions=tuple(regressions),
-        changes=tuple(changes(before, after)),
+        changes=changed,
         difference_interval=(0 - rise.interval[1], 0 - rise.interval[0]) if rise else None,
         on_old_yardstick=on_old_yardstick,
     )
@@ -149,13 +155,13 @@ def compare(
 class _Pair:
     """Both plants, on one yardstick."""
 
-    def __init__(self, old: Assessment, new: Assessment) -> None:
-        self.old, self.new = old, new
+    def __init__(self, old: Assessment, new: Assessment, *, is_changed: bool) -> None:
+        self.old, self.new, self._is_changed = old, new, is_changed
         self.is_no_weaker = is_no_weaker(old.plant, new.plant)
         was, now = old.performance, new.performance
         self.over_time = (
-            FigurePair("availability", "lower", was.downtime, now.downtime),
-            FigurePair("production availability", "lower", was.loss, now.loss),
+            FigurePair("availability", "lower", was.downtime, now.downtime, is_changed),
+            FigurePair("production availability", "lower", was.loss, now.loss, is_changed),
         )
         self._figures = self._failure_probability(), *self.over_time
 
@@ -186,7 +192,9 @@ class _Pair:
     def _failure_probability(self) -> FigurePair:
         """Simulate it only where that can tell more than the simulated availability does."""
         old, new = self.old, self.new
-        exact = FigurePair("failure probability", "higher", old.failure, new.failure)
+        exact = FigurePair(
+            "failure probability", "higher", old.failure, new.failure, self._is_changed
+        )
         has_mission = any(is_aged(v) for side in (old, new) for v in side.plant.positions)
         if has_mission or any(exact.regressions(is_no_weaker=self.is_no_weaker)):
             return replace(exact, old=old.simulated_failure, new=new.simulated_failure)

@@ -1,16 +1,19 @@
 """What the data of two plants show by themselves, where no figure can be relied on."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from plantrel.analyses.compare.standby import worse_rules
 from plantrel.analyses.compare.yardstick import JUST_UNDER, hours_of
 from plantrel.analyses.simulate.idle import stock_out_chance, without_idle_operation, without_waits
 from plantrel.errors import listing
 from plantrel.model.failure.events import tails
+from plantrel.model.failure.proof_tests import ProofTested
 from plantrel.model.failure.variables import Variable
 from plantrel.model.features import is_tested
 from plantrel.model.operation.calendar import Shutdown
@@ -28,8 +31,8 @@ class Reserve(NamedTuple):
     """What less of it is called, before the ids that have less."""
     amounts: Callable[[Plant], Mapping[str, float]]
     """How much each item or tank has of it."""
-    otherwise: float
-    """How much one has that is not among those."""
+    otherwise: float | None
+    """How much one has that is not among those; None if the question does not arise for it."""
 
 
 def _crew_sizes(plant: Plant) -> dict[str, float]:
@@ -64,9 +67,16 @@ def _first_contents(plant: Plant) -> dict[str, float]:
 
 
 def _rests(plant: Plant) -> dict[str, float]:
-    standing_by = {member for group in plant.standby.values() for member in group.members}
-    resting = (v for v in plant.positions if v.upkeep.ages_only_running or v.owner in standing_by)
-    return {variable.id: 1.0 for variable in resting}
+    """Count the times at which each item ages less: when it has no flow, and when it stands by."""
+    rests = Counter(v.id for v in plant.positions if v.upkeep.ages_only_running)
+    members = (name for group in plant.standby.values() for name in group.members)
+    held = {asset.variable for m in members if m in plant.assets for asset in plant.within(m)}
+    rests.update(
+        v.id
+        for v in plant.positions
+        if v.owner in held and not (v.upkeep.ages_while_idle or isinstance(v.unit_law, ProofTested))
+    )
+    return dict(rests)
 
 
 RESERVES = (
@@ -77,9 +87,13 @@ RESERVES = (
     Reserve("less in the tank at first at", _first_contents, 0),
     Reserve("a higher fail_to_start for", _of_members(lambda g, _: -float(g.fail_to_start)), 0),
     Reserve("a longer switch_time for", _of_members(lambda g, h: -h * g.switch_time.mean), 0),
+    Reserve("a higher dormancy for", _of_members(lambda g, _: -g.dormancy), None),
     Reserve("ageing while idle for", _rests, 0),
 )
-"""A key that only the simulation follows needs a row here, if one way of changing it is worse."""
+"""A key that only the simulation follows needs a row here, if one way of changing it is worse.
+
+Where the way depends on the rest of the data, as for `hand_back`, ``worse_rules`` decides.
+"""
 
 
 def cuts(before: Plant, after: Plant) -> Iterator[str]:
@@ -89,6 +103,7 @@ def cuts(before: Plant, after: Plant) -> Iterator[str]:
         stated = _with_less(reserve, before, after)
         if less := [name for name in _with_less(reserve, *acting) if name in stated]:
             yield f"{reserve.cut} {listing(less)}"
+    yield from worse_rules(*acting)
 
 
 def _with_less(reserve: Reserve, before: Plant, after: Plant) -> list[str]:
@@ -103,7 +118,8 @@ def _with_less(reserve: Reserve, before: Plant, after: Plant) -> list[str]:
     was = sorted((old[name] for name in gone if name in old), reverse=True)
     now = sorted(((new[name], name) for name in fresh if name in new), reverse=True)
     pairs += [(name, amount, then) for amount, (then, name) in zip(was, now, strict=False)]
-    return [name for name, a, b in pairs if b < a and not _is_close(a, b)]
+    known = ((name, a, b) for name, a, b in pairs if a is not None and b is not None)
+    return [name for name, a, b in known if b < a and not _is_close(a, b)]
 
 
 def _with_what_can_act(plant: Plant) -> Plant:

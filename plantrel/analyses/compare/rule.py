@@ -26,6 +26,8 @@ class FigurePair:
     """Which way is worse, for the figure as it is named: "higher" or "lower"."""
     old: Figure
     new: Figure
+    is_changed: bool
+    """Whether the plants differ at all, so that other histories might tell them apart."""
 
     @cached_property
     def rise(self) -> Estimate | None:
@@ -35,7 +37,9 @@ class FigurePair:
         from plantrel.simulation.statistics import difference
 
         old, new = self.old.simulated, self.new.simulated
-        return difference(old.trial.buckets(old.share), new.trial.buckets(new.share))
+        may_differ = self.is_changed and (old.trial.played.is_random or new.trial.played.is_random)
+        buckets = old.trial.buckets(old.share), new.trial.buckets(new.share)
+        return difference(*buckets, may_differ=may_differ)
 
     def regressions(self, *, is_no_weaker: bool) -> Iterator[str]:
         """Yield how it is worse. Noise casts no doubt on a plant whose data are no weaker."""
