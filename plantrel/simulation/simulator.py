@@ -125,8 +125,8 @@ class Simulator:
         """Solve the core, given the states of the roots, then of the demand, then of the tanks."""
         count = len(self._dispatch.roots)
         demand, limits = self._demands[states[count]], states[count + 1 :]
-        empty, full = ([bool(state & limit) for state in limits] for limit in (EMPTY, FULL))
-        found = self._dispatch.operate(Situation(states[:count], demand, empty, full))
+        empty, full = (tuple(bool(state & limit) for state in limits) for limit in (EMPTY, FULL))
+        found = self._dispatch.operate(Situation(tuple(states[:count]), demand, empty, full))
         case = Case(
             float(demand), float(min(found.delivered, demand)), [*map(float, found.inflows)]
         )

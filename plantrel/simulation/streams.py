@@ -8,7 +8,7 @@ draws. The hash is that of Steele, Lea and Flood, "Fast Splittable Pseudorandom 
 import hashlib
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -64,7 +64,7 @@ class Streams:
         self._count += count
         return self.draws[-1]
 
-    def numbers(self, histories: Keys) -> Iterator[list[float]]:
+    def numbers(self, histories: Keys) -> Iterator[Sequence[float]]:
         """Yield the list of each history in turn."""
         size = max(_AT_ONCE * max(len(self._tables), 1) // 8 // max(self._count, 1), 1)
         for first in range(0, len(histories), size):
@@ -73,7 +73,7 @@ class Streams:
             for law, counters, places in self._tables:
                 values[:, places] = law(_scrambled(some)[:, None] + counters)
             for self._history, row in zip(some, values, strict=True):
-                yield row.tolist()
+                yield row.data
 
     @cached_property
     def _tables(self) -> list[tuple[_Law, Keys, Ints]]:

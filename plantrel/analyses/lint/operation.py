@@ -75,7 +75,7 @@ def _tank_doubts(plant: Plant) -> Iterator[Doubt]:
     # A balance is given the benefit of the doubt: its lowest offtake may be of any of its products.
     is_balance = isinstance(plant.system, Balance)
     dispatch = dispatch_of(replace(plant, demand=None) if is_balance else plant)
-    intact = [0] * len(dispatch.roots)
+    intact = (0,) * len(dispatch.roots)
     lowest = Fraction(min(plant.demand.levels)) if plant.demand else plant.target
     for place, name in enumerate(dispatch.tanks):
         if isinstance(station := plant.assets.get(name), Station) and station.stage == 0:
@@ -84,8 +84,8 @@ def _tank_doubts(plant: Plant) -> Iterator[Doubt]:
             continue
         offtake = Fraction(0) if _offtake_may_stop(plant, name) else lowest
         # Other tanks may compete with it, or give room for what is made together with its contents.
-        every, others = [True] * len(dispatch.tanks), [other != name for other in dispatch.tanks]
-        cases = others, [False] * len(others)
+        every = (True,) * len(dispatch.tanks)
+        cases = tuple(other != name for other in dispatch.tanks), (False,) * len(every)
         flows = (dispatch.operate(Situation(intact, offtake, every, full)) for full in cases)
         if max(each.inflows[place] for each in flows) <= 0:
             path: KeyPath = ("process", "materials", name)

@@ -1,6 +1,6 @@
-"""The random numbers of one history. They are made outside the core, and handed in as lists."""
+"""The random numbers of one history. They are made outside the core, and handed in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 
 class Draws:
@@ -14,15 +14,15 @@ class Draws:
 
 
 class RandomDraws(Draws):
-    """Its first values are a slice of the history's list. It asks for ``more`` if it needs them."""
+    """Its first values are a slice of the history's own. It asks for ``more`` if it needs them."""
 
-    def __init__(self, first: int, count: int, more: Callable[[int], list[float]]) -> None:
+    def __init__(self, first: int, count: int, more: Callable[[int], Sequence[float]]) -> None:
         super().__init__(0.0)
         self._first, self._count, self._more = first, count, more
-        self._values: list[float] = []
+        self._values: Sequence[float] = []
         self._place = self._stop = self._given = 0
 
-    def reset(self, values: list[float]) -> None:
+    def reset(self, values: Sequence[float]) -> None:
         self._values, self._given = values, self._count
         self._place, self._stop = self._first, self._first + self._count
 

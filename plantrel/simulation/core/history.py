@@ -1,6 +1,6 @@
 """One history: take the next timer, let it act, and work out all that follows at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda
 from plantrel.simulation.core.calendar import Calendar
@@ -32,7 +32,7 @@ class History:
         self.alerted_groups: list[Watcher] = []
         self.alerted_clocks: list[Watcher] = []
 
-    def play(self, numbers: list[float], after_step: Callable[[], None] | None = None) -> None:
+    def play(self, numbers: Sequence[float], after_step: Callable[[], None] | None = None) -> None:
         """Play from new to the end, with these random numbers."""
         agenda, tree, calendar = self.agenda, self.flows.tree, self.calendar
         self._start(numbers)
@@ -52,7 +52,7 @@ class History:
         for tank in self.tanks:
             tank.book()
 
-    def _start(self, numbers: list[float]) -> None:
+    def _start(self, numbers: Sequence[float]) -> None:
         self.agenda.reset()
         self.ledger.reset()
         self.flows.forget()

@@ -17,16 +17,18 @@ Column: TypeAlias = Mapping[str, Fraction]
 """What one unit of an activity makes of each material. What it takes is negative."""
 
 NONE, ONE = Fraction(0), Fraction(1)
+REMEMBERED = 1 << 16
+"""How many answers each cache of a dispatch keeps."""
 
 
 class Situation(NamedTuple):
     """All that decides the flows."""
 
-    states: Sequence[int]
+    states: tuple[int, ...]
     """Those of the roots."""
     demand: Fraction
-    empty: Sequence[bool]
-    full: Sequence[bool]
+    empty: tuple[bool, ...]
+    full: tuple[bool, ...]
 
 
 class Operation(NamedTuple):

@@ -18,6 +18,7 @@ from plantrel.model.structure.series_parallel import network_folded
 from plantrel.simulation.dispatch.base import (
     NONE,
     ONE,
+    REMEMBERED,
     Column,
     Dispatch,
     Operation,
@@ -28,7 +29,6 @@ from plantrel.simulation.dispatch.base import (
 from plantrel.solver.flow import FlowProgram
 
 _WEIGHT = Fraction(2)  # one unit more into a tank costs another aim one unit at most
-_REMEMBERED = 1 << 16
 
 _Bound: TypeAlias = Callable[[Sequence[int]], Fraction]
 _Vertex: TypeAlias = int | str
@@ -58,7 +58,7 @@ class NetworkDispatch(Dispatch):
         self._twins = [
             [n for n, other in enumerate(kinds) if other == k] for k in dict.fromkeys(kinds)
         ]
-        self._solve = lru_cache(_REMEMBERED)(self._solve_anew)
+        self._solve = lru_cache(REMEMBERED)(self._solve_anew)
 
     def operate(self, situation: Situation) -> Operation:
         states = situation.states
@@ -185,7 +185,7 @@ def _flow_of(block: Network) -> _Bound:
     is_a_bank = all((arc.tail, arc.head) == (SOURCE, SINK) for arc in block.arcs)
     program = None if is_a_bank else FlowProgram(block)
 
-    @lru_cache(_REMEMBERED)
+    @lru_cache(REMEMBERED)
     def solve(capacities: tuple[int, ...]) -> Fraction:
         return (program.solve(capacities).value if program else sum(capacities)) * block.unit
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from plantrel.model.plant import Plant
 from plantrel.model.structure.activities import FLOW, capacities_in, whole_balance
@@ -13,6 +14,7 @@ from plantrel.model.structure.series_parallel import balance_folded
 from plantrel.simulation.dispatch.base import (
     NONE,
     ONE,
+    REMEMBERED,
     Dispatch,
     Operation,
     Situation,
@@ -70,6 +72,9 @@ class BalanceDispatch(Dispatch):
             for place, activity in enumerate(activities)
             if tells_running and activity.pools
         }
+        self._roots_of = [sorted(_roots_of(self._core, each.units)) for each in activities]
+        self._solve = lru_cache(REMEMBERED)(self._solve_anew)
+        self._bound = lru_cache(REMEMBERED)(self._bound_anew)
         self._program = TankProgram(
             [activity.amounts for activity in activities],
             [{name: ONE} for name in self.tanks],
@@ -79,13 +84,19 @@ class BalanceDispatch(Dispatch):
         )
 
     def operate(self, situation: Situation) -> Operation:
-        bounds = self._bounds(situation.states)
-        for place, share in self._shares_of_demand.items():
-            bounds[place] = min(bounds[place], share * situation.demand)
-        rates, inflows = self._program.solve(bounds, tank_limits(situation, self._tank_rates))
-        busy = (a for a, rate in zip(self._activities, rates, strict=True) if rate)
-        running = _roots_of(self._core, (unit for activity in busy for unit in activity.units))
-        return Operation(rates[FLOW], inflows, running)
+        """Start from the intact plant, and heed a root only once the rates break its bounds.
+
+        Most failures limit nothing, or less than another does. So few programs are ever solved.
+        """
+        states, heeded = situation.states, [0] * len(self.roots)
+        bounds = self._bounds(states)
+        while True:
+            rates, operation = self._solve(situation._replace(states=tuple(heeded)))
+            broken = [place for place, rate in enumerate(rates) if rate > bounds[place]]
+            if not broken:
+                return operation
+            for root in self._roots_of[min(broken, key=lambda place: bounds[place] / rates[place])]:
+                heeded[root] = states[root]
 
     def connected(self, states: Sequence[int]) -> Collection[int]:
         """Drop what lacks a maker of an input or a taker of an output, until nothing does."""
@@ -98,9 +109,22 @@ class BalanceDispatch(Dispatch):
             able = [a for a in able if all((m, x < 0) in sides for m, x in a.amounts.items())]
         return _roots_of(self._core, (unit for activity in able for unit in activity.units))
 
+    def _solve_anew(self, situation: Situation) -> tuple[Sequence[Fraction], Operation]:
+        bounds = self._bounds(situation.states)
+        for place, share in self._shares_of_demand.items():
+            bounds[place] = min(bounds[place], share * situation.demand)
+        rates, inflows = self._program.solve(bounds, tank_limits(situation, self._tank_rates))
+        busy = (roots for roots, rate in zip(self._roots_of, rates, strict=True) if rate)
+        return rates, Operation(rates[FLOW], inflows, {root for roots in busy for root in roots})
+
     def _bounds(self, states: Sequence[int]) -> list[Fraction]:
-        capacities = capacities_in(self._core, dict(enumerate(states)))
-        return [activity.bound(capacities)[0] for activity in self._activities]
+        return [
+            self._bound(place, tuple((root, states[root]) for root in roots))
+            for place, roots in enumerate(self._roots_of)
+        ]
+
+    def _bound_anew(self, place: int, states: Iterable[tuple[int, int]]) -> Fraction:
+        return self._activities[place].bound(capacities_in(self._core, dict(states)))[0]
 
 
 def _of_no_use_to_the_product(plant: Plant) -> set[str]:
