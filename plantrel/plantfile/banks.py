@@ -22,11 +22,11 @@ def banks_of(plant: Plant) -> list[Bank]:
     has_own_groups = any(cause.path[0] != "common_causes" for cause in plant.common_causes)
     if not (plant.parts or plant.standby or plant.source.includes or has_own_groups):
         return []
-    finder = _Finder(plant)
+    finder = _BankFinder(plant)
     return [bank for entry in entries(finder.spec) for bank in finder.banks(entry)]
 
 
-class _Finder:
+class _BankFinder:
     def __init__(self, plant: Plant) -> None:
         self._plant, self.spec = plant, spec_of(plant)
         members = (name for group in self.spec.common_causes.values() for name in group.members)

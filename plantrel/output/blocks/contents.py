@@ -15,7 +15,7 @@ _MOST_ALIKE = 5  # in a run, beyond which one block stands for all but the first
 
 
 @dataclass(frozen=True)
-class Block:
+class DrawnBlock:
     """A box, or a frame around the banks ``inside`` it."""
 
     title: str
@@ -26,14 +26,14 @@ class Block:
     condition: Condition = field(default_factory=Condition)
     is_idle: bool = False
     stage: int | None = None
-    inside: tuple["Bank", ...] = ()
+    inside: tuple["DrawnBank", ...] = ()
 
 
 @dataclass(frozen=True)
-class Bank:
+class DrawnBank:
     """Blocks side by side. Banks are in series."""
 
-    blocks: tuple[Block, ...]
+    blocks: tuple[DrawnBlock, ...]
     caption: tuple[str, ...] = ()
 
 
@@ -43,18 +43,20 @@ class Contents:
     def __init__(self, plant: Plant, overlay: Overlay) -> None:
         self._plant, self._overlay, self._marks = plant, overlay, Marks(plant)
 
-    def stages(self, network: FlowNetwork, levels: int) -> list[Bank]:
+    def stages(self, network: FlowNetwork, levels: int) -> list[DrawnBank]:
         """Return the stages of a network without edges."""
         banks, target = [], self._plant.target
         for stage, name in enumerate(network.stages):
             stations = [station for station in network.stations if station.stage == stage]
             shares = [s.capacity and s.capacity / target for s in stations] if target else []
             bank = self._bank(stations, shares, levels)
-            blocks = bank.blocks or (Block("no station", condition=Condition("no flow", True)),)
-            banks.append(Bank(blocks, (name, *bank.caption)))
+            blocks = bank.blocks or (
+                DrawnBlock("no station", condition=Condition("no flow", True)),
+            )
+            banks.append(DrawnBank(blocks, (name, *bank.caption)))
         return banks
 
-    def utilities(self, levels: int) -> list[Block]:
+    def utilities(self, levels: int) -> list[DrawnBlock]:
         """Return all that assets can need."""
         assets = self._plant.assets
         names = self._marks.utilities()
@@ -62,11 +64,11 @@ class Contents:
         plain = (self._variables(name, name) for name in names if name not in assets)
         return [*assemblies, *(replace(block, kind="utility") for block in plain)]
 
-    def assemblies(self, levels: int) -> list[Block]:
+    def assemblies(self, levels: int) -> list[DrawnBlock]:
         """Return the top assets that have parts."""
         return [*self._blocks([a for a in self._plant.system.assets if a.parts], levels)]
 
-    def block(self, asset: Asset, levels: int, *, has_share: bool = True) -> Block:
+    def block(self, asset: Asset, levels: int, *, has_share: bool = True) -> DrawnBlock:
         """Return an asset, which is open if it has parts and a level is left for them."""
         marks = self._marks
         is_open = bool(asset.parts) and (levels > 0 or _is_branch(asset))
@@ -79,7 +81,7 @@ class Contents:
         ]
         condition = marks.condition(asset)
         is_tank = isinstance(asset, Station) and asset.storage
-        return Block(
+        return DrawnBlock(
             short_name(asset),
             tuple(filter(None, details)),
             "tank" if is_tank else "assembly" if asset.parts else "item",
@@ -90,7 +92,7 @@ class Contents:
             tuple(self._inside(asset, levels - (not _is_branch(asset)))) if is_open else (),
         )
 
-    def _inside(self, asset: Asset, levels: int) -> Iterator[Bank]:
+    def _inside(self, asset: Asset, levels: int) -> Iterator[DrawnBank]:
         """Yield all that is in series in an assembly: its needs, its own failures and its parts."""
         assets = self._plant.assets
         marks = self._marks
@@ -98,37 +100,39 @@ class Contents:
         needs = {name: marks.condition(assets[name]) for name in asset.utilities}
         needs |= {name: marks.condition_of(marks.variables(name)) for name in asset.needs}
         for name, condition in needs.items():
-            yield Bank((Block(f"needs {name}", kind="utility", condition=condition),))
+            yield DrawnBank((DrawnBlock(f"needs {name}", kind="utility", condition=condition),))
         if asset.variable:
-            yield Bank((self._variables("own failures", asset.variable),))
+            yield DrawnBank((self._variables("own failures", asset.variable),))
         banks = ([assets[name] for name in bank] for bank in asset.parts)
         for is_single, run in groupby(banks, lambda bank: len(bank) == 1):
             if is_single:
-                yield from (Bank((b,)) for b in self._blocks([bank[0] for bank in run], levels))
+                yield from (
+                    DrawnBank((b,)) for b in self._blocks([bank[0] for bank in run], levels)
+                )
             else:
                 yield from (self._bank(b, [part.capacity for part in b], levels) for b in run)
 
-    def _variables(self, title: str, name: str) -> Block:
+    def _variables(self, title: str, name: str) -> DrawnBlock:
         variables = self._marks.variables(name)
         reading = self._overlay.on_variables(variables)
-        return Block(title, reading=reading, condition=self._marks.condition_of(variables))
+        return DrawnBlock(title, reading=reading, condition=self._marks.condition_of(variables))
 
     def _bank(
         self, assets: Sequence[Asset], shares: Sequence[Fraction | None], levels: int
-    ) -> Bank:
+    ) -> DrawnBank:
         caption = [redundancy(shares), *self._marks.standby(assets)] if len(assets) > 1 else []
         if causes := self._marks.common_causes(assets):
             caption += ["common cause", self._overlay.on_variables(causes).text]
         blocks = self._blocks(assets, levels, has_share=len(assets) == 1 or len(set(shares)) > 1)
-        return Bank(tuple(blocks), tuple(filter(None, caption)))
+        return DrawnBank(tuple(blocks), tuple(filter(None, caption)))
 
     def _blocks(
         self, assets: Sequence[Asset], levels: int, *, has_share: bool = True
-    ) -> Iterator[Block]:
+    ) -> Iterator[DrawnBlock]:
         """Yield some neighbours. Of copies that would look alike, only the first is opened."""
         opened: dict[Hashable, str] = {}
 
-        def block(asset: Asset, looks: Hashable) -> Block:
+        def block(asset: Asset, looks: Hashable) -> DrawnBlock:
             first = opened.setdefault(looks, short_name(asset))
             if first == short_name(asset) or not (levels and asset.parts):
                 return self.block(asset, levels, has_share=has_share)
@@ -150,7 +154,7 @@ class Contents:
         causes = tuple(len(part.variables) for part in parts)
         return asset.path, roles, causes, tuple(map(marks.condition, parts))
 
-    def _for_all(self, block: Block, copies: Sequence[Asset]) -> Block:
+    def _for_all(self, block: DrawnBlock, copies: Sequence[Asset]) -> DrawnBlock:
         """Return the block of one copy, made to stand for many."""
         readings = [self._overlay.on_asset(copy.id) for copy in copies]
         value, text = Reading() if block.condition.is_out else max(readings)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from plantrel.output.blocks.contents import Bank, Block
+from plantrel.output.blocks.contents import DrawnBank, DrawnBlock
 from plantrel.output.blocks.marks import TIMES
 
 Point: TypeAlias = tuple[float, float]
@@ -46,7 +46,7 @@ class Text(NamedTuple):
 class Box(NamedTuple):
     """The outline of a block, by its top left corner."""
 
-    block: Block
+    block: DrawnBlock
     width: float
     height: float
 
@@ -62,16 +62,16 @@ Shape: TypeAlias = Text | Box | Wire
 
 
 @dataclass
-class Figure:
+class Sketch:
     """Shapes and smaller figures. The flow enters on its left edge, and leaves on its right."""
 
     width: float = 0
     height: float = 0
     inlet: float = 0
     outlet: float = 0
-    placed: list[tuple["Figure | Shape", float, float]] = field(default_factory=list)
+    placed: list[tuple["Sketch | Shape", float, float]] = field(default_factory=list)
 
-    def put(self, what: "Figure | Shape", x: float = 0, y: float = 0) -> None:
+    def put(self, what: "Sketch | Shape", x: float = 0, y: float = 0) -> None:
         self.placed.append((what, x, y))
 
     def wire(self, *points: Point, has_arrow: bool = False) -> None:
@@ -80,7 +80,7 @@ class Figure:
     def shapes(self, x: float = 0, y: float = 0) -> Iterator[tuple[Shape, float, float]]:
         """Yield every shape with its place, those behind first."""
         for what, right, down in self.placed:
-            if isinstance(what, Figure):
+            if isinstance(what, Sketch):
                 yield from what.shapes(x + right, y + down)
             else:
                 yield what, x + right, y + down
@@ -101,47 +101,47 @@ def wrapped(text: Text, characters: int) -> list[Text]:
     return [text._replace(words=piece) for piece in pieces]
 
 
-def paragraph(lines: Iterable[Text]) -> Figure:
+def paragraph(lines: Iterable[Text]) -> Sketch:
     """Return centred lines, one below the other."""
     texts = [text for text in lines if text.words]
-    figure = Figure(max((text.width for text in texts), default=0))
+    figure = Sketch(max((text.width for text in texts), default=0))
     for text in texts:
         figure.put(text, figure.width / 2, figure.height + text.size * _LEADING / 2)
         figure.height += text.size * _LEADING
     return figure
 
 
-def stacked(figures: Iterable[Figure], gap: float) -> Figure:
+def stacked(figures: Iterable[Sketch], gap: float) -> Sketch:
     """Return centred figures, one below the other."""
     shown = [figure for figure in figures if figure.height]
-    whole = Figure(max((figure.width for figure in shown), default=0), -gap if shown else 0)
+    whole = Sketch(max((figure.width for figure in shown), default=0), -gap if shown else 0)
     for figure in shown:
         whole.put(figure, (whole.width - figure.width) / 2, whole.height + gap)
         whole.height += gap + figure.height
     return whole
 
 
-def abreast(figures: Sequence[Figure]) -> Figure:
+def abreast(figures: Sequence[Sketch]) -> Sketch:
     """Return figures next to each other, with their tops in line."""
-    row = Figure(-_GAP, max(figure.height for figure in figures))
+    row = Sketch(-_GAP, max(figure.height for figure in figures))
     for figure in figures:
         row.put(figure, row.width + _GAP)
         row.width += _GAP + figure.width
     return row
 
 
-def gallery(blocks: Sequence[Block], room: float) -> Figure:
+def gallery(blocks: Sequence[DrawnBlock], room: float) -> Sketch:
     """Return blocks that are not wired to each other, in rows."""
     rows = _rows([block_figure(block, room) for block in blocks], room)
     return stacked(map(abreast, rows), _GAP)
 
 
-def block_figure(block: Block, room: float) -> Figure:
+def block_figure(block: DrawnBlock, room: float) -> Sketch:
     """Return a block that is no wider than ``room``, if its parts allow."""
     return _frame(block, room) if block.inside else _box(block)
 
 
-def _box(block: Block) -> Figure:
+def _box(block: DrawnBlock) -> Sketch:
     lines = (
         Text(block.title, 11, is_bold=True),
         *(Text(detail, 9, is_faint=True) for detail in block.details),
@@ -152,13 +152,13 @@ def _box(block: Block) -> Figure:
     ends = _CYLINDER * (block.kind == "tank")
     width = max(words.width + 2 * _PAD, _LEAST_WIDTH)
     height = max(words.height + 2 * _PAD, _LEAST_HEIGHT) + ends
-    figure = Figure(width, height, height / 2, height / 2)
+    figure = Sketch(width, height, height / 2, height / 2)
     figure.put(Box(block, width, height))
     figure.put(words, (width - words.width) / 2, (height - words.height + ends / 2) / 2)
     return figure
 
 
-def _frame(block: Block, room: float) -> Figure:
+def _frame(block: DrawnBlock, room: float) -> Sketch:
     body = series(block.inside, room - 2 * _RAIL)
     characters = max(int(body.width / 6), 2 * _LINE)
     title = ", ".join(filter(None, (block.title, block.condition.text, block.reading.text)))
@@ -166,7 +166,7 @@ def _frame(block: Block, room: float) -> Figure:
     heading = paragraph(each for line in lines for each in wrapped(line, characters))
     width, top = max(body.width, heading.width) + 2 * _RAIL, heading.height + 2 * _PAD
     left = (width - body.width) / 2
-    figure = Figure(width, top + body.height + _RAIL, top + body.inlet, top + body.outlet)
+    figure = Sketch(width, top + body.height + _RAIL, top + body.inlet, top + body.outlet)
     figure.put(Box(block, width, figure.height))
     figure.put(heading, (width - heading.width) / 2, _PAD)
     figure.put(body, left, top)
@@ -175,14 +175,14 @@ def _frame(block: Block, room: float) -> Figure:
     return figure
 
 
-def series(banks: Sequence[Bank], room: float) -> Figure:
+def series(banks: Sequence[DrawnBank], room: float) -> Sketch:
     """Return banks in series, in rows that are each read from the left."""
     figures = [_bank(bank, room - 2 * _GAP) for bank in banks]
     if len(_rows(figures, room)) == 1:
         return _row(figures)
     rows = [_row(row) for row in _rows(figures, room - 2 * _GAP - _RAIL)]
     left = _RAIL + _GAP
-    whole, top = Figure(left + max(row.width for row in rows) + _GAP, inlet=rows[0].inlet), 0.0
+    whole, top = Sketch(left + max(row.width for row in rows) + _GAP, inlet=rows[0].inlet), 0.0
     whole.wire((0, whole.inlet), (left, whole.inlet))
     for row, following in zip(rows, [*rows[1:], None], strict=True):
         whole.put(row, left, top)
@@ -197,11 +197,11 @@ def series(banks: Sequence[Bank], room: float) -> Figure:
     return whole
 
 
-def _rows(figures: Sequence[Figure], room: float) -> list[list[Figure]]:
+def _rows(figures: Sequence[Sketch], room: float) -> list[list[Sketch]]:
     """Return the fewest rows that fit, filled about equally."""
 
-    def filled(limit: float) -> list[list[Figure]]:
-        rows, used = list[list[Figure]](), math.inf
+    def filled(limit: float) -> list[list[Sketch]]:
+        rows, used = list[list[Sketch]](), math.inf
         for figure in figures:
             if (used := used + _GAP + figure.width) > limit:
                 rows.append([])
@@ -214,9 +214,9 @@ def _rows(figures: Sequence[Figure], room: float) -> list[list[Figure]]:
     return next(rows for rows in tighter if len(rows) <= fewest)
 
 
-def _row(figures: Sequence[Figure]) -> Figure:
+def _row(figures: Sequence[Sketch]) -> Sketch:
     axis = max(figure.inlet for figure in figures)
-    row = Figure(inlet=axis)
+    row = Sketch(inlet=axis)
     for figure in figures:
         if row.placed:
             bend = row.width + _GAP / 2
@@ -231,7 +231,7 @@ def _row(figures: Sequence[Figure]) -> Figure:
     return row
 
 
-def _bank(bank: Bank, room: float) -> Figure:
+def _bank(bank: DrawnBank, room: float) -> Sketch:
     """Return a bank below its caption."""
     if len(bank.blocks) == 1:
         body = block_figure(bank.blocks[0], room)
@@ -253,12 +253,12 @@ def _bank(bank: Bank, room: float) -> Figure:
     return figure
 
 
-def _column(blocks: Sequence[Block], room: float) -> Figure:
+def _column(blocks: Sequence[DrawnBlock], room: float) -> Sketch:
     """Return blocks between two rails. One on standby is behind an open switch."""
     figures = [block_figure(block, room) for block in blocks]
     widest = max(figure.width for figure in figures)
     lead = _RAIL + _SWITCH * any(block.is_idle for block in blocks)
-    column = Figure(lead + widest + _RAIL, -_BETWEEN)
+    column = Sketch(lead + widest + _RAIL, -_BETWEEN)
     inlets, outlets = [], []
     for block, figure in zip(blocks, figures, strict=True):
         left, top = lead + (widest - figure.width) / 2, column.height + _BETWEEN
@@ -278,12 +278,12 @@ def _column(blocks: Sequence[Block], room: float) -> Figure:
     return column
 
 
-def _columns(columns: Sequence[Figure]) -> Figure:
+def _columns(columns: Sequence[Sketch]) -> Sketch:
     """Return columns that are all fed from a header above, and all feed one below."""
     if len(columns) == 1:
         return columns[0]
     bottom = max(column.height for column in columns) + 2 * _RAIL
-    whole = Figure(-_GAP, bottom, 0, bottom)
+    whole = Sketch(-_GAP, bottom, 0, bottom)
     for column in columns:
         left = whole.width + _GAP
         whole.width = left + column.width
@@ -294,10 +294,10 @@ def _columns(columns: Sequence[Figure]) -> Figure:
     return whole
 
 
-def with_ends(figure: Figure) -> Figure:
+def with_ends(figure: Sketch) -> Sketch:
     """Return a figure with an arrow into it, and one out of it."""
     lead = 1.5 * _GAP
-    whole = Figure(figure.width + 2 * lead, figure.height)
+    whole = Sketch(figure.width + 2 * lead, figure.height)
     whole.put(figure, lead)
     whole.wire((0, figure.inlet), (lead, figure.inlet), has_arrow=True)
     whole.wire((whole.width - lead, figure.outlet), (whole.width, figure.outlet), has_arrow=True)

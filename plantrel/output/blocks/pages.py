@@ -6,9 +6,9 @@ from dataclasses import replace
 from plantrel.errors import listing
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import FlowNetwork
-from plantrel.output.blocks.contents import Block, Contents
+from plantrel.output.blocks.contents import Contents, DrawnBlock
 from plantrel.output.blocks.layout import (
-    Figure,
+    Sketch,
     Text,
     abreast,
     block_figure,
@@ -48,7 +48,7 @@ def stages_dot(plant: Plant, network: FlowNetwork, overlay: Overlay, depth: int)
     contents = Contents(plant, overlay)
     stages, utilities = contents.stages(network, depth - 1), contents.utilities(depth - 1)
 
-    def body(room: float) -> Figure:
+    def body(room: float) -> Sketch:
         return stacked(
             [with_ends(series(stages, room)), _section("Utilities", utilities, room)], _SECTIONS
         )
@@ -64,12 +64,12 @@ def with_assemblies(dot: str, plant: Plant, overlay: Overlay, depth: int) -> str
     assemblies = contents.assemblies(depth - 1)
     statements, width, height = laid_out(dot)
 
-    def diagrams(room: float) -> Figure:
+    def diagrams(room: float) -> Sketch:
         sections = _section("Assemblies", assemblies, room), _section("Utilities", utilities, room)
         figure = stacked(sections, _SECTIONS)
         return stacked([figure, _prose(_legend(figure), _SMALL, figure.width)], _SECTIONS)
 
-    blank = Figure(width, height)
+    blank = Sketch(width, height)
     below = _best_fit(lambda room: stacked([blank, diagrams(room)], _SECTIONS))
     beside = _best_fit(lambda room: abreast([blank, diagrams(room)]))
     page = min(below, beside, key=_shrinking)
@@ -77,10 +77,10 @@ def with_assemblies(dot: str, plant: Plant, overlay: Overlay, depth: int) -> str
     return digraph([*statements, *painted(page, (-left, height), is_heated=overlay.heated)])
 
 
-def _page(plant: Plant, overlay: Overlay, body: Callable[[float], Figure], *remarks: str) -> str:
+def _page(plant: Plant, overlay: Overlay, body: Callable[[float], Sketch], *remarks: str) -> str:
     product = f"for {plant.product} alone" if plant.product else ""
 
-    def page(room: float) -> Figure:
+    def page(room: float) -> Sketch:
         figure = body(room)
         title = _prose([plant.name], 16, figure.width)
         heading = stacked([title, _prose([product, overlay.caption], 11, figure.width)], 0)
@@ -91,7 +91,7 @@ def _page(plant: Plant, overlay: Overlay, body: Callable[[float], Figure], *rema
     return digraph(painted(best, (0, best.height), is_heated=overlay.heated), overlay.notes)
 
 
-def _best_fit(figure_in: Callable[[float], Figure]) -> Figure:
+def _best_fit(figure_in: Callable[[float], Sketch]) -> Sketch:
     """Return the figure that fits a page best, of those that can be set in each width."""
     best = figure = figure_in(room := _SHORT)
     while room < _LONG or figure.height / _SHORT > room / _LONG / _WIDER:
@@ -99,24 +99,24 @@ def _best_fit(figure_in: Callable[[float], Figure]) -> Figure:
     return best
 
 
-def _shrinking(figure: Figure) -> tuple[float, float]:
+def _shrinking(figure: Sketch) -> tuple[float, float]:
     """Return by what factor it is too large for a page, upright or on its side; then its height."""
     long, short = sorted((figure.width, figure.height), reverse=True)
     return max(long / _LONG, short / _SHORT, 1), figure.height
 
 
-def _section(heading: str, blocks: Sequence[Block], room: float) -> Figure:
+def _section(heading: str, blocks: Sequence[DrawnBlock], room: float) -> Sketch:
     if not blocks:
-        return Figure()
+        return Sketch()
     return stacked([paragraph([Text(heading, 12)]), gallery(blocks, room)], 6)
 
 
-def _prose(texts: Iterable[str], size: float, width: float) -> Figure:
+def _prose(texts: Iterable[str], size: float, width: float) -> Sketch:
     characters = int(max(width, _SHORT) / (_CHARACTER * size))
     return paragraph(line for text in texts for line in wrapped(Text(text, size), characters))
 
 
-def _legend(figure: Figure) -> Iterator[str]:
+def _legend(figure: Sketch) -> Iterator[str]:
     """Yield the meaning of each sign that is used."""
     blocks = blocks_of(figure)
     if any(block.inside for block in blocks):

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from plantrel.output.blocks.contents import Block
-from plantrel.output.blocks.layout import Box, Figure, Point, Text, Wire
+from plantrel.output.blocks.contents import DrawnBlock
+from plantrel.output.blocks.layout import Box, Point, Sketch, Text, Wire
 from plantrel.output.graphviz import FONT, Attributes, statement
 from plantrel.output.palette import ALERT, FILLS, GREY, heat
 
@@ -15,17 +15,17 @@ _ARROW = 7.0
 _INCH = 72
 
 
-def blocks_of(figure: Figure) -> list[Block]:
+def blocks_of(figure: Sketch) -> list[DrawnBlock]:
     """Return all the blocks and frames of a figure."""
     return [shape.block for shape, _, _ in figure.shapes() if isinstance(shape, Box)]
 
 
-def _is_grey(block: Block) -> bool:
+def _is_grey(block: DrawnBlock) -> bool:
     """Whether it is open, or a copy of one that is. Its total would outshine every part."""
     return bool(block.inside) or block.kind == "copy"
 
 
-def painted(figure: Figure, corner: Point, *, is_heated: bool) -> Iterator[str]:
+def painted(figure: Sketch, corner: Point, *, is_heated: bool) -> Iterator[str]:
     """Yield a figure whose top left is at ``corner``. Heat is relative to its hottest block."""
     values = (block.reading.value for block in blocks_of(figure) if not _is_grey(block))
     hottest = max(values, default=0) if is_heated else None
@@ -76,7 +76,7 @@ def _box(name: str, box: Box, x: float, y: float, hottest: float | None) -> str:
     )
 
 
-def _fill(block: Block, hottest: float | None) -> str:
+def _fill(block: DrawnBlock, hottest: float | None) -> str:
     if _is_grey(block):
         return _FRAME
     if hottest is not None:
