@@ -54,7 +54,7 @@ class Draft:
     def as_variable(self, entry: Entry, dropped: Sequence[str] = ()) -> dict[str, Any]:
         """Return the keys of an entry that one of `variables` can hold."""
         written = by_id(self._document, entry.path[:-1])[entry.id]
-        dropped = [*dropped, "series", "parallel", "standby"]
+        dropped = [*dropped, "series", "parallel", "standby", "needs"]
         return {
             k: v for k, v in written.items() if k in VariableSpec.model_fields and k not in dropped
         }

@@ -66,6 +66,14 @@ def test_layouts_match_exhaustive_search(data, add, remove, rng):
     )
 
 
+def test_a_removed_asset_leaves_its_shared_variable_without_its_needs():
+    stations = failing(0.1, needs=["power"]), {"variable": "s0"}, failing(0.2)
+    plant = build(parallel(*stations, variables={"power": failing(0.3)}))
+    result = plantrel.layout(plant, remove=1, only=["s0"])
+    written = plantrel.reliability(plantrel.loads(result.plant_file))
+    assert written.failure_probability == close(result.failure_probability)
+
+
 @pytest.mark.parametrize("target", [1, 2])
 @pytest.mark.slow
 def test_the_bridge_matches_exhaustive_search(target):
