@@ -135,6 +135,14 @@ def test_what_may_be_no_step_is_refused_at_its_cell_even_through_set(table, word
     assert words.replace("load", "other") in said
 
 
+def test_a_table_without_durations_needs_a_step(run):
+    run.write("load.csv", "load\n400\n1200\n")
+    file = run.write("p.json", PLANT | {"demand": {"file": "load.csv"}})
+    error = run("availability", file, status=2).stderr
+    assert "load.csv:1:" in error
+    assert "give the demand a `step`" in error
+
+
 def test_a_column_of_durations_replaces_the_step(run):
     result = study(run, "duration,target\n2 d,400.5\n3 h,1200\n")
     assert (result["over"], result["downtime"]) == close((51, 48 * 0.02 + 3 * 0.28))

@@ -181,7 +181,7 @@ def test_the_mean_time_to_failure(data, mttf):
         ({"demand": 5}, "should be a list"),
         ({"demand": [{"duration": 1, "target": 0}]}, "nothing is ever demanded"),
         ({"demand": [{"duration": 1, "target": 1, "tagret": 1}]}, "did you mean target"),
-        ({"demand": {"file": "a.csv"}}, "lacks `step`"),
+        ({"demand": {"step": 1}}, "lacks `file`"),
         ({"demand": {"file": "a.csv", "step": 1, "colum": 1}}, "did you mean column"),
     ],
 )
