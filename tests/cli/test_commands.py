@@ -257,6 +257,7 @@ def test_help_loads_no_engine_and_analyses_load_no_extra():
     for arguments, unwanted in (
         (["--help"], {"numpy", "pydantic"}),
         (["birnbaum", "starter"], {"matplotlib", "openpyxl", "distributed", "scipy"}),
+        (["birnbaum", "gas_supply"], {"numpy.polynomial", "plantrel.model.failure.renewal"}),
     ):
         loaded = subprocess.check_output(
             [sys.executable, "-c", code, *arguments], text=True

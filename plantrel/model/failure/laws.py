@@ -4,15 +4,17 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from plantrel.arrays import Floats
 from plantrel.model.failure.durations import NEVER, Duration, Exponential
 from plantrel.model.failure.events import best_of, tails
-from plantrel.model.failure.renewal import Clockwork, Renewal, TooRegularError, course_of
 from plantrel.model.failure.repairs import Downtime
+
+if TYPE_CHECKING:  # few plants need it, and it is slow to load
+    from plantrel.model.failure.renewal import Clockwork, Renewal
 
 _HALVINGS = 24
 
@@ -89,6 +91,10 @@ class TwoState:
         return np.concatenate([_early_ages(self.lifetime), self._course.peaks(until)])
 
     def beyond_limits(self, times: Floats) -> str | None:
+        if self._course is None:
+            return None
+        from plantrel.model.failure.renewal import TooRegularError
+
         try:
             self.landmarks(float(times.max(initial=0, where=np.isfinite(times))))
         except TooRegularError as error:
@@ -109,12 +115,14 @@ class TwoState:
         return self.lifetime == NEVER or not self.share
 
     @cached_property
-    def _course(self) -> Renewal | Clockwork | None:
+    def _course(self) -> "Renewal | Clockwork | None":
         """What follows it through its repairs, unless a formula does."""
         if self.downtime is None or self._never_fails:
             return None
         if self.is_ageless and self.downtime.is_exponential:
             return None
+        from plantrel.model.failure.renewal import course_of
+
         return course_of(self.lifetime, self.downtime, self.share)
 
 
