@@ -20,6 +20,12 @@ class JsonNull(str):
 JSON_NULL = JsonNull("null")
 
 
+class Override(str):
+    """A value that was set in an entry of an included file, and so is in the plant's own units."""
+
+    __slots__ = ()
+
+
 class PlacedDict(dict[str, Any]):
     """A mapping with the position of each key and of its value."""
 

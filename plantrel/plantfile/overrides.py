@@ -6,11 +6,13 @@ from dataclasses import replace
 from plantrel.errors import KeyPath, PlantrelError, Problem
 from plantrel.files.document import Document
 from plantrel.model.plant import Plant
+from plantrel.plantfile.across_files import as_override, inherited
 from plantrel.plantfile.includes import with_includes
 from plantrel.plantfile.longhand import has_percentages
 from plantrel.plantfile.written import document_of, spec_of
 from plantrel.quantities import composed
 from plantrel.schema.assembly_rules import expanded
+from plantrel.schema.defaults import HIDDEN_BY_WEIBULL
 from plantrel.schema.entries import Entry, every_entry
 from plantrel.schema.failure_data import DOWNTIME_KEYS, LIFETIME_KEYS
 from plantrel.schema.validate import validate
@@ -22,7 +24,7 @@ def overridden(document: Document, overrides: Mapping[str, object]) -> Document:
     """Return a document with some values replaced, by dotted key."""
     for dotted, value in overrides.items():
         document, path = _with_room(document, dotted)
-        document = document.with_value(path, value)
+        document = document.with_value(path, value if document.is_own(path) else as_override(value))
     if "target" in overrides and has_percentages(document):
         return replace(document, notes=(*document.notes, _RESIZED))
     return document
@@ -51,11 +53,19 @@ def _with_room(
             document = document.with_value(holder, {})
         for key in ("standby", "common_cause", "weibull"):  # these are inherited whole
             if rest.startswith(f"{key}.") and document.get((*entry.path, key)) is None:
-                document = document.with_value((*entry.path, key), document.get(entry.origin(key)))
+                document = _with_own(document, entry, key)
         dotted = ".".join(map(str, (*entry.path, rest)))
     if dotted.startswith("types."):
         document = _with_room_in_a_type(document, dotted)
     return document, document.resolve(dotted)
+
+
+def _with_own(document: Document, entry: Entry, key: str) -> Document:
+    """Write what an entry inherits into it, with the repair that this would otherwise hide."""
+    hidden = HIDDEN_BY_WEIBULL & entry.spec.model_fields_set if key == "weibull" else ()
+    for each in key, *hidden:
+        document = document.with_value((*entry.path, each), inherited(document, entry, each))
+    return document
 
 
 def _entries(document: Document) -> Sequence[Entry]:

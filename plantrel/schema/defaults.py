@@ -29,7 +29,7 @@ _HIDES: Mapping[str, Set[str]] = {
     **{key: {"count", "in_series"} for key in ("count", "in_series")},
 }
 # Format 1 has always read an entry's own `weibull` as an item without either of these.
-_HIDDEN_BY_WEIBULL = frozenset(("mttr", "repair_rate"))
+HIDDEN_BY_WEIBULL = frozenset(("mttr", "repair_rate"))
 
 _OF_EVERY_MODE = DOWNTIME_KEYS | UPKEEP_KEYS
 
@@ -41,7 +41,7 @@ def with_defaults(spec: _Entry, defaults: VariableSpec | None) -> _Entry:
     """Return an entry with all that it takes from its type, and its modes complete."""
     filled = spec
     if defaults is not None:
-        filled = _over(spec, defaults, _HIDDEN_BY_WEIBULL if spec.weibull else frozenset())
+        filled = _over(spec, defaults, HIDDEN_BY_WEIBULL if spec.weibull else frozenset())
     if filled.modes is None:
         return filled
     layers: list[VariableSpec] = [spec] if defaults is None else [defaults, spec]

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic_core import CoreSchema, core_schema
 
 from plantrel.errors import BadValueError
+from plantrel.files.document import Override
 from plantrel.quantities import NUMBER
 from plantrel.schema.scalars import NOT_ZERO, UNSIGNED, Read, numeric, scalar_text
 from plantrel.units import parse_as
@@ -28,6 +29,8 @@ class TimeScale:
     refuses_bare: bool = False
     bare_unit: str = ""
     """The unit of plain numbers, where it is another: that of an included file."""
+    plant: "TimeScale | None" = None
+    """For an included file, the scale of the plant that includes it."""
     has_bare: bool = False
     has_units: bool = False
 
@@ -48,6 +51,8 @@ class Timed(Read):
         )
 
     def _convert(self, value: object, scale: TimeScale) -> float:
+        if isinstance(value, Override):
+            scale = scale.plant or scale
         text = scalar_text(value, self._wanted)
         measure = parse_as(self.kind, text)
         if (measure.number < 0 and self._sign) or (not measure.number and self._sign == ">"):

@@ -72,7 +72,8 @@ def _valid_with_includes(document: Document, scale: TimeScale) -> Validated:
             message = f"{unit!r} converts to no other unit; use one of {', '.join(HOURS)}"
             raise file.error(("units", "time"), "conflict", message)
         is_doubtful = not unit and hours_in(scale.unit) not in (None, 1)
-        theirs = TimeScale(scale.unit, scale.refuses_bare or is_doubtful, symbol_of(unit) or "")
+        refuses_bare = scale.refuses_bare or is_doubtful
+        theirs = TimeScale(scale.unit, refuses_bare, symbol_of(unit) or "", plant=scale)
         part = replace(document, data=dict(by_file[file.name]), problems=())
         more = _valid_part(document, part, theirs)
         scale.has_bare |= theirs.has_bare

@@ -1,5 +1,8 @@
 """How assemblies and includes are written, named, changed and refused."""
 
+import csv
+import io
+
 import pytest
 
 import plantrel
@@ -164,6 +167,40 @@ def test_an_included_file_has_its_own_units_and_the_plant_wins(included, run):
 
 
 @pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("types.pump.mttr", 3),
+        ("types.pump.mttr", "0.125 d"),
+        ("stations.P.mttr", "3"),
+        ("types.pump", {"mttf": 216, "repair_rate": 1 / 3}),
+        ("types.pump", {"mttf": 216, "repair_time": {"uniform": [2, 4]}}),
+    ],
+)
+def test_what_is_set_in_an_included_type_is_in_the_plants_units(key, value, included):
+    assert failure(plantrel.load(included, {key: value})) == close(27 / (216 + 27))
+
+
+def test_a_sweep_of_an_included_type_is_in_the_plants_units(included, run):
+    table = run("reliability", included, "--sweep", "types.pump.mttr=3,30", "--format", "csv")
+    found = [float(row["failure_probability"]) for row in csv.DictReader(io.StringIO(table.stdout))]
+    assert found == close([27 / 243, 54 / 270])
+
+
+def test_a_bare_number_needs_a_unit_where_only_the_included_file_has_one(included, run):
+    run.write("p.yaml", PLANT.replace("units: {time: h}", "").replace("24", "24 h"))
+    error = run("reliability", included, "--set", "types.pump.mttr=3", status=2).stderr
+    assert "3 has no unit" in error
+
+
+@pytest.mark.parametrize("repair", ["mttr: 1", "repair_rate: 1", "repair_time: 1"])
+def test_setting_one_key_of_an_included_law_keeps_the_rest_as_it_was(repair, included, run):
+    data = DATA.replace("mttr: 1", repair)
+    run.write("data.yaml", data.replace("mttf: 9", "weibull: {shape: 2, scale: 9}"))
+    run.write("p.yaml", PLANT.replace("type: pump, delay: 24", "series: {A: pump}"))
+    assert failure(plantrel.load(included, {"P/A.weibull.shape": 1})) == close(0.1)
+
+
+@pytest.mark.parametrize(
     ("name", "data", "words"),
     [
         ("../data.yaml", DATA, "p.yaml:2:11: error [unreadable]"),
@@ -198,6 +235,17 @@ def test_compare_sees_a_change_in_an_included_file(included, run):
     )
     assert result.worse
     assert [(change.id, change.keys) for change in result.changes] == [("P", ("mttr",))]
+
+
+def test_compare_names_the_copies_of_a_new_single_point_once(run):
+    def plant(pumps):
+        parts = {"P": failing(0.1, count=pumps)}
+        return parallel({"count": 3, "capacity": 1, "series": parts}, target=3)
+
+    shown = run("compare", run.write("a.json", plant(2)), run.write("b.json", plant(1))).stdout
+    assert "there are new single points of failure" in " ".join(shown.split())
+    assert "(3 copies)" in shown
+    assert "s0_2/P_1" not in shown
 
 
 def test_init_copies_what_a_plant_includes(run):

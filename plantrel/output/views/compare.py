@@ -6,6 +6,8 @@ from plantrel.model.plant import Plant
 from plantrel.output.view import Cell, Table, View, labelled
 from plantrel.output.views.ties import shortened
 
+_NEW_SINGLE_POINTS = "there are new single points of failure"
+
 
 def view(result: Comparison, before: Plant, after: Plant) -> View:
     flow_unit = after.flow_unit
@@ -39,7 +41,7 @@ def view(result: Comparison, before: Plant, after: Plant) -> View:
         keys = f" ({', '.join(change.keys)})" if change.keys else ""
         groups.setdefault((change.change, change.section), []).append(change.id + keys)
     changes = [(*group, listing(names, 40)) for group, names in groups.items()]
-    facts = {"Verdict": "; ".join(result.regressions) or "no worse"}
+    facts = {"Verdict": _verdict(result, after)}
     if result.difference_interval and new.production_availability and old.production_availability:
         low, high = result.difference_interval
         gain = new.production_availability - old.production_availability
@@ -66,3 +68,12 @@ def view(result: Comparison, before: Plant, after: Plant) -> View:
             Table("Changes", ("Change", "Section", "Ids"), changes),
         ],
     )
+
+
+def _verdict(result: Comparison, after: Plant) -> str:
+    """A nested plant leaves its new single points to their own row, which names copies once."""
+    reasons = (
+        _NEW_SINGLE_POINTS if after.parts and reason.startswith(_NEW_SINGLE_POINTS) else reason
+        for reason in result.regressions
+    )
+    return "; ".join(reasons) or "no worse"
