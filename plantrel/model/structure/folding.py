@@ -140,14 +140,14 @@ def assemblies_folded(plant: Plant) -> Folded:
 def assets_folded(plant: Plant) -> Folded:
     """Return the core in which each asset has just one variable, whose block is all of the asset.
 
-    Every such block can stop, so that even one whose failures only derate it stays in the tree.
+    Every such block can stop. So no later fold drops one, though its failures only derate it, or
+    something beside it never fails: it may still stand by, age and need a crew.
     """
     tree, builder = CapacityTree(plant), CoreBuilder(plant)
 
     def whole(asset: Asset) -> Asset:
-        if not (factors := tree.factors(asset)):
-            return asset
-        block = in_series((_WHOLE, node) for node in [*factors, Leaf(NO_VARIABLE, ALL_OR_NOTHING)])
+        factors = [*tree.factors(asset), Leaf(NO_VARIABLE, ALL_OR_NOTHING)]
+        block = in_series((_WHOLE, node) for node in factors)
         return replace(asset, variables=builder.variables([block]), parts=(), utilities=())
 
     return builder.folded(plant.system.of([*map(whole, plant.system.assets)]))
