@@ -210,6 +210,16 @@ class TestForPeople:
         assert "B/V (2 copies)" in text
         assert "B_1/lean_1/P/seal, B_1/lean_2/P/seal (+1 alike)" in text
 
+    def test_a_cut_list_does_not_claim_to_have_counted_the_alike_sets(self, run):
+        pumps = {"count": 4, "capacity": 1, "stage": "s", "series": {"M": {"reliability": 0.9}}}
+        file = run.write("plant.yaml", {"stages": ["s"], "target": 3, "stations": {"P": pumps}})
+        for top, words in (
+            (1, "(more may be alike)"),
+            (3, "(+2 or more alike)"),
+            (6, "(+5 alike)"),
+        ):
+            assert words in run("cutsets", file, "--top", top).stdout
+
     def test_long_paths_fit_the_terminal(self, run):
         lines = run(
             "birnbaum", "lng_plant", "--only", "train/mixed_refrigerant"

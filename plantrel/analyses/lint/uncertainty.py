@@ -32,7 +32,10 @@ def uncertainty_doubts(plant: Plant) -> Iterator[Doubt]:
             )
             yield "overruled", path, message
         elif not low * 0.99 - 1e-299 <= value.stated <= high * 1.01:
-            message = f"the stated {value.stated:.3g} is outside this distribution; check the units"
+            message = (
+                f"the stated value, {value.stated:.3g} in the plant's units, is outside this "
+                "distribution; check the units"
+            )
             yield "implausible", path, message
 
 

@@ -1,6 +1,7 @@
 """The view of `cutsets`."""
 
-from collections.abc import Hashable, Sequence
+import math
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 
 from plantrel.analyses.cut_sets import CutSets, MinimalSet
@@ -23,13 +24,10 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
     elif not result.count:
         count += f" (the plant {'always fails' if result.paths else 'cannot fail'})"
     eligible = sum(e.count for e in result.orders if max_order is None or e.order <= max_order)
+    cut_at = result.sets[-1].probability if 0 < len(result.sets) < eligible else None
     rows = [
-        (
-            first.probability,
-            first.order,
-            _members(plant, first, paths=result.paths) + f" (+{len(like)} alike)" * bool(like),
-        )
-        for first, *like in _alike(plant, result.sets)
+        (first.probability, first.order, _members(plant, first, paths=result.paths) + others)
+        for first, others in _alike(plant, result.sets, cut_at)
     ]
     footer = left_out(len(result.sets), eligible, "sets")
     if len(rows) < len(result.sets):
@@ -67,15 +65,24 @@ def view(plant: Plant, result: CutSets, max_order: int | None = None) -> View:
     )
 
 
-def _alike(plant: Plant, sets: Sequence[MinimalSet]) -> list[list[MinimalSet]]:
-    """Gather the sets of a nested plant that differ only in the numbers of their copies."""
-    if not plant.parts:
-        return [[each] for each in sets]
+def _alike(
+    plant: Plant, sets: Sequence[MinimalSet], cut_at: float | None
+) -> Iterator[tuple[MinimalSet, str]]:
+    """Yield one of the sets that differ only in the numbers of copies, with a note of the rest.
+
+    The list was cut at some probability, so of the sets that have that one, more may follow.
+    """
     numbers, found = CopyNumbers(plant), dict[Hashable, list[MinimalSet]]()
     for each in sets:
         members = sorted(zip(map(numbers.left_out, each.variables), each.states, strict=True))
-        found.setdefault((*members, tie_rounded(each.probability)), []).append(each)
-    return [*found.values()]
+        key = (*members, tie_rounded(each.probability)) if plant.parts else each
+        found.setdefault(key, []).append(each)
+    for first, *like in found.values():
+        has_copies = plant.parts and any(numbers.left_out(n) != n for n in first.variables)
+        if has_copies and cut_at is not None and math.isclose(first.probability, cut_at):
+            yield first, f" (+{len(like)} or more alike)" if like else " (more may be alike)"
+        else:
+            yield first, f" (+{len(like)} alike)" * bool(like)
 
 
 def _single_points(plant: Plant, names: Sequence[str]) -> str:
