@@ -191,6 +191,21 @@ def test_a_late_part_helps_where_it_keeps_a_useless_member_from_running():
     assert "the availability is lower" in result.regressions
 
 
+def test_a_change_to_a_plant_that_cannot_be_simulated_does_not_pass():
+    stations = {n + k: PUMP | {"stage": n, "capacity": 1} for n in "PF" for k in "12"}
+    hot = {"stages": ["P", "F"], "target": 1, "life": "2 y", "stations": stations}
+    hot["edges"] = {f"pipe{k}": {"from": f"P{k}", "to": f"F{k}"} for k in "12"}
+    groups = {f"{n}s": {"members": [f"{n}1", f"{n}2"], "running": 1} for n in "PF"}
+    trains = hot | {"standby": groups}
+    stopped = {"maintenance": {"ta": TURNAROUND | {"every": "1 y"}}}
+    result = compare(trains, trains | stopped)
+    assert "the availability is lower" in result.regressions
+    assert "the new plant cannot be simulated, so it may be worse" in result.regressions
+    assert any("make each line an assembly" in note for note in result.notes)
+    assert not compare(trains, trains).worse
+    assert "the availability is lower" in compare(trains, hot | stopped).regressions
+
+
 def test_a_new_life_hides_no_longer_turnaround():
     before = parallel(PUMP, maintenance={"ta": TURNAROUND})
     result = compare(before, changed(before, {"maintenance.ta.duration": "60 d", "life": "4 y"}))

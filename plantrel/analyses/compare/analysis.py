@@ -169,6 +169,8 @@ class _Pair:
         old, new = self.old, self.new
         for figure in self._figures:
             yield from figure.regressions(is_no_weaker=self.is_no_weaker)
+        if self._is_changed and new.lacks_its_simulation:
+            yield "the new plant cannot be simulated, so it may be worse"
         less = listing(list(cuts(old.plant, new.plant)))
         if less and not any(figure.is_clearly_better for figure in self._figures):
             yield f"no clear gain makes up for {less}"

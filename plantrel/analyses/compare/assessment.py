@@ -85,13 +85,23 @@ class Assessment:
             )
             steady = self.static if is_static else reliability(by_rates, **engine)
             return Performance.steady(self.plant, steady, repaired=scope.repaired)
-        try:
-            if scope.simulated:
+        notes: tuple[str, ...] = ()
+        if scope.simulated:
+            try:
                 return Performance.simulated(self._lasting, engine, self._warm_up)
-            return Performance.exact(self._lasting, engine)
+            except InputError as error:
+                notes = (f"{self.plant.source.name} cannot be simulated: {reason(error)}.",)
+        try:
+            exact = Performance.exact(self._lasting, engine)
         except InputError as error:
             note = f"{self.plant.source.name} has no availability: {reason(error)}."
-            return Performance(notes=(note,))
+            return Performance(notes=notes or (note,))
+        return replace(exact, notes=(*notes, *exact.notes))
+
+    @property
+    def lacks_its_simulation(self) -> bool:
+        """Whether it should have been simulated, and could not be."""
+        return self._scope.simulated and self.performance.downtime.simulated is None
 
     @cached_property
     def bound(self) -> float | None:
@@ -114,7 +124,7 @@ class Assessment:
                 else "The figures assume independence, which the `joint_failures` allow."
             )
         yield from self.performance.notes
-        if self._scope.simulated:
+        if self.performance.downtime.simulated:
             yield (
                 "The availability and production are simulated, with the same failures in both "
                 "plants. The other figures are exact, and ignore tanks, crews, parts and standby; "
