@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
-from plantrel.errors import KeyPath, PlantrelError, Problem
+from plantrel.errors import KeyPath, PlantrelError, Problem, suggestion
 from plantrel.files.document import Document
 from plantrel.model.plant import Plant
 from plantrel.plantfile.across_files import as_override, inherited
@@ -75,17 +76,23 @@ def _entries(document: Document) -> Sequence[Entry]:
 def _entry_at(listed: Sequence[Entry], dotted: str) -> tuple[Entry, str] | None:
     """Return the innermost entry that a path leads into, and the keys within that.
 
-    A part goes by its keys, or by its id with or without its section: ``train/lean/M.mttr``.
+    A part goes by its keys, or by its id with or without its section: ``train/lean/M.mttr``. Its
+    modes and its common cause go by the ids that results give them too.
     """
     found = None
     for entry in listed:
         section = ".".join(map(str, entry.path[: len(entry.path) - 2 * entry.depth + 1]))
         starts = {".".join(map(str, entry.path)): entry.id}
-        for form in entry.forms if entry.holder else ():
+        for form in entry.forms if entry.holder or "/" in dotted else ():
             starts |= {f"{section}.{form}": form, form: form}
-        for start, form in starts.items():
-            if dotted.startswith(f"{start}."):
-                found = entry, dotted.removeprefix(f"{start}."), form
+        inside = {".": "", "/common_cause.": "common_cause."}
+        inside |= {f"/{mode}.": f"modes.{mode}." for mode in entry.modes}
+        for (start, form), (step, keys) in product(starts.items(), inside.items()):
+            if dotted.startswith(start + step):
+                found = entry, keys + dotted.removeprefix(start + step), form
+    if not found and "/" in (name := dotted.partition(".")[0]):
+        remedy = suggestion(name, (entry.id for entry in listed))
+        raise PlantrelError(f"cannot set {dotted}: nothing is called {name}; {remedy}")
     if found and found[0].forms[found[2]] != found[0].ids:
         message = f"the copies of {found[0].id} are alike; name them all, without the numbers"
         raise PlantrelError(f"cannot set {dotted}: {message}")

@@ -46,8 +46,12 @@ class Redraw:
             for variable in resolve_variables(self._with(path, own), spec.mission_time)
         }
         plant = self._plant.with_each(lambda variable: new.get(variable.id, variable))
-        if spec.common_causes is not self._spec.common_causes:
-            causes = Causes(cause_groups(spec, self._listed), self._names)
+        if spec.common_causes is not self._spec.common_causes or any(
+            own.common_cause is not self._entries[path].spec.common_cause
+            for path, own in drawn.items()
+        ):
+            listed = [replace(e, spec=drawn.get(e.path, e.spec)) for e in self._listed]
+            causes = Causes(cause_groups(spec, listed), self._names)
             plant = replace(plant, common_causes=tuple(causes.resolved))
         if spec.hazards is not self._spec.hazards:
             hazards = {

@@ -15,6 +15,7 @@ from plantrel.plantfile.value_paths import inherited_uses, value_at
 from plantrel.quantities import parse_number
 from plantrel.schema.entries import Entry, part_id
 from plantrel.schema.failure_data import LIFETIME_KEYS, REPAIR_KEYS
+from plantrel.schema.groups import causes_on
 from plantrel.schema.plant import PlantSpec
 from plantrel.schema.uncertainty import UncertainSpec
 from plantrel.units import parse_as
@@ -83,7 +84,8 @@ class _Finder:
         self._spec, self._plant, self._paths, self._listed = spec, plant, paths, listed
         self._uses = defaultdict[KeyPath, list[Use]](list)
         for path, entry, keys in inherited_uses(document, listed, paths.values()):
-            self._uses[path].append(_use_in(entry, keys))
+            is_factor = keys[0] == "common_cause"
+            self._uses[path].append((self._factor_in if is_factor else _use_in)(entry, keys))
         for path in paths.values():
             if path[0] in ("common_causes", "hazards") and (x := value_at(spec, path)) is not None:
                 causes = tuple(c.id for c in plant.common_causes if c.path == path[:2])
@@ -108,12 +110,18 @@ class _Finder:
             raise BadValueError("out-of-range", message)
         return value
 
+    def _factor_in(self, entry: Entry, keys: KeyPath) -> Use:
+        names = {group.name for group in causes_on(entry)}
+        causes = tuple(cause.id for cause in self._plant.common_causes if cause.name in names)
+        role: Role | None = "beta" if keys[1:] == ("beta",) else None
+        return Use(entry.path, keys, value_at(entry.spec, keys) or 0.0, causes, role)
+
     def _kind_and_value(self, dotted: str) -> tuple[_Kind, float]:
         path = self._paths[dotted]
         uses = self._uses[path]
         stated = uses[0].stated if uses else value_at(self._spec, path)
         kind = _KINDS.get(str(path[-1]))
-        if path[0] == "common_causes":
+        if path[0] == "common_causes" or "common_cause" in path[-3:-1]:
             kind = "probability"
         elif path[0] == "hazards":
             kind = "number" if path[2:3] == ("fragilities",) else None

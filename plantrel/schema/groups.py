@@ -48,14 +48,14 @@ def cause_groups(plant: PlantSpec, listed: Sequence[Entry]) -> list[Group[CauseF
         Group[CauseFactorsSpec](name, ("common_causes", name), spec.members, spec)
         for name, spec in plant.common_causes.items()
     ]
-    for entry in listed:
-        if rules := entry.spec.common_cause:
-            path = entry.origin("common_cause")
-            found += [
-                Group(part_id(name, "common_cause"), path, ids, rules)
-                for name, ids in _copies(entry)
-            ]
-    return found
+    return found + [group for entry in listed for group in causes_on(entry)]
+
+
+def causes_on(entry: Entry) -> Iterator[Group[CauseFactorsSpec]]:
+    """Yield the group that is written on an entry, once for each copy of what holds it."""
+    if rules := entry.spec.common_cause:
+        for name, ids in _copies(entry):
+            yield Group(part_id(name, "common_cause"), entry.origin("common_cause"), ids, rules)
 
 
 def stands_by_within(entry: Entry) -> bool:

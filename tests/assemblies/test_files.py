@@ -58,6 +58,15 @@ def test_set_changes_one_use_of_a_type_and_never_one_copy(run):
     assert failure(plant) == close(1 - 0.9**2 * 0.99**2)
     with pytest.raises(plantrel.PlantrelError, match="copies of s0/a/V are alike"):
         plantrel.load(file, {"s0/a/V_1.failure_probability": 0})
+    with pytest.raises(plantrel.PlantrelError, match="nothing is called s0/a/W; did you mean"):
+        plantrel.load(file, {"s0/a/W.failure_probability": 0})
+
+
+def test_set_takes_the_ids_that_results_give_to_modes_and_common_causes(run):
+    pumps = {"count": 2, "modes": {"seal": {"reliability": 0.9}}, "common_cause": {"beta": 0.5}}
+    file = run.write("p.json", parallel({"series": {"P": pumps}}))
+    plant = plantrel.load(file, {"s0/P/seal.reliability": 0.8, "s0/P/common_cause.beta": 0})
+    assert failure(plant) == close(0.2**2)
 
 
 @pytest.mark.parametrize(
@@ -251,3 +260,22 @@ def test_compare_names_the_copies_of_a_new_single_point_once(run):
 def test_init_copies_what_a_plant_includes(run):
     run("init", "lng.yaml", "--from", "lng_plant")
     assert plantrel.max_flow(plantrel.load("lng.yaml")).max_flow == 1060
+
+
+@pytest.mark.parametrize(
+    ("factors", "key"), [({"beta": 0.2}, "beta"), ({"mgl": [0.2, 0.5]}, "mgl.0")]
+)
+def test_a_factor_on_a_part_is_as_uncertain_as_one_in_its_section(factors, key):
+    pumps, spread = {"count": 3, "reliability": 0.9}, {"uniform": [0.1, 0.6]}
+    inline = parallel(
+        {"series": {"P": pumps | {"common_cause": factors}}},
+        uncertainty={f"s0/P/common_cause.{key}": spread},
+    )
+    apart = parallel(
+        {"series": {"P": pumps}},
+        common_causes={"c": {"members": ["s0/P"]} | factors},
+        uncertainty={f"common_causes.c.{key}": spread},
+    )
+    first, second = (plantrel.uncertainty(build(each), draws=100) for each in (inline, apart))
+    assert first.drivers[0].low < first.drivers[0].high == close(second.drivers[0].high)
+    assert first.mean == close(second.mean, 0.05)

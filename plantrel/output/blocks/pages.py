@@ -120,7 +120,7 @@ def _legend(figure: Sketch) -> Iterator[str]:
     """Yield the meaning of each sign that is used."""
     blocks = blocks_of(figure)
     if any(block.inside for block in blocks):
-        yield "A part's percentage is of the frame around it, and 100% where none is given."
+        yield "A part's capacity is a percentage of the frame around it, and 100% if not given."
     if any(block.kind == "assembly" and not block.inside for block in blocks):
         yield "A block with a heavy outline has parts of its own."
     if any(block.is_idle for block in blocks):
