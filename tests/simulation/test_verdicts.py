@@ -9,7 +9,7 @@ import plantrel
 from plantrel.analyses.compare.rule import FigurePair
 from plantrel.analyses.performance import Figure, Lost
 from plantrel.analyses.simulate.gates import Trial
-from tests.helpers import bridge, build, close, failing, parallel, series
+from tests.helpers import build, close, failing, parallel, series
 
 UNIT = {"mttf": 90, "mttr": 10}
 STOP = {"m": {"assets": "all", "every": 100, "duration": 1}}
@@ -112,11 +112,14 @@ def test_a_single_point_is_a_cut_of_order_one_even_beside_a_certain_failure(verd
         assert (found.met, found.actual, found.responsible) == (False, 1, ("s0",))
 
 
-def test_production_is_sampled_where_the_diagram_is_over_its_budget(verdict):
-    data = bridge(*[UNIT] * 5) | {"target": 2}
-    exact = verdict(data, "min_production_availability", 0.5)
-    found = verdict(data, "min_production_availability", 0.5, memory_mb=1e-9)
-    assert (found.met, found.method, found.actual) == (True, "sampled", close(exact.actual, 0.02))
+def test_production_is_sampled_where_only_the_flows_are_too_many(verdict):
+    data = parallel(*(UNIT | {"capacity": 2**k} for k in range(12)), target=2**12 - 1)
+    time, volume = (
+        verdict(data, name, 0.2, memory_mb=0.05)
+        for name in ("min_availability", "min_production_availability")
+    )
+    assert (time.method, time.actual) == ("exact", close(0.9**12))
+    assert (volume.method, volume.actual) == ("sampled", close(0.9, 0.01))
 
 
 def test_all_of_a_life_counts_and_a_crew_that_is_never_called_keeps_nobody_waiting():
@@ -130,7 +133,7 @@ def figure(exact, loss=None, scatter=0, **unseen):
     if loss is None:
         return Figure(Lost(exact))
     buckets = np.array([np.ones(100), loss + scatter * np.resize([1, -1], 100)])
-    trial = SimpleNamespace(buckets=lambda share: buckets)
+    trial = SimpleNamespace(buckets=lambda share: buckets, played=SimpleNamespace(is_random=True))
     simulated = SimpleNamespace(trial=trial, share=0, unseen=unseen, lost=Lost(loss))
     return Figure(exact and Lost(exact), simulated)
 
@@ -160,5 +163,5 @@ HIGHER, IN_DOUBT = "the loss is higher", "sampling cannot rule out a higher loss
     ],
 )
 def test_the_rule_by_which_two_figures_are_compared(old, new, regressions):
-    pair = FigurePair("loss", "higher", old, new)
+    pair = FigurePair("loss", "higher", old, new, is_changed=True)
     assert [*pair.regressions(is_no_weaker=False)] == regressions
