@@ -26,9 +26,15 @@ def test_a_hidden_failure_is_found_at_the_first_test_that_is_not_past(life, foun
 
 
 def test_a_member_stands_by_starts_and_runs():
-    data = parallel({"lifetime": 10}, {}, standby=standby("s0", "s1", switch_time=2), life=20)
+    group = standby("s0", "s1", switch_time=2, fail_to_start=1e-9)
+    data = parallel({"lifetime": 10}, {"lifetime": 99}, standby=group, life=20)
     events = [(each.time, each.event) for each in history(data).events if each.id == "s1"]
     assert events == [(0, "standing_by"), (10, "starting"), (12, "running")]
+
+
+def test_every_history_begins_by_filling_the_places():
+    data = parallel({}, {}, standby=standby("s0", "s1", running=2), life=20)
+    assert times(history(data), "running") == [(0, "s0"), (0, "s1")]
 
 
 def test_starting_a_member_leaves_its_repair_alone():
