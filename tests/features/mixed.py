@@ -118,16 +118,20 @@ def _operate_network(data, rated, rng):
     members = [n for n in rated if n in stations and "installed" not in stations[n]]
     members = [n for n in members if "mttr" in stations[n] and "storage" not in stations[n]]
     if len(members) > 1 and rng.random() < 0.7:
-        group = {"members": members, "running": len(members) - 1}
-        if rng.random() < 0.6:
-            group["dormancy"] = rng.choice([0, 0.3])
-        if rng.random() < 0.6:
-            group["hand_back"] = rng.random() < 0.5
-        if "common_causes" not in data and rng.random() < 0.6:
-            group["start_mode"] = "trip"
-            for name in members:
-                _add_a_slow_mode(stations[name])
-        data["standby"] = {"group": group | {"fail_to_start": 0.05, "switch_time": 0.5}}
+        _add_standby(data, members, rng)
+
+
+def _add_standby(data, members, rng):
+    group = {"members": members, "running": len(members) - 1}
+    if rng.random() < 0.7:
+        group["dormancy"] = rng.choice([0, 0.3])
+    if rng.random() < 0.7:
+        group["hand_back"] = rng.random() < 0.5
+    if "common_causes" not in data and rng.random() < 0.7:
+        group["start_mode"] = "trip"
+        for name in members:
+            _add_a_slow_mode(data["stations"][name])
+    data["standby"] = {"group": group | {"fail_to_start": 0.05, "switch_time": 0.5}}
 
 
 def _add_a_slow_mode(entry):
@@ -145,6 +149,22 @@ def _a_third(amount):
 def operated_plants():
     """Mixed plants that also have shutdowns, demands, tests, crews, parts, tanks and standby."""
     return st.builds(_operate, mixed_plants(), st.randoms(use_true_random=True))
+
+
+def plant_with_standby(rng):
+    """Some pumps, of which one stands by, before a tank. Few `operated_plants` have a group."""
+    pumps = {
+        f"P{k}": {"stage": "pumps", "capacity": rng.choice([1, 2]), "crew": "fitters"}
+        | {"mttf": rng.choice([30, 200]), "mttr": rng.choice([2, 10])}
+        | ({"test_interval": 10} if rng.random() < 0.2 else {})
+        for k in range(rng.choice([2, 3]))
+    }
+    storage = {"volume": rng.choice([2, "2 y", "730 d"])}
+    data = {"units": {"time": "y"}, "life": 60, "crews": {"fitters": rng.choice([1, 2])}}
+    data |= {"stages": ["pumps", "store"], "target": len(pumps) - 1}
+    data["stations"] = pumps | {"T": {"stage": "store", "capacity": 4, "storage": storage}}
+    _add_standby(data, [*pumps], rng)
+    return data
 
 
 WORSE = {

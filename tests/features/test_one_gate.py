@@ -1,16 +1,17 @@
 """No worse plant passes `compare`, and no better one fails it."""
 
+import itertools
 import json
 import random
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, Phase, assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import plantrel
 from plantrel.analyses.simulate import runs
-from tests.features.mixed import operated_plants, shuffled, worsenings
+from tests.features.mixed import operated_plants, plant_with_standby, shuffled, worsenings
 from tests.helpers import build, close, failing, parallel, series
 
 FEW = plantrel.Sampling(histories=200)
@@ -365,12 +366,11 @@ def gains_clearly(before, after):
     return (saved.sum(axis=1) > 4 * np.sqrt((saved**2).sum(axis=1))).any()
 
 
-def check_one_worsening(data, rng, keys=None):
+def check_one_worsening(data, rng, key=None):
     options = {}
     for path, worse in worsenings(data):
-        if keys is None or path[-1] in keys:
+        if key in (None, path[-1]):
             options.setdefault(path[-1], []).append((path, worse))
-    assume(options)
     path, worse = rng.choice(options[rng.choice(sorted(options))])
     try:
         signs = effect_of(data, worse)
@@ -404,7 +404,9 @@ def test_the_same_more_widely(data, rng):
 
 
 @pytest.mark.slow
-@settings(phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-@given(operated_plants(), st.randoms(use_true_random=True))
-def test_the_same_for_standby_rules_and_volumes(data, rng):
-    check_one_worsening(data, rng, ("dormancy", "hand_back", "start_mode", "volume"))
+@pytest.mark.parametrize("seed", range(settings().max_examples // 10))
+@pytest.mark.parametrize("key", ["dormancy", "hand_back", "start_mode", "volume"])
+def test_the_same_for_standby_rules_and_volumes(key, seed):
+    rng = random.Random(f"{key} {seed}")
+    plants = (plant_with_standby(rng) for _ in itertools.count())
+    check_one_worsening(next(data for data in plants if key in str(data)), rng, key)
