@@ -3,23 +3,30 @@ VENV := .venv
 BIN := $(VENV)/bin
 PEERS := .venv-peers
 LOWEST := .venv-lowest
+CORE := plantrel/simulation/core
 PIP := -m pip install --quiet --disable-pip-version-check
+# Only one rule compiles the core, so the rules that install dependencies are quick.
+PLAIN := PLANTREL_UNCOMPILED=1
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 # An old kernel of OpenBLAS, which every processor of its family can run and none chooses by itself.
 OLD_KERNEL := $(if $(filter x86_64 amd64,$(shell uname -m)),Nehalem,ARMV8)
 
-.PHONY: demo test test-slow test-kernel test-lowest lint bench docs clean
+.PHONY: demo test test-slow test-uncompiled test-kernel test-lowest lint bench docs clean
+.NOTPARALLEL:
 
-demo: $(VENV)/core  ## Run the main job on the gas supply plant
+demo: $(VENV)/compiled  ## Run the main job on the gas supply plant
 	$(BIN)/plantrel birnbaum plants/gas_supply.yaml
 
-test: $(VENV)/test  ## Run all but the slow tests; keep this under two minutes on two cores
+test: $(VENV)/test $(VENV)/compiled  ## Run all but the slow tests; keep this under two minutes on two cores
 	$(PYTEST) -m "not slow"
 
-test-slow: $(VENV)/test  ## Run the rest, which include the examples in the docs
+test-slow: $(VENV)/test $(VENV)/compiled  ## Run the rest, which include the examples in the docs
 	$(PYTEST) -m slow
 
-test-kernel: $(VENV)/test  ## Check the released figures with sums that are rounded in another order
+test-uncompiled: $(VENV)/test  ## Test the simulation as it runs where there is no C compiler
+	$(PLAIN) $(PYTEST) -m "not slow" tests/simulation
+
+test-kernel: $(VENV)/test $(VENV)/compiled  ## Check the released figures with sums that are rounded in another order
 	OPENBLAS_CORETYPE=$(OLD_KERNEL) $(PYTEST) tests/released -k released_figures
 
 test-lowest: $(LOWEST)/ready  ## Run the main commands with the oldest dependencies allowed
@@ -31,7 +38,7 @@ lint: $(VENV)/lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/core $(PEERS)/ready  ## GROUPS="main_job design" runs only some; CASES=FOLDER adds public models
+bench: $(VENV)/compiled $(PEERS)/ready  ## GROUPS="main_job design" runs only some; CASES=FOLDER adds public models
 	$(BIN)/python -m benchmarks.run --peers $(PEERS)/bin/python $(CASES:%=--cases %) $(GROUPS)
 
 docs: $(VENV)/test  ## Rewrite what is generated: the key reference and the drawing
@@ -39,29 +46,35 @@ docs: $(VENV)/test  ## Rewrite what is generated: the key reference and the draw
 	$(BIN)/plantrel draw gas_supply -o docs/gas_supply.svg
 
 clean:
-	rm -rf $(VENV) $(PEERS) $(LOWEST)
+	rm -rf $(VENV) $(PEERS) $(LOWEST) $(CORE)/compiled
 
 $(VENV)/core: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "plantrel needs Python 3.11 or later; set PYTHON")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python $(PIP) --editable .
+	$(PLAIN) $(BIN)/python $(PIP) --editable .
+	touch $@
+
+# pip hides the warning of a build that fell back to plain Python, but the version tells.
+$(VENV)/compiled: $(VENV)/core hatch_build.py $(wildcard $(CORE)/*.py)
+	PLANTREL_UNCOMPILED= $(BIN)/python $(PIP) --no-deps --editable .
+	$(BIN)/plantrel --version
 	touch $@
 
 $(VENV)/test: $(VENV)/core
-	$(BIN)/python $(PIP) --editable '.[test]'
+	$(PLAIN) $(BIN)/python $(PIP) --editable '.[test]'
 	touch $@
 
 $(VENV)/lint: $(VENV)/test
-	$(BIN)/python $(PIP) --editable '.[lint]'
+	$(PLAIN) $(BIN)/python $(PIP) --editable '.[lint]'
 	touch $@
 
 $(LOWEST)/ready: pyproject.toml .ci/lowest_versions.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) .ci/lowest_versions.py > $(LOWEST)/pins.txt
-	$(LOWEST)/bin/python $(PIP) --requirement $(LOWEST)/pins.txt --editable . pytest hypothesis
+	$(PLAIN) $(LOWEST)/bin/python $(PIP) --requirement $(LOWEST)/pins.txt --editable . pytest hypothesis
 	touch $@
 
 $(PEERS)/ready: benchmarks/peers.txt
 	$(PYTHON) -m venv $(PEERS)
-	$(PEERS)/bin/python $(PIP) --requirement $< --editable .
+	$(PLAIN) $(PEERS)/bin/python $(PIP) --requirement $< --editable .
 	touch $@

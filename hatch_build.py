@@ -1,6 +1,7 @@
 """Compile the simulation's core with mypyc, where there is a C compiler.
 
 Without one, the wheel is pure Python. With PLANTREL_REQUIRE_COMPILED set, that is an error.
+With PLANTREL_UNCOMPILED set, nothing is compiled.
 """
 
 import os
@@ -67,6 +68,11 @@ def compiled(core, work):
     (work / "setup.py").write_text(SETUP.format(sources=names))
     command = [sys.executable, "setup.py", "build_ext", "--inplace"]
     subprocess.run(
-        command, cwd=work, check=True, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        command,
+        cwd=work,
+        check=True,
+        errors="replace",  # a compiler may write in another code page
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
     )
     return [file for file in (work / CORE).iterdir() if file.suffix in (".so", ".pyd")]
