@@ -13,7 +13,7 @@ from plantrel.files.yaml_writer import dump_yaml
 
 FOLDER = tempfile.TemporaryDirectory(prefix="plantrel-bench-")
 CASES = []  # folders of public models, which are not part of the project
-OPTIONS = set()  # with "cpu", a process counts by its user and system time
+OPTIONS = set()  # with "cpu", a process counts by its user and system time; "trial" is shorter
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,15 @@ class Timed:
         return json.loads(self.output)
 
 
-def process(*command, repeats=3):
+def process(*command, repeats=3, variables=None):
     """Return the quickest of some runs of a command. Slow commands are run once."""
-    runs = []
+    runs, environment = [], os.environ | (variables or {})
     while len(runs) < repeats and sum(run.seconds for run in runs) < 10:
         with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
             start = time.perf_counter()
-            child = subprocess.Popen([*map(str, command)], stdout=output, stderr=errors)
+            child = subprocess.Popen(
+                [*map(str, command)], stdout=output, stderr=errors, env=environment
+            )
             _, status, usage = os.wait4(child.pid, 0)
             seconds, child.returncode = time.perf_counter() - start, status
             seconds = usage.ru_utime + usage.ru_stime if "cpu" in OPTIONS else seconds
@@ -46,10 +48,12 @@ def process(*command, repeats=3):
     return min(runs, key=lambda run: run.seconds)
 
 
-def plantrel(*arguments, repeats=3, form="json"):
+def plantrel(*arguments, repeats=3, form="json", variables=None):
     """Time a plantrel command, as a whole process."""
     arguments += ("--format", form) if form else ()
-    return process(sys.executable, "-m", "plantrel", *arguments, repeats=repeats)
+    return process(
+        sys.executable, "-m", "plantrel", *arguments, repeats=repeats, variables=variables
+    )
 
 
 def scram(xml, *options, repeats=3):
@@ -89,7 +93,7 @@ def heading(title):
 def row(case, measured, yardstick, unit="s", most=1.0, name=""):
     """Print a figure and its ratio to a yardstick, which should be ``most`` at most."""
     ratio = measured / yardstick
-    target = f"{most:g} | {'yes' if ratio <= most else '**no**'}" if most else "- | -"
+    target = f"{most:.3g} | {'yes' if ratio <= most else '**no**'}" if most else "- | -"
     figures = (f"{x:,.0f} {unit}" if x >= 100 else f"{x:.3g} {unit}" for x in (measured, yardstick))
     shown, against = (figure.strip() for figure in figures)
     print(

@@ -1,4 +1,7 @@
-"""Times RePyability's compiled simulation of twenty banks, inside the peers' environment."""
+"""Times RePyability's compiled simulation of twenty banks, inside the peers' environment.
+
+Usage: python -m benchmarks.peer_simulation HISTORIES
+"""
 
 import contextlib
 import json
@@ -9,7 +12,7 @@ from itertools import pairwise, product
 from repyability import RepairableRBD
 from surpyval import ExactEventTime, Weibull
 
-BANKS, HOURS, HISTORIES = 20, 175_200, 2000
+BANKS, HOURS = 20, 175_200
 
 
 def simulation():
@@ -31,5 +34,5 @@ if __name__ == "__main__":
         play = simulation()
         play(10)  # which compiles
         start = time.perf_counter()
-        value = play(HISTORIES).delivered_fraction
+        value = play(int(sys.argv[1])).delivered_fraction
     print(json.dumps({"seconds": time.perf_counter() - start, "value": value}))

@@ -1,6 +1,6 @@
 """Measure every speed target in one run, and print the tables of docs/performance.md.
 
-Usage: python -m benchmarks.run [--peers PYTHON] [--cases FOLDER] [--cpu] [GROUP ...]
+Usage: python -m benchmarks.run [--peers PYTHON] [--cases FOLDER] [--cpu] [--trial] [GROUP ...]
 """
 
 import argparse
@@ -32,6 +32,7 @@ from benchmarks.measure import (
     saved,
 )
 from benchmarks.real_size import calendars, real_size
+from benchmarks.simulation import simulation
 from benchmarks.trees_and_mains import fault_trees, growth, mains, uncertain_data
 from plantrel.model.structure.network import build_network
 from plantrel.solver.flow import FlowProgram
@@ -204,40 +205,6 @@ def production():
         row("IEEE RTS-79, 8,736 loads", year.seconds, steady.seconds, most=3, **against)
 
 
-def simulation(interpreter):
-    heading("Simulation")
-
-    def timed(data, histories):
-        run = plantrel("simulate", saved(data), "--histories", histories, repeats=1)
-        return run, 2 * histories * run.json["crews"][0]["repairs"]
-
-    def in_turn():
-        """Time each once, so that a slow spell of the machine falls on all of them."""
-        peer = "-m", "benchmarks.peer_simulation"
-        yield timed(plants.banks(20, crews=2), 2000)
-        yield timed(plants.banks(20, crews=2, tanks=3), 2000)[0].seconds
-        yield process(interpreter, *peer, repeats=1).json if interpreter else None
-
-    runs, with_tanks, peers = zip(*(in_turn() for _ in range(5)), strict=True)
-    plain, events = min(runs, key=lambda each: each[0].seconds)
-    if interpreter:
-        theirs = min(peers, key=lambda each: each["seconds"])
-        require(abs(theirs["value"] - plain.json["exact_production_availability"]) < 2e-4, "peer")
-        case = "20 stages of 3 x 50%, 40,000 plant-years"
-        name = "RePyability with numba, warm and without crews"
-        row(case, plain.seconds, theirs["seconds"], most=0.5, name=name)
-    row("the same with three tanks", min(with_tanks), plain.seconds, most=3, name="without")
-    large, more = timed(plants.banks(200, crews=20) | {"life": "2 y"}, 2000)
-    each = [1e9 * run.seconds / count for run, count in ((large, more), (plain, events))]
-    row("an event, with ten times the items", *each, "ns", most=3, name="60 items")
-    runs = (
-        timed(plants.on_standby(plants.banks(20 * n, crews=2 * n)) | {"life": 35_040 / n}, 2000)
-        for n in (10, 1)
-    )
-    each = [1e9 * run.seconds / count for run, count in runs]
-    row("the same with standby and `ageing: running`", *each, "ns", most=3, name="60 items")
-
-
 def scale():
     heading("Long plants")
     families = {
@@ -356,10 +323,11 @@ def main():
     parser.add_argument("--peers", help="the Python of an environment that holds the peers")
     parser.add_argument("--cases", help="a folder of public models; see docs/performance.md")
     parser.add_argument("--cpu", action="store_true", help="count CPU time, on a busy machine")
+    parser.add_argument("--trial", action="store_true", help="simulate a fiftieth of the lives")
     parser.add_argument("groups", nargs="*")
     options = parser.parse_args()
     CASES.extend(filter(None, [options.cases]))
-    OPTIONS.update(["cpu"] * options.cpu)
+    OPTIONS.update(["cpu"] * options.cpu, ["trial"] * options.trial)
     compileall.compile_dir(Path(api.__file__).parent, quiet=1)  # as an installed copy is
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
     groups = {
