@@ -98,7 +98,9 @@ class _Pilots:
         least = max(_NEGLIGIBLE * sum(each.probability for each in ranked), _LEAST_PROBABILITY)
         families = [each for each in ranked if each.probability > least]
         by_family = np.array([each.probability for each in families])
-        masses = [fit.probability for fit in self._fits] + ([by_family.sum()] if families else [])
+        masses = [fit.probability for fit in self._fits]
+        if families:  # they overlap, so their sum may be several times the whole probability
+            masses.append(min(by_family.sum(), max(self.probability, by_family.max())))
         aimed = [
             (1 - _POWERS_SHARE) * (_BY_PROBABILITY * mass / sum(masses) + _EVENLY / len(masses))
             for mass in masses
@@ -123,6 +125,7 @@ class _Pilots:
         for cuts in search.among_suspects():
             self._add(cuts, widener)
         self._add(search.within(self._find_powers()), widener)
+        has_fitted_all = False
         while True:
             mixture = self.mixture()
             missed, missed_share = self._try(mixture)
@@ -130,8 +133,11 @@ class _Pilots:
             weights = mixture.weights(self._states([each.cut for each in found]))
             neglected = [*compress(found, weights > _NEGLECTED * self.probability)]
             clusters = [*_clusters(neglected)]
-            is_untried = missed_share > _WORTH_FITTING and not self._fits
-            self._fit([*_clusters(found)] if is_untried else clusters)
+            self._fit(clusters)
+            if not has_fitted_all and (self._fits or missed_share > _WORTH_FITTING):
+                # A fit raises only the variables of its cuts, and one round's may leave many out.
+                self._fit([*_clusters([widener.alone(cut) for cut in self._cuts if len(cut) > 1])])
+                has_fitted_all = True
             yield sum(map(self._extent, clusters))
 
     def _find_powers(self) -> Bools:

@@ -56,12 +56,16 @@ class Widener:
         gains = dict(zip(families, self._gains([*families.values()], known), strict=True))
         best = {}
         for cut in cuts:
-            family = CutFamily([AnyOf(len(cut), cut)], self._chances)
-            options = [Widened(cut, family, math.exp(family.log_sum))]
+            options = [self.alone(cut)]
             options += (Widened(cut, each, gains[each.parts]) for each in guesses.get(cut, ()))
             chosen = max(options, key=lambda option: option.probability)
             best[chosen.family.parts] = chosen
         return list(best.values())
+
+    def alone(self, cut: Cut) -> Widened:
+        """Return a cut with the family that holds nothing else."""
+        family = CutFamily([AnyOf(len(cut), cut)], self._chances)
+        return Widened(cut, family, math.exp(family.log_sum))
 
     def _stand_ins(self, cuts: Sequence[Cut]) -> Iterator[Bools]:
         """Yield for each member of each cut the events that stop the plant in its place."""

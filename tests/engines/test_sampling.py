@@ -89,7 +89,8 @@ def test_rare_failures_of_a_grid():
 @pytest.mark.parametrize("data", [separate_modes(), large.grid(3, 1e-4)], ids=["modes", "grid"])
 @pytest.mark.slow
 def test_rare_intervals_cover_the_truth_at_their_stated_rate(data, monkeypatch):
-    monkeypatch.setattr(RareSampling, "_proven", 0.0)  # the floor only moves results to the truth
+    # The floor only moves results to the truth. This one is far below it, and still scales weights.
+    monkeypatch.setattr("plantrel.sampling.pilots._Pilots._proven", lambda _: 1e-30)
     plant = build(data)
     truth = plantrel.reliability(plant).failure_probability
     runs = [
@@ -209,9 +210,15 @@ def test_rare_intervals_hold_where_failure_takes_many_unequal_units():
 
 
 def test_lopsided_weights_widen_the_interval_and_say_so(monkeypatch):
-    monkeypatch.setattr("plantrel.sampling.pilots._Pilots._fit", lambda *_: None)
+    def powers_alone(judge, chances, *_):
+        """A mixture that suits these units badly, though its pilots have vouched for it."""
+        proposals = chances ** np.array([[1], [0.5], [0.4]])
+        return RareSampling(judge, chances, proposals, np.full(3, 1 / 3), unseen=0.0)
+
+    monkeypatch.setattr("plantrel.analyses.monte_carlo.learn_mixture", powers_alone)
     plant, truth = unequal_stations(100, 0.001)
     result = plantrel.monte_carlo(plant, Sampling(samples=30_000), rare=True)
+    assert "A few heavy samples" in result.notes[0]
     assert "may be far too low" in result.notes[0]
     assert result.interval[0] <= truth < 1e-5 < result.interval[1]
 
