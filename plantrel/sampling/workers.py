@@ -8,11 +8,11 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import CancelledError, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from itertools import islice
-from typing import Any, TypeVar
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from itertools import chain, count, islice
+from multiprocessing.connection import wait
+from typing import Any, TypeVar, cast
 
 from plantrel.errors import PlantrelError, import_extra
 from plantrel.sampling.chunks import Assignment, Chunk, Experiment, run_pickled, software
@@ -20,7 +20,8 @@ from plantrel.sampling.tally import Tally
 
 CONNECT_SECONDS = 4
 WORKER_WAIT_SECONDS = 10
-MOST_JOBS_ON_WINDOWS = 61  # the most that a process pool can wait for there
+MOST_JOBS_ON_WINDOWS = 61  # the most that one process can wait for there
+_AHEAD = 3  # chunks for each worker
 
 Tallies = Generator[Tally | None, None, None]
 _T = TypeVar("_T")
@@ -29,23 +30,65 @@ _T = TypeVar("_T")
 def on_processes(
     experiment: Experiment, chunks: Iterator[Chunk], deadline: float, jobs: int
 ) -> Tallies:
-    """Yield each chunk's tally in order, computed by local processes."""
+    """Yield each chunk's tally in order, computed by local processes.
+
+    Each has a pipe of its own. A pool's shared one can hang if a worker is stopped as it writes.
+    """
     if sys.platform == "win32":
         jobs = min(jobs, MOST_JOBS_ON_WINDOWS)
     assignment = pickle.dumps(Assignment(experiment, deadline, time.monotonic))
     others = set(multiprocessing.active_children())
-    quiet = signal.SIGINT, signal.SIG_IGN  # Ctrl-C is for the parent to handle
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), signal.signal, quiet)
     try:
-        futures = (pool.submit(run_pickled, assignment, chunk, None) for chunk in chunks)
-        for future in _ahead(futures, lambda: jobs):
-            yield future.result()
-    except BrokenProcessPool as error:
+        first = list(islice(chunks, jobs))
+        pipes = [_started_worker() for _ in first]
+        for pipe in pipes:
+            pipe.send_bytes(assignment)
+        yield from _dealt_out(chain(first, chunks), pipes)
+    except (EOFError, ConnectionError) as error:
         raise PlantrelError("a worker process died; try fewer --jobs") from error
     finally:
         for process in set(multiprocessing.active_children()) - others:
             process.terminate()
-        pool.shutdown()
+            process.join()
+
+
+def _started_worker() -> Any:
+    ours, theirs = multiprocessing.Pipe()
+    multiprocessing.get_context("spawn").Process(target=_work, args=[theirs], daemon=True).start()
+    theirs.close()
+    return ours
+
+
+def _work(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    with suppress(EOFError, ConnectionError):  # the parent has gone
+        assignment = pipe.recv_bytes()
+        while chunk := pipe.recv():
+            try:
+                pipe.send(run_pickled(assignment, chunk, None))
+            except Exception as error:
+                pipe.send(error)
+
+
+def _dealt_out(chunks: Iterator[Chunk], idle: list[Any]) -> Tallies:
+    """Keep every worker busy, but none far ahead of the chunk that is due next."""
+    busy, done = dict[Any, int](), dict[int, Tally | Exception | None]()
+    most_ahead = _AHEAD * len(idle)
+    for due in count():
+        while True:
+            while idle and len(done) < most_ahead and (chunk := next(chunks, None)):
+                idle[-1].send(chunk)
+                busy[idle.pop()] = chunk.number
+            if due in done or not busy:
+                break
+            for pipe in wait(busy):
+                done[busy.pop(pipe)] = cast(Any, pipe).recv()
+                idle.append(pipe)
+        if due not in done:
+            return
+        if isinstance(answer := done.pop(due), Exception):
+            raise answer
+        yield answer
 
 
 def on_cluster(
@@ -84,7 +127,7 @@ def _ahead(submitted: Iterator[_T], workers: Callable[[], int]) -> Iterator[_T]:
     """Yield lazily submitted chunks in order, keeping a few for every worker under way."""
     under_way: deque[_T] = deque()
     while True:
-        under_way.extend(islice(submitted, max(0, 3 * workers() - len(under_way))))
+        under_way.extend(islice(submitted, max(0, _AHEAD * workers() - len(under_way))))
         if not under_way:
             return
         yield under_way.popleft()

@@ -82,13 +82,14 @@ def test_an_unreachable_scheduler_is_an_error(run, monkeypatch):
 
 
 def test_windows_gets_no_more_jobs_than_it_allows(monkeypatch):
-    def refuse(jobs, *_):
-        raise plantrel.PlantrelError(f"{jobs} jobs")
+    def refuse(_, pipes):
+        raise plantrel.PlantrelError(f"{len(pipes)} jobs")
 
     monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(workers, "ProcessPoolExecutor", refuse)
+    monkeypatch.setattr(workers, "_started_worker", lambda: SimpleNamespace(send_bytes=len))
+    monkeypatch.setattr(workers, "_dealt_out", refuse)
     with pytest.raises(plantrel.PlantrelError, match="61 jobs"):
-        plantrel.monte_carlo(GAS, Sampling(jobs=128))
+        plantrel.monte_carlo(GAS, Sampling(samples=10**8, jobs=128))
 
 
 @pytest.mark.usefixtures("client")
