@@ -179,7 +179,9 @@ def _unknown_start_modes(plant: Plant) -> Iterator[Problem]:
         built = (member for member in group.members if member in plant.assets)
         if member := next((m for m in built if not start_failures(plant, group, m)), None):
             able = start_failures(plant, replace(group, start_mode=None), member)
-            modes = (failure.id.removeprefix(f"{member}/") for failure in able)
+            modes = (
+                failure.id.removeprefix(f"{member}/") for failure in able if failure.id != member
+            )
             remedy = suggestion(group.start_mode or "", modes)
             message = f"{member} has no mode {group.start_mode} that stops it; {remedy}"
             yield plant.source.problem((*group.path, "start_mode"), "unknown-id", message)

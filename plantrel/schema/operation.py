@@ -11,8 +11,6 @@ from plantrel.schema.base import Maybe, Spec, key
 from plantrel.schema.durations import RandomDuration
 from plantrel.schema.scalars import (
     UNSIGNED,
-    Capacity,
-    Percentage,
     Read,
     Whole,
     numeric,
@@ -58,6 +56,11 @@ def _volume(value: object) -> Volume:
     return Volume(number, (match and match[2]) or "")
 
 
+def _contents(value: object) -> Volume:
+    text = scalar_text(value, "a volume or a percentage").strip()
+    return _volume(text[:-1])._replace(unit="%") if text.endswith("%") else _volume(text)
+
+
 class StorageSpec(Spec):
     """A tank."""
 
@@ -68,15 +71,18 @@ class StorageSpec(Spec):
         "plain number is a flow times `units.time`.",
         ...,
     )
-    initial: Maybe[Capacity] = key(
-        "Its first contents, in the unit of the volume or as a percentage; full by default."
+    initial: Maybe[
+        Annotated[Volume, Read(_contents, **numeric(rf"{UNSIGNED}(?:\s*[^\d\s.].*)?", minimum=0))]
+    ] = key(
+        "Its first contents, as a volume or a percentage; full by default. A plain number is in "
+        "the unit of `volume`."
     )
 
     def storage(self, flow_unit: str, time_unit: str, flow: Fraction | None) -> Storage:
-        initial = self.volume.number if self.initial is None else self.initial
-        if isinstance(initial, Percentage):
-            initial = initial.share * self.volume.number
-        amounts = self.volume, Volume(initial, self.volume.unit)
+        number, unit = self.initial or self.volume
+        if unit == "%":
+            number, unit = number / 100 * self.volume.number, ""
+        amounts = self.volume, Volume(number, unit or self.volume.unit)
         return Storage(*(each.in_flow_times_time(flow_unit, time_unit, flow) for each in amounts))
 
 

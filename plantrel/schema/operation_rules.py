@@ -38,7 +38,7 @@ def _check_tank(
     try:
         storage = spec.storage(plant.units.flow, plant.units.time, flow)
     except BadValueError as error:
-        found.add((*path, "volume"), error.code, str(error))
+        found.add(path, error.code, str(error))
         return
     if storage.initial > storage.volume:
         found.add((*path, "initial"), "out-of-range", "this is more than the `volume`; lower it")

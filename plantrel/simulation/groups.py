@@ -5,13 +5,14 @@ from functools import lru_cache
 
 from plantrel.errors import InputError
 from plantrel.model.failure.proof_tests import ProofTested
+from plantrel.model.failure.variables import Variable
 from plantrel.model.operation.resources import StandbyGroup
 from plantrel.model.operation.standby import hands_back, start_failures
 from plantrel.simulation.core import standby as core
 from plantrel.simulation.core.history import History
 from plantrel.simulation.core.items import TwoStateItem
 from plantrel.simulation.core.tree import Leaf, Node, Series
-from plantrel.simulation.dispatch.base import Dispatch
+from plantrel.simulation.dispatch.base import ONE, Dispatch, Situation, tank_marks
 from plantrel.simulation.ranks import Rank
 from plantrel.simulation.roster import ItemData, Roster
 from plantrel.simulation.staffing import Staffing
@@ -50,9 +51,9 @@ class Standby:
             if group.fail_to_start:
                 member.luck = streams.add(f"start {name}", CHANCE, starts)
                 able = start_failures(plant, group, name)
-                items = [item for each in able for item in staffing.items_of.get(each.id, ())]
-                stopping = [item for item in items if self._stops(item.leaf, name)] or items
-                member.start_item = next((i for i in stopping if isinstance(i, TwoStateItem)), None)
+                stopping = [failure for failure in able if self._stops(failure, name)] or able
+                items = (item for f in stopping[:1] for item in staffing.items_of.get(f.id, ()))
+                member.start_item = next((i for i in items if isinstance(i, TwoStateItem)), None)
 
     def set_clocks(self) -> None:
         """An item in a member ages at its group's `dormancy` while that stands by."""
@@ -112,7 +113,9 @@ class Standby:
     def _switch(self, purpose: str, member: str) -> Leaf:
         return self._wiring.leaves[self._roster.switch(purpose, member)]
 
-    def _stops(self, leaf: Leaf, member: str) -> bool:
+    def _stops(self, failure: Variable, member: str) -> bool:
+        plant = self._roster.plant
+        leaf = self._wiring.leaves[plant.index[plant.variable_id(failure)]]
         return not {*self._switch("idle", member).parents()}.isdisjoint(leaf.parents())
 
     def _find_routes(self, name: str, group: core.Group) -> None:
@@ -134,7 +137,7 @@ class Standby:
             group.connections = self._connections(
                 [way[-1] if way else None for way in ways.values()]
             )
-            watch(group, self._wiring.roots)
+            watch(group, [*self._wiring.roots, *(tank.limits for tank in self._history.tanks)])
 
     def _way_up(self, leaf: Leaf) -> list[Node]:
         way = leaf.parents()[:1]
@@ -148,7 +151,8 @@ class Standby:
 
         def connections() -> list[bool]:
             states = (0 if place in places else root.state for place, root in enumerate(roots))
-            connected = self._connected(tuple(states))
+            empty, full = tank_marks([tank.limits.state for tank in self._history.tanks])
+            connected = self._connected(Situation(tuple(states), ONE, empty, full))
             is_shared_stop = all(place not in connected for place in places)
             return [is_shared_stop or place is None or place in connected for place in places]
 

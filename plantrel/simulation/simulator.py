@@ -14,7 +14,7 @@ from plantrel.simulation.core.history import History
 from plantrel.simulation.core.ledger import Blame, Ledger
 from plantrel.simulation.core.tanks import EMPTY, FULL, Tank
 from plantrel.simulation.core.tree import Leaf, Tree
-from plantrel.simulation.dispatch.base import Situation
+from plantrel.simulation.dispatch.base import Situation, tank_marks
 from plantrel.simulation.dispatch.choice import dispatch_of
 from plantrel.simulation.groups import Standby
 from plantrel.simulation.ranks import Rank
@@ -60,16 +60,18 @@ class Simulator:
         self.history = history = History(agenda, flows, Ledger(agenda, flows, len(year_ends)))
         self._streams = Streams()
         wiring = Wiring(roster.plant, self._dispatch.roots, history)
+        roots_radix, level = flows.radix, self._input(len(self._demands))
+        self._add_tanks()
         staffing = Staffing(roster, history, wiring, self._streams)
         standby = Standby(roster, history, wiring, self._dispatch)
         standby.equip(staffing, self._streams)
         standby.set_clocks()
-        self._add_blame(wiring, standby.key_as_started(), is_kept=blames)
-        dates = self.schedule.dates(
-            self._input(len(self._demands)), wiring.leaves, staffing.items_of
-        )
+        self._mark_culprits(wiring, is_blamed=blames)
+        key_as_started = standby.key_as_started()
+        if blames:
+            history.ledger.blame = Blame(flows, len(wiring.leaves), roots_radix, key_as_started)
+        dates = self.schedule.dates(level, wiring.leaves, staffing.items_of)
         history.calendar = Calendar(agenda, Rank.DATE.of(0), dates, history.ledger)
-        self._add_tanks()
         history.draws = self._streams.draws
 
     def play(self, keys: Keys) -> Iterator[Ledger]:
@@ -96,16 +98,13 @@ class Simulator:
         history.agenda.log = None
         return events
 
-    def _add_blame(self, wiring: Wiring, key_as_started: int, *, is_kept: bool) -> None:
-        roster, history = self.roster, self.history
+    def _mark_culprits(self, wiring: Wiring, *, is_blamed: bool) -> None:
+        roster = self.roster
         for number in range(len(roster.outages)):
             wiring.leaves[roster.switch("out", number)].turn = number
         idle = (roster.switch("idle", m) for group in roster.groups.values() for m in group.members)
-        for index in idle if is_kept else range(len(wiring.leaves)):
+        for index in idle if is_blamed else range(len(wiring.leaves)):
             wiring.leaves[index].account = -1
-        if is_kept:
-            history.ledger.blame = blame = Blame(history.flows, len(wiring.leaves))
-            blame.roots_radix, blame.key_as_started = history.flows.radix, key_as_started
 
     def _add_tanks(self) -> None:
         history = self.history
@@ -124,8 +123,7 @@ class Simulator:
     def _case(self, states: list[int]) -> Case:
         """Solve the core, given the states of the roots, then of the demand, then of the tanks."""
         count = len(self._dispatch.roots)
-        demand, limits = self._demands[states[count]], states[count + 1 :]
-        empty, full = (tuple(bool(state & limit) for state in limits) for limit in (EMPTY, FULL))
+        demand, (empty, full) = self._demands[states[count]], tank_marks(states[count + 1 :])
         found = self._dispatch.operate(Situation(tuple(states[:count]), demand, empty, full))
         case = Case(
             float(demand), float(min(found.delivered, demand)), [*map(float, found.inflows)]

@@ -82,3 +82,18 @@ def test_the_compiled_core_and_its_source_give_the_same_events():
         check=True,
     )
     assert plain.stdout.splitlines() == ["False", *every_digit()]
+
+
+def test_ctrl_c_during_the_gains_keeps_the_result():
+    plant, calls = plantrel.load("oxygen_supply"), []
+
+    def progress(share):
+        if 1.0 in calls:
+            raise KeyboardInterrupt
+        calls.append(share)
+
+    sampling = plantrel.Sampling(histories=300, progress=progress, partial=True)
+    result = plantrel.simulate(plant, sampling, over="5 y", gains=1)
+    assert result.histories == 300
+    assert result.losses[0].gain is not None
+    assert any("The gains rest on the first" in note for note in result.notes)

@@ -153,3 +153,61 @@ def test_a_failed_filter_starts_the_pump_of_the_other_line():
     low, high = simulate(two_lines(pumps=["PA", "PB"])).interval
     assert 1 - line**2 < high
     assert 1 - 1.5 * line**2 < low < 1 - line**2 / 2
+
+
+def lines_with_a_tank(upstream, tank, downstream, members):
+    """Each line has three stations, and only the first line fails."""
+    first = {"U1": upstream, "T1": {"storage": tank}, "D1": downstream}
+    stations = {
+        f"{kind}{line}": {"stage": kind, "capacity": 150} | first.get(f"{kind}{line}", {})
+        for kind in "UTD"
+        for line in "12"
+    }
+    edges = {a + b + n: {"from": a + n, "to": b + n} for a, b in ("UT", "TD") for n in "12"}
+    data = {"stages": [*"UTD"], "target": 100, "life": 100, "stations": stations, "edges": edges}
+    return data | {"standby": standby(*members, switch_time=4)}
+
+
+@pytest.mark.parametrize(("volume", "at"), [(1000, 60), (0, 50)])
+def test_a_member_is_cut_off_when_its_tank_runs_dry(volume, at):
+    data = lines_with_a_tank(
+        {"lifetime": 50, "repair_time": 30}, {"volume": volume}, {}, ["D1", "D2"]
+    )
+    result = history(data)
+    assert times(result, "starting") == [(at, "D2")]
+    assert result.production_availability == pytest.approx(0.96)
+
+
+def test_a_member_is_cut_off_when_its_tank_is_full_and_has_no_outlet():
+    data = lines_with_a_tank({}, {"volume": 100}, {"lifetime": 50, "repair_time": 30}, ["U1", "U2"])
+    assert history(data).production_availability == pytest.approx(0.96)
+
+
+@pytest.mark.parametrize("is_a_balance", [False, True])
+def test_a_unit_is_cut_off_when_its_only_outlet_is(is_a_balance):
+    flows = {"P1": "ab", "P2": "ac", "F1": "bp", "F2": "cp"}
+    units = {name: {"inputs": [ends[0]], "outputs": [ends[1]]} for name, ends in flows.items()}
+    units["F1"] |= {"lifetime": 50, "repair_time": 30}
+    process = {"raw": ["a"], "products": ["p"], "units": units}
+    if is_a_balance:
+        process["units"] = {name: unit | {"capacity": 1} for name, unit in units.items()}
+        process["materials"] = {"p": {"demand": 1}, "b": {"storage": {"volume": 3}}}
+    data = {"process": process, "life": 100, "standby": standby("P1", "P2", switch_time=2)}
+    assert history(data).production_availability == pytest.approx(0.98)
+
+
+def test_a_group_stands_by_beside_a_unit_that_never_fails():
+    pump = {"lifetime": 70, "repair_time": 10, "crew": "m"}
+    data = parallel({}, pump, pump, crews={"m": 1}, life=1000, standby=standby("s1", "s2"))
+    assert history(data).crews[0].repairs == 14
+
+
+def test_a_perfect_start_mode_does_not_pass_its_failed_starts_to_another():
+    modes = {"trip": {"mttf": 1000, "mttr": 4}, "seal": {"mttf": 2000, "mttr": 100}}
+
+    def gains(**rules):
+        group = standby("s0", "s1", fail_to_start=0.05, **rules)
+        data = parallel({"modes": modes}, {"modes": modes}, life=20_000, standby=group)
+        return {row.id: row.gain for row in simulate(data, 50, by="mode", gains=2).losses}
+
+    assert gains() == gains(start_mode="trip")

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.helpers import close, series
+from tests.helpers import build, close, series
 from tests.simulation.sampled import HOURLY, history, simulate, times
 
 
@@ -66,3 +66,10 @@ def test_without_a_repair_time_the_loss_is_said_to_be_overstated():
     data = series({"failure_probability": "5%"}, {"storage": {"volume": 100}}, life=1000)
     notes = " ".join(simulate(data, 100).notes)
     assert ("overstated" in notes, "mean is right" in notes) == (True, False)
+
+
+@pytest.mark.parametrize("initial", ["600 t", "6 h", "0.25 d", "60%", "60 %", 600])
+def test_the_first_contents_take_any_form_of_volume(initial):
+    tank = {"capacity": 100, "storage": {"volume": "1000 t", "initial": initial}}
+    plant = build(series({"capacity": 100}, tank, target=100, **HOURLY))
+    assert plant.tanks["s1"].initial == 600

@@ -93,9 +93,10 @@ def simulate(
     losses, reference = loss_rows(played, breakdown), _without_operation(plant, period, budget)
     loss, downtime, doubts = _estimates(played, reference)
     lives, years = (1 - quantiles(each, _DRAWN) for each in (sums.lives, sums.years))
+    rows, on_gains = with_gains(breakdown.kept(losses), gains, played, breakdown, sampling)
     result = Simulation(
         method="sampled",
-        notes=(*played.notes, *doubts),
+        notes=(*played.notes, *doubts, *on_gains),
         production_availability=1 - loss.value,
         std_error=loss.std_error,
         interval=loss.complement,
@@ -116,7 +117,7 @@ def simulate(
         seed=sampling.seed,
         stopped=played.run.stopped,
         interrupted=played.run.stopped == "interrupted",
-        losses=with_gains(breakdown.kept(losses), gains, played, breakdown, sampling),
+        losses=rows,
         years=tuple(_years(played)) if len(year_ends(plant, Period(0.0, period))) else (),
         products=tuple(_product(played, place) for place in range(1, len(played.sums))),
         crews=crew_rows(played),

@@ -18,22 +18,34 @@ from plantrel.simulation.statistics import difference
 
 def with_gains(
     rows: Sequence[SimulatedLoss], count: int, played: Played, by: Breakdown, sampling: Sampling
-) -> tuple[SimulatedLoss, ...]:
-    """Return the rows, with the gains of the first ``count`` unplanned ones."""
-    plant = played.simulators[0].roster.original
+) -> tuple[tuple[SimulatedLoss, ...], tuple[str, ...]]:
+    """Return the rows with the gains of the first ``count`` unplanned ones, and any notes.
+
+    The plant is played again beside its variants, so that they pair however early that stops.
+    """
+    plant, histories = played.simulators[0].roster.original, played.run.tally.samples
     groups = {group.id: group for group in loss_groups(plant, plant.variables, by)}
     chosen = [row for row in rows if row.kind == "unplanned" and row.id in groups][:count]
-    if not chosen or played.run.stopped == "interrupted":
-        return tuple(rows)
+    if not chosen:
+        return tuple(rows), ()
     members = ([plant.variables[place].id for place in groups[row.id].members] for row in chosen)
-    variants = [_without(plant, ids) for ids in members]
-    same = replace(sampling, histories=played.run.tally.samples, rel_error=None, time_limit=None)
-    paired = play(variants, played.period, replace(same, partial=False), blames=False)
-    as_it_is, found = played.sums[0].paired(LOSS), {row.id: row for row in chosen}
-    for row, sums in zip(chosen, paired.sums, strict=True):
+    plants = [plant, *(_without(plant, ids) for ids in members)]
+    same, paired = replace(sampling, histories=histories, rel_error=None), None
+    if played.run.stopped != "interrupted":
+        try:
+            paired = play(plants, played.period, same, blames=False)
+        except KeyboardInterrupt:
+            if not sampling.partial:
+                raise
+    if paired is None:
+        return tuple(rows), ("It was interrupted before any gain was known.",)
+    as_it_is, found = paired.sums[0].paired(LOSS), dict[str, SimulatedLoss]()
+    for row, sums in zip(chosen, paired.sums[1:], strict=True):
         gain = difference(sums.paired(LOSS), as_it_is, may_differ=played.is_random)
         found[row.id] = replace(row, gain=gain.value + 0.0, gain_interval=gain.interval)
-    return tuple(found[row.id] if row in chosen else row for row in rows)
+    done = paired.run.tally.samples
+    notes = (f"The gains rest on the first {done:,} histories alone.",) * (done < histories)
+    return tuple(found[row.id] if row in chosen else row for row in rows), notes
 
 
 def _without(plant: Plant, variables: Collection[str]) -> Plant:

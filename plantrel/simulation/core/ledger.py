@@ -21,9 +21,9 @@ _MODULUS: Final = 2147483647
 class Blame:
     """Replays the plant from intact to how it stands, and keeps the volume of each account."""
 
-    def __init__(self, flows: Flows, accounts: int) -> None:
+    def __init__(self, flows: Flows, accounts: int, roots_radix: int, key_as_started: int) -> None:
         self._flows, self._luck = flows, 1
-        self.roots_radix = self.key_as_started = 0
+        self._roots_radix, self._key_as_started = roots_radix, key_as_started
         """The roots are the lowest digits of a key. These are they with the first members on."""
         self.volumes = [0.0] * (accounts + 1)
         """The last is what the intact plant lacks."""
@@ -46,8 +46,8 @@ class Blame:
         for leaf in culprits:
             leaf.set(0)
         flow = most = flows.case_of(flows.key).delivered
-        if self.key_as_started:
-            started = flows.key - flows.key % self.roots_radix + self.key_as_started
+        if self._key_as_started:
+            started = flows.key - flows.key % self._roots_radix + self._key_as_started
             flow = most = min(most, max(flows.case_of(started).delivered, case.delivered))
         self._accounts, self._rates = [len(self.volumes) - 1], [case.demand - most]
         is_unplanned = False

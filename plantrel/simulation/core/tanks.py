@@ -15,7 +15,7 @@ class Tank(Timer):
 
     def __init__(self, agenda: Agenda, rank: int, name: str, limits: Leaf) -> None:
         super().__init__(agenda, rank)
-        self.name, self._limits = name, limits
+        self.name, self.limits = name, limits
         self.volume = self.initial = 0.0
         self.all: list[Tank] = []
         """The tanks of the plant, this one included."""
@@ -25,7 +25,7 @@ class Tank(Timer):
     def reset(self) -> None:
         self._level, self._rate, self._since = self.initial, 0.0, 0.0
         self._time_empty = self._time_full = self._times_emptied = self._level_by_time = 0.0
-        self._limits.change(
+        self.limits.change(
             (EMPTY if self._level <= 0 else 0) + (FULL if self._level >= self.volume else 0)
         )
 
@@ -40,7 +40,7 @@ class Tank(Timer):
         self.book()
         self._rate = rate
         if rate:
-            self._limits.change(self._limits.state & (FULL if rate > 0 else EMPTY))
+            self.limits.change(self.limits.state & (FULL if rate > 0 else EMPTY))
             self.wait(((self.volume if rate > 0 else 0.0) - self._level) / rate)
         else:
             self.cancel()
@@ -58,7 +58,8 @@ class Tank(Timer):
         is_full = self._rate > 0
         self._level, self._rate = self.volume if is_full else 0.0, 0.0
         self._times_emptied += not is_full
-        self._limits.change(FULL if is_full else EMPTY)
+        self.limits.change(FULL if is_full else EMPTY)
+        self.limits.alert_watchers()
         self.agenda.tell(self.name, "full" if is_full else "empty")
 
     def book(self) -> None:

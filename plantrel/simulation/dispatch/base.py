@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from plantrel.model.structure.capacity_tree import Node
+from plantrel.simulation.core.tanks import EMPTY, FULL
 from plantrel.solver.simplex import ExactProgram, by_row
 
 Column: TypeAlias = Mapping[str, Fraction]
@@ -29,6 +30,12 @@ class Situation(NamedTuple):
     demand: Fraction
     empty: tuple[bool, ...]
     full: tuple[bool, ...]
+
+    def with_contents(self, tanks: Sequence[str]) -> list[str]:
+        return [name for name, is_empty in zip(tanks, self.empty, strict=True) if not is_empty]
+
+    def with_room(self, tanks: Sequence[str]) -> list[str]:
+        return [name for name, is_full in zip(tanks, self.full, strict=True) if not is_full]
 
 
 class Operation(NamedTuple):
@@ -52,8 +59,8 @@ class Dispatch(ABC):
     def operate(self, situation: Situation) -> Operation: ...
 
     @abstractmethod
-    def connected(self, states: Sequence[int]) -> Collection[int]:
-        """Return the roots that a flow could pass, with room and contents in every tank."""
+    def connected(self, situation: Situation) -> Collection[int]:
+        """Return the roots that a flow could pass, if there were a demand for it."""
 
 
 class TankProgram:
@@ -90,6 +97,11 @@ class TankProgram:
         self._is_warm = True
         firsts = range(self._count, len(rates), 2)
         return rates[: self._count], [rates[first] - rates[first + 1] for first in firsts]
+
+
+def tank_marks(states: Sequence[int]) -> tuple[tuple[bool, ...], tuple[bool, ...]]:
+    """Return which tanks are empty and which are full, given the states of their leaves."""
+    return tuple(bool(s & EMPTY) for s in states), tuple(bool(s & FULL) for s in states)
 
 
 def tank_limits(situation: Situation, most: Sequence[Fraction]) -> list[tuple[Fraction, Fraction]]:

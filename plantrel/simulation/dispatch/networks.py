@@ -77,9 +77,10 @@ class NetworkDispatch(Dispatch):
         running = self._between(states, [SOURCE, *sources], sinks, self._steps)
         return Operation(delivered, inflows, running)
 
-    def connected(self, states: Sequence[int]) -> Collection[int]:
+    def connected(self, situation: Situation) -> Collection[int]:
         """A station's own tank does not connect it: both its ends must lead somewhere."""
-        return self._between(states, [SOURCE, *self.tanks], [SINK, *self.tanks], Arc.directions)
+        sources, sinks = situation.with_contents(self.tanks), situation.with_room(self.tanks)
+        return self._between(situation.states, [SOURCE, *sources], [SINK, *sinks], Arc.directions)
 
     def _solve_anew(
         self, bounds: Sequence[Fraction], limits: Sequence[tuple[Fraction, Fraction]]

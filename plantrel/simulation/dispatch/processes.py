@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from plantrel.model.plant import Plant
 from plantrel.model.structure.activities import FLOW, capacities_in, whole_balance
-from plantrel.model.structure.assets import Asset, Balance
+from plantrel.model.structure.assets import Asset, Balance, ProcessGraph
 from plantrel.model.structure.folding import assets_folded
 from plantrel.model.structure.graphs import reachable
-from plantrel.model.structure.process import running_in
+from plantrel.model.structure.process import Running, running_in
 from plantrel.model.structure.series_parallel import balance_folded
 from plantrel.simulation.dispatch.base import (
     NONE,
@@ -36,17 +36,24 @@ class GraphDispatch(Dispatch):
         self._core, self.roots = assets_folded(plant)
 
     def operate(self, situation: Situation) -> Operation:
-        running = running_in(self._core, dict(enumerate(situation.states)))
+        running = self._running(situation)
         if not running.works:
             return Operation(NONE, (), ())
         units = (self._core.assets[name] for name, runs in running.units.items() if runs)
         return Operation(ONE, (), _roots_of(self._core, units))
 
-    def connected(self, states: Sequence[int]) -> Collection[int]:
-        running = running_in(self._core, dict(enumerate(states)))
-        return _roots_of(
-            self._core, (self._core.assets[n] for n, on in running.units.items() if on)
+    def connected(self, situation: Situation) -> Collection[int]:
+        """Those are the units that can run, and that lead through others to a product."""
+        graph, running = self._core.system, self._running(situation)
+        assert isinstance(graph, ProcessGraph)
+        able = [unit for unit in graph.units if running.units[unit.id]]
+        used = reachable(
+            graph.products, lambda m: (n for u in able if m in u.outputs for n in u.inputs)
         )
+        return _roots_of(self._core, (unit for unit in able if not used.isdisjoint(unit.outputs)))
+
+    def _running(self, situation: Situation) -> Running[bool]:
+        return running_in(self._core, dict(enumerate(situation.states)))
 
 
 class BalanceDispatch(Dispatch):
@@ -98,13 +105,14 @@ class BalanceDispatch(Dispatch):
             for root in self._roots_of[min(broken, key=lambda place: bounds[place] / rates[place])]:
                 heeded[root] = states[root]
 
-    def connected(self, states: Sequence[int]) -> Collection[int]:
+    def connected(self, situation: Situation) -> Collection[int]:
         """Drop what lacks a maker of an input or a taker of an output, until nothing does."""
-        pairs = zip(self._activities, self._bounds(states), strict=True)
+        pairs = zip(self._activities, self._bounds(situation.states), strict=True)
         able, count = [activity for activity, bound in pairs if bound], -1
         while len(able) != count:
             sides = {(m, amount > 0) for a in able for m, amount in a.amounts.items()}
-            sides |= {(name, side) for name in self.tanks for side in (False, True)}
+            sides |= {(name, True) for name in situation.with_contents(self.tanks)}
+            sides |= {(name, False) for name in situation.with_room(self.tanks)}
             count = len(able)
             able = [a for a in able if all((m, x < 0) in sides for m, x in a.amounts.items())]
         return _roots_of(self._core, (unit for activity in able for unit in activity.units))
