@@ -37,6 +37,8 @@ ENTRIES = {
     "DemandStepSpec": ("`demand`, as steps", None),
     "DemandTableSpec": ("`demand`, as a table", None),
     "StorageSpec": ("`storage`", None),
+    "CrewSpec": ("`crews`", None),
+    "ShiftSpec": ("`shift`", None),
     "SparePartSpec": ("`spare_parts`", None),
     "StandbyRulesSpec": ("`standby`, on an entry", None),
     "StandbySpec": ("`standby`", "StandbyRulesSpec"),

@@ -72,6 +72,11 @@ def _has_design_data(plant: Plant) -> bool:
     return priced or bool(plant.uses) or any(v.has_choices for v in plant.positions)
 
 
+def _any_absent_crew(plant: Plant) -> bool:
+    crews = (plant.crews[v.upkeep.crew] for v in plant.positions if v.upkeep.crew)
+    return not all(crew.is_always_there for crew in crews)
+
+
 def is_aged(variable: Variable) -> bool:
     """Whether its static probability is that at the mission time."""
     return variable.unit_law is not None and not variable.is_stated and variable.age != math.inf
@@ -98,10 +103,11 @@ _OPERATION = (
     Feature("`storage`", ("storage",), _SIMULATING, lambda plant: plant.tanks),
     Feature(
         "`crews`",
-        ("crews", "crew", "priority"),
+        ("crews", "size", "crew", "priority"),
         (*_SIMULATING, "resilience"),
         _any(lambda v: v.upkeep.crew),
     ),
+    Feature("`mobilise` and `shift`", ("mobilise", "shift"), _SIMULATING, _any_absent_crew),
     Feature("`spare_parts`", ("spare_parts", "part"), _SIMULATING, _any(lambda v: v.upkeep.part)),
     Feature("`standby`", ("standby",), _SIMULATING, lambda plant: plant.standby),
     Feature("`ageing`", ("ageing",), _SIMULATING, _any(lambda v: v.upkeep.ages_only_running)),

@@ -16,7 +16,7 @@ from plantrel.model.failure.common_causes import CommonCause, split_common_cause
 from plantrel.model.failure.modes import merged_by
 from plantrel.model.failure.variables import Variable
 from plantrel.model.operation.calendar import Demand, Shutdown
-from plantrel.model.operation.resources import SparePart, StandbyGroup, Storage
+from plantrel.model.operation.resources import RepairCrew, SparePart, StandbyGroup, Storage
 from plantrel.model.source import Source
 from plantrel.model.structure.assets import Asset, Balance, FlowNetwork, Part, ProcessGraph, System
 from plantrel.model.structure.fault_trees import FaultTree
@@ -71,7 +71,7 @@ class Plant:
     shutdowns: tuple[Shutdown, ...] = ()
     demand: Demand | None = None
     demand_is_replaced: bool = False
-    crews: Mapping[str, int] = field(default_factory=dict)
+    crews: Mapping[str, RepairCrew] = field(default_factory=dict)
     spare_parts: Mapping[str, SparePart] = field(default_factory=dict)
     standby: Mapping[str, StandbyGroup] = field(default_factory=dict)
     uses: Mapping[str, Fraction] = field(default_factory=dict)

@@ -56,6 +56,8 @@ def _with_room(
             if rest.startswith(f"{key}.") and document.get((*entry.path, key)) is None:
                 document = _with_own(document, entry, key)
         dotted = ".".join(map(str, (*entry.path, rest)))
+    if dotted.startswith("crews."):
+        document, dotted = _with_room_in_a_crew(document, dotted)
     if dotted.startswith("types."):
         document = _with_room_in_a_type(document, dotted)
     return document, document.resolve(dotted)
@@ -106,6 +108,18 @@ def _with_room_in_a_type(document: Document, dotted: str) -> Document:
         if steps[end - 2] in ("series", "parallel"):
             document = _as_mapping(document, (*steps[:end],))
     return document
+
+
+def _with_room_in_a_crew(document: Document, dotted: str) -> tuple[Document, str]:
+    """Let a path lead into a crew that is a plain number. Its name alone stands for its size."""
+    rest = dotted.removeprefix("crews.")
+    if isinstance(document.get(("crews", rest)), dict):
+        return document, f"{dotted}.size"
+    name = rest.partition(".")[0]
+    size = document.get(("crews", name))
+    if name != rest and size is not None and not isinstance(size, dict):
+        document = document.with_value(("crews", name), {"size": size})
+    return document, dotted
 
 
 def _as_mapping(document: Document, path: KeyPath) -> Document:

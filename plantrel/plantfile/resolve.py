@@ -76,7 +76,7 @@ def resolve(document: Document, spec: PlantSpec, listed: Sequence[Entry]) -> Pla
         life=spec.life,
         shutdowns=resolve_shutdowns(spec, names),
         demand=demand,
-        crews=spec.crews,
+        crews={name: crew.crew(spec.units.time) for name, crew in spec.crews.items()},
         spare_parts={
             name: SparePart(part.stock, part.lead_time.duration())
             for name, part in spec.spare_parts.items()

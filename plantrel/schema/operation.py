@@ -1,22 +1,27 @@
-"""The keys of a plant's operation: tanks and spare parts."""
+"""The keys of a plant's operation: tanks, crews and spare parts."""
 
 import re
 from fractions import Fraction
 from typing import Annotated, NamedTuple
 
+from pydantic import BeforeValidator
+
 from plantrel.errors import BadValueError
-from plantrel.model.operation.resources import Storage
+from plantrel.model.failure.durations import AT_ONCE
+from plantrel.model.operation.resources import RepairCrew, Shift, Storage
 from plantrel.quantities import NUMBER, parse_number
-from plantrel.schema.base import Maybe, Spec, key
+from plantrel.schema.base import Maybe, Rare, Spec, key
 from plantrel.schema.durations import RandomDuration
 from plantrel.schema.scalars import (
     UNSIGNED,
+    Count,
     Read,
     Whole,
     numeric,
     scalar_text,
 )
-from plantrel.units import hours_in, volume_unit
+from plantrel.schema.times import PositiveTime, Time
+from plantrel.units import HOURS, hours_in, volume_unit
 
 _WITH_ITS_UNIT = re.compile(rf"\s*({NUMBER})\s*([^\W\d].*?)?\s*")
 
@@ -84,6 +89,46 @@ class StorageSpec(Spec):
             number, unit = number / 100 * self.volume.number, ""
         amounts = self.volume, Volume(number, unit or self.volume.unit)
         return Storage(*(each.in_flow_times_time(flow_unit, time_unit, flow) for each in amounts))
+
+
+class ShiftSpec(Spec):
+    """The hours that a crew works each day. Time 0 is midnight."""
+
+    start: Time = key("The time of day at which it begins, such as `7 h`.", 0.0)
+    duration: PositiveTime = key("How long it lasts, up to `24 h`.", ...)
+
+    def shift(self, time_unit: str) -> Shift | None:
+        """Return it, unless it lasts all day."""
+        if not (hours := hours_in(time_unit)):
+            raise BadValueError("conflict", "a shift needs a unit of time; add `units: {time: h}`")
+        day = float(HOURS["d"] / hours)
+        if max(self.start, self.duration) > day:
+            message = "a shift starts and lasts within 24 h; lower this, or check its unit"
+            raise BadValueError("out-of-range", message)
+        return Shift(self.start, self.duration, day) if self.duration < day else None
+
+
+class CrewSpec(Spec):
+    """A crew. A plain number is its `size`."""
+
+    size: Count = key("How many repairs it can do at once.", ...)
+    mobilise: Maybe[RandomDuration] = key(
+        "How long it takes to come when it had no work, as a random duration."
+    )
+    shift: Maybe[Rare[ShiftSpec]] = key("Its daily working hours; all day, if left out.")
+
+    def crew(self, time_unit: str) -> RepairCrew:
+        mobilise = self.mobilise.duration() if self.mobilise else AT_ONCE
+        return RepairCrew(self.size, mobilise, self.shift.shift(time_unit) if self.shift else None)
+
+
+CrewOrSize = Annotated[
+    Rare[CrewSpec],
+    BeforeValidator(
+        lambda value: value if isinstance(value, dict) else {"size": value},
+        json_schema_input_type=Count | Rare[CrewSpec],
+    ),
+]
 
 
 class SparePartSpec(Spec):

@@ -25,6 +25,11 @@ def check_operation(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
         if material.storage:
             path = ("process", "materials", name, "storage")
             _check_tank(found, path, material.storage, plant, material.demand)
+    for name, crew in plant.crews.items():
+        try:
+            crew.crew(plant.units.time)
+        except BadValueError as error:
+            found.add(("crews", name, "shift"), error.code, str(error))
     listed = [*entries, *candidate_entries(plant, *plant.candidates)]
     if groups := standby_groups(plant, listed):
         members = _Members(plant, listed)

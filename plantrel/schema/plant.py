@@ -13,7 +13,7 @@ from plantrel.schema.calendar import DemandProfile, ShutdownSpec
 from plantrel.schema.dependence import CommonCauseSpec, StandbySpec
 from plantrel.schema.failure_data import VariableSpec
 from plantrel.schema.fault_trees import FaultTreeSpec
-from plantrel.schema.operation import SparePartSpec, StorageSpec
+from plantrel.schema.operation import CrewOrSize, SparePartSpec, StorageSpec
 from plantrel.schema.scalars import (
     FORMAT,
     Allowance,
@@ -192,7 +192,7 @@ class PlantSpec(Spec):
     life: Maybe[PositiveTime] = key("The period that a study covers.")
     maintenance: Section[ShutdownSpec] = section("Planned shutdowns by name.")
     demand: Maybe[DemandProfile] = key("The target over time: a list of steps, or a table.")
-    crews: Annotated[dict[Id, Count], Blank] = section("How many repairs each crew can do at once.")
+    crews: Annotated[dict[Id, CrewOrSize], Blank] = section("Those who repair, by name.")
     spare_parts: Section[SparePartSpec] = section("Spare parts by name.")
     standby: Section[StandbySpec] = section("Groups in cold standby, by name.")
     uses: Section[Quantity] = section("Resources that the plant takes beyond those of its parts.")

@@ -9,6 +9,7 @@ class Rank(IntEnum):
     TANK = auto()
     DATE = auto()
     DELIVERY = auto()
+    CREW = auto()
     STANDBY_START = auto()
     ITEM = auto()
 

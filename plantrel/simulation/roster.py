@@ -52,6 +52,7 @@ class Roster:
     def is_random(self) -> bool:
         """Whether two histories can differ at all."""
         durations = [part.lead_time for part in self.plant.spare_parts.values()]
+        durations += [crew.mobilise for crew in self.plant.crews.values()]
         durations += [group.switch_time for group in self.groups.values()]
         for item in self.items:
             if isinstance(law := item.law, TwoState) and law.share == 1:

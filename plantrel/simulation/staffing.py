@@ -8,9 +8,10 @@ from plantrel.model.failure.durations import AT_ONCE, NEVER, Exponential
 from plantrel.model.failure.laws import TwoState
 from plantrel.model.failure.proof_tests import ProofTested
 from plantrel.model.operation.outages import renewals
+from plantrel.simulation.core.crews import Crew, WorkingHours
 from plantrel.simulation.core.history import History
 from plantrel.simulation.core.items import ChainItem, DrawnItem, Item, TwoStateItem
-from plantrel.simulation.core.resources import Crew, Store
+from plantrel.simulation.core.resources import Store
 from plantrel.simulation.core.tree import Leaf
 from plantrel.simulation.ranks import Rank
 from plantrel.simulation.roster import ItemData, Roster
@@ -25,7 +26,13 @@ class Staffing:
     def __init__(self, roster: Roster, history: History, wiring: Wiring, streams: Streams) -> None:
         plant, self._streams, self._agenda = roster.plant, streams, history.agenda
         self._renewals = renewals(roster.original)
-        self._crews = {name: Crew(self._agenda, size) for name, size in plant.crews.items()}
+        self._crews = {}
+        for number, (name, stated) in enumerate(plant.crews.items()):
+            calls = sum(self._lives(i) for i in roster.items if i.failure.upkeep.crew == name)
+            self._crews[name] = crew = Crew(self._agenda, Rank.CREW.of(number), name, stated.size)
+            crew.mobilise_times = streams.add(f"mobilise {name}", stated.mobilise, calls)
+            if shift := stated.shift:
+                crew.hours = WorkingHours(shift.start, shift.duration, shift.day)
         self._stores = {}
         for number, (name, part) in enumerate(plant.spare_parts.items()):
             orders = sum(self._lives(i) for i in roster.items if i.failure.upkeep.part == name)

@@ -24,8 +24,8 @@ OPTIONS = {
 
 
 def test_every_key_of_a_plant_or_an_asset_is_in_the_table():
-    schema = json_schema()
-    entries = [schema, *(schema["$defs"][f"{kind}Spec"] for kind in ("Type", "Edge", "Unit"))]
+    schema, kinds = json_schema(), ("Type", "Edge", "Unit", "Crew")
+    entries = [schema, *(schema["$defs"][f"{kind}Spec"] for kind in kinds)]
     keys = {key for entry in entries for key in entry["properties"]}
     assert keys - STRUCTURE == {key for feature in FEATURES for key in feature.keys}
 

@@ -17,7 +17,7 @@ from plantrel.model.failure.proof_tests import ProofTested
 from plantrel.model.failure.variables import Variable
 from plantrel.model.features import is_tested
 from plantrel.model.operation.calendar import Shutdown
-from plantrel.model.operation.resources import SparePart, StandbyGroup
+from plantrel.model.operation.resources import RepairCrew, SparePart, StandbyGroup
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Asset, Edge
 
@@ -35,8 +35,12 @@ class Reserve(NamedTuple):
     """How much one has that is not among those; None if the question does not arise for it."""
 
 
-def _crew_sizes(plant: Plant) -> dict[str, float]:
-    return {v.id: plant.crews[v.upkeep.crew] for v in plant.positions if v.upkeep.crew}
+def _of_crews(amount: Callable[[RepairCrew, float], float]) -> Callable[[Plant], dict[str, float]]:
+    return lambda plant: {
+        v.id: amount(plant.crews[v.upkeep.crew], hours_of(plant))
+        for v in plant.positions
+        if v.upkeep.crew
+    }
 
 
 def _of_parts(amount: Callable[[SparePart, float], float]) -> Callable[[Plant], dict[str, float]]:
@@ -80,7 +84,9 @@ def _rests(plant: Plant) -> dict[str, float]:
 
 
 RESERVES = (
-    Reserve("a smaller crew for", _crew_sizes, math.inf),
+    Reserve("a smaller crew for", _of_crews(lambda crew, _: crew.size), math.inf),
+    Reserve("a longer mobilise for", _of_crews(lambda crew, h: -h * crew.mobilise.mean), 0),
+    Reserve("a shorter shift for", _of_crews(lambda crew, _: crew.working_share), 1),
     Reserve("less stock for", _of_parts(lambda part, _: part.stock), math.inf),
     Reserve("a longer lead_time for", _of_parts(lambda part, h: -h * part.lead_time.mean), 0),
     Reserve("a smaller tank at", _volumes, 0),

@@ -58,11 +58,11 @@ def _crew_doubts(plant: Plant) -> Iterator[Doubt]:
                 else 0
             )
             loads[crew] += failure.unit_count * duty[failure.id] * down
-    for name, size in plant.crews.items():
-        if loads[name] > size:
+    for name, each in plant.crews.items():
+        if loads[name] > (size := each.size * each.working_share):
             message = (
                 f"the crew {name} cannot keep up: its repairs need {loads[name]:.3g} at work on "
-                f"average, and it has {size}; enlarge it, or check the units of the repair times"
+                f"average, and it has {size:.3g}; enlarge it, or check the units of repair times"
             )
             yield "overloaded-crew", ("crews", name), message
 

@@ -106,7 +106,7 @@ class Player:
         return repairs, proven and (all_tried or sum(count > 1 for count in units.values()) == 1)
 
     def _workforce(self, scenario: Scenario) -> Workforce:
-        sizes = dict[str | None, int](self._plant.crews.items())
+        sizes = dict[str | None, int]((name, crew.size) for name, crew in self._plant.crews.items())
         if in_all := self._response.crews or scenario.crews:
             sizes[None] = in_all
         return Workforce(sizes, scenario.response_time if self._start is None else self._start)

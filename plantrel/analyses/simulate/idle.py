@@ -21,7 +21,7 @@ def without_idle_operation(plant: Plant) -> Plant:
     jobs = Counter[str | None]()
     for failure in plant.failures:
         jobs[failure.upkeep.crew] += failure.unit_count
-    crews = [name for name, size in plant.crews.items() if size >= jobs[name]]
+    crews = [n for n, crew in plant.crews.items() if crew.size >= jobs[n] and crew.is_always_there]
     parts = [name for name, part in plant.spare_parts.items() if not part.lead_time.mean]
     tanks = [name for name, tank in plant.tanks.items() if not tank.volume]
     standby = {name: g for name, g in plant.standby.items() if g.running < len(g.members)}

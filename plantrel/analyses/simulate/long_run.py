@@ -69,8 +69,9 @@ def settling_times(plant: Plant) -> dict[str, float]:
     """Return the time after which each repaired failure has forgotten that it started as new."""
     renewed, queues = renewals(plant), dict.fromkeys(plant.crews, 0.0)
     for failure in plant.failures:
-        if failure.upkeep.crew and failure.downtime:
-            queues[failure.upkeep.crew] += failure.unit_count * failure.downtime.repair.mean
+        if (crew := failure.upkeep.crew) and failure.downtime:
+            queues[crew] += failure.unit_count * failure.downtime.repair.mean
+    queues = {name: work + plant.crews[name].added_to(work) for name, work in queues.items()}
     # Standby members take turns, so each wears for only a part of the time.
     turns = {m: len(g.members) / g.running for g in plant.standby.values() for m in g.members}
     times = {}

@@ -39,12 +39,14 @@ class CrewUse:
     id: str
     size: int
     load: float
-    """The share of its capacity that is at work."""
+    """The share of its members that have a repair in hand, in their shift or not."""
     repairs: float
     """The number that it is asked for in one history."""
     wait_probability: float | None
     mean_wait: float | None
     """Over all its repairs, whether they waited or not."""
+    mobilisations: float = field(default=0.0, metadata=added_in(0, 3))
+    """How often it has to come in one history."""
 
 
 @dataclass(frozen=True)

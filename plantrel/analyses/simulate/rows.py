@@ -62,13 +62,14 @@ def crew_rows(played: Played) -> tuple[CrewUse, ...]:
     return tuple(
         CrewUse(
             name,
-            size,
-            at_work / (size * count * played.period),
+            crew.size,
+            at_work / (crew.size * count * played.period),
             asked / count,
             _ratio(waited, asked),
             _ratio(waiting, asked),
+            mobilised / count,
         )
-        for (name, size), (asked, waited, waiting, at_work) in zip(
+        for (name, crew), (asked, waited, waiting, at_work, mobilised) in zip(
             crews.items(), played.sums[0].crews.tolist(), strict=True
         )
     )

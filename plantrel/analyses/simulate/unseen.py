@@ -29,6 +29,8 @@ def unseen(trial: Trial, exact: Mapping[str, float]) -> dict[str, float]:
         slowest = max(failures, key=_time_down)
         down, upkeep = min(_time_down(slowest), trial.length), slowest.upkeep
         wait = waits.get(upkeep.crew or "", 0.0)
+        if upkeep.crew and slowest.downtime:
+            wait += plant.crews[upkeep.crew].added_to(slowest.downtime.repair.mean)
         if part := upkeep.part:
             wait += stock_out_chance(plant, part) * plant.spare_parts[part].lead_time.mean
         outage = min(down + wait, trial.length)

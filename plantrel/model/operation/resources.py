@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from plantrel.errors import KeyPath
-from plantrel.model.failure.durations import Duration
+from plantrel.model.failure.durations import AT_ONCE, Duration
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,38 @@ class Upkeep:
     ages_only_running: bool = False
     ages_while_idle: bool = False
     """Whether it ages at the full pace even while its asset stands by."""
+
+
+@dataclass(frozen=True)
+class Shift:
+    """The working hours of each ``day``, which begins at time 0."""
+
+    start: float
+    duration: float
+    day: float
+
+
+@dataclass(frozen=True)
+class RepairCrew:
+    """People who do ``size`` repairs at once."""
+
+    size: int
+    mobilise: Duration = AT_ONCE
+    """How long it takes to come, when it had no work."""
+    shift: Shift | None = None
+
+    @property
+    def working_share(self) -> float:
+        return self.shift.duration / self.shift.day if self.shift else 1.0
+
+    @property
+    def is_always_there(self) -> bool:
+        return self.shift is None and not self.mobilise.mean
+
+    def added_to(self, repair: float) -> float:
+        """Return about how much longer a repair lasts for its mobilisation and its hours off."""
+        off = self.shift.day - self.shift.duration if self.shift else 0.0
+        return self.mobilise.mean + off + repair * (1 / self.working_share - 1)
 
 
 @dataclass(frozen=True)

@@ -114,8 +114,10 @@ def _operation(plant: Plant, result: Simulation) -> list[Table]:
         for t in result.storage
     ]
     sizes = labelled("Volume", unit), "Cover", "Mean level"
+    called = ("Mobilisations",) * any(crew.mobilise.mean for crew in plant.crews.values())
     crews = [
         (c.id, c.size, c.load, c.repairs, c.wait_probability, wait(c.mean_wait))
+        + (c.mobilisations,) * len(called)
         for c in result.crews
     ]
     parts = [(p.id, p.stock, p.used, p.stock_outs, wait(p.mean_wait)) for p in result.spare_parts]
@@ -128,7 +130,7 @@ def _operation(plant: Plant, result: Simulation) -> list[Table]:
         ),
         Table(
             "Crews",
-            ("Crew", "Size", "Load", "Repairs in a life", "Share that wait", "Mean wait"),
+            ("Crew", "Size", "Load", "Repairs in a life", "Share that wait", "Mean wait", *called),
             crews,
             digits=4,
         ),

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda
 from plantrel.simulation.core.calendar import Calendar
 from plantrel.simulation.core.clocks import Clock
+from plantrel.simulation.core.crews import Crew
 from plantrel.simulation.core.draws import RandomDraws
 from plantrel.simulation.core.flows import Flows
 from plantrel.simulation.core.items import Item
 from plantrel.simulation.core.ledger import Ledger
-from plantrel.simulation.core.resources import Crew, Store
+from plantrel.simulation.core.resources import Store
 from plantrel.simulation.core.standby import Group
 from plantrel.simulation.core.tanks import Tank
 from plantrel.simulation.core.tree import Watcher, attend

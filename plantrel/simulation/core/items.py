@@ -7,8 +7,9 @@ import math
 from typing import Final
 
 from plantrel.simulation.core.agenda import Agenda
+from plantrel.simulation.core.crews import Crew
 from plantrel.simulation.core.draws import Draws
-from plantrel.simulation.core.resources import Crew, Job, Store
+from plantrel.simulation.core.resources import Job, Store
 from plantrel.simulation.core.tree import Leaf
 
 WORKING: Final = 0
@@ -221,7 +222,8 @@ class TwoStateItem(Item):
         assert self.repairs is not None
         self.phase = UNDER_REPAIR
         self.agenda.tell(self.name, "repair_started")
-        self.wait(self.repairs.next())
+        work = self.repairs.next()
+        self.wait_until(self.agenda.now + work if self.crew is None else self.crew.end_of(work))
 
     def _restore(self) -> None:
         had_crew = self.phase == UNDER_REPAIR

@@ -1,4 +1,4 @@
-"""What a repair may have to wait for: a crew, or a spare part."""
+"""What a repair may have to wait for: a spare part, or anything else of which there are few."""
 
 from plantrel.simulation.core.agenda import Agenda, Timer
 from plantrel.simulation.core.clocks import Ageing
@@ -34,7 +34,7 @@ class Resource:
         """Give a job one at once, or else put it in the queue."""
         self.book()
         self._requests += 1
-        if self._free:
+        if self._free and self.is_open() and not self._queue:
             self._free -= 1
             return True
         self._waits += 1
@@ -46,10 +46,18 @@ class Resource:
 
     def give_back(self) -> None:
         self.book()
-        if self._queue:
+        self._free += 1
+        self.serve_queue()
+
+    def serve_queue(self) -> None:
+        while self._free and self._queue and self.is_open():
+            self.book()
+            self._free -= 1
             self._queue.pop(0).serve()
-        else:
-            self._free += 1
+
+    def is_open(self) -> bool:
+        """Whether it serves just now. If not, it must ``serve_queue`` once it does."""
+        return True
 
     def withdraw(self, job: Job) -> None:
         self.book()
@@ -63,10 +71,6 @@ class Resource:
 
     def accounts(self) -> list[float]:
         return [self._requests, self._waits, self._time_waited, self._time_in_use]
-
-
-class Crew(Resource):
-    """Each of its members does one repair at a time."""
 
 
 class Store(Resource):
