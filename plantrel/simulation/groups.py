@@ -11,7 +11,7 @@ from plantrel.model.operation.standby import hands_back, start_failures
 from plantrel.simulation.core import standby as core
 from plantrel.simulation.core.history import History
 from plantrel.simulation.core.items import TwoStateItem
-from plantrel.simulation.core.tree import Leaf, Node, Series
+from plantrel.simulation.core.tree import SeriesNode, StateLeaf, StateNode
 from plantrel.simulation.dispatch.base import ONE, Dispatch, Situation, tank_marks
 from plantrel.simulation.ranks import Rank
 from plantrel.simulation.roster import ItemData, Roster
@@ -33,7 +33,7 @@ class Standby:
         self._members: dict[str, core.Member] = {}
         for name, group in roster.groups.items():
             members = [*map(self._member, group.members)]
-            made = core.Group(history.alerted_groups, members, group.running)
+            made = core.Rota(history.alerted_groups, members, group.running)
             made.fail_to_start = float(group.fail_to_start)
             made.hands_back = hands_back(roster.original, group)
             self._find_routes(name, made)
@@ -110,7 +110,7 @@ class Standby:
                 asset.id for asset in plant.holders(owners[0].id) if asset.id in self._members
             )
 
-    def _switch(self, purpose: str, member: str) -> Leaf:
+    def _switch(self, purpose: str, member: str) -> StateLeaf:
         return self._wiring.leaves[self._roster.switch(purpose, member)]
 
     def _stops(self, failure: Variable, member: str) -> bool:
@@ -118,7 +118,7 @@ class Standby:
         leaf = self._wiring.leaves[plant.index[plant.variable_id(failure)]]
         return not {*self._switch("idle", member).parents()}.isdisjoint(leaf.parents())
 
-    def _find_routes(self, name: str, group: core.Group) -> None:
+    def _find_routes(self, name: str, group: core.Rota) -> None:
         """A member's own route ends where those of all the members have met."""
         ways = {member: self._way_up(self._switch("idle", member.name)) for member in group.members}
         live = [way for way in ways.values() if way]
@@ -127,7 +127,7 @@ class Standby:
         for member, way in ways.items():
             own = way[:1] + [node for node in way[1:] if node not in shared]
             for place, series in enumerate(own):
-                if isinstance(series, Series):
+                if isinstance(series, SeriesNode):
                     inside = [s for s in switches if series in s.parents()]
                     member.route.append((series, [*inside, *own[:place][-1:]]))
             member.is_in_service = bool(way) and all(node.has_capacity() for node in own)
@@ -139,13 +139,13 @@ class Standby:
             )
             watch(group, [*self._wiring.roots, *(tank.limits for tank in self._history.tanks)])
 
-    def _way_up(self, leaf: Leaf) -> list[Node]:
+    def _way_up(self, leaf: StateLeaf) -> list[StateNode]:
         way = leaf.parents()[:1]
         while way and (parent := self._wiring.only_block_above(way[-1])):
             way.append(parent)
         return way
 
-    def _connections(self, ends: Sequence[Node | None]) -> Callable[[], list[bool]]:
+    def _connections(self, ends: Sequence[StateNode | None]) -> Callable[[], list[bool]]:
         roots = self._wiring.roots
         places = [roots.index(end) if end in roots else None for end in ends]
 
@@ -158,7 +158,7 @@ class Standby:
 
         return connections
 
-    def _check_alone(self, name: str, route: Sequence[Node]) -> None:
+    def _check_alone(self, name: str, route: Sequence[StateNode]) -> None:
         """Refuse a route on which a member of another group may stand by."""
         own = self._roster.groups[name]
         for member, group in self._group_of.items():

@@ -9,7 +9,7 @@ from plantrel.model.operation.dates import JUST_BEFORE, edges
 from plantrel.model.operation.outages import Outage
 from plantrel.simulation.core.calendar import Date
 from plantrel.simulation.core.items import Item
-from plantrel.simulation.core.tree import Leaf
+from plantrel.simulation.core.tree import StateLeaf
 from plantrel.simulation.roster import Roster
 
 
@@ -33,7 +33,7 @@ class Schedule:
         self.lengths = np.diff(year_ends, prepend=0)
 
     def dates(
-        self, level: Leaf, leaves: Sequence[Leaf], items_of: Mapping[str, Sequence[Item]]
+        self, level: StateLeaf, leaves: Sequence[StateLeaf], items_of: Mapping[str, Sequence[Item]]
     ) -> list[Date]:
         """Return the dates, given the leaf of the demand, and the leaves and items of the plant."""
         dates = [*map(Date, self._times.tolist(), self._years.tolist())]
@@ -51,7 +51,7 @@ class Schedule:
         dates[-1].events.append(("", "end"))
         return dates
 
-    def _add_stops(self, dates: Sequence[Date], outage: Outage, switch: Leaf) -> None:
+    def _add_stops(self, dates: Sequence[Date], outage: Outage, switch: StateLeaf) -> None:
         is_on, is_one = outage.is_on(self._middles[:-1]), outage.shutdown.stagger and outage.assets
         name = outage.assets[0] if is_one else outage.shutdown.id
         dates[0].settings.append((switch, 0))

@@ -13,7 +13,7 @@ from plantrel.simulation.core.flows import Case, Flows
 from plantrel.simulation.core.history import History
 from plantrel.simulation.core.ledger import Blame, Ledger
 from plantrel.simulation.core.tanks import EMPTY, FULL, Tank
-from plantrel.simulation.core.tree import Leaf, Tree
+from plantrel.simulation.core.tree import StateLeaf, Tree
 from plantrel.simulation.dispatch.base import Situation, tank_marks
 from plantrel.simulation.dispatch.choice import dispatch_of
 from plantrel.simulation.groups import Standby
@@ -114,9 +114,9 @@ class Simulator:
             tank.volume, tank.initial, tank.all = storage.volume, storage.initial, history.tanks
             history.tanks.append(tank)
 
-    def _input(self, states: int) -> Leaf:
+    def _input(self, states: int) -> StateLeaf:
         """Return one more leaf that the flows depend on, and that is never to blame."""
-        leaf = Leaf(self.history.flows.tree, states, -1)
+        leaf = StateLeaf(self.history.flows.tree, states, -1)
         self.history.flows.add(leaf, states)
         return leaf
 

@@ -12,7 +12,7 @@ from plantrel.simulation.core.crews import Crew, WorkingHours
 from plantrel.simulation.core.history import History
 from plantrel.simulation.core.items import ChainItem, DrawnItem, Item, TwoStateItem
 from plantrel.simulation.core.resources import Store
-from plantrel.simulation.core.tree import Leaf
+from plantrel.simulation.core.tree import StateLeaf
 from plantrel.simulation.ranks import Rank
 from plantrel.simulation.roster import ItemData, Roster
 from plantrel.simulation.streams import CHANCE, Streams
@@ -58,7 +58,7 @@ class Staffing:
             for item in items if len(items) > 1 else ():
                 item.units = [*by_unit.values()]
 
-    def _item(self, data: ItemData, rank: int, leaf: Leaf) -> Item:
+    def _item(self, data: ItemData, rank: int, leaf: StateLeaf) -> Item:
         if isinstance(data.law, Chain):
             return self._chain(ChainItem(self._agenda, rank, data.name, leaf), data, data.law)
         if isinstance(data.law, TwoState):

@@ -16,7 +16,7 @@ import numpy as np
 
 from plantrel.arrays import Floats, Ints
 from plantrel.model.failure.durations import NEVER, Duration, Fixed, Uniform
-from plantrel.simulation.core.draws import Draws, RandomDraws
+from plantrel.simulation.core.stream import RandomStream, Stream
 
 Keys: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
 
@@ -46,21 +46,21 @@ class Streams:
     """Makes each history's random numbers, as one list for all its streams."""
 
     def __init__(self) -> None:
-        self.draws: list[RandomDraws] = []
+        self.draws: list[RandomStream] = []
         self._counters = defaultdict[_Law, list[Keys]](list)
         self._places = defaultdict[_Law, list[Ints]](list)
         self._count, self._history = 0, np.uint64(0)
 
-    def add(self, name: str, duration: Duration, expected: float, share: float = 1.0) -> Draws:
+    def add(self, name: str, duration: Duration, expected: float, share: float = 1.0) -> Stream:
         """Return the draws of a quantity, of which a history takes about so many."""
         if isinstance(duration, Fixed) or duration == NEVER:
-            return Draws(duration.mean)
+            return Stream(duration.mean)
         law, start = _Law(duration, share), _key_of(name)
         expected = min(expected, _MOST_AT_FIRST)
         count = 1 + round(expected + _SPARE_DEVIATIONS * math.sqrt(expected))
         self._counters[law].append(_counters(start, 0, count))
         self._places[law].append(np.arange(self._count, self._count + count))
-        self.draws.append(RandomDraws(self._count, count, partial(self._more, law, start)))
+        self.draws.append(RandomStream(self._count, count, partial(self._more, law, start)))
         self._count += count
         return self.draws[-1]
 

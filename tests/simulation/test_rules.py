@@ -3,9 +3,9 @@
 import math
 
 import pytest
+from plantrel.simulation.core.stream import RandomStream
 
 from plantrel.simulation.core.agenda import Agenda, Timer
-from plantrel.simulation.core.draws import RandomDraws
 from tests.helpers import close, failing, parallel, series
 from tests.simulation.sampled import assert_loses, history, simulate, standby, times
 
@@ -104,7 +104,7 @@ def test_a_common_cause_ends_its_share_of_the_lives_that_wear_out():
 
 
 def test_draws_go_on_from_their_slice_with_none_skipped_or_repeated():
-    draws = RandomDraws(1, 2, lambda given: [given + 1.0, given + 2.0])
+    draws = RandomStream(1, 2, lambda given: [given + 1.0, given + 2.0])
     for _ in range(2):
         draws.reset([0.0, 1.0, 2.0, 0.0])
         assert [draws.next() for _ in range(7)] == [1, 2, 3, 4, 5, 6, 7]

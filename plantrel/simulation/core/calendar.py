@@ -3,7 +3,7 @@
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda, Timer
 from plantrel.simulation.core.items import Item
 from plantrel.simulation.core.ledger import Ledger
-from plantrel.simulation.core.tree import Leaf
+from plantrel.simulation.core.tree import StateLeaf
 
 
 class Date:
@@ -11,7 +11,7 @@ class Date:
 
     def __init__(self, time: float, year: int) -> None:
         self.time, self.year = time, year
-        self.settings: list[tuple[Leaf, int]] = []
+        self.settings: list[tuple[StateLeaf, int]] = []
         self.events: list[tuple[str, str]] = []
         self.renewed: list[Item] = []
         self.may_begin_an_outage = False

@@ -8,11 +8,11 @@ then waits for the rest.
 from typing import Final
 
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda, Timer
-from plantrel.simulation.core.tree import Node, Watcher
+from plantrel.simulation.core.tree import StateNode, Watcher
 
 
-class Clock:
-    def __init__(self, agenda: Agenda, parent: "Clock | None") -> None:
+class AgeClock:
+    def __init__(self, agenda: Agenda, parent: "AgeClock | None") -> None:
         self._agenda, self._parent = agenda, parent
         self.is_on, self._counted, self._since = True, 0.0, 0.0
         self.paused: list[Ageing] = []
@@ -36,7 +36,7 @@ class Clock:
         else:
             self._counted, self.is_on = self.read(), False
 
-    def stopped_by(self) -> "Clock | None":
+    def stopped_by(self) -> "AgeClock | None":
         """Return the clock that keeps it from counting, if any does."""
         if not self.is_on:
             return self
@@ -46,13 +46,15 @@ class Clock:
         return self._agenda.now if self._parent is None else self._parent.read()
 
 
-_NO_DORMANCY: Final = list[tuple[Clock, float]]()
+_NO_DORMANCY: Final = list[tuple[AgeClock, float]]()
 
 
 class RunningHours(Watcher):
     """Keeps a clock on while a node runs. Under a parent's clock, its own capacity decides that."""
 
-    def __init__(self, queue: list[Watcher], node: Node, clock: Clock, is_nested: bool) -> None:
+    def __init__(
+        self, queue: list[Watcher], node: StateNode, clock: AgeClock, is_nested: bool
+    ) -> None:
         super().__init__(queue)
         self._node, self._clock, self._is_nested = node, clock, is_nested
 
@@ -65,7 +67,7 @@ class Ageing(Timer):
 
     def __init__(self, agenda: Agenda, rank: int) -> None:
         super().__init__(agenda, rank)
-        self.clock: Clock | None = None
+        self.clock: AgeClock | None = None
         """What counts its age; without one, the calendar."""
         self.dormancies = _NO_DORMANCY
         """The clocks that run while it stands by, each with the pace at which it then ages."""
@@ -99,7 +101,7 @@ class Ageing(Timer):
         if self._is_paused and self.clock is not None:
             self._wait_for_the_rest(self.clock)
 
-    def _wait_for_the_rest(self, clock: Clock) -> None:
+    def _wait_for_the_rest(self, clock: AgeClock) -> None:
         pace, stopped_by = 1.0, clock.stopped_by()
         self._is_paused = stopped_by is not None
         if stopped_by is not None:

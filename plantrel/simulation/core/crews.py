@@ -3,8 +3,8 @@
 import math
 
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda, Timer
-from plantrel.simulation.core.draws import Draws
 from plantrel.simulation.core.resources import Job, Resource
+from plantrel.simulation.core.stream import Stream
 
 
 class WorkingHours:
@@ -36,7 +36,7 @@ class Crew(Resource):
     def __init__(self, agenda: Agenda, rank: int, name: str, size: int) -> None:
         super().__init__(agenda, size)
         self._name, self._arrival = name, _Arrival(agenda, rank, self)
-        self.mobilise_times = Draws(0.0)
+        self.mobilise_times = Stream(0.0)
         self.hours: WorkingHours | None = None
         self._ready_at = self._mobilisations = 0.0
 

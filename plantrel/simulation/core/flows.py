@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-from plantrel.simulation.core.tree import Link, Node, Tree
+from plantrel.simulation.core.tree import Link, StateNode, Tree
 
 _MOST_REMEMBERED: Final = 200_000
 
@@ -19,7 +19,7 @@ class Case:
         """Whether a flow passes each root. Equal tuples are one object."""
 
 
-class Flows(Node):
+class Flows(StateNode):
     """The top of the tree. Its children's states are the digits of one number, the ``key``."""
 
     def __init__(self, tree: Tree, solve: Callable[[list[int]], Case]) -> None:
@@ -29,7 +29,7 @@ class Flows(Node):
         self.key, self.radix = 0, 1
         self._case_key, self.case = -1, Case(0.0, 0.0, [])
 
-    def add(self, child: Node, states: int) -> None:
+    def add(self, child: StateNode, states: int) -> None:
         gives = [state * self.radix for state in range(states)]
         child.join(self, gives, len(self._sizes))
         self._sizes.append(states)

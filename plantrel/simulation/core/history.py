@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda
 from plantrel.simulation.core.calendar import Calendar
-from plantrel.simulation.core.clocks import Clock
+from plantrel.simulation.core.clocks import AgeClock
 from plantrel.simulation.core.crews import Crew
-from plantrel.simulation.core.draws import RandomDraws
 from plantrel.simulation.core.flows import Flows
 from plantrel.simulation.core.items import Item
 from plantrel.simulation.core.ledger import Ledger
 from plantrel.simulation.core.resources import Store
-from plantrel.simulation.core.standby import Group
+from plantrel.simulation.core.standby import Rota
+from plantrel.simulation.core.stream import RandomStream
 from plantrel.simulation.core.tanks import Tank
 from plantrel.simulation.core.tree import Watcher, attend
 
@@ -22,13 +22,13 @@ class History:
     def __init__(self, agenda: Agenda, flows: Flows, ledger: Ledger) -> None:
         self.agenda, self.flows, self.ledger = agenda, flows, ledger
         self.calendar = Calendar(agenda, 0, [], ledger)
-        self.draws: list[RandomDraws] = []
+        self.draws: list[RandomStream] = []
         self.items: list[Item] = []
         self.crews: list[Crew] = []
         self.stores: list[Store] = []
-        self.groups: list[Group] = []
+        self.groups: list[Rota] = []
         self.tanks: list[Tank] = []
-        self.clocks: list[Clock] = []
+        self.clocks: list[AgeClock] = []
         self.clock_keepers: list[Watcher] = []
         self.alerted_groups: list[Watcher] = []
         self.alerted_clocks: list[Watcher] = []

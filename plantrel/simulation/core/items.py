@@ -8,9 +8,9 @@ from typing import Final
 
 from plantrel.simulation.core.agenda import Agenda
 from plantrel.simulation.core.crews import Crew
-from plantrel.simulation.core.draws import Draws
 from plantrel.simulation.core.resources import Job, Store
-from plantrel.simulation.core.tree import Leaf
+from plantrel.simulation.core.stream import Stream
+from plantrel.simulation.core.tree import StateLeaf
 
 WORKING: Final = 0
 HIDDEN: Final = 1
@@ -26,7 +26,7 @@ _ROUNDING: Final = 1e-13
 class Item(Job):
     """Sets the state of a variable: that of its best unit, which has that of its worst item."""
 
-    def __init__(self, agenda: Agenda, rank: int, name: str, leaf: Leaf) -> None:
+    def __init__(self, agenda: Agenda, rank: int, name: str, leaf: StateLeaf) -> None:
         super().__init__(agenda, rank)
         self.name, self.leaf = name, leaf
         self.stride = 1
@@ -52,10 +52,10 @@ class Item(Job):
 class DrawnItem(Item):
     """One that has only probabilities, and so keeps one state for a whole history."""
 
-    def __init__(self, agenda: Agenda, rank: int, name: str, leaf: Leaf) -> None:
+    def __init__(self, agenda: Agenda, rank: int, name: str, leaf: StateLeaf) -> None:
         super().__init__(agenda, rank, name, leaf)
         self.chances: list[float] = []
-        self.luck = Draws(0.0)
+        self.luck = Stream(0.0)
 
     def start(self) -> None:
         state = pick(self.chances, self.luck.next())
@@ -76,7 +76,7 @@ def pick(shares: list[float], drawn: float) -> int:
 class ChainItem(Item):
     """A Markov chain. Its stay in a state without capacity does not pause."""
 
-    def __init__(self, agenda: Agenda, rank: int, name: str, leaf: Leaf) -> None:
+    def __init__(self, agenda: Agenda, rank: int, name: str, leaf: StateLeaf) -> None:
         super().__init__(agenda, rank, name, leaf)
         self.first = self._state = 0
         self.ratios: list[float] = []
@@ -84,7 +84,7 @@ class ChainItem(Item):
         self.heads: list[list[int]] = []
         self.shares: list[list[float]] = []
         """For each state: where it can lead, and how likely each of those is."""
-        self.stays, self.luck = Draws(1.0), Draws(0.0)
+        self.stays, self.luck = Stream(1.0), Stream(0.0)
 
     def start(self) -> None:
         self._enter(self.first)
@@ -113,17 +113,17 @@ class ChainItem(Item):
 class TwoStateItem(Item):
     """One that works for a life, and then has failed until it is repaired."""
 
-    def __init__(self, agenda: Agenda, rank: int, name: str, leaf: Leaf) -> None:
+    def __init__(self, agenda: Agenda, rank: int, name: str, leaf: StateLeaf) -> None:
         super().__init__(agenda, rank, name, leaf)
-        self.lives, self.luck = Draws(math.inf), Draws(0.0)
+        self.lives, self.luck = Stream(math.inf), Stream(0.0)
         self.share = 1.0
         """The chance that a life ends in this failure. A common cause has the other ends."""
         self.failed_at_first = 0.0
         """The chance that it begins a history failed."""
         self.tests: list[tuple[float, float]] | None = None
         """The first date and the interval of each proof test."""
-        self.delays: Draws | None = None
-        self.repairs: Draws | None = None
+        self.delays: Stream | None = None
+        self.repairs: Stream | None = None
         self.store: Store | None = None
         self.crew: Crew | None = None
         self.phase = WORKING

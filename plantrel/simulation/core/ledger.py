@@ -12,7 +12,7 @@ from typing import Final
 
 from plantrel.simulation.core.agenda import Agenda
 from plantrel.simulation.core.flows import Flows
-from plantrel.simulation.core.tree import Leaf
+from plantrel.simulation.core.tree import StateLeaf
 
 _MULTIPLIER: Final = 48271  # of Park and Miller's generator, which suffices to shuffle a few
 _MODULUS: Final = 2147483647
@@ -62,10 +62,10 @@ class Blame:
         flows.tree.is_replaying = False
         return is_unplanned
 
-    def _culprits(self) -> list[Leaf]:
+    def _culprits(self) -> list[StateLeaf]:
         """Return what is out and can add to the loss: the planned in turn, then the rest mixed."""
-        planned: list[Leaf] = []
-        others: list[Leaf] = []
+        planned: list[StateLeaf] = []
+        others: list[StateLeaf] = []
         for leaf in self._flows.tree.out:
             if not leaf.bears_on_the_flow():
                 continue

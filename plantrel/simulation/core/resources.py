@@ -2,7 +2,7 @@
 
 from plantrel.simulation.core.agenda import Agenda, Timer
 from plantrel.simulation.core.clocks import Ageing
-from plantrel.simulation.core.draws import Draws
+from plantrel.simulation.core.stream import Stream
 
 
 class Job(Ageing):
@@ -76,7 +76,7 @@ class Resource:
 class Store(Resource):
     """The stock of one spare part. One is ordered as each is asked for."""
 
-    def __init__(self, agenda: Agenda, rank: int, name: str, stock: int, lead: Draws) -> None:
+    def __init__(self, agenda: Agenda, rank: int, name: str, stock: int, lead: Stream) -> None:
         super().__init__(agenda, stock)
         self.name, self._rank, self._lead_times = name, rank, lead
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Final
 
 from plantrel.simulation.core.agenda import Agenda, Timer
-from plantrel.simulation.core.clocks import Clock
-from plantrel.simulation.core.draws import Draws
+from plantrel.simulation.core.clocks import AgeClock
 from plantrel.simulation.core.items import WORKING, TwoStateItem
-from plantrel.simulation.core.tree import Leaf, Node, Series, Watcher
+from plantrel.simulation.core.stream import Stream
+from plantrel.simulation.core.tree import SeriesNode, StateLeaf, StateNode, Watcher
 
 RUNNING: Final = 0
 STARTING: Final = 1
@@ -19,16 +19,22 @@ class Member(Timer):
     """An asset of a group, with the two switches that hold it back."""
 
     def __init__(
-        self, agenda: Agenda, rank: int, name: str, idle: Leaf, starting: Leaf, outer: Clock | None
+        self,
+        agenda: Agenda,
+        rank: int,
+        name: str,
+        idle: StateLeaf,
+        starting: StateLeaf,
+        outer: AgeClock | None,
     ) -> None:
         """``outer`` is the warm clock of any member that this one is a part of."""
         super().__init__(agenda, rank)
         self.name, self._idle, self._starting = name, idle, starting
-        self.route: list[tuple[Series, list[Node]]] = []
+        self.route: list[tuple[SeriesNode, list[StateNode]]] = []
         """Each series on its own way to the flow, with the children by which it is in that."""
-        self.warm, self.cold = Clock(agenda, outer), Clock(agenda, outer)
+        self.warm, self.cold = AgeClock(agenda, outer), AgeClock(agenda, outer)
         """It is cold from when it stands by until it next runs."""
-        self.switch_times, self.luck = Draws(0.0), Draws(1.0)
+        self.switch_times, self.luck = Stream(0.0), Stream(1.0)
         self.start_item: TwoStateItem | None = None
         """What fails if it fails to start."""
         self.role = AWAY
@@ -77,7 +83,7 @@ class Member(Timer):
         self.take_role(RUNNING)
 
 
-class Group(Watcher):
+class Rota(Watcher):
     """Keeps so many members running. A place is filled by the first member that can."""
 
     def __init__(self, queue: list[Watcher], members: list[Member], wanted: int) -> None:

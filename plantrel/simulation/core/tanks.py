@@ -3,7 +3,7 @@
 from typing import Final
 
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda, Timer
-from plantrel.simulation.core.tree import Leaf
+from plantrel.simulation.core.tree import StateLeaf
 
 EMPTY: Final = 1
 FULL: Final = 2
@@ -13,7 +13,7 @@ FULL: Final = 2
 class Tank(Timer):
     """It is marked as empty or full when it gets there, and unmarked once its rate leads away."""
 
-    def __init__(self, agenda: Agenda, rank: int, name: str, limits: Leaf) -> None:
+    def __init__(self, agenda: Agenda, rank: int, name: str, limits: StateLeaf) -> None:
         super().__init__(agenda, rank)
         self.name, self.limits = name, limits
         self.volume = self.initial = 0.0

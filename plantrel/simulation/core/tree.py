@@ -33,7 +33,7 @@ class Tree:
     """What the nodes of one tree share."""
 
     def __init__(self) -> None:
-        self.out: list[Leaf] = []
+        self.out: list[StateLeaf] = []
         """The leaves that could be to blame for a loss, and are not at their best."""
         self.is_altered = False
         """Whether the flow may have changed, or who is to blame for it. Its reader clears this."""
@@ -41,7 +41,7 @@ class Tree:
         """While set, changes will be undone, so nobody is alerted."""
 
 
-class Node:
+class StateNode:
     """States count from the best, which is 0. From ``dead`` on, they have no capacity."""
 
     def __init__(self, tree: Tree, dead: int) -> None:
@@ -60,12 +60,12 @@ class Node:
                 link.parent.hear(before, after)
             link = link.other
 
-    def join(self, parent: "Node", gives: list[int], place: int = 0) -> None:
+    def join(self, parent: "StateNode", gives: list[int], place: int = 0) -> None:
         """Become a child of one more parent."""
         self.link = Link(parent, gives, place, self.link)
 
-    def parents(self) -> list["Node"]:
-        found, link = list[Node](), self.link
+    def parents(self) -> list["StateNode"]:
+        found, link = list[StateNode](), self.link
         while link is not None:
             found.append(link.parent)
             link = link.other
@@ -110,12 +110,14 @@ class Node:
 class Link:
     """Leads from a node to a parent, with what the node ``gives`` that in each of its states."""
 
-    def __init__(self, parent: Node, gives: list[int], place: int, other: "Link | None") -> None:
+    def __init__(
+        self, parent: StateNode, gives: list[int], place: int, other: "Link | None"
+    ) -> None:
         self.parent, self.gives, self.place, self.other = parent, gives, place, other
         self.given = gives[0]
 
 
-class Leaf(Node):
+class StateLeaf(StateNode):
     """A variable or a switch."""
 
     def __init__(self, tree: Tree, dead: int, account: int) -> None:
@@ -136,7 +138,7 @@ class Leaf(Node):
         self.set(state)
 
 
-class Series(Node):
+class SeriesNode(StateNode):
     """Each child gives a state of this block, and the worst of those holds."""
 
     def __init__(self, tree: Tree, dead: int, states: int) -> None:
@@ -157,7 +159,7 @@ class Series(Node):
         self._move_to(state)
 
 
-class Parallel(Node):
+class ParallelNode(StateNode):
     """Each child gives an amount, and their sum decides the state."""
 
     def __init__(self, tree: Tree, dead: int, total: int, states: dict[int, int]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 
-class Draws:
+class Stream:
     """The successive values of one random quantity, such as the lives of one item."""
 
     def __init__(self, constant: float) -> None:
@@ -13,7 +13,7 @@ class Draws:
         return self._constant
 
 
-class RandomDraws(Draws):
+class RandomStream(Stream):
     """Its first values are a slice of the history's own. It asks for ``more`` if it needs them."""
 
     def __init__(self, first: int, count: int, more: Callable[[int], Sequence[float]]) -> None:
