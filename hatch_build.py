@@ -16,7 +16,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 CORE = Path("plantrel/simulation/core")
 
-# A fused multiply and add would round otherwise than Python does.
+# A fused multiply and add would round otherwise than Python does. The other flags let the compiler
+# inline the core's many small methods.
 SETUP = """\
 import sys
 from mypyc.build import mypycify
@@ -25,7 +26,8 @@ from setuptools import setup
 modules = mypycify({sources!r}, group_name="plantrel.simulation.core.native")
 for module in modules:
     if sys.platform != "win32":
-        module.extra_compile_args.append("-ffp-contract=off")
+        module.extra_compile_args += ["-ffp-contract=off", "-fvisibility=hidden"]
+        module.extra_compile_args += ["-finline-limit=1000"] * (sys.platform == "linux")
 setup(name="core", packages=[], ext_modules=modules)
 """
 

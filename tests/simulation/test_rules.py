@@ -3,9 +3,9 @@
 import math
 
 import pytest
-from plantrel.simulation.core.stream import RandomStream
 
 from plantrel.simulation.core.agenda import Agenda, Timer
+from plantrel.simulation.core.stream import RandomStream
 from tests.helpers import close, failing, parallel, series
 from tests.simulation.sampled import assert_loses, history, simulate, standby, times
 

@@ -10,6 +10,7 @@ import pytest
 
 import plantrel
 from plantrel.simulation.core import IS_COMPILED, PLAIN_VARIABLE
+from plantrel.simulation.dispatch.choice import dispatch_of
 from plantrel.simulation.simulator import Simulator
 from tests.helpers import build, close, series
 from tests.simulation.one_history import random_plant
@@ -97,3 +98,8 @@ def test_ctrl_c_during_the_gains_keeps_the_result():
     assert result.histories == 300
     assert result.losses[0].gain is not None
     assert any("The gains rest on the first" in note for note in result.notes)
+
+
+def test_a_large_flat_network_folds_into_a_few_roots():
+    plant = plantrel.load(Path(__file__).parents[2] / "benchmarks" / "lng_network.yaml")
+    assert len(dispatch_of(plant).roots) < 6

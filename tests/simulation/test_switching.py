@@ -5,7 +5,7 @@ import math
 import pytest
 
 import plantrel
-from tests.helpers import close, parallel
+from tests.helpers import close, parallel, series
 from tests.simulation.sampled import HOURLY, YEAR, assert_loses, history, simulate, standby, times
 
 
@@ -211,3 +211,10 @@ def test_a_perfect_start_mode_does_not_pass_its_failed_starts_to_another():
         return {row.id: row.gain for row in simulate(data, 50, by="mode", gains=2).losses}
 
     assert gains() == gains(start_mode="trip")
+
+
+def test_pipes_stand_by_beside_one_that_never_fails():
+    pipe = {"from": "s0", "to": "s1", "capacity": 1}
+    worn = pipe | {"lifetime": 70, "repair_time": 10, "crew": "m"}
+    data = series({}, {}, edges={"a": pipe, "b": worn, "c": worn}, crews={"m": 1}, life=1000)
+    assert history(data | {"standby": standby("b", "c")}).crews[0].repairs == 14

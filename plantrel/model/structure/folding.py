@@ -14,7 +14,7 @@ from typing import NamedTuple
 from plantrel.model.failure.variables import ALL_OR_NOTHING, Variable
 from plantrel.model.plant import Plant
 from plantrel.model.source import hidden_id
-from plantrel.model.structure.assets import Asset, System
+from plantrel.model.structure.assets import Asset, Edge, Junction, System
 from plantrel.model.structure.capacity_tree import (
     Block,
     Leaf,
@@ -141,16 +141,27 @@ def assets_folded(plant: Plant) -> Folded:
     """Return the core in which each asset has just one variable, whose block is all of the asset.
 
     Every such block can stop. So no later fold drops one, though its failures only derate it, or
-    something beside it never fails: it may still stand by, age and need a crew.
+    something beside it never fails: it may still stand by, age and need a crew. Pipes that never
+    fail have no block unless others can be idle, since that would keep a network from folding.
     """
     tree, builder = CapacityTree(plant), CoreBuilder(plant)
+    pipes = {asset.id for asset in plant.system.assets if isinstance(asset, Edge | Junction)}
+    left_alone = set[str]() if any(_can_be_idle(plant, name) for name in pipes) else pipes
 
     def whole(asset: Asset) -> Asset:
-        factors = [*tree.factors(asset), Leaf(NO_VARIABLE, ALL_OR_NOTHING)]
-        block = in_series((_WHOLE, node) for node in factors)
+        if not (factors := tree.factors(asset)) and asset.id in left_alone:
+            return asset
+        block = in_series((_WHOLE, node) for node in [*factors, Leaf(NO_VARIABLE, ALL_OR_NOTHING)])
         return replace(asset, variables=builder.variables([block]), parts=(), utilities=())
 
     return builder.folded(plant.system.of([*map(whole, plant.system.assets)]))
+
+
+def _can_be_idle(plant: Plant, name: str) -> bool:
+    """Whether an asset or one of its parts stands by, or ages only while it runs."""
+    held = {asset.id for asset in plant.within(name)}
+    stands_by = any(not held.isdisjoint(group.members) for group in plant.standby.values())
+    return stands_by or any(f.upkeep.ages_only_running for f in plant.failures_within(name))
 
 
 def core_of(plant: Plant) -> Plant:

@@ -18,8 +18,7 @@ class Timer:
     def __init__(self, agenda: "Agenda", rank: int) -> None:
         self.agenda, self.rank = agenda, rank
         self.time = 0.0
-        self.slot = -1
-        """Its place in the agenda, or -1 while it waits for nothing."""
+        self.slot: Slot | None = None
         self.later: Timer | None = None
         """The next in its slot."""
 
@@ -34,15 +33,45 @@ class Timer:
         self.cancel()
         if time <= self.agenda.end:
             self.time = max(time, self.agenda.now)
-            self.agenda.add(self)
+            self.agenda.slot_at(self.time).add(self)
 
     def cancel(self) -> None:
-        if self.slot >= 0:
-            self.agenda.remove(self)
+        if self.slot is not None:
+            self.slot.remove(self)
 
     def is_before(self, other: "Timer") -> bool:
         gap, noise = other.time - self.time, SAME_MOMENT * self.time
         return gap > noise or (gap >= -noise and self.rank < other.rank)
+
+
+class Slot:
+    """The timers of one short stretch of time, each of which leads to the next."""
+
+    def __init__(self, following: "Slot | None") -> None:
+        self.following = following
+        self.first: Timer | None = None
+
+    def add(self, timer: Timer) -> None:
+        earlier: Timer | None = None
+        later = self.first
+        while later is not None and not timer.is_before(later):
+            earlier, later = later, later.later
+        timer.slot, timer.later = self, later
+        self._link(earlier, timer)
+
+    def remove(self, timer: Timer) -> None:
+        earlier: Timer | None = None
+        each = self.first
+        while each is not None and each is not timer:
+            earlier, each = each, each.later
+        self._link(earlier, timer.later)
+        timer.slot = timer.later = None
+
+    def _link(self, earlier: Timer | None, later: Timer | None) -> None:
+        if earlier is None:
+            self.first = later
+        else:
+            earlier.later = later
 
 
 class Agenda:
@@ -50,47 +79,34 @@ class Agenda:
 
     def __init__(self, end: float, slots: int) -> None:
         self.now, self.end, self._slots_per_time = 0.0, end, slots / end
-        self._firsts: list[Timer | None] = [None] * (slots + 1)
-        """The first timer of each slot. Each timer leads to the next."""
-        self._present = 0
+        self._slots = [Slot(None)]
+        for _ in range(slots):
+            self._slots.append(Slot(self._slots[-1]))
+        self._slots.reverse()
+        self._present = self._slots[0]
         self.log: list[tuple[str, str]] | None = None
 
     def reset(self) -> None:
-        for slot in range(self._present, len(self._firsts)):
-            while (timer := self._firsts[slot]) is not None:
-                self.remove(timer)
-        self.now, self._present = 0.0, 0
+        slot: Slot | None = self._present
+        while slot is not None:
+            while slot.first is not None:
+                slot.remove(slot.first)
+            slot = slot.following
+        self.now, self._present = 0.0, self._slots[0]
 
-    def add(self, timer: Timer) -> None:
-        slot = int(timer.time * self._slots_per_time + _OFFSET)
-        earlier: Timer | None = None
-        later = self._firsts[slot]
-        while later is not None and not timer.is_before(later):
-            earlier, later = later, later.later
-        timer.slot, timer.later = slot, later
-        self._link(slot, earlier, timer)
-
-    def remove(self, timer: Timer) -> None:
-        earlier: Timer | None = None
-        each = self._firsts[timer.slot]
-        while each is not None and each is not timer:
-            earlier, each = each, each.later
-        self._link(timer.slot, earlier, timer.later)
-        timer.slot, timer.later = -1, None
+    def slot_at(self, time: float) -> Slot:
+        return self._slots[int(time * self._slots_per_time + _OFFSET)]
 
     def take_next(self) -> Timer:
         """Return the next timer. There is always one, since the end is a date too."""
-        while (timer := self._firsts[self._present]) is None:
-            self._present += 1
-        self.remove(timer)
+        slot = self._present
+        while slot.first is None:
+            assert slot.following is not None
+            slot = slot.following
+        self._present, timer = slot, slot.first
+        slot.remove(timer)
         return timer
 
     def tell(self, name: str, event: str) -> None:
         if self.log is not None:
             self.log.append((name, event))
-
-    def _link(self, slot: int, earlier: Timer | None, later: Timer | None) -> None:
-        if earlier is None:
-            self._firsts[slot] = later
-        else:
-            earlier.later = later

@@ -36,7 +36,7 @@ class Blame:
 
     def charge(self, length: float) -> None:
         for place, account in enumerate(self._accounts):
-            self.volumes[account] += self._rates[place] * length
+            self.volumes[account] = self.volumes[account] + self._rates[place] * length
 
     def share_out(self) -> bool:
         """Work out who loses how much just now. Return whether any of it is unplanned."""
@@ -100,8 +100,8 @@ class Ledger:
         """Bring the accounts up to now."""
         length, self._since = self._agenda.now - self._since, self._agenda.now
         if self._shortfall > 0:
-            self.lost[self.year] += self._shortfall * length
-            self.down[self.year] += length
+            self.lost[self.year] = self.lost[self.year] + self._shortfall * length
+            self.down[self.year] = self.down[self.year] + length
             if self.blame is not None:
                 self.blame.charge(length)
 

@@ -66,8 +66,8 @@ class Resource:
     def book(self) -> None:
         """Bring the accounts up to now."""
         length, self._since = self._agenda.now - self._since, self._agenda.now
-        self._time_waited += length * len(self._queue)
-        self._time_in_use += length * (self._size - self._free)
+        self._time_waited += length * float(len(self._queue))
+        self._time_in_use += length * float(self._size - self._free)
 
     def accounts(self) -> list[float]:
         return [self._requests, self._waits, self._time_waited, self._time_in_use]

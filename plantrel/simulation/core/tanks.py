@@ -48,7 +48,7 @@ class Tank(Timer):
     def fire(self) -> None:
         """Mark all the tanks that are due, before the first can stop another."""
         for tank in self.all:
-            is_due = tank.slot >= 0 and tank.time <= self.agenda.now * (1 + SAME_MOMENT)
+            is_due = tank.slot is not None and tank.time <= self.agenda.now * (1 + SAME_MOMENT)
             if tank is self or is_due:
                 tank.reach_limit()
 

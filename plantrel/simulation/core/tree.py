@@ -148,8 +148,8 @@ class SeriesNode(StateNode):
 
     def hear(self, before: int, after: int) -> None:
         counts = self._counts
-        counts[before] -= 1
-        counts[after] += 1
+        counts[before] = counts[before] - 1  # mypyc compiles this far better than -=
+        counts[after] = counts[after] + 1
         if before >= self.dead or after >= self.dead:
             self.stopped_children += 1 if after >= self.dead else -1
             self.alert_watchers()
