@@ -26,6 +26,8 @@ ENTRIES = {
     "WeibullSpec": ("`weibull`", None),
     "LogSpreadSpec": ("`lognormal`", None),
     "LognormalSpec": ("`lognormal`, as a duration", "LogSpreadSpec"),
+    "NormalSpec": ("`normal`", None),
+    "GammaDurationSpec": ("`gamma`, as a duration", None),
     "ChoiceSpec": ("`choices`", None),
     "ConsequenceSpec": ("`consequence`", None),
     "CauseFactorsSpec": ("`common_cause`", None),

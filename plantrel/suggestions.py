@@ -12,6 +12,8 @@ _OTHER_NAMES = {
     "lifetime": "life",
     "repair_rate": "mu μ",
     "mttr": "mdt mrt downtime mean_downtime mean_time_to_repair time_to_repair",
+    "sd": "sigma std stdev stddev std_dev standard_deviation",
+    "location": "threshold offset shift",
     "count": "quantity qty number",
     "modes": "failure_modes failure_mode capacity_ratio",
     "capacity_ratio": "ratio derating derate",

@@ -27,6 +27,7 @@ _KINDS: Mapping[str, _Kind] = {
     **dict.fromkeys(("failure_rate", "repair_rate", "rate"), "rate"),
     **dict.fromkeys(("mttf", "mtbf", "mttr", "lifetime", "repair_time", "delay"), "duration"),
     **dict.fromkeys(("scale", "mean", "median", "exponential", "fixed"), "duration"),
+    **dict.fromkeys(("sd", "location"), "duration"),
     "shape": "number",
 }
 _ROLES: Mapping[str, Role] = {
@@ -155,9 +156,15 @@ def _use_in(entry: Entry, keys: KeyPath) -> Use:
     own = keys[2:] if keys[0] == "modes" else keys
     ids = tuple(part_id(name, str(keys[1])) if own != keys else name for name in entry.ids)
     stated, role = value_at(entry.spec, keys) or 0.0, _ROLES.get(str(own[0]))
-    is_plain = own[-1] != "shape" and (stated > 0 or role in ("failure", "reliability"))
+    is_plain = _stretches(entry, keys) and (stated > 0 or role in ("failure", "reliability"))
     is_rate = _KINDS.get(str(own[-1])) == "rate"
     return Use(entry.path, keys, stated, ids, role if is_plain else None, is_rate)
+
+
+def _stretches(entry: Entry, keys: KeyPath) -> bool:
+    """Whether a value is the only time in its distribution, all of which then scales with it."""
+    second_times = (value_at(entry.spec, (*keys[:-1], key)) for key in ("sd", "location"))
+    return keys[-1] != "shape" and not any(second_times)
 
 
 def _spread(entry: UncertainSpec, kind: _Kind, stated: float, time_unit: str) -> Distribution:

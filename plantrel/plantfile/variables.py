@@ -1,16 +1,14 @@
 """From an entry's failure data to its variable."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from plantrel.model.failure.chains import Chain, Transition, ranked_chain
-from plantrel.model.failure.durations import AT_ONCE, Duration
 from plantrel.model.failure.laws import Law, TwoState
 from plantrel.model.failure.proof_tests import ProofTested
-from plantrel.model.failure.repairs import Downtime
 from plantrel.model.failure.variables import (
     Consequence,
     DesignData,
@@ -25,13 +23,14 @@ from plantrel.model.operation.resources import Upkeep
 from plantrel.schema.entries import Entry, part_id
 from plantrel.schema.failure_data import (
     LIFETIME_KEYS,
-    REPAIR_KEYS,
     UPKEEP_KEYS,
     ChoiceSpec,
     ModeSpec,
     StateSpec,
     TwoStateSpec,
     VariableSpec,
+    downtime_of,
+    duration_of,
 )
 from plantrel.schema.failure_rules import numbered
 
@@ -64,9 +63,7 @@ def resolve_variables(entry: Entry, mission_time: float | None) -> list[Variable
 
 
 def _two_states(spec: TwoStateSpec) -> dict[str, Any]:
-    lifetime, repair = _duration(spec, LIFETIME_KEYS), _duration(spec, REPAIR_KEYS)
-    delay = spec.delay.duration() if spec.delay else AT_ONCE
-    downtime = Downtime(repair, delay) if repair else None
+    lifetime, downtime = duration_of(spec, LIFETIME_KEYS), downtime_of(spec)
     law = TwoState(lifetime, downtime) if lifetime else None
     if lifetime and spec.test_interval:
         first = spec.test_interval if spec.first_test is None else spec.first_test
@@ -102,11 +99,6 @@ def design_data(spec: VariableSpec) -> DesignData:
         return design
     maintenance = cost.fixed_cost + cost.downtime * cost.cost_per_time
     return replace(design, consequence=Consequence(maintenance, cost.downtime * cost.loss_per_time))
-
-
-def _duration(spec: TwoStateSpec, keys: Mapping[str, Callable[[Any], Duration]]) -> Duration | None:
-    given = spec.model_fields_set
-    return next((read(getattr(spec, key)) for key, read in keys.items() if key in given), None)
 
 
 def _age(law: Law | None, mission_time: float | None) -> float | None:

@@ -4,14 +4,15 @@ A key that gives a lifetime or a repair time is declared once, with the duration
 Its conflicts with other keys, what it hides in a type, and the variable's law all follow from that.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from plantrel.model.failure.durations import Duration, Exponential
+from plantrel.model.failure.durations import AT_ONCE, Duration, Exponential
+from plantrel.model.failure.repairs import Downtime
 from plantrel.schema.base import Blank, Later, Maybe, Rare, Section, Spec, key, section
 from plantrel.schema.dependence import CauseFactorsSpec, StandbyRulesSpec
 from plantrel.schema.durations import DurationSpec, RandomDuration, WeibullSpec, exponential
@@ -106,7 +107,7 @@ class TwoStateSpec(Spec):
     repair_rate: Annotated[Maybe[PositiveRate], RepairTime(Exponential)] = key(
         "Repairs per unit of time."
     )
-    mttr: Annotated[Maybe[PositiveTime], RepairTime(exponential)] = key(
+    mttr: Annotated[Maybe[Time], RepairTime(exponential)] = key(
         "Mean time to repair, which is exponential."
     )
     repair_time: Annotated[Maybe[RandomDuration], RepairTime(DurationSpec.duration)] = key(
@@ -184,6 +185,22 @@ def _marked(role: type[Lifetime | RepairTime]) -> dict[str, Callable[[Any], Dura
 
 LIFETIME_KEYS, REPAIR_KEYS = _marked(Lifetime), _marked(RepairTime)
 """Each key, with the function that turns its value into a duration."""
+
+
+def duration_of(
+    spec: TwoStateSpec, keys: Mapping[str, Callable[[Any], Duration]]
+) -> Duration | None:
+    """Return the duration that one of these keys gives, if any does."""
+    given = spec.model_fields_set
+    return next((read(getattr(spec, key)) for key, read in keys.items() if key in given), None)
+
+
+def downtime_of(spec: TwoStateSpec) -> Downtime | None:
+    """Return the delay and the repair, if it is repaired."""
+    if (repair := duration_of(spec, REPAIR_KEYS)) is None:
+        return None
+    return Downtime(repair, spec.delay.duration() if spec.delay else AT_ONCE)
+
 
 PROBABILITY_KEYS = ("failure_probability", "reliability", "states", "choices")
 CHAIN_KEYS = ("transitions", "initial")

@@ -16,6 +16,7 @@ from plantrel.schema.failure_data import (
     StateSpec,
     TwoStateSpec,
     VariableSpec,
+    downtime_of,
 )
 from plantrel.schema.findings import Findings
 
@@ -38,16 +39,15 @@ def numbered(names: Sequence[str | None]) -> dict[str, int]:
 
 
 def check_two_state_data(found: Findings, path: KeyPath, spec: TwoStateSpec) -> None:
-    """Check that an entry's keys go together, and that no duration is 0."""
+    """Check that an entry's keys go together, and that its lifetime is not 0."""
     given = spec.model_fields_set
     if len(given & FAILURE_KEYS) + ("variable" in given) > 1:
         for first, second in _CONFLICTS:
             if first in given and second in given:
                 message = f"{path[-1]} has both `{first}` and `{second}`; keep one"
                 found.add((*path, second), "conflict", message)
-    for name, length in ("lifetime", spec.lifetime), ("repair_time", spec.repair_time):
-        if length and not length.duration().mean:
-            found.add((*path, name), "out-of-range", f"`{name}` cannot be 0; give its length")
+    if spec.lifetime and not spec.lifetime.duration().mean:
+        found.add((*path, "lifetime"), "out-of-range", "`lifetime` cannot be 0; give its length")
 
 
 def check_failure_data(found: Findings, path: KeyPath, spec: VariableSpec) -> None:
@@ -89,9 +89,25 @@ def check_completeness(found: Findings, entry: Entry) -> None:
         if entry.modes and given.isdisjoint([*PROBABILITY_KEYS, *LIFETIME_KEYS]):
             message = f"{name} never fails; give it a `failure_rate` or a `failure_probability`"
             found.add(entry.origin("modes"), "missing-key", message)
+    _check_instant_repairs(found, entry)
     _check_tests(found, entry)
     if entry.spec.installed is not None and (entry.is_variable or not entry.is_assembly):
         _check_installed(found, entry, entry.spec.installed)
+
+
+def _check_instant_repairs(found: Findings, entry: Entry) -> None:
+    """What is mended at once is never down, so it cannot be down for a stated share of the time."""
+    for name, spec in entry.failures.items():
+        given = spec.model_fields_set
+        if given.isdisjoint(PROBABILITY_KEYS) or not given.isdisjoint(LIFETIME_KEYS):
+            continue
+        if (downtime := downtime_of(spec)) and not downtime.mean:
+            key = "modes" if entry.modes else min(given.intersection(REPAIR_KEYS))
+            message = (
+                f"{name} has a probability of being down, but is repaired in no time; "
+                "give the repair its length, or leave it out"
+            )
+            found.add(entry.origin(key), "conflict", message)
 
 
 def _check_tests(found: Findings, entry: Entry) -> None:

@@ -112,7 +112,7 @@ def test_a_common_cause_takes_its_share_of_a_repaired_items_failures():
         ({"repair_time": {"uniform": [1, 3], "exponential": 2}}, "just one of"),
         ({"repair_time": {"lognormel": {}}}, "did you mean lognormal?"),
         ({"repair_time": "soon"}, "s0.repair_time: 'soon'"),
-        ({"repair_time": 0}, "cannot be 0"),
+        ({"lifetime": 0}, "cannot be 0"),
         ({"mttf": 9, "delay": 1}, "no repair time"),
         ({"mttr": 9, "repair_time": 1}, "keep one"),
     ],

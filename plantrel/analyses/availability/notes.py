@@ -10,7 +10,7 @@ from plantrel.analyses.availability.question import Question
 from plantrel.analyses.availability.result import Availability
 from plantrel.analyses.averaging import cut_short
 from plantrel.errors import listing
-from plantrel.model.failure.durations import Fixed, Weibull
+from plantrel.model.failure.durations import Fixed
 from plantrel.model.failure.laws import TwoState
 from plantrel.model.failure.proof_tests import ProofTested
 from plantrel.model.failure.variables import Variable
@@ -102,7 +102,8 @@ def _has_spike(variable: Variable, question: Question) -> bool:
     law = variable.unit_law
     if not isinstance(law, TwoState):
         return False
-    if isinstance(law.lifetime, Weibull) and law.lifetime.shape < 1:
+    if law.lifetime.has_spike:
         is_averaged = law.repairable and not isinstance(law, ProofTested)
-        return question.time == 0 or (question.period is not None and not is_averaged)
+        is_at_spike = question.time == law.lifetime.shortest
+        return is_at_spike or (question.period is not None and not is_averaged)
     return isinstance(law.lifetime, Fixed) and question.period is not None

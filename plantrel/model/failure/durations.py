@@ -11,9 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from plantrel.arrays import Floats
-from plantrel.model.failure.normal import normal_scores
-
-_erfc = np.vectorize(math.erfc, otypes=[float])
+from plantrel.model.failure.gamma import gamma_quantiles, log_density, log_tails
+from plantrel.model.failure.normal import normal_scores, normal_tail
 
 
 class Duration(ABC):
@@ -43,6 +42,16 @@ class Duration(ABC):
         """The distance between its quartiles."""
         low, high = self.quantiles(np.array([0.25, 0.75])).tolist()
         return high - low if low < high else 0.0
+
+    @property
+    def shortest(self) -> float:
+        """The time before which it cannot end."""
+        return 0.0
+
+    @cached_property
+    def has_spike(self) -> bool:
+        """Whether its density grows without bound towards its shortest length."""
+        return self.spread > 0 and self.hazard_rate(np.array([self.shortest]))[0] == math.inf
 
     @property
     def corners(self) -> tuple[float, ...]:
@@ -115,6 +124,61 @@ class Weibull(Duration):
 
 
 @dataclass(frozen=True)
+class Gamma(Duration):
+    """For a whole ``shape``, the sum of so many exponential steps, each of mean ``scale``."""
+
+    shape: float
+    scale: float
+
+    @property
+    def mean(self) -> float:
+        return self.shape * self.scale
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        return self.scale * gamma_quantiles(self.shape, probabilities)
+
+    def cumulative_hazard(self, times: Floats) -> Floats:
+        hazards = -log_tails(self.shape, self._logs(times, 1e300))[1]
+        return np.where(times > 0, hazards, 0.0)
+
+    def hazard_rate(self, times: Floats) -> Floats:
+        logs = self._logs(times, 1e8)  # by when the rate has levelled out
+        rates = np.exp(log_density(self.shape, logs) - logs - log_tails(self.shape, logs)[1])
+        at_first = math.inf if self.shape < 1 else float(self.shape == 1)
+        return np.where(times > 0, rates, at_first) / self.scale
+
+    def _logs(self, times: Floats, most: float) -> Floats:
+        logs: Floats = np.log((times / self.scale).clip(1e-300, most))
+        return logs
+
+
+@dataclass(frozen=True)
+class Shifted(Duration):
+    """A duration that cannot end before its ``location``, and then lasts for the ``rest``."""
+
+    location: float
+    rest: Duration
+
+    @property
+    def mean(self) -> float:
+        return self.location + self.rest.mean
+
+    @property
+    def shortest(self) -> float:
+        return self.location + self.rest.shortest
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        return self.location + self.rest.quantiles(probabilities)
+
+    def cumulative_hazard(self, times: Floats) -> Floats:
+        return self.rest.cumulative_hazard((times - self.location).clip(min=0))
+
+    def hazard_rate(self, times: Floats) -> Floats:
+        rates = self.rest.hazard_rate((times - self.location).clip(min=0))
+        return np.where(times < self.location, 0.0, rates)
+
+
+@dataclass(frozen=True)
 class Fixed(Duration):
     """A duration that is always the same."""
 
@@ -122,6 +186,10 @@ class Fixed(Duration):
 
     @property
     def mean(self) -> float:
+        return self.length
+
+    @property
+    def shortest(self) -> float:
         return self.length
 
     def quantiles(self, probabilities: Floats) -> Floats:
@@ -174,12 +242,52 @@ class Lognormal(_ByDensity):
         return scores
 
     def _tails(self, times: Floats) -> tuple[Floats, Floats]:
-        scaled = self._scores(times) / math.sqrt(2)
-        return _erfc(-scaled) / 2, _erfc(scaled) / 2
+        scores = self._scores(times)
+        return normal_tail(-scores), normal_tail(scores)
 
     def density(self, times: Floats) -> Floats:
         height = np.exp(-(self._scores(times) ** 2) / 2) / (self.sigma * math.sqrt(2 * math.pi))
         return height / np.where(times > 0, times, np.inf)
+
+
+@dataclass(frozen=True)
+class Normal(_ByDensity):
+    """A normal duration, given that it is above 0. That puts its mean above its ``centre``."""
+
+    centre: float
+    sd: float
+
+    @property
+    def mean(self) -> float:
+        return self.centre + self.sd**2 * float(self.density(np.zeros(1))[0])
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        below, above = self._cut + probabilities * self._kept, (1 - probabilities) * self._kept
+        scores = np.copysign(normal_scores(np.minimum(below, above)), below - above)
+        lengths: Floats = (self.centre + self.sd * scores).clip(min=0)
+        return lengths
+
+    @cached_property
+    def _cut(self) -> float:
+        return float(normal_tail(np.array([self.centre / self.sd]))[0])
+
+    @property
+    def _kept(self) -> float:
+        return 1 - self._cut
+
+    def _tails(self, times: Floats) -> tuple[Floats, Floats]:
+        scores = (times - self.centre) / self.sd
+        ended = (normal_tail(-scores) - self._cut) / self._kept
+        # Close to 0 that difference has no digits left, but Simpson's rule has them all.
+        if (is_early := times < 1e-4 * self.sd).any():
+            early = times[is_early]
+            ended[is_early] = early * (self.density(early[:, None] * [0, 0.5, 1]) @ [1, 4, 1]) / 6
+        return ended, normal_tail(scores) / self._kept
+
+    def density(self, times: Floats) -> Floats:
+        scores = ((times - self.centre) / self.sd).clip(-100, 100)
+        heights: Floats = np.exp(-(scores**2) / 2) / (self.sd * math.sqrt(2 * math.pi))
+        return heights / self._kept
 
 
 @dataclass(frozen=True)
@@ -192,6 +300,10 @@ class Uniform(_ByDensity):
     @property
     def mean(self) -> float:
         return (self.low + self.high) / 2
+
+    @property
+    def shortest(self) -> float:
+        return self.low
 
     def quantiles(self, probabilities: Floats) -> Floats:
         return self.low + probabilities * (self.high - self.low)
@@ -215,6 +327,10 @@ class Triangular(_ByDensity):
     @property
     def mean(self) -> float:
         return (self.low + self.mode + self.high) / 3
+
+    @property
+    def shortest(self) -> float:
+        return self.low
 
     def quantiles(self, probabilities: Floats) -> Floats:
         rising, falling = self._spreads

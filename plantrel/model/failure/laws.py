@@ -61,7 +61,7 @@ class TwoState:
         return self.downtime is not None or self._never_fails
 
     def probabilities(self, times: Floats) -> Floats:
-        if self._never_fails:
+        if self._never_fails or self._is_mended_at_once:
             return np.stack([np.ones_like(times), np.zeros_like(times)])
         if self.downtime is None:
             exposure = self.share * self.lifetime.cumulative_hazard(times)
@@ -88,7 +88,10 @@ class TwoState:
     def landmarks(self, until: float) -> Floats:
         if self._course is None:
             return np.zeros(0)
-        return np.concatenate([_early_ages(self.lifetime), self._course.peaks(until)])
+        marks = [_early_ages(self.lifetime), self._course.peaks(until)]
+        if self._is_mended_at_once:  # an integral follows the downtime, and so would see nothing
+            marks.append(self._course.waypoints(until))
+        return np.concatenate(marks)
 
     def beyond_limits(self, times: Floats) -> str | None:
         if self._course is None:
@@ -114,12 +117,16 @@ class TwoState:
     def _never_fails(self) -> bool:
         return self.lifetime == NEVER or not self.share
 
+    @property
+    def _is_mended_at_once(self) -> bool:
+        return self.downtime is not None and not self.downtime.mean
+
     @cached_property
     def _course(self) -> "Renewal | Clockwork | None":
         """What follows it through its repairs, unless a formula does."""
         if self.downtime is None or self._never_fails:
             return None
-        if self.is_ageless and self.downtime.is_exponential:
+        if self.is_ageless and (self.downtime.is_exponential or self._is_mended_at_once):
             return None
         from plantrel.model.failure.renewal import course_of
 
@@ -127,20 +134,23 @@ class TwoState:
 
 
 def _early_ages(lifetime: Duration) -> Floats:
-    """Return ever shorter ages, if the failure rate grows without bound towards the age of 0."""
-    if lifetime.hazard_rate(np.zeros(1))[0] < math.inf:
+    """Return ages that close in on the shortest life and end with it, if that has a spike."""
+    if not lifetime.has_spike:
         return np.zeros(0)
-    typical = float(lifetime.quantiles(np.array([0.75]))[0])
-    return np.ldexp(1.0, math.floor(math.log2(typical)) - np.arange(_HALVINGS)).astype(float)
+    typical = float(lifetime.quantiles(np.array([0.75]))[0]) - lifetime.shortest
+    gaps = np.ldexp(1.0, math.floor(math.log2(typical)) - np.arange(_HALVINGS)).astype(float)
+    ages: Floats = lifetime.shortest + np.append(gaps, 0)
+    return ages
 
 
 def _bounded_density(lifetime: Duration, ages: Floats) -> Floats:
-    """Return a density in which a straight line of the same area stands in for a spike at 0."""
-    if not len(early := _early_ages(lifetime)[-1:]):
+    """Return a density in which a straight line of the same area stands in for a spike."""
+    if not lifetime.has_spike:
         return lifetime.density(ages)
-    excess = lifetime.ended_by(early) / early - lifetime.density(early)
-    ramp: Floats = 2 * excess * (1 - ages / early).clip(min=0)
-    return lifetime.density(np.maximum(ages, early)) + ramp
+    early, start = _early_ages(lifetime)[-2:-1], lifetime.shortest
+    excess = lifetime.ended_by(early) / (early - start) - lifetime.density(early)
+    ramp = 2 * excess * ((early - ages) / (early - start)).clip(min=0)
+    return np.where(ages < start, 0.0, lifetime.density(np.maximum(ages, early)) + ramp)
 
 
 @dataclass(frozen=True)

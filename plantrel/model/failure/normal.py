@@ -1,11 +1,15 @@
-"""The quantiles of the standard normal distribution, for whole arrays and to 16 digits.
+"""The standard normal distribution, for whole arrays and to 16 digits.
 
-The method is that of Wichura, "Algorithm AS 241: The Percentage Points of the Normal Distribution".
+Its quantiles follow Wichura, "Algorithm AS 241: The Percentage Points of the Normal Distribution".
 """
+
+import math
 
 import numpy as np
 
 from plantrel.arrays import Floats
+
+_erfc = np.vectorize(math.erfc, otypes=[float])
 
 # The numerator and denominator of three rational functions, from the highest power down.
 _MIDDLE = (
@@ -39,6 +43,12 @@ _FAR_TAIL = (
         0.014875361290850615, 0.1369298809227358, 0.599832206555888, 1.0,
     ),
 )  # fmt: skip
+
+
+def normal_tail(scores: Floats) -> Floats:
+    """Return the chance that a standard normal variable is above each score."""
+    chances: Floats = _erfc(scores / math.sqrt(2)) / 2
+    return chances
 
 
 def normal_scores(probabilities: Floats) -> Floats:

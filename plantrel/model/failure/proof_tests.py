@@ -11,6 +11,7 @@ are then followed, and all the rest count as new at each test.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -195,7 +196,7 @@ class ProofTested(TwoState):
 
         index, counts = self._recent(cohorts.renewed, latest)
         ages = times[:, None] - cohorts.dates[index]
-        rates = self.downtime.mean_after(density, ages) if self.downtime else density(ages)
+        rates = self._after_repair(density, ages)
         recent: Floats = (cohorts.found[index] * np.where(counts, rates, 0)).sum(axis=1)
         return recent + density(times - cohorts.dates[cohorts.renewed[latest]])
 
@@ -215,9 +216,13 @@ class ProofTested(TwoState):
 
     def _failed_again_by(self, ages: Floats) -> Floats:
         """Return the chance that a repair, and the life after it, are over at these ages."""
+        return self._after_repair(self._failed_by, ages)
+
+    def _after_repair(self, of_life: Callable[[Floats], Floats], ages: Floats) -> Floats:
+        """Return the mean of a function of the life that follows a repair, at these ages."""
         if self.downtime is None:
-            return self._failed_by(ages)
-        return self.downtime.mean_after(self._failed_by, ages)
+            return of_life(ages)
+        return self.downtime.mean_after(of_life, self.lifetime.shortest, ages)
 
 
 @lru_cache(maxsize=256)

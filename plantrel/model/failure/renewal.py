@@ -7,6 +7,7 @@ lasts. On a lattice, a Fourier transform turns all that into a few products and 
 A life may be a million times as long as its repair, so no one lattice suits all times. Time is cut
 into *spans*, each of which ends four times as late as it starts. Each has a lattice of its own,
 which is refined until the answer stands still. Once a whole span is steady, so are all later ones.
+The spans count from the first life's location, if it has one, and so are finest at its corner.
 """
 
 import math
@@ -20,7 +21,7 @@ import numpy as np
 
 from plantrel.arrays import Array, Bools, Floats, Ints
 from plantrel.errors import PlantrelError
-from plantrel.model.failure.durations import Duration, Fixed
+from plantrel.model.failure.durations import Duration, Fixed, Shifted
 from plantrel.model.failure.lattice import STENCIL, interpolated, on_lattice
 from plantrel.model.failure.repairs import Downtime
 from plantrel.model.operation.dates import Recurrence
@@ -32,6 +33,7 @@ _STEADY = 1e-8
 _NEGLIGIBLE = 1e-30  # a chance of being down whose digits do not matter
 _ECHO = 1e-12  # how much of a later time the transform wraps round onto an earlier one
 _MOST_CYCLES = 100_000
+_INSTANT = 1e-9  # a share of a life that is too short to put off the next failure
 
 
 class TooRegularError(PlantrelError):
@@ -82,13 +84,17 @@ class Renewal:
     def __init__(self, lifetime: Duration, downtime: Downtime, share: float) -> None:
         self._lifetime, self._downtime, self._share = lifetime, downtime, share
         self._steady_down = 1 / (1 + lifetime.mean / (share * downtime.mean))
+        self._origin, self._first_life = 0.0, lifetime
+        if isinstance(lifetime, Shifted):
+            self._origin, self._first_life = lifetime.location, lifetime.rest
         # No earlier span can be steady, or hold a second peak.
-        self._first_span = _span_number(min(lifetime.mean, downtime.mean))
+        self._first_span = _span_number(min(self._first_life.mean, downtime.mean))
         self._spans: dict[int, _Span | None] = {}
         self._table: _Table | None = None
 
     def down(self, times: Floats) -> Floats:
         """Return the chance that it is down at each time."""
+        times = times - self._origin
         down = np.where(times > 0, self._steady_down, 0.0)
         if (inside := self._unsteady(times)).any():
             table, places, starts = self._located(times[inside])
@@ -99,8 +105,9 @@ class Renewal:
 
     def later_failures(self, times: Floats) -> Floats:
         """Return how often it fails at each time, but for the end of its first life."""
-        steady = self._steady_down / self._downtime.mean
-        rates = np.where(times > 0, steady - self._share * self._lifetime.density(times), 0.0)
+        steady, first = self._steady_down / self._downtime.mean, self._lifetime.density(times)
+        times = times - self._origin
+        rates = np.where(times > 0, steady - self._share * first, 0.0)
         if (inside := self._unsteady(times)).any():
             table, places, starts = self._located(times[inside])
             rates[inside] = interpolated(table.later_failures, places, starts)
@@ -108,8 +115,17 @@ class Renewal:
 
     def peaks(self, until: float) -> Floats:
         """Return the times at which it is far likelier to be down, or up, than it is on average."""
-        spans = self._spans_up_to(_span_number(until))
-        return np.concatenate([np.zeros(0), *(span.peaks for span in spans)])
+        spans = self._spans_up_to(_span_number(until - self._origin))
+        corner = np.zeros(1 if self._origin else 0)
+        return self._origin + np.concatenate([corner, *(span.peaks for span in spans)])
+
+    def waypoints(self, until: float) -> Floats:
+        """Return times between which its rate of failing is smooth, as far as it is unsteady."""
+        spans = self._spans_up_to(_span_number(until - self._origin))
+        ends = _GROWTH ** (self._first_span + np.arange(len(spans)))
+        counts = np.ceil(ends / self._lifetime.spread).astype(int) + 2
+        times = map(np.linspace, ends / _GROWTH, ends, counts)
+        return self._origin + np.concatenate([np.zeros(0), *times])
 
     def _unsteady(self, times: Floats) -> Bools:
         """Return which times need a lattice."""
@@ -164,7 +180,7 @@ class Renewal:
             changes = np.abs(self._smooth_part(fine)[points] - before)
             change = changes.max() if points[-1] < _MANY_STEPS else changes.mean()
             down, steady = (fine.first_down + fine.later_down)[points], self._steady_down
-            if change <= _TOLERANCE * down.mean() + _NEGLIGIBLE:
+            if change <= _TOLERANCE * down.mean() + _ECHO * fine.first_down.max() + _NEGLIGIBLE:
                 tops = [*_tops(down, 2 * steady), *_tops(1 - down, 2 * (1 - steady))]
                 peaks = np.array(fine.step * points[tops], float)
                 return _Span(fine, peaks, np.allclose(down, steady, _STEADY, 0))
@@ -184,7 +200,8 @@ class Renewal:
             (ending, lasting), (then_ending, then_lasting) = transformed(narrow), transformed(wide)
             restored, lasting = ending * then_ending, lasting + ending * then_lasting
         life = transformed(self._lifetime)[0]
-        first, cycle = self._share * life, life * (1 - self._share + self._share * restored)
+        first = self._share * (transformed(self._first_life)[0] if self._origin else life)
+        cycle = life * (1 - self._share + self._share * restored)
         later = first * cycle / (1 - cycle)
         rows = np.fft.irfft([first * lasting, later * lasting, later], size)[:, :count]
         down, rates = rows[:2] / (damping * step), rows[2] / (damping * step)
@@ -200,11 +217,11 @@ class Renewal:
         return lattice.later_down + (0 if self._has_sharp_start else lattice.first_down)
 
     def _sharp_start(self, times: Floats) -> Floats:
-        if isinstance(self._lifetime, Fixed):
-            restored = self._downtime.ended_by(times - self._lifetime.length)
+        if isinstance(life := self._first_life, Fixed):
+            restored = self._downtime.ended_by(times - life.length)
         else:
-            restored = self._lifetime.ended_by(times - self._downtime.mean)
-        return self._share * (self._lifetime.ended_by(times) - restored)
+            restored = life.ended_by(times - self._downtime.mean)
+        return self._share * (life.ended_by(times) - restored)
 
 
 @dataclass(frozen=True)
@@ -226,6 +243,9 @@ class Clockwork:
             raise TooRegularError
         return np.concatenate([each.between(0, until) for each in self._dates])
 
+    def waypoints(self, until: float) -> Floats:
+        return np.zeros(0)
+
     @property
     def _dates(self) -> tuple[Recurrence, Recurrence]:
         failures = Recurrence(self.life, self.life + self.downtime)
@@ -236,7 +256,13 @@ _IN_USE = WeakValueDictionary[tuple[Duration, Downtime, float], Renewal]()
 
 
 def course_of(lifetime: Duration, downtime: Downtime, share: float) -> Renewal | Clockwork:
-    """Return what follows an item from new. Items that are alike share the work."""
+    """Return what follows an item from new. Items that are alike share the work.
+
+    A lattice is refined by the chance of being down, so it needs some downtime. For an item that
+    has none, an instant stands in, and only the failures are of use.
+    """
+    if not downtime.mean:
+        downtime = Downtime(Fixed(_INSTANT * lifetime.mean))
     if isinstance(lifetime, Fixed) and not downtime.random_parts and share == 1:
         return Clockwork(lifetime.length, downtime.mean)
     return _IN_USE.setdefault((lifetime, downtime, share), Renewal(lifetime, downtime, share))

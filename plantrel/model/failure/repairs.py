@@ -47,12 +47,16 @@ class Downtime:
         """Return the chance that it is over by each time."""
         # Averaging over the narrower part leaves the smoother function to integrate.
         narrow, wide = self.narrow_and_wide
-        return _in_batches(partial(_mean_after, narrow, wide.ended_by), times, _QUICK)
+        return _in_batches(
+            partial(_mean_after, narrow, wide.ended_by, wide.shortest), times, _QUICK
+        )
 
-    def mean_after(self, function: Callable[[Floats], Floats], times: Floats) -> Floats:
-        """Return the mean of a function of how long it has been over, or of 0 if it is not."""
-        after_repair = partial(_mean_after, self.repair, function)
-        after_both = partial(_mean_after, self.delay, after_repair)
+    def mean_after(
+        self, function: Callable[[Floats], Floats], start: float, times: Floats
+    ) -> Floats:
+        """Return the mean of a function of how long it has been over, which is 0 before a start."""
+        after_repair = partial(_mean_after, self.repair, function, start)
+        after_both = partial(_mean_after, self.delay, after_repair, start + self.repair.shortest)
         return _in_batches(after_both, times, _QUICK**self.random_parts)
 
 
@@ -63,14 +67,20 @@ def _in_batches(function: Callable[[Floats], Floats], times: Floats, points: int
     return np.concatenate([*map(function, batches)])[place].reshape(times.shape)
 
 
-def _mean_after(part: Duration, function: Callable[[Floats], Floats], times: Floats) -> Floats:
-    """Convolve a function with one duration, by averaging over the quantiles that have ended."""
+def _mean_after(
+    part: Duration, function: Callable[[Floats], Floats], start: float, times: Floats
+) -> Floats:
+    """Convolve a function with one duration, by averaging over the quantiles that have ended.
+
+    The function is 0 before its ``start``. The average stops there, so as to span no corner.
+    """
     if isinstance(part, Fixed):
         left = times - part.length
         return np.where(left >= 0, function(left.clip(min=0)), 0.0)
-    (levels, weights), ended = _tanh_sinh(_QUICK), part.ended_by(times)
+    (levels, weights), ended = _tanh_sinh(_QUICK), part.ended_by(times - start)
     lengths = part.quantiles((ended[..., None] * levels).clip(min=1e-300))
-    means: Floats = ended * (function((times[..., None] - lengths).clip(min=1e-300)) @ weights)
+    left = (times[..., None] - lengths).clip(min=start * (1 + 1e-15) + 1e-300)
+    means: Floats = ended * (function(left) @ weights)
     return means
 
 

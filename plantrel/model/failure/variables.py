@@ -191,7 +191,8 @@ class Variable:
         """Return how often each ``[event, time]`` begins. Without a law, as often as one ends."""
         if self.law is not None:
             return self.law.onsets(times)
-        repairs = self.unit_count / self.downtime.mean if self.downtime else 0.0
+        down = self.downtime.mean if self.downtime else 0.0  # 0 only for what never fails
+        repairs = self.unit_count / down if down else 0.0
         return tails(self.probabilities_at(times)) * repairs
 
     def repair_time(self, confidence: float, factor: float = 1.0, at_once: int = 1) -> float:

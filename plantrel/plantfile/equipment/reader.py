@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from plantrel.errors import Problem
+from plantrel.errors import Problem, listing
 from plantrel.files.tables.cells import NO_VALUE, NOTHING, SHEET_ERROR, Cell, TableRow
 from plantrel.files.tables.grid import Grid
 from plantrel.files.tables.headings import squeezed
@@ -76,7 +76,7 @@ def read_equipment(
         table.rows += [cells] if cells.keys() - {"source"} else []
     table.problems += [*columns.problems, *strays.problems, *amounts.problems]
     table.problems += [*_unseen(grid, table), *_counted_twice(columns)]
-    table.notes += _readings_to_check(columns)
+    table.notes += [*_readings_to_check(columns), *_instant_repairs(table)]
     return table
 
 
@@ -87,6 +87,15 @@ def _readings_to_check(columns: Columns) -> Iterator[str]:
             yield f'{name} is read as a mean; --map "{name}=repair_time" makes it fixed'
     if (unit := columns.units.get("capacity")) and SCALE.search(unit.text):
         yield f"the capacities are in {unit.text}, and so must --target be"
+
+
+def _instant_repairs(table: EquipmentTable) -> Iterator[str]:
+    cells = (row[key] for row in table.rows for key in ("mttr", "repair_time") if key in row)
+    if lines := [str(c.place.line) for c in cells if re.fullmatch(r"0[.0]*\s*[a-z]*", c.text)]:
+        yield (
+            f"a repair time of 0 (line {listing(lines)}) is read as an instant repair, which "
+            "loses nothing; if it means that there are no data, fill it in"
+        )
 
 
 def _words(
