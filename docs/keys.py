@@ -41,6 +41,7 @@ ENTRIES = {
     "StorageSpec": ("`storage`", None),
     "CrewSpec": ("`crews`", None),
     "ShiftSpec": ("`shift`", None),
+    "RestartSpec": ("`restart`", None),
     "SparePartSpec": ("`spare_parts`", None),
     "StandbyRulesSpec": ("`standby`, on an entry", None),
     "StandbySpec": ("`standby`", "StandbyRulesSpec"),

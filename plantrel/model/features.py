@@ -77,6 +77,11 @@ def _any_absent_crew(plant: Plant) -> bool:
     return not all(crew.is_always_there for crew in crews)
 
 
+def restarting(plant: Plant) -> list[str]:
+    """Return the assets that take time to come back from a stop."""
+    return [name for name, asset in plant.assets.items() if asset.restarts]
+
+
 def is_aged(variable: Variable) -> bool:
     """Whether its static probability is that at the mission time."""
     return variable.unit_law is not None and not variable.is_stated and variable.age != math.inf
@@ -110,6 +115,7 @@ _OPERATION = (
     Feature("`mobilise` and `shift`", ("mobilise", "shift"), _SIMULATING, _any_absent_crew),
     Feature("`spare_parts`", ("spare_parts", "part"), _SIMULATING, _any(lambda v: v.upkeep.part)),
     Feature("`standby`", ("standby",), _SIMULATING, lambda plant: plant.standby),
+    Feature("`restart`", ("restart",), _SIMULATING, restarting),
     Feature("`ageing`", ("ageing",), _SIMULATING, _any(lambda v: v.upkeep.ages_only_running)),
 )
 FEATURES = (
@@ -195,6 +201,12 @@ FEATURES = (
 def has_operation(plant: Plant) -> bool:
     """Whether the plant has something that makes its items depend on each other."""
     return any(feature.is_in(plant) for feature in _OPERATION)
+
+
+def operation_in_words(plant: Plant, joint: str = "and") -> str:
+    """Name what exact figures leave out, for a sentence."""
+    *others, last = "tanks", "crews", "parts", "standby", *["restarts"] * bool(restarting(plant))
+    return f"{', '.join(others)} {joint} {last}"
 
 
 def caveats(plant: Plant, command: str) -> tuple[str, ...]:

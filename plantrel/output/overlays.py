@@ -10,7 +10,7 @@ from plantrel.analyses.balance_state import MaterialFlow
 from plantrel.analyses.importance import Importance
 from plantrel.analyses.max_flow import MaxFlow, max_flow
 from plantrel.errors import PlantrelError, listing
-from plantrel.model.features import has_operation
+from plantrel.model.features import has_operation, operation_in_words
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import Balance, ProcessGraph
 from plantrel.output.view import labelled, number
@@ -167,7 +167,7 @@ def _remarks_on_losses(plant: Plant, apart: list[LossShare]) -> Iterator[str]:
     if len(set(own)) < len(own):
         yield "Assets that share a variable each show its whole loss."
     if has_operation(plant):
-        yield "The losses leave out the effects of tanks, crews, spare parts and standby."
+        yield f"The losses leave out the effects of {operation_in_words(plant)}."
 
 
 def _percent(share: float) -> str:

@@ -22,7 +22,14 @@ from plantrel.analyses.simulate.runs import sharing_runs
 from plantrel.analyses.uncertainty.analysis import uncertainty
 from plantrel.diagram.budget import Budget
 from plantrel.errors import PlantrelError, Problem, listing, reason
-from plantrel.model.features import COMMANDS, caveats, has_calendar, has_operation, is_tested
+from plantrel.model.features import (
+    COMMANDS,
+    caveats,
+    has_calendar,
+    has_operation,
+    is_tested,
+    operation_in_words,
+)
 from plantrel.model.plant import Plant
 from plantrel.model.structure.assets import ProcessGraph
 from plantrel.output.drawing import MOST_RANKED, plant_dot
@@ -64,7 +71,7 @@ _UNCERTAINTY = (
 )
 _SIMULATION = (
     "Many lives of the plant, played event by event. Only this section and the requirements follow "
-    "its tanks, crews, spare parts and standby."
+    "its tanks, crews, spare parts, standby and restarts."
 )
 
 
@@ -202,9 +209,9 @@ def _headline(plant: Plant, overall: Reliability, simulated: Callable[[], Simula
         made = estimate(simulated().production_availability, simulated().interval)
         return [
             f"Verdict: the plant's production availability is {made}, as simulated.",
-            f"Without its tanks, crews, parts and standby, it {failing}",
+            f"Without its {operation_in_words(plant)}, it {failing}",
         ]
-    return [f"Verdict: without its tanks, crews, parts and standby, the plant {failing}"]
+    return [f"Verdict: without its {operation_in_words(plant)}, the plant {failing}"]
 
 
 def _verdict(

@@ -16,6 +16,7 @@ from plantrel.schema.assets import AssetSpec, JunctionSpec, StationSpec, UnitSpe
 from plantrel.schema.entries import Entry, part_id
 from plantrel.schema.failure_rules import numbered
 from plantrel.schema.groups import parts_by_holder, side_by_side
+from plantrel.schema.operation import restarts_of
 from plantrel.schema.plant import PlantSpec
 
 _NO_DESIGN_DATA = DesignData()
@@ -117,6 +118,7 @@ class Resolver:
             needs=needs,
             parts=self._banks(name, entry),
             utilities=utilities,
+            restarts=restarts_of(spec.restart),
             parallel_to=None if site == name else site,
             path=entry.place,
             type=spec.type,

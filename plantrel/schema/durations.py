@@ -11,7 +11,7 @@ from plantrel.model.failure.durations import (
     Duration,
     Exponential,
     Fixed,
-    Gamma,
+    GammaDuration,
     Lognormal,
     Normal,
     Shifted,
@@ -75,7 +75,7 @@ class GammaDurationSpec(Spec):
 
     def duration(self) -> Duration:
         scale = self.scale or (self.mean or 0) / self.shape
-        return exponential(scale) if self.shape == 1 else Gamma(self.shape, scale)
+        return exponential(scale) if self.shape == 1 else GammaDuration(self.shape, scale)
 
 
 class LogSpreadSpec(Spec):

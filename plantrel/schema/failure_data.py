@@ -16,6 +16,7 @@ from plantrel.model.failure.repairs import Downtime
 from plantrel.schema.base import Blank, Later, Maybe, Rare, Section, Spec, key, section
 from plantrel.schema.dependence import CauseFactorsSpec, StandbyRulesSpec
 from plantrel.schema.durations import DurationSpec, RandomDuration, WeibullSpec, exponential
+from plantrel.schema.operation import Restarts
 from plantrel.schema.scalars import (
     AgeingClock,
     Count,
@@ -154,6 +155,7 @@ class VariableSpec(TwoStateSpec):
     common_cause: Maybe[Rare[CauseFactorsSpec]] = key("Its copies can fail together.")
     series: Maybe[_Parts] = key("Its parts by name, the weakest of which limits it.")
     parallel: Maybe[_Parts] = key("Its parts by name, whose capacities add up.")
+    restart: Restarts = key("The time that an asset or assembly needs after a stop; or a list.", ())
     needs: Ids = key("Further variables; the lowest capacity ratio among them all applies.", ())
     modes: Maybe[Section[ModeSpec]] = key("Its failure modes by name.")
     states: Maybe[tuple[Rare[StateSpec], ...]] = key("Several states, in any order.", min_length=1)

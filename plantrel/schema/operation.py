@@ -1,14 +1,14 @@
-"""The keys of a plant's operation: tanks, crews and spare parts."""
+"""The keys of a plant's operation: tanks, crews, spare parts and restarts."""
 
 import re
 from fractions import Fraction
 from typing import Annotated, NamedTuple
 
-from pydantic import BeforeValidator
+from pydantic import AfterValidator, BeforeValidator
 
 from plantrel.errors import BadValueError
 from plantrel.model.failure.durations import AT_ONCE
-from plantrel.model.operation.resources import RepairCrew, Shift, Storage
+from plantrel.model.operation.resources import RepairCrew, Restart, Shift, Storage
 from plantrel.quantities import NUMBER, parse_number
 from plantrel.schema.base import Maybe, Rare, Spec, key
 from plantrel.schema.durations import RandomDuration
@@ -136,3 +136,33 @@ class SparePartSpec(Spec):
 
     stock: Whole = key("How many are kept.", ...)
     lead_time: RandomDuration = key("How long an order takes, as a random duration.", ...)
+
+
+class RestartSpec(Spec):
+    """How an asset comes back after it has had no flow."""
+
+    after: Time = key("In a list, the shortest stop to which this applies; 0 by default.", 0.0)
+    wait: Time = key("How long it passes nothing, once it could have a flow again.", 0.0)
+    ramp: Time = key("How long it then takes to reach its capacity, in four steps.", 0.0)
+
+
+def _each_for_another_stop(specs: tuple[RestartSpec, ...]) -> tuple[RestartSpec, ...]:
+    if len({spec.after for spec in specs}) < len(specs):
+        raise BadValueError("conflict", "two restarts have the same `after`; give each its own")
+    return specs
+
+
+Restarts = Annotated[
+    tuple[Rare[RestartSpec], ...],
+    BeforeValidator(
+        lambda value: value if isinstance(value, list | tuple) else [value],
+        json_schema_input_type=Rare[RestartSpec] | list[Rare[RestartSpec]],
+    ),
+    AfterValidator(_each_for_another_stop),
+]
+
+
+def restarts_of(specs: Restarts) -> tuple[Restart, ...]:
+    """Return them from the shortest stop to the longest, unless none takes any time."""
+    restarts = sorted(Restart(spec.after, spec.wait, spec.ramp) for spec in specs)
+    return tuple(restarts) if any(each.lost_time for each in restarts) else ()

@@ -19,6 +19,9 @@ def check_operation(found: Findings, plant: PlantSpec, entries: Sequence[Entry])
     for entry in entries:
         if isinstance(entry.spec, StationSpec) and entry.spec.storage:
             _check_tank(found, entry.origin("storage"), entry.spec.storage, plant, plant.target)
+        if entry.spec.restart and not isinstance(entry.spec, AssetSpec):
+            message = f"{entry.id} is a plain variable; put `restart` on the assets that need it"
+            found.add(entry.origin("restart"), "conflict", message)
         if found.intact(entry.place, ("types",), ("crews",), ("spare_parts",)):
             _check_upkeep(found, plant, entry)
     for name, material in plant.process.materials.items() if plant.process else ():

@@ -11,6 +11,7 @@ class Rank(IntEnum):
     DELIVERY = auto()
     CREW = auto()
     STANDBY_START = auto()
+    RESTART = auto()
     ITEM = auto()
 
     def of(self, number: int) -> int:

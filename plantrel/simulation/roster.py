@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 from plantrel.model.failure.durations import NEVER, Exponential, Fixed
 from plantrel.model.failure.laws import Law, TwoState
 from plantrel.model.failure.variables import Variable
+from plantrel.model.features import restarting
 from plantrel.model.operation.outages import Outage, outages
+from plantrel.model.operation.resources import RAMP
 from plantrel.model.plant import Plant
 from plantrel.model.structure.switches import switch_id, with_switches
 
@@ -40,6 +43,8 @@ class Roster:
             if (built := tuple(member for member in group.members if member in plant.assets))
         }
         self.plant = with_switches(plant, dict(self._switches()))
+        restarts = {switch_id("restart", name): [name] for name in restarting(plant)}
+        self.plant = with_switches(self.plant, restarts, (Fraction(1), *RAMP, Fraction(0)))
         failures = (failure for failure in plant.failures if failure.id not in plant.perfect)
         found = (item for failure in failures for item in _items_of(failure))
         self.items = sorted(found, key=lambda item: item.failure.upkeep.priority)

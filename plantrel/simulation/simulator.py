@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from plantrel.arrays import Floats
+from plantrel.model.features import restarting
 from plantrel.model.operation.calendar import exact_level
 from plantrel.model.plant import Plant
 from plantrel.simulation.core.agenda import Agenda
@@ -12,6 +13,7 @@ from plantrel.simulation.core.calendar import Calendar
 from plantrel.simulation.core.flows import Case, Flows
 from plantrel.simulation.core.history import History
 from plantrel.simulation.core.ledger import Blame, Ledger
+from plantrel.simulation.core.restarts import FlowWatch, Restarter
 from plantrel.simulation.core.tanks import EMPTY, FULL, Tank
 from plantrel.simulation.core.tree import StateLeaf, Tree
 from plantrel.simulation.dispatch.base import Situation, tank_marks
@@ -22,7 +24,7 @@ from plantrel.simulation.roster import Roster
 from plantrel.simulation.schedule import Schedule
 from plantrel.simulation.staffing import Staffing
 from plantrel.simulation.streams import Keys, Streams
-from plantrel.simulation.wiring import Wiring
+from plantrel.simulation.wiring import Wiring, above, watch
 from plantrel.simulation.workload import events_in_a_history
 
 _EVENTS_IN_A_SLOT = 3
@@ -48,7 +50,7 @@ class Simulator:
         self.roster = roster = Roster(plant)
         self.schedule = Schedule(roster, year_ends)
         by_flow = any(failure.upkeep.ages_only_running for failure in plant.failures)
-        self._dispatch = dispatch_of(roster.plant, tells_running=by_flow)
+        self._dispatch = dispatch_of(roster.plant, tells_running=by_flow or bool(restarting(plant)))
         self._demands = (
             [*map(exact_level, self.schedule.levels)] if plant.demand else [plant.target]
         )
@@ -67,6 +69,7 @@ class Simulator:
         standby.equip(staffing, self._streams)
         standby.set_clocks()
         self._mark_culprits(wiring, is_blamed=blames)
+        self._add_restarters(wiring)
         key_as_started = standby.key_as_started()
         if blames:
             history.ledger.blame = Blame(flows, len(wiring.leaves), roots_radix, key_as_started)
@@ -105,6 +108,19 @@ class Simulator:
         idle = (roster.switch("idle", m) for group in roster.groups.values() for m in group.members)
         for index in idle if is_blamed else range(len(wiring.leaves)):
             wiring.leaves[index].account = -1
+
+    def _add_restarters(self, wiring: Wiring) -> None:
+        history, plant = self.history, self.roster.plant
+        for number, name in enumerate(restarting(plant)):
+            leaf = wiring.leaves[self.roster.switch("restart", name)]
+            leaf.is_a_restart = True
+            made = Restarter(history.agenda, Rank.RESTART.of(number), name, leaf, history.flows)
+            made.rules = [
+                (each.after, each.wait, each.ramp) for each in plant.assets[name].restarts
+            ]
+            history.restarters.append(made)
+            history.flow_watchers.append(FlowWatch(history.alerted_restarts, made))
+            watch(history.flow_watchers[-1], above(leaf))
 
     def _add_tanks(self) -> None:
         history = self.history

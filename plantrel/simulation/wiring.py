@@ -50,7 +50,7 @@ class Wiring:
             keeper = RunningHours(self._history.alerted_clocks, node, clock, is_nested)
             watch(keeper, [node] if is_nested else above(node))
             self._history.clocks.append(clock)
-            self._history.clock_keepers.append(keeper)
+            self._history.flow_watchers.append(keeper)
         return self._clocks[node]
 
     def only_block_above(self, node: StateNode) -> StateNode | None:

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import plantrel
-from plantrel.model.failure.durations import Gamma, Normal, Shifted, Weibull
+from plantrel.model.failure.durations import GammaDuration, Normal, Shifted, Weibull
 from tests.helpers import build, close, parallel, problems, series
 
 
@@ -48,7 +48,7 @@ def test_random_parameters_agree_with_scipy_far_into_both_tails(seed):
     shape, scale, ratio = np.exp(random.uniform(np.log([0.05, 1e-3, 0.02]), np.log([1e3, 1e6, 9])))
     chances = np.array([1e-5, 0.5, 1 - 1e-5, *random.random(20)])
     for ours, truth, levels in [
-        (Gamma(shape, scale), gamma(shape, scale)[1], [1e-12, *chances, 1 - 1e-12]),
+        (GammaDuration(shape, scale), gamma(shape, scale)[1], [1e-12, *chances, 1 - 1e-12]),
         (Normal(scale, ratio * scale), normal(scale, ratio * scale)[1], chances),
         (Shifted(scale, Weibull(1 + ratio, scale)), weibull(1 + ratio, scale, scale)[1], chances),
     ]:

@@ -127,8 +127,9 @@ class Assessment:
         if self.performance.downtime.simulated:
             yield (
                 "The availability and production are simulated, with the same failures in both "
-                "plants. The other figures are exact, and ignore tanks, crews, parts and standby; "
-                "where they are worse, only a clear gain in the simulation can overrule them."
+                "plants. The other figures are exact, and ignore tanks, crews, parts, standby and "
+                "restarts; where they are worse, only a clear gain in the simulation can overrule "
+                "them."
             )
         yield from self._notes_on_the_unrepaired()
 

@@ -15,7 +15,7 @@ from plantrel.errors import listing
 from plantrel.model.failure.events import tails
 from plantrel.model.failure.proof_tests import ProofTested
 from plantrel.model.failure.variables import Variable
-from plantrel.model.features import is_tested
+from plantrel.model.features import is_tested, restarting
 from plantrel.model.operation.calendar import Shutdown
 from plantrel.model.operation.resources import RepairCrew, SparePart, StandbyGroup
 from plantrel.model.plant import Plant
@@ -110,6 +110,28 @@ def cuts(before: Plant, after: Plant) -> Iterator[str]:
         if less := [name for name in _with_less(reserve, *acting) if name in stated]:
             yield f"{reserve.cut} {listing(less)}"
     yield from worse_rules(*acting)
+    if slower := [name for name in restarting(after) if _restarts_slower(before, after, name)]:
+        yield f"a slower restart for {listing(slower)}"
+
+
+def _restarts_slower(before: Plant, after: Plant, name: str) -> bool:
+    """Whether an asset of both plants waits longer, or loses more, after a stop of some length."""
+    if name not in before.assets:
+        return False
+    old, new = (
+        [
+            (h * r.after * JUST_UNDER, h * r.wait, h * r.lost_time)
+            for r in plant.assets[name].restarts
+        ]
+        for plant, h in ((before, hours_of(before)), (after, hours_of(after)))
+    )
+
+    def costs(steps: list[tuple[float, float, float]], stop: float) -> tuple[float, ...]:
+        return max((step for step in steps if step[0] <= stop), default=(0.0, 0.0, 0.0))[1:]
+
+    stops = (step[0] / JUST_UNDER for step in old + new)
+    pairs = (pair for s in stops for pair in zip(costs(old, s), costs(new, s), strict=True))
+    return any(now * JUST_UNDER > was for was, now in pairs)
 
 
 def _with_less(reserve: Reserve, before: Plant, after: Plant) -> list[str]:

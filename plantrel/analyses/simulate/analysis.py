@@ -16,7 +16,7 @@ from plantrel.analyses.result import with_caveats
 from plantrel.analyses.simulate.gains import with_gains
 from plantrel.analyses.simulate.gates import Trial
 from plantrel.analyses.simulate.result import SimulatedYear, Simulation
-from plantrel.analyses.simulate.rows import crew_rows, loss_rows, part_rows, tank_rows
+from plantrel.analyses.simulate.rows import crew_rows, loss_rows, part_rows, restart_loss, tank_rows
 from plantrel.analyses.simulate.runs import Played, play
 from plantrel.analyses.simulate.unseen import note_on_the_unseen, unseen
 from plantrel.arrays import Floats
@@ -126,6 +126,7 @@ def simulate(
         events=(*played.simulators[0].events(first_history(sampling.seed)),) if events else (),
         exceedance=tuple(zip(_DRAWN.tolist(), lives.tolist(), years.tolist(), strict=True)),
         buckets=sums.paired(LOSS),
+        restart_loss=restart_loss(played),
     )
     return with_caveats(plant, "simulate", result)
 

@@ -126,3 +126,5 @@ class Simulation(Result):
     """For a chart: some shares, each with what that share of lives, and of years, exceeds."""
     buckets: Floats = field(repr=False, compare=False, metadata=INTERNAL)
     """What pairs its histories with those of another design."""
+    restart_loss: float = field(default=0.0, metadata=added_in(0, 3))
+    """The part of the planned and unplanned losses that is due to restarts."""

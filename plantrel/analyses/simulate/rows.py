@@ -7,20 +7,20 @@ from plantrel.analyses.loss_rows import SHORTFALL, Breakdown, loss_groups
 from plantrel.analyses.simulate.result import CrewUse, PartUse, SimulatedLoss, TankUse
 from plantrel.analyses.simulate.runs import Played
 from plantrel.model.failure.durations import AT_ONCE
+from plantrel.model.features import restarting
 from plantrel.model.operation.outages import subjects_of
 from plantrel.model.paths import name_at_level
 from plantrel.model.plant import Plant
 from plantrel.model.source import hidden_id
 from plantrel.model.structure.assets import Balance
+from plantrel.simulation.core.ledger import INTACT, RESTARTS
 from plantrel.units import volume_unit
 
 
 def loss_rows(played: Played, by: Breakdown) -> tuple[SimulatedLoss, ...]:
     """Return the unplanned rows by falling loss, then each shutdown, then any shortfall."""
-    simulator = played.simulators[0]
-    roster, plant = simulator.roster, simulator.roster.plant
-    demanded = played.run.tally.samples * simulator.schedule.volumes.sum() or 1
-    shares = (played.sums[0].charges / demanded).tolist()
+    roster, shares = played.simulators[0].roster, _shares(played)
+    plant = roster.plant
 
     unplanned = {
         group.id: SimulatedLoss(
@@ -28,12 +28,21 @@ def loss_rows(played: Played, by: Breakdown) -> tuple[SimulatedLoss, ...]:
         )
         for group in loss_groups(plant, plant.variables, by)
     }
-    for name, standby in roster.groups.items():
-        if standby.switch_time != AT_ONCE:
-            loss = sum(shares[roster.switch("starting", each)] for each in standby.members)
-            row = _switching(plant, name, standby.members, by)
-            known = unplanned.get(row.id, row)
-            unplanned[row.id] = replace(known, loss=known.loss + loss)
+    pauses = [
+        (f"{name}/switching", group.members, "starting")
+        for name, group in roster.groups.items()
+        if group.switch_time != AT_ONCE
+    ]
+    pauses += [
+        (f"{name}/restart", (name,), "restart")
+        for name in restarting(plant)
+        if shares[roster.switch("restart", name)]
+    ]
+    for name, assets, purpose in pauses:
+        row = _row_of_a_pause(plant, name, assets, by)
+        known = unplanned.get(row.id, row)
+        loss = sum(shares[roster.switch(purpose, each)] for each in assets)
+        unplanned[row.id] = replace(known, loss=known.loss + loss)
     planned = dict.fromkeys((outage.shutdown for outage in roster.outages), 0.0)
     for number, outage in enumerate(roster.outages):
         planned[outage.shutdown] += shares[roster.switch("out", number)]
@@ -43,13 +52,25 @@ def loss_rows(played: Played, by: Breakdown) -> tuple[SimulatedLoss, ...]:
             SimulatedLoss(s.id, tuple(subjects_of(plant, s)), loss, "planned")
             for s, loss in planned.items()
         ),
-        *([SimulatedLoss(SHORTFALL, (), shares[-1], "shortfall")] if shares[-1] > 0 else []),
+        *[SimulatedLoss(SHORTFALL, (), shares[INTACT], "shortfall")] * (shares[INTACT] > 0),
     )
 
 
-def _switching(plant: Plant, group: str, members: Sequence[str], by: Breakdown) -> SimulatedLoss:
-    """Return the row, as yet without a loss, that a standby group's changeovers count in."""
-    name = f"{group}/switching"
+def restart_loss(played: Played) -> float:
+    return _shares(played)[RESTARTS]
+
+
+def _shares(played: Played) -> list[float]:
+    """Return the share of the demanded volume that is charged to each account."""
+    demanded = played.run.tally.samples * played.simulators[0].schedule.volumes.sum() or 1
+    shares: list[float] = (played.sums[0].charges / demanded).tolist()
+    return shares
+
+
+def _row_of_a_pause(
+    plant: Plant, name: str, members: Sequence[str], by: Breakdown
+) -> SimulatedLoss:
+    """Return the row, as yet without a loss, in which some changeovers or restarts count."""
     if by.level and len(holders := {name_at_level(plant, m, by.level) for m in members}) == 1:
         name = holders.pop()
     if by.only and not by.only.holds_all(members):

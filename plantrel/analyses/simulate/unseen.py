@@ -21,6 +21,8 @@ _NOTICEABLE = 0.25  # of the width of an interval
 def unseen(trial: Trial, exact: Mapping[str, float]) -> dict[str, float]:
     """Return what each variable may add to a simulated share, given its part in the exact one."""
     plant, waits = trial.plant, trial.crew_waits
+    restarts = (each.lost_time for asset in plant.assets.values() for each in asset.restarts)
+    restart = max(restarts, default=0.0)
     whole, seldom, variance = {}, {}, 0.0
     for name, share in exact.items():
         failures = plant.failures_of(name)
@@ -28,7 +30,7 @@ def unseen(trial: Trial, exact: Mapping[str, float]) -> dict[str, float]:
             continue
         slowest = max(failures, key=_time_down)
         down, upkeep = min(_time_down(slowest), trial.length), slowest.upkeep
-        wait = waits.get(upkeep.crew or "", 0.0)
+        wait = waits.get(upkeep.crew or "", 0.0) + restart
         if upkeep.crew and slowest.downtime:
             wait += plant.crews[upkeep.crew].added_to(slowest.downtime.repair.mean)
         if part := upkeep.part:

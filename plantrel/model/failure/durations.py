@@ -124,7 +124,7 @@ class Weibull(Duration):
 
 
 @dataclass(frozen=True)
-class Gamma(Duration):
+class GammaDuration(Duration):
     """For a whole ``shape``, the sum of so many exponential steps, each of mean ``scale``."""
 
     shape: float

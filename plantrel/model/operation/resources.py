@@ -1,4 +1,4 @@
-"""What makes items depend on each other: tanks, crews, spare parts and standby."""
+"""What makes items depend on each other: tanks, crews, spare parts, standby and restarts."""
 
 import math
 from dataclasses import dataclass, field
@@ -80,3 +80,20 @@ class StandbyGroup:
     dormancy: float = 0.0
     hand_back: bool | None = None
     start_mode: str | None = None
+
+
+RAMP = tuple(Fraction(eighths, 8) for eighths in (7, 5, 3, 1))
+"""The shares of its capacity through which an asset ramps up, from the last to the first."""
+
+
+@dataclass(frozen=True, order=True)
+class Restart:
+    """How an asset comes back from a stop that has lasted for ``after`` at least."""
+
+    after: float
+    wait: float
+    ramp: float
+
+    @property
+    def lost_time(self) -> float:
+        return self.wait + self.ramp / 2

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from plantrel.errors import KeyPath
 from plantrel.model.failure.variables import DesignData
-from plantrel.model.operation.resources import Storage
+from plantrel.model.operation.resources import Restart, Storage
 from plantrel.model.structure.fault_trees import FaultTree
 
 
@@ -32,6 +32,8 @@ class Asset:
     """The station or junction whose edges it shares, or the entry whose ``count`` made it."""
     switches: tuple[tuple[str, tuple[Fraction, ...]], ...] = ()
     """Variables whose states give this asset other ratios than their own, as design choices do."""
+    restarts: tuple[Restart, ...] = field(default=(), compare=False)
+    """From the shortest stop to the longest. Empty if none takes any time."""
     path: KeyPath = field(default=(), compare=False, repr=False)
     type: str | None = field(default=None, compare=False)
     label: str | None = field(default=None, compare=False)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from plantrel.analyses.loss_rows import Breakdown, Grouping
 from plantrel.analyses.simulate.analysis import against
 from plantrel.analyses.simulate.result import SimulatedLoss, Simulation
+from plantrel.model.features import operation_in_words, restarting
 from plantrel.model.plant import Plant
 from plantrel.output.view import (
     Cell,
@@ -83,11 +84,13 @@ def _facts(plant: Plant, result: Simulation) -> Iterator[tuple[str, str]]:
     yield "Production availability", estimate(result.production_availability, result.interval)
     if result.exact_production_availability is not None:
         exact = number(result.exact_production_availability)
-        yield "Exact, for comparison", f"{exact} without tanks, crews, parts or standby"
+        yield "Exact, for comparison", f"{exact} without {operation_in_words(plant, 'or')}"
     yield "Availability", estimate(result.availability, result.availability_interval)
     if plant.shutdowns:
         yield "Planned loss", number(result.planned_loss, 4)
         yield "Unplanned loss", number(result.unplanned_loss, 4)
+    if restarting(plant):
+        yield "Loss while restarting", number(result.restart_loss, 4)
     yield from volume_text(plant, float(f"{result.lost_production:.4g}")).items()
     yield "Unplanned outages", frequency_text(plant, result.failure_frequency, None, digits=4)
     yield "Chance of none in a life", number(result.no_outage_probability, 3)

@@ -10,6 +10,7 @@ from plantrel.simulation.core.flows import Flows
 from plantrel.simulation.core.items import Item
 from plantrel.simulation.core.ledger import Ledger
 from plantrel.simulation.core.resources import Store
+from plantrel.simulation.core.restarts import Restarter
 from plantrel.simulation.core.standby import Rota
 from plantrel.simulation.core.stream import RandomStream
 from plantrel.simulation.core.tanks import Tank
@@ -29,8 +30,11 @@ class History:
         self.groups: list[Rota] = []
         self.tanks: list[Tank] = []
         self.clocks: list[AgeClock] = []
-        self.clock_keepers: list[Watcher] = []
+        self.restarters: list[Restarter] = []
+        self.flow_watchers: list[Watcher] = []
+        """The keepers of clocks, and those of restarters."""
         self.alerted_groups: list[Watcher] = []
+        self.alerted_restarts: list[Watcher] = []
         self.alerted_clocks: list[Watcher] = []
 
     def play(self, numbers: Sequence[float], after_step: Callable[[], None] | None = None) -> None:
@@ -65,7 +69,9 @@ class History:
             tank.reset()
         for clock in self.clocks:
             clock.reset()
-        for watcher in self.clock_keepers:
+        for restarter in self.restarters:
+            restarter.reset()
+        for watcher in self.flow_watchers:
             watcher.alert()
         for group in self.groups:  # before any item can, so that their order is always the same
             group.alert()
@@ -80,9 +86,25 @@ class History:
         self.calendar.start()
 
     def _settle(self) -> None:
-        attend(self.alerted_groups)
-        while self.flows.update():
-            inflows = self.flows.case.inflows
+        """A tank that leaves its limit changes the flows again, and so this may take two rounds."""
+        flows = self.flows
+        while self._update_flows():
+            key, inflows = flows.key, flows.case.inflows
             for place, tank in enumerate(self.tanks):
                 tank.follow(inflows[place])
+            if flows.key == key:
+                break
         attend(self.alerted_clocks)
+
+    def _update_flows(self) -> bool:
+        """Decide who runs, as if nothing had to restart. Return whether the case is another."""
+        for restarter in self.restarters:
+            restarter.lift()
+        attend(self.alerted_groups)
+        is_another = self.flows.update()
+        if not self.restarters:
+            return is_another
+        attend(self.alerted_restarts)
+        for restarter in self.restarters:
+            restarter.put_back()
+        return self.flows.update() or is_another

@@ -14,6 +14,10 @@ from plantrel.simulation.core.agenda import Agenda
 from plantrel.simulation.core.flows import Flows
 from plantrel.simulation.core.tree import StateLeaf
 
+RESTARTS: Final = -2
+INTACT: Final = -1
+"""The last accounts: all that restarts lose, which others hold too, and what nothing has caused."""
+
 _MULTIPLIER: Final = 48271  # of Park and Miller's generator, which suffices to shuffle a few
 _MODULUS: Final = 2147483647
 
@@ -25,8 +29,7 @@ class Blame:
         self._flows, self._luck = flows, 1
         self._roots_radix, self._key_as_started = roots_radix, key_as_started
         """The roots are the lowest digits of a key. These are they with the first members on."""
-        self.volumes = [0.0] * (accounts + 1)
-        """The last is what the intact plant lacks."""
+        self.volumes = [0.0] * (accounts + 2)
         self._accounts: list[int] = []
         self._rates: list[float] = []
 
@@ -49,7 +52,7 @@ class Blame:
         if self._key_as_started:
             started = flows.key - flows.key % self._roots_radix + self._key_as_started
             flow = most = min(most, max(flows.case_of(started).delivered, case.delivered))
-        self._accounts, self._rates = [len(self.volumes) - 1], [case.demand - most]
+        self._accounts, self._rates = [INTACT], [case.demand - most]
         is_unplanned = False
         for place, leaf in enumerate(culprits):
             leaf.set(states[place])
@@ -57,6 +60,9 @@ class Blame:
             if after != flow:
                 self._accounts.append(leaf.account)
                 self._rates.append(flow - after)
+                if leaf.is_a_restart:
+                    self._accounts.append(RESTARTS)
+                    self._rates.append(flow - after)
                 is_unplanned = is_unplanned or leaf.turn < 0
                 flow = after
         flows.tree.is_replaying = False

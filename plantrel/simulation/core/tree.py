@@ -126,6 +126,7 @@ class StateLeaf(StateNode):
         """Where the losses that it causes are booked. A leaf with -1 is never to blame."""
         self.turn = -1
         """A planned stop's place in the order in which losses are shared out."""
+        self.is_a_restart = False
 
     def change(self, state: int) -> None:
         if state == self.state:
