@@ -73,7 +73,7 @@ class Streams:
             for law, counters, places in self._tables:
                 values[:, places] = law(_scrambled(some)[:, None] + counters)
             for self._history, row in zip(some, values, strict=True):
-                yield row.data
+                yield row.copy().data  # the copy is in the cache when the history needs it
 
     @cached_property
     def _tables(self) -> list[tuple[_Law, Keys, Ints]]:

@@ -8,7 +8,7 @@ then waits for the rest.
 from typing import Final
 
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda, Timer
-from plantrel.simulation.core.tree import StateNode, Watcher
+from plantrel.simulation.core.tree import Alerts, StateNode, Watcher
 
 
 class AgeClock:
@@ -52,10 +52,8 @@ _NO_DORMANCY: Final = list[tuple[AgeClock, float]]()
 class RunningHours(Watcher):
     """Keeps a clock on while a node runs. Under a parent's clock, its own capacity decides that."""
 
-    def __init__(
-        self, queue: list[Watcher], node: StateNode, clock: AgeClock, is_nested: bool
-    ) -> None:
-        super().__init__(queue)
+    def __init__(self, alerts: Alerts, node: StateNode, clock: AgeClock, is_nested: bool) -> None:
+        super().__init__(alerts)
         self._node, self._clock, self._is_nested = node, clock, is_nested
 
     def look(self) -> None:

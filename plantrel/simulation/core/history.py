@@ -14,7 +14,7 @@ from plantrel.simulation.core.restarts import Restarter
 from plantrel.simulation.core.standby import Rota
 from plantrel.simulation.core.stream import RandomStream
 from plantrel.simulation.core.tanks import Tank
-from plantrel.simulation.core.tree import Watcher, attend
+from plantrel.simulation.core.tree import Alerts, Watcher
 
 
 class History:
@@ -33,9 +33,9 @@ class History:
         self.restarters: list[Restarter] = []
         self.flow_watchers: list[Watcher] = []
         """The keepers of clocks, and those of restarters."""
-        self.alerted_groups: list[Watcher] = []
-        self.alerted_restarts: list[Watcher] = []
-        self.alerted_clocks: list[Watcher] = []
+        self.alerted_groups = Alerts()
+        self.alerted_restarts = Alerts()
+        self.alerted_clocks = Alerts()
 
     def play(self, numbers: Sequence[float], after_step: Callable[[], None] | None = None) -> None:
         """Play from new to the end, with these random numbers."""
@@ -94,17 +94,17 @@ class History:
                 tank.follow(inflows[place])
             if flows.key == key:
                 break
-        attend(self.alerted_clocks)
+        self.alerted_clocks.attend()
 
     def _update_flows(self) -> bool:
         """Decide who runs, as if nothing had to restart. Return whether the case is another."""
         for restarter in self.restarters:
             restarter.lift()
-        attend(self.alerted_groups)
+        self.alerted_groups.attend()
         is_another = self.flows.update()
         if not self.restarters:
             return is_another
-        attend(self.alerted_restarts)
+        self.alerted_restarts.attend()
         for restarter in self.restarters:
             restarter.put_back()
         return self.flows.update() or is_another

@@ -8,7 +8,7 @@ from typing import Final
 
 from plantrel.simulation.core.agenda import SAME_MOMENT, Agenda, Timer
 from plantrel.simulation.core.flows import Flows
-from plantrel.simulation.core.tree import StateLeaf, Watcher
+from plantrel.simulation.core.tree import Alerts, StateLeaf, Watcher
 
 RAMP_STEPS: Final = 4
 
@@ -98,8 +98,8 @@ class Restarter(Timer):
 class FlowWatch(Watcher):
     """Has a restarter decide whenever a flow may have begun or ceased to pass it."""
 
-    def __init__(self, queue: list[Watcher], restarter: Restarter) -> None:
-        super().__init__(queue)
+    def __init__(self, alerts: Alerts, restarter: Restarter) -> None:
+        super().__init__(alerts)
         self._restarter = restarter
 
     def look(self) -> None:

@@ -7,7 +7,7 @@ from plantrel.simulation.core.agenda import Agenda, Timer
 from plantrel.simulation.core.clocks import AgeClock
 from plantrel.simulation.core.items import WORKING, TwoStateItem
 from plantrel.simulation.core.stream import Stream
-from plantrel.simulation.core.tree import SeriesNode, StateLeaf, StateNode, Watcher
+from plantrel.simulation.core.tree import Alerts, SeriesNode, StateLeaf, StateNode, Watcher
 
 RUNNING: Final = 0
 STARTING: Final = 1
@@ -59,6 +59,8 @@ class Member(Timer):
     def take_role(self, role: int) -> None:
         self.role = role
         self.cancel()
+        if role == STARTING:  # first, so that it does not run for an instant in between
+            self._starting.change(1)
         self._idle.change(1 if role == IDLE else 0)
         self._starting.change(1 if role == STARTING else 0)
         if role != AWAY:
@@ -86,8 +88,8 @@ class Member(Timer):
 class Rota(Watcher):
     """Keeps so many members running. A place is filled by the first member that can."""
 
-    def __init__(self, queue: list[Watcher], members: list[Member], wanted: int) -> None:
-        super().__init__(queue)
+    def __init__(self, alerts: Alerts, members: list[Member], wanted: int) -> None:
+        super().__init__(alerts)
         self.members, self._wanted = members, wanted
         self.fail_to_start, self.hands_back = 0.0, False
         self.connections: Callable[[], list[bool]] | None = None

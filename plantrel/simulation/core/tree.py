@@ -8,25 +8,32 @@ kept in a list of their own.
 class Watcher:
     """Something that has to look again when a block stops or starts."""
 
-    def __init__(self, queue: list["Watcher"]) -> None:
-        self._queue = queue
+    def __init__(self, alerts: "Alerts") -> None:
+        self._alerts = alerts
         self.is_alerted = False
+        self.alerted_before: Watcher | None = None
 
     def alert(self) -> None:
         if not self.is_alerted:
             self.is_alerted = True
-            self._queue.append(self)
+            self.alerted_before, self._alerts.latest = self._alerts.latest, self
 
     def look(self) -> None:
         raise NotImplementedError
 
 
-def attend(queue: list[Watcher]) -> None:
-    """Let each alerted watcher look, and then the others that this alerts."""
-    while queue:
-        watcher = queue.pop()
-        watcher.look()
-        watcher.is_alerted = False
+class Alerts:
+    """The watchers of one kind that have yet to look. Each leads to the one before it."""
+
+    def __init__(self) -> None:
+        self.latest: Watcher | None = None
+
+    def attend(self) -> None:
+        """Let each look, and then the others that this alerts."""
+        while (watcher := self.latest) is not None:
+            self.latest = watcher.alerted_before
+            watcher.look()
+            watcher.is_alerted = False
 
 
 class Tree:
