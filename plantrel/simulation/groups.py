@@ -40,10 +40,11 @@ class Standby:
             history.groups.append(made)
 
     def equip(self, staffing: Staffing, streams: Streams) -> None:
-        """Give each member its random numbers, and the item that fails if it fails to start."""
+        """Give each member its random numbers, its restarts, and the item of a failed start."""
         plant = self._roster.original
         for name, member in self._members.items():
-            group = self._group_of[name]
+            group, held = self._group_of[name], {asset.id for asset in plant.within(name)}
+            member.restarters = [each for each in self._history.restarters if each.name in held]
             failures = (f for each in group.members for f in plant.failures_within(each))
             starts = self._history.agenda.end * sum(changes_per_time(f.unit_law) for f in failures)
             starts /= 2 * len(group.members)

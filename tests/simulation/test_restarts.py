@@ -76,6 +76,13 @@ def test_a_standby_member_restarts_and_is_not_replaced_while_it_does():
     result = history(parallel(TRIPS, SLOW, {}, life=190, standby=group))
     assert times(result, "running") == [(0, "s0"), (100, "s1")]
     assert result.lost_production == close(8)
+    assert result.restart_loss == close(8 / 190)
+
+
+def test_a_member_that_takes_its_place_back_restarts_while_the_other_runs_on():
+    result = history(parallel(TRIPS | SLOW, {}, life=190, standby=standby("s0", "s1")))
+    assert times(result, "running") == [(0, "s0"), (100, "s1"), (110, "s0")]
+    assert result.lost_production == 0
 
 
 def test_it_does_not_age_by_running_hours_while_it_waits():

@@ -1,8 +1,9 @@
 """What a history has lost, and who is charged with it. The rule is that of `availability`.
 
 Start from the plant with nothing out, and the tanks as they are. Add the shutdowns, the longest
-first, and then the failures one by one in a random order. Each is charged what it adds to the loss.
-Over many stretches of time, the random order gives each failure its Shapley value.
+first, then the failures one by one in a random order, and last the restarts. Each is charged what
+it adds to the loss. Over many stretches of time, the random order gives each failure its Shapley
+value.
 
 A standby member runs only in the place of another. So no step of this counts a flow above that of
 the plant as it was started.
@@ -69,15 +70,19 @@ class Blame:
         return is_unplanned
 
     def _culprits(self) -> list[StateLeaf]:
-        """Return what is out and can add to the loss: the planned in turn, then the rest mixed."""
+        """Return what is out and can add to the loss: the planned, the failures, the restarts."""
         planned: list[StateLeaf] = []
         others: list[StateLeaf] = []
+        restarts = 0
         for leaf in self._flows.tree.out:
             if not leaf.bears_on_the_flow():
                 continue
-            if leaf.turn < 0:
+            if leaf.is_a_restart:
+                others.append(leaf)
+                restarts += 1
+            elif leaf.turn < 0:
                 self._luck = self._luck * _MULTIPLIER % _MODULUS
-                others.insert(self._luck * (len(others) + 1) // _MODULUS, leaf)
+                others.insert(self._luck * (len(others) - restarts + 1) // _MODULUS, leaf)
             else:
                 planned.insert(len([each for each in planned if each.turn < leaf.turn]), leaf)
         return planned + others if planned else others

@@ -18,7 +18,7 @@ class Restarter(Timer):
 
     def __init__(self, agenda: Agenda, rank: int, name: str, leaf: StateLeaf, flows: Flows) -> None:
         super().__init__(agenda, rank)
-        self._name, self._leaf, self._flows = name, leaf, flows
+        self.name, self._leaf, self._flows = name, leaf, flows
         self._own_account, self._waiting = leaf.account, leaf.dead
         self.rules: list[tuple[float, float, float]] = []
         """From the shortest stop to the longest: its length, and the wait and ramp after it."""
@@ -54,7 +54,7 @@ class Restarter(Timer):
         if self._state != self._waiting:  # or else the same stop goes on
             self._stopped_at = self.agenda.now
             self._charge_the_cause()
-            self.agenda.tell(self._name, "stopped")
+            self.agenda.tell(self.name, "stopped")
         self._state = 0
         self.cancel()
 
@@ -66,14 +66,14 @@ class Restarter(Timer):
                 wait, self._ramp = its_wait, its_ramp
         if wait:
             self._state = self._waiting
-            self.agenda.tell(self._name, "restarting")
+            self.agenda.tell(self.name, "restarting")
             self.wait(wait)
         else:
             self._enter(RAMP_STEPS if self._ramp else 0)
 
     def _enter(self, state: int) -> None:
         self._state = state
-        self.agenda.tell(self._name, "ramping" if state else "at_capacity")
+        self.agenda.tell(self.name, "ramping" if state else "at_capacity")
         if state:
             self.wait(self._ramp / RAMP_STEPS)
 

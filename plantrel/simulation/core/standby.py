@@ -6,6 +6,7 @@ from typing import Final
 from plantrel.simulation.core.agenda import Agenda, Timer
 from plantrel.simulation.core.clocks import AgeClock
 from plantrel.simulation.core.items import WORKING, TwoStateItem
+from plantrel.simulation.core.restarts import Restarter
 from plantrel.simulation.core.stream import Stream
 from plantrel.simulation.core.tree import Alerts, SeriesNode, StateLeaf, StateNode, Watcher
 
@@ -37,6 +38,8 @@ class Member(Timer):
         self.switch_times, self.luck = Stream(0.0), Stream(1.0)
         self.start_item: TwoStateItem | None = None
         """What fails if it fails to start."""
+        self.restarters: list[Restarter] = []
+        """Its own, and those of its parts."""
         self.role = AWAY
         self.is_in_service = True
         self.is_free = False
@@ -68,6 +71,14 @@ class Member(Timer):
             self.cold.turn(role != RUNNING)
             event = "running" if role == RUNNING else "standing_by" if role == IDLE else "starting"
             self.agenda.tell(self.name, event)
+
+    def take_over_from(self, other: "Member") -> None:
+        """There is no break, since one that runs goes on until this one has restarted."""
+        if other.role == RUNNING:
+            for restarter in self.restarters:
+                restarter.reset()
+        other.take_role(IDLE)
+        self.take_role(RUNNING)
 
     def start(self, risk: float) -> None:
         item = self.start_item
@@ -144,5 +155,4 @@ class Rota(Watcher):
             elif members[last].role > STARTING:
                 last -= 1
             else:
-                members[last].take_role(IDLE)
-                members[first].take_role(RUNNING)
+                members[first].take_over_from(members[last])
