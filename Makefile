@@ -23,8 +23,8 @@ test: $(VENV)/test $(VENV)/compiled  ## Run all but the slow tests; keep this un
 test-slow: $(VENV)/test $(VENV)/compiled  ## Run the rest, which include the examples in the docs
 	$(PYTEST) -m slow
 
-test-uncompiled: $(VENV)/test  ## Test the simulation as it runs where there is no C compiler
-	$(PLAIN) $(PYTEST) -m "not slow" tests/simulation
+test-uncompiled: $(VENV)/test  ## Play single histories as they run where there is no C compiler
+	$(PLAIN) $(PYTEST) -m "not slow" $(patsubst %,tests/simulation/test_%.py,histories rules lives restarts)
 
 test-kernel: $(VENV)/test $(VENV)/compiled  ## Check the released figures with sums that are rounded in another order
 	OPENBLAS_CORETYPE=$(OLD_KERNEL) $(PYTEST) tests/released -k released_figures

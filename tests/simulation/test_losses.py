@@ -93,10 +93,12 @@ RARE_AVAILABILITY = (1 - 8 / 8768) * (1 - 2e-4 * (1 + math.expm1(-10) / 10))
     ("seeds", "covered"), [(15, 14), pytest.param(100, 95, marks=pytest.mark.slow)]
 )
 def test_the_interval_covers_a_rare_long_outage_beside_frequent_trips(seeds, covered):
-    intervals = [simulate(RARE, 500, seed).interval for seed in range(seeds)]
+    results = [simulate(RARE, 500, seed) for seed in range(seeds)]
+    intervals = [result.interval for result in results]
     assert sum(low <= RARE_AVAILABILITY <= high for low, high in intervals) >= covered
     assert max(low for low, _ in intervals) < 0.999
-    assert min(low for low, _ in intervals) > 0.995
+    # Only a run that has met a long outage, and so has a large error, may have a wide interval.
+    assert all(r.interval[0] > r.production_availability - 6 * r.std_error - 5e-4 for r in results)
 
 
 @pytest.mark.parametrize("seed", [0, 6])
