@@ -30,7 +30,7 @@ _MOST_HISTORIES = 100_000_000
 _SECONDS_AN_EVENT = 6e-7 if IS_COMPILED else 1e-5
 _LONG_SECONDS, _SLOW_SECONDS = 4, 20  # for which more cores pay, and for which a compiler does
 _UNCOMPILED = (
-    "The simulation ran uncompiled, which is about ten times as slow; the results are the same. "
+    "The simulation ran uncompiled, which is over ten times as slow; the results are the same. "
     "Install a C compiler, and then plantrel again."
 )
 _MOST_NAMED = 10
